@@ -1,0 +1,133 @@
+//! Random charts and models, decoded from bytes so that proptest, the fuzzer and long runs share one generator.
+//!
+//! Transitions drawn independently seldom fit together. So a model starts as a random conversation, projected on its
+//! processes, and is then disturbed: loops, further branches, internal steps, swapped actions.
+
+use proptest::prelude::{Strategy, any};
+
+use crate::chart::Lines;
+use crate::model::{Act, Machine, Model};
+
+/// A source of choices that answers 0 once its bytes run out.
+#[derive(Debug)]
+struct Dice<'a>(std::slice::Iter<'a, u8>);
+
+impl Dice<'_> {
+    fn below(&mut self, bound: usize) -> usize {
+        usize::from(self.0.next().copied().unwrap_or(0)) % bound
+    }
+
+    fn one_in(&mut self, odds: usize) -> bool {
+        self.below(odds) == odds - 1
+    }
+}
+
+/// How many bytes a chart or a model can use.
+pub const BYTES: usize = 200;
+
+/// Random well-formed charts. Many violate causal delivery.
+pub fn charts() -> impl Strategy<Value = Lines> {
+    proptest::collection::vec(any::<u8>(), BYTES).prop_map(|bytes| chart(&bytes))
+}
+
+/// Random models of every kind, under both semantics.
+pub fn models() -> impl Strategy<Value = Model> {
+    proptest::collection::vec(any::<u8>(), BYTES).prop_map(|bytes| model(&bytes))
+}
+
+/// The chart that these bytes stand for.
+pub fn chart(bytes: &[u8]) -> Lines {
+    let dice = &mut Dice(bytes.iter());
+    let (processes, messages, labels) = (2 + dice.below(3), 1 + dice.below(7), 1 + dice.below(3));
+    conversation(dice, processes, messages, labels)
+}
+
+/// Some processes send `messages` messages, and receive most of them sooner or later.
+fn conversation(dice: &mut Dice, processes: usize, mut messages: usize, labels: usize) -> Lines {
+    let (self_sends, haste) = (dice.one_in(5), 1 + dice.below(6));
+    let mut lines = vec![Vec::new(); processes];
+    let mut pending: Vec<(usize, usize, usize)> = Vec::new();
+    while messages > 0 || !pending.is_empty() {
+        if messages > 0 && (pending.is_empty() || !dice.one_in(haste)) {
+            let sender = dice.below(processes);
+            let offset = if self_sends { dice.below(processes) } else { 1 + dice.below(processes - 1) };
+            let (receiver, label) = ((sender + offset) % processes, dice.below(labels));
+            lines[sender].push(Act::Send(receiver, label));
+            pending.push((sender, receiver, label));
+            messages -= 1;
+        } else {
+            let (sender, receiver, label) = pending.remove(dice.below(pending.len()));
+            if !dice.one_in(10) {
+                lines[receiver].push(Act::Receive(sender, label));
+            }
+        }
+    }
+    lines
+}
+
+/// The model that these bytes stand for.
+pub fn model(bytes: &[u8]) -> Model {
+    let dice = &mut Dice(bytes.iter());
+    let mailbox = dice.one_in(2);
+    let mut machines = group(dice, 0, 4);
+    if machines.len() < 4 && dice.one_in(8) {
+        machines.extend(group(dice, machines.len(), 2));
+    }
+    Model { machines, mailbox }
+}
+
+/// Up to `most` machines, numbered from `first`, that talk only to each other.
+fn group(dice: &mut Dice, first: usize, most: usize) -> Vec<Machine> {
+    let (processes, labels) = (2 + dice.below(most - 1), 1 + dice.below(2));
+    let (looping, messages) = (dice.one_in(2), 1 + dice.below(2 * most - 1));
+    let mut machines = vec![Machine::default(); processes];
+    let mut sizes = vec![1; processes];
+    for branch in 0..1 + usize::from(dice.one_in(3)) {
+        let lines = conversation(dice, processes, (messages >> branch).max(1), labels);
+        for ((machine, size), mut line) in machines.iter_mut().zip(&mut sizes).zip(lines) {
+            if line.len() > 1 && dice.one_in(8) {
+                let at = dice.below(line.len() - 1);
+                line.swap(at, at + 1);
+            }
+            if dice.one_in(8) {
+                line.insert(dice.below(line.len() + 1), Act::Tau);
+            }
+            let mut state = if dice.one_in(3) { dice.below(*size) } else { 0 };
+            for (at, &act) in line.iter().enumerate() {
+                let closes_loop = looping && at + 1 == line.len() && !dice.one_in(4);
+                let target = if closes_loop { 0 } else { *size };
+                *size += usize::from(!closes_loop);
+                machine.edges.push((state, act, target));
+                state = target;
+            }
+        }
+    }
+    for _ in 0..dice.below(4) {
+        let process = dice.below(processes);
+        let (source, target) = (dice.below(sizes[process]), dice.below(sizes[process]));
+        let act = match dice.below(6) {
+            0 => Act::Tau,
+            1 | 2 => Act::Send(dice.below(processes), dice.below(labels)),
+            _ => Act::Receive(dice.below(processes), dice.below(labels)),
+        };
+        machines[process].edges.push(if looping { (source, act, target) } else { (source, act, sizes[process]) });
+    }
+    for (machine, size) in machines.iter_mut().zip(sizes) {
+        if dice.one_in(10) {
+            // Like a logger, it takes whatever comes.
+            let any_receive = (0..processes * labels).map(|at| (0, Act::Receive(at / labels, at % labels), 0));
+            machine.edges = any_receive.collect();
+        }
+        if dice.one_in(3) {
+            let state = dice.below(size);
+            let exists = machine.edges.iter().any(|edge| edge.0 == state || edge.2 == state);
+            machine.accepting.push(if exists { state } else { 0 });
+        }
+        for (_, act, _) in &mut machine.edges {
+            if let Act::Send(peer, _) | Act::Receive(peer, _) = act {
+                *peer += first;
+            }
+        }
+    }
+    machines
+}
