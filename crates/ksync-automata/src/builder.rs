@@ -1,0 +1,188 @@
+//! Describing a system by name, then checking and freezing it.
+
+use ksync_msc::{Name, Printable, ProcessId, Semantics};
+
+use crate::names::Interner;
+use crate::{Effect, LabelId, Process, StateId, System, Transition, UnknownName};
+
+/// The most processes that a system can have.
+pub const MAX_PROCESSES: usize = 1024;
+
+/// Why some automata are not a system.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum BuildError {
+    /// There are this many processes, which is more than [`MAX_PROCESSES`].
+    #[error("the system has {0} processes, and the limit is {MAX_PROCESSES}")]
+    TooManyProcesses(usize),
+    /// Two processes have this name.
+    #[error("two processes are named `{}`", Printable(.0))]
+    DuplicateProcess(Name),
+    /// A process mentions a peer that does not exist, or marks a state that it does not have.
+    #[error("in process `{}`: {name}", Printable(process))]
+    Unknown {
+        /// The process that mentions it.
+        process: Name,
+        /// The name that refers to nothing.
+        name: UnknownName,
+    },
+}
+
+/// One process, described by names. A state exists once a transition mentions it.
+///
+/// Arguments read left to right along the edge: source state, peer, label, target state.
+///
+/// ```
+/// let server = ksync_automata::Automaton::new("server", "idle")
+///     .receive("idle", "client", "ask", "busy")
+///     .send("busy", "client", "answer", "idle")
+///     .accepting("idle");
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Automaton {
+    pub(crate) name: Name,
+    pub(crate) states: Interner,
+    pub(crate) peers: Interner,
+    labels: Interner,
+    /// Peers and labels are numbered for this automaton alone until the system is built.
+    transitions: Vec<Transition>,
+    pub(crate) accepting: Vec<Name>,
+}
+
+impl Automaton {
+    /// A process called `name` that starts in the state `initial`.
+    pub fn new(name: &str, initial: &str) -> Self {
+        let [states, peers, labels] = Default::default();
+        Self { name: name.into(), states, peers, labels, transitions: Vec::new(), accepting: Vec::new() }.state(initial)
+    }
+
+    /// In state `from` it may send `label` to `peer`, and enter `to`.
+    pub fn send(self, from: &str, peer: &str, label: &str, to: &str) -> Self {
+        self.transition(from, Effect::Send(peer, label), to)
+    }
+
+    /// In state `from` it may receive `label` from `peer`, and enter `to`.
+    pub fn receive(self, from: &str, peer: &str, label: &str, to: &str) -> Self {
+        self.transition(from, Effect::Receive(peer, label), to)
+    }
+
+    /// In state `from` it may enter `to` without communicating.
+    pub fn internal(self, from: &str, to: &str) -> Self {
+        self.transition(from, Effect::<&str, &str>::Internal, to)
+    }
+
+    /// Adds a transition of any kind.
+    pub fn transition(mut self, from: &str, effect: Effect<impl AsRef<str>, impl AsRef<str>>, to: &str) -> Self {
+        let (from, to) = (StateId::new(self.states.intern(from)), StateId::new(self.states.intern(to)));
+        let effect = effect.map(
+            |peer| ProcessId::new(self.peers.intern(peer.as_ref())),
+            |label| LabelId::new(self.labels.intern(label.as_ref())),
+        );
+        self.transitions.push(Transition { from, effect, to });
+        self
+    }
+
+    /// Declares a state that no transition need mention.
+    pub fn state(mut self, name: &str) -> Self {
+        self.states.intern(name);
+        self
+    }
+
+    /// Marks a state in which the process may wait for ever, such as the top of a server's loop.
+    pub fn accepting(mut self, state: &str) -> Self {
+        self.accepting.push(state.into());
+        self
+    }
+
+    fn freeze(mut self, processes: &Interner, labels: &mut Interner) -> Result<Process, BuildError> {
+        let unknown = |name: UnknownName| BuildError::Unknown { process: self.name.clone(), name };
+        let find_peer = |peer: &Name| {
+            let found = processes.get(peer).map(ProcessId::new);
+            found.ok_or_else(|| unknown(UnknownName::new(peer, "process", &processes.names)))
+        };
+        let peers: Vec<ProcessId> = self.peers.names.iter().map(find_peer).collect::<Result<_, _>>()?;
+        let labels: Vec<LabelId> = self.labels.names.iter().map(|label| LabelId::new(labels.intern(label))).collect();
+        let mut accepting = vec![false; self.states.names.len()];
+        for name in &self.accepting {
+            let state = self
+                .states
+                .get(name)
+                .ok_or_else(|| unknown(UnknownName::state(name, &self.name, &self.states.names)))?;
+            accepting[state] = true;
+        }
+        for transition in &mut self.transitions {
+            transition.effect = transition.effect.map(|peer| peers[peer.index()], |label| labels[label.index()]);
+        }
+        self.transitions.sort_unstable();
+        self.transitions.dedup();
+        let starts =
+            (0..=accepting.len()).map(|state| self.transitions.partition_point(|t| t.from.index() < state)).collect();
+        Ok(Process { name: self.name, states: self.states.names, accepting, transitions: self.transitions, starts })
+    }
+}
+
+/// Collects the processes of a [`System`].
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct SystemBuilder {
+    automata: Vec<Automaton>,
+    semantics: Semantics,
+}
+
+impl SystemBuilder {
+    /// Chooses the network. The default is [`Semantics::Mailbox`].
+    pub fn semantics(self, semantics: Semantics) -> Self {
+        Self { semantics, ..self }
+    }
+
+    /// Adds a process.
+    pub fn process(self, automaton: Automaton) -> Self {
+        self.processes([automaton])
+    }
+
+    /// Adds several processes.
+    pub fn processes(mut self, automata: impl IntoIterator<Item = Automaton>) -> Self {
+        self.automata.extend(automata);
+        self
+    }
+
+    /// Checks the names and freezes the system.
+    ///
+    /// # Errors
+    /// If a name is repeated or refers to nothing, or there are too many processes.
+    pub fn build(self) -> Result<System, BuildError> {
+        if self.automata.len() > MAX_PROCESSES {
+            return Err(BuildError::TooManyProcesses(self.automata.len()));
+        }
+        let (mut names, mut labels) = (Interner::default(), Interner::default());
+        for (index, automaton) in self.automata.iter().enumerate() {
+            if names.intern(&automaton.name) != index {
+                return Err(BuildError::DuplicateProcess(automaton.name.clone()));
+            }
+        }
+        let processes = self.automata.into_iter().map(|automaton| automaton.freeze(&names, &mut labels));
+        Ok(System {
+            processes: processes.collect::<Result<_, _>>()?,
+            labels: labels.names.into(),
+            semantics: self.semantics,
+        })
+    }
+}
+
+impl System {
+    /// A process as a description again, from which a variant of the system can be built. `edit` says what becomes of
+    /// each transition: it may return none, the same, or several between the process's states.
+    pub fn automaton<I>(&self, process: ProcessId, edit: impl FnMut(Transition) -> I) -> Automaton
+    where
+        I: IntoIterator<Item = Transition>,
+    {
+        let process = self.process(process);
+        let name = |state: StateId| process.state_name(state);
+        let mut automaton = Automaton::new(process.name(), name(process.initial()));
+        automaton = process.states().map(name).fold(automaton, |automaton, state| automaton.state(state));
+        automaton.accepting.extend(process.states().filter(|&state| process.is_accepting(state)).map(name).cloned());
+        let transitions = process.transitions().iter().copied().flat_map(edit);
+        transitions.fold(automaton, |automaton, t| automaton.transition(name(t.from), self.named(t.effect), name(t.to)))
+    }
+}

@@ -1,0 +1,21 @@
+//! Reading and writing systems and traces. `docs/formats.md` describes each format.
+//!
+//! ```
+//! use ksync_automata::System;
+//! use ksync_automata::format::Output;
+//!
+//! let system: System = "A: B!ping; end  B: A?ping; end".parse()?;
+//! let written = Output::Json.write(&system);
+//! assert_eq!(written.text.parse::<System>()?, system);
+//! # Ok::<(), ksync_automata::format::ReadError>(())
+//! ```
+
+mod error;
+mod read;
+mod source;
+mod write;
+
+pub use error::{Cause, Location, ReadError, Warning};
+pub use read::{BadStates, Format, MAX_NESTING, Model, Reader, Trace};
+pub use source::{MAX_FILE_BYTES, Source};
+pub use write::{Output, Written};

@@ -1,0 +1,169 @@
+//! `.fsa` in its dialects.
+//!
+//! KMC has free layout and plain words, so `q1--x` is a state and a comment. ChorGram has one transition a line and any
+//! word is a name, `q1--x` too. A file is read KMC's way if it can be, and otherwise by lines.
+
+use std::borrow::Cow;
+
+use ksync_msc::Kind;
+
+use super::cursor::{Comments, Cursor, Word, is_blank};
+use super::draft::{Draft, Machine, Naming, check_count};
+use crate::format::{Cause, ReadError, Source};
+use crate::{Automaton, Effect, UnknownName};
+
+const DIRECTIVES: [&str; 5] = [".outputs", ".state", ".marking", ".accepting", ".end"];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Layout {
+    Free,
+    Lines,
+}
+
+type Edge<'a> = (&'a str, Effect<Word<'a>, Cow<'a, str>>, &'a str);
+
+#[derive(Default)]
+struct Block<'a> {
+    offset: usize,
+    name: Option<Word<'a>>,
+    edges: Vec<Edge<'a>>,
+    initial: Option<Word<'a>>,
+    accepting: Vec<Word<'a>>,
+}
+
+pub(super) fn read<'a>(source: &'a Source, draft: &mut Draft<'a>) -> Result<(), ReadError> {
+    let parse = |layout| Parser { cursor: Cursor::new(source, Comments::KMC)?, layout }.blocks();
+    let blocks = parse(Layout::Free).or_else(|free| {
+        // Free layout notices a short line only on the next one, so its error wins only if it got clearly further.
+        let line = |error: &ReadError| error.location().map_or(0, |location| location.line);
+        parse(Layout::Lines).map_err(|lines| if line(&free) > line(&lines) + 1 { free } else { lines })
+    })?;
+    blocks.into_iter().try_for_each(|block| add(source, block, draft))
+}
+
+fn add<'a>(source: &'a Source, block: Block<'a>, draft: &mut Draft<'a>) -> Result<(), ReadError> {
+    let missing =
+        || source.error(block.offset, Cause::Syntax("this machine has no `.marking`, so no initial state".into()));
+    let initial = block.initial.ok_or_else(missing)?;
+    let name = block.name.map_or_else(|| draft.machines.len().to_string(), |name| name.text.to_owned());
+    let mut machine = Machine::new(source, block.offset, Automaton::new(&name, initial.text));
+    machine.counts_peers = true;
+    machine.naming = if block.name.is_some() { Naming::Stated } else { Naming::Position };
+    for (from, effect, to) in &block.edges {
+        let offset = effect.parts().map_or(0, |(_, peer, _)| peer.offset);
+        machine = machine.transition(from, effect.map(|peer| peer.text, |label| &**label), to, offset);
+    }
+    let used = || block.edges.iter().flat_map(|edge| [edge.0, edge.2]);
+    let unused_initial = (!block.edges.is_empty() && used().all(|state| state != initial.text)).then_some(initial);
+    let unused_accepting =
+        block.accepting.iter().copied().find(|state| machine.automaton.states.get(state.text).is_none());
+    for state in unused_initial.into_iter().chain(unused_accepting) {
+        // A numbered state may well have no transitions, but `idel` beside `idle` is a slip.
+        let unknown = UnknownName::state(state.text, &name, used());
+        let stem = |name: &str| name.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned();
+        if unknown.suggestion.as_ref().is_some_and(|near| stem(near) != stem(state.text)) {
+            return Err(source.error(state.offset, Cause::Unknown(unknown)));
+        }
+        draft.warn(source, state.offset, format!("no transition mentions the state `{}`", state.text));
+    }
+    for state in block.accepting {
+        machine.automaton = machine.automaton.state(state.text).accepting(state.text);
+    }
+    draft.add(machine)
+}
+
+struct Parser<'a> {
+    cursor: Cursor<'a>,
+    layout: Layout,
+}
+
+impl<'a> Parser<'a> {
+    fn blocks(mut self) -> Result<Vec<Block<'a>>, ReadError> {
+        let mut blocks = Vec::new();
+        while blocks.is_empty() || !self.cursor.is_done() {
+            check_count(blocks.len(), self.cursor.source, self.cursor.offset)?;
+            blocks.push(self.block()?);
+        }
+        Ok(blocks)
+    }
+
+    fn block(&mut self) -> Result<Block<'a>, ReadError> {
+        let mut block = Block { offset: self.cursor.offset, ..Block::default() };
+        self.cursor.expect_keyword(".outputs")?;
+        if self.line_goes_on() {
+            block.name = Some(self.name("the machine's name")?);
+        }
+        if self.cursor.eat_keyword(".state")? {
+            self.cursor.expect_keyword("graph")?;
+        }
+        while !self.cursor.eat_keyword(".end")? {
+            let offset = self.cursor.offset;
+            if self.cursor.eat_keyword(".marking")? {
+                if block.initial.replace(self.field("the initial state")?).is_some() || self.line_goes_on() {
+                    return Err(self.cursor.syntax(offset, "a machine has exactly one initial state"));
+                }
+            } else if self.cursor.eat_keyword(".accepting")? {
+                while self.line_goes_on() {
+                    block.accepting.push(self.name("an accepting state")?);
+                }
+            } else if self.at_directive() || self.cursor.is_done() {
+                return Err(self.cursor.expected("a transition, `.marking` or `.end`"));
+            } else {
+                block.edges.push(self.edge()?);
+            }
+        }
+        Ok(block)
+    }
+
+    fn edge(&mut self) -> Result<Edge<'a>, ReadError> {
+        let from = self.name("a state")?;
+        if from.text.starts_with('.') && self.cursor.on_new_line() {
+            let unknown = UnknownName::new(from.text, "directive", DIRECTIVES);
+            return Err(self.cursor.source.error(from.offset, Cause::Unknown(unknown)));
+        }
+        let peer = self.field("a peer, or `tau`")?;
+        let effect = match self.direction()? {
+            Some(kind) if self.layout == Layout::Free => Effect::new(kind, peer, self.cursor.sorted_label()?.into()),
+            Some(kind) => Effect::new(kind, peer, self.field("a message")?.text.into()),
+            None if matches!(peer.text, "tau" | "break") => Effect::Internal,
+            None => return Err(self.cursor.expected("`!` or `?`, as in `from peer ! message to`")),
+        };
+        let to = self.field("the target state")?;
+        if self.layout == Layout::Lines && self.line_goes_on() {
+            return Err(self.cursor.expected("the end of the line"));
+        }
+        Ok((from.text, effect, to.text))
+    }
+
+    fn direction(&mut self) -> Result<Option<Kind>, ReadError> {
+        if self.layout == Layout::Lines && self.cursor.span(|c| !is_blank(c)) != 1 {
+            return Ok(None);
+        }
+        Ok(if self.cursor.eat("!")? { Some(Kind::Send) } else { self.cursor.eat("?")?.then_some(Kind::Receive) })
+    }
+
+    /// A name that continues a statement.
+    fn field(&mut self, what: &str) -> Result<Word<'a>, ReadError> {
+        if self.layout == Layout::Lines && self.cursor.on_new_line() {
+            return Err(self
+                .cursor
+                .syntax(self.cursor.previous_end, format!("expected {what}, found the end of the line")));
+        }
+        self.name(what)
+    }
+
+    fn name(&mut self, what: &str) -> Result<Word<'a>, ReadError> {
+        match self.layout {
+            Layout::Free => self.cursor.word(what),
+            Layout::Lines => self.cursor.advance(self.cursor.span(|c| !is_blank(c))),
+        }
+    }
+
+    fn at_directive(&self) -> bool {
+        DIRECTIVES.iter().any(|directive| self.cursor.at_keyword(directive))
+    }
+
+    fn line_goes_on(&self) -> bool {
+        !self.cursor.on_new_line() && !self.at_directive()
+    }
+}

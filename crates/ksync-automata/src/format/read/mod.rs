@@ -1,0 +1,161 @@
+//! From sources to a system.
+
+mod channels;
+mod cursor;
+mod dot;
+mod draft;
+mod fsa;
+mod json;
+mod local_types;
+mod roles;
+mod scm;
+mod trace;
+
+use std::fmt;
+use std::str::FromStr;
+
+use ksync_msc::{ProcessId, Semantics};
+
+use self::cursor::{Comments, Cursor};
+use self::draft::Draft;
+pub use self::trace::Trace;
+use super::{Cause, ReadError, Source, Warning};
+use crate::{StateId, System};
+
+/// How deep the choices of a local type may nest.
+pub const MAX_NESTING: usize = 1000;
+
+/// A format that systems are read from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// `.fsa`, as KMC, ChorGram and SEArch write it.
+    Fsa,
+    /// KMC's local types.
+    LocalTypes,
+    /// Endpoint automata in DOT, as Rumpsteak, nuscr and Scribble write them.
+    Dot,
+    /// SCM, the format of McScM and ReSCu.
+    Scm,
+    /// ksync's own JSON.
+    Json,
+}
+
+impl Format {
+    /// Tells the format from the first words of an input.
+    fn detect(source: &Source) -> Result<Self, ReadError> {
+        let mut cursor = Cursor::new(source, Comments::ANY)?;
+        let start = cursor.clone();
+        let word = cursor.try_word()?.map(|word| word.text.to_ascii_lowercase());
+        match word.as_deref() {
+            Some(_) if cursor.at(":") => Ok(Self::LocalTypes),
+            Some("digraph" | "strict" | "graph") => Ok(Self::Dot),
+            Some("scm" | "automaton" | "nb_channels" | "parameters") => Ok(Self::Scm),
+            None if cursor.at(".") => Ok(Self::Fsa),
+            None if cursor.at("{") => Ok(Self::Json),
+            _ => Err(start.expected("a system: `.outputs`, `ROLE:`, `digraph`, `scm`, `automaton` or `{`")),
+        }
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Fsa => "fsa",
+            Self::LocalTypes => "local types",
+            Self::Dot => "DOT",
+            Self::Scm => "SCM",
+            Self::Json => "JSON",
+        })
+    }
+}
+
+/// One group of an SCM file's `bad_states`: each of these processes is in one of the states beside it.
+pub type BadStates = Vec<(ProcessId, Vec<StateId>)>;
+
+/// A system, and what else its files had to say.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Model {
+    /// The system.
+    pub system: System,
+    /// What was dropped or looks doubtful.
+    pub warnings: Vec<Warning>,
+    /// The groups of `bad_states` that speak of control states alone. Reaching any of them is an error.
+    pub bad_states: Vec<BadStates>,
+    /// How many further groups speak of queues or data, and were left out.
+    pub unchecked_bad_states: usize,
+}
+
+/// Reads one system from one or more sources.
+///
+/// ```
+/// use ksync_automata::format::{Reader, Source};
+///
+/// let client = Source::new("c.dot", r#"digraph G { 0 -> 1 [label="S!hi()"] }"#)?.with_role("C");
+/// let server = Source::new("s.dot", r#"digraph S { 0 -> 1 [label="C?hi()"] }"#)?;
+/// assert_eq!(Reader::new().read(&[client, server])?.system.processes().len(), 2);
+/// # Ok::<(), ksync_automata::format::ReadError>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default)]
+#[must_use]
+pub struct Reader {
+    format: Option<Format>,
+    semantics: Option<Semantics>,
+}
+
+impl Reader {
+    /// A reader that detects each source's format, and uses the semantics that the sources state or imply.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Reads every source in this format.
+    pub fn format(self, format: Format) -> Self {
+        Self { format: Some(format), ..self }
+    }
+
+    /// Gives the system this semantics, whatever the sources say.
+    pub fn semantics(self, semantics: Semantics) -> Self {
+        Self { semantics: Some(semantics), ..self }
+    }
+
+    /// Reads the sources as one system, with their processes in order.
+    ///
+    /// # Errors
+    /// At the first thing that is malformed, or that ksync cannot model.
+    pub fn read(&self, sources: &[Source]) -> Result<Model, ReadError> {
+        let mut draft = Draft::new(self.semantics);
+        for source in sources {
+            let first = draft.machines.len();
+            match self.format.map_or_else(|| Format::detect(source), Ok)? {
+                Format::Fsa => fsa::read(source, &mut draft)?,
+                Format::LocalTypes => local_types::read(source, &mut draft)?,
+                Format::Dot => dot::read(source, &mut draft)?,
+                Format::Json => json::read(source, &mut draft)?,
+                Format::Scm if sources.len() == 1 => scm::read(source, &mut draft)?,
+                Format::Scm => {
+                    let cause = "an SCM file is a whole system, so it cannot be combined with other files";
+                    return Err(ReadError::of_file(&source.name, Cause::Unsupported(cause.into())));
+                }
+            }
+            if let Some(role) = &source.role {
+                let [machine] = &mut draft.machines[first..] else {
+                    let cause = format!("the role `{role}` can only be given to a file that holds one automaton");
+                    return Err(ReadError::of_file(&source.name, Cause::Unsupported(cause)));
+                };
+                machine.rename(role);
+            }
+        }
+        draft.finish()
+    }
+}
+
+/// Reads any format in which one text is a whole system. Use [`Reader`] to see warnings.
+impl FromStr for System {
+    type Err = ReadError;
+
+    fn from_str(text: &str) -> Result<Self, ReadError> {
+        Ok(Reader::new().read(&[Source::new("<text>", text)?])?.system)
+    }
+}

@@ -1,0 +1,230 @@
+//! SCM, the format of McScM and ReSCu. Data and loss are refused, since leaving them out would change the answers.
+
+use ksync_msc::{Kind, ProcessId, Semantics};
+
+use super::BadStates;
+use super::channels::{Channels, Use};
+use super::cursor::{Comments, Cursor, Word};
+use super::draft::{Draft, Machine, check_count};
+use crate::format::{Cause, ReadError, Source};
+use crate::{Automaton, Effect, StateId, UnknownName};
+
+/// The state from which one of several initial states is chosen. SCM's own states are numbers.
+const START: &str = "start";
+
+struct Block<'a> {
+    name: Word<'a>,
+    initial: Vec<&'a str>,
+    states: Vec<&'a str>,
+    edges: Vec<(&'a str, Option<Use<'a>>, &'a str)>,
+}
+
+pub(super) fn read<'a>(source: &'a Source, draft: &mut Draft<'a>) -> Result<(), ReadError> {
+    let mut cursor = Cursor::new(source, Comments::SCM)?;
+    let start = cursor.offset;
+    header(&mut cursor)?;
+    let mut blocks = Vec::new();
+    while blocks.is_empty() || cursor.at_keyword("automaton") {
+        check_count(blocks.len(), source, cursor.offset)?;
+        blocks.push(block(&mut cursor, ProcessId::new(blocks.len()))?);
+    }
+    let names: Vec<&str> = blocks.iter().map(|block| block.name.text).collect();
+    let uses = blocks.iter().flat_map(|block| &block.edges).filter_map(|edge| edge.1);
+    let channels = Channels::infer(&cursor, &names, uses)?;
+    let shown = if channels.fit(Semantics::P2p) { Semantics::P2p } else { Semantics::Mailbox };
+    draft.state(shown, source, start)?;
+    if let Some(imposed) = draft.imposed.filter(|&imposed| !channels.fit(imposed)) {
+        draft.warn(
+            source,
+            start,
+            format!("the channels are laid out as {shown}; read as {imposed}, this is another system"),
+        );
+    }
+    for block in &blocks {
+        draft.add(machine(source, block, &names, &channels))?;
+    }
+    if cursor.eat_keyword("threshold")? {
+        // It only tunes McScM's widening.
+        while !cursor.is_done() && !cursor.at_keyword("bad_states") {
+            skip_token(&mut cursor)?;
+        }
+    }
+    if cursor.eat_keyword("bad_states")? {
+        cursor.expect(":")?;
+        while cursor.at("(") {
+            bad_group(&mut cursor, draft)?;
+        }
+    }
+    if cursor.is_done() { Ok(()) } else { Err(cursor.expected("`to`, `state`, `automaton` or `bad_states`")) }
+}
+
+fn machine<'a>(source: &'a Source, block: &Block<'a>, names: &[&str], channels: &Channels<'a>) -> Machine<'a> {
+    let automaton = match block.initial[..] {
+        [only] => Automaton::new(block.name.text, only),
+        _ => block
+            .initial
+            .iter()
+            .fold(Automaton::new(block.name.text, START), |automaton, state| automaton.internal(START, state)),
+    };
+    let automaton = block.states.iter().fold(automaton, |automaton, state| automaton.state(state));
+    let mut machine = Machine::new(source, block.name.offset, automaton);
+    for &(from, action, to) in &block.edges {
+        let Some(action) = action else {
+            machine = machine.transition(from, Effect::Internal, to, 0);
+            continue;
+        };
+        for peer in channels.peers(action) {
+            machine = machine.transition(
+                from,
+                Effect::new(action.kind, names[peer.index()], action.message),
+                to,
+                action.offset,
+            );
+        }
+    }
+    machine
+}
+
+fn header(cursor: &mut Cursor<'_>) -> Result<(), ReadError> {
+    if cursor.eat_keyword("scm")? {
+        cursor.word("the model's name")?;
+        cursor.expect(":")?;
+    }
+    if cursor.eat_keyword("nb_channels")? {
+        cursor.expect("=")?;
+        number(cursor, "the number of channels")?;
+        cursor.expect(";")?;
+    }
+    if cursor.at_keyword("lossy") {
+        return Err(cursor.unsupported(cursor.offset, "lossy channels are not supported: ksync's queues are reliable"));
+    }
+    if cursor.eat_keyword("parameters")? {
+        cursor.expect(":")?;
+        while cursor.eat_keyword("int")? || cursor.eat_keyword("real")? {
+            while !cursor.eat(";")? {
+                if cursor.at_keyword("automaton") {
+                    return Err(cursor.expected("`;`"));
+                }
+                skip_token(cursor)?;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn block<'a>(cursor: &mut Cursor<'a>, process: ProcessId) -> Result<Block<'a>, ReadError> {
+    cursor.expect_keyword("automaton")?;
+    let mut block = Block {
+        name: cursor.word("the automaton's name")?,
+        initial: Vec::new(),
+        states: Vec::new(),
+        edges: Vec::new(),
+    };
+    cursor.expect(":")?;
+    if cursor.at_keyword("int") || cursor.at_keyword("real") {
+        return Err(cursor.unsupported(cursor.offset, "variables are not supported: ksync does not model data"));
+    }
+    cursor.expect_keyword("initial")?;
+    cursor.expect(":")?;
+    while block.initial.is_empty() || cursor.eat(",")? {
+        block.initial.push(number(cursor, "a state's number")?);
+    }
+    while cursor.eat_keyword("state")? {
+        let from = number(cursor, "a state's number")?;
+        block.states.push(from);
+        cursor.expect(":")?;
+        while cursor.eat_keyword("to")? {
+            let to = number(cursor, "a state's number")?;
+            block.edges.push((from, action(cursor, process)?, to));
+        }
+    }
+    Ok(block)
+}
+
+/// The part of a transition after its target.
+fn action<'a>(cursor: &mut Cursor<'a>, process: ProcessId) -> Result<Option<Use<'a>>, ReadError> {
+    cursor.expect(":")?;
+    cursor.expect_keyword("when")?;
+    let guard = cursor.offset;
+    if !cursor.eat_keyword("true")? || ["and", "or"].iter().any(|word| cursor.at_keyword(word)) {
+        return Err(cursor.unsupported(guard, "guards other than `true` are not supported: ksync does not model data"));
+    }
+    let mut action = None;
+    if cursor.eat(",")? {
+        let (offset, channel) = (cursor.offset, number(cursor, "a channel's number")?);
+        let kind = if cursor.eat("!")? {
+            Kind::Send
+        } else if cursor.eat("?")? {
+            Kind::Receive
+        } else {
+            Err(cursor.expected("`!` or `?`"))?
+        };
+        action = Some(Use { process, channel, kind, message: cursor.word("a message")?.text, offset });
+    }
+    if cursor.at_keyword("with") {
+        return Err(cursor.unsupported(cursor.offset, "assignments are not supported: ksync does not model data"));
+    }
+    cursor.expect(";")?;
+    Ok(action)
+}
+
+fn bad_group(cursor: &mut Cursor<'_>, draft: &mut Draft<'_>) -> Result<(), ReadError> {
+    let offset = cursor.offset;
+    cursor.expect("(")?;
+    let mut group = BadStates::new();
+    let mut only_control = true;
+    while only_control && cursor.eat_keyword("automaton")? {
+        let name = cursor.word("the automaton's name")?;
+        let automata = || draft.machines.iter().map(|machine| &machine.automaton);
+        let Some((process, automaton)) = automata().enumerate().find(|(_, automaton)| *automaton.name == *name.text)
+        else {
+            let unknown = UnknownName::new(name.text, "automaton", automata().map(|automaton| &automaton.name));
+            return Err(cursor.source.error(name.offset, Cause::Unknown(unknown)));
+        };
+        cursor.expect(":")?;
+        let mut states = Vec::new();
+        while only_control && cursor.eat_keyword("in")? {
+            let (at, state) = (cursor.offset, number(cursor, "a state's number")?);
+            let unknown = || {
+                cursor.source.error(at, Cause::Unknown(UnknownName::state(state, name.text, &automaton.states.names)))
+            };
+            states.push(StateId::new(automaton.states.get(state).ok_or_else(unknown)?));
+            cursor.expect(":")?;
+            only_control = cursor.eat_keyword("true")?;
+        }
+        group.push((ProcessId::new(process), states));
+    }
+    if only_control && cursor.eat(")")? {
+        draft.bad_states.push(group);
+        return Ok(());
+    }
+    let mut depth = 1_usize;
+    while depth > 0 {
+        match skip_token(cursor)? {
+            "(" => depth += 1,
+            ")" => depth -= 1,
+            _ => {}
+        }
+    }
+    draft.unchecked_bad_states += 1;
+    draft.warn(cursor.source, offset, "these bad states speak of queue contents or data, and are not checked");
+    Ok(())
+}
+
+/// A number, without leading zeros so that it has one spelling.
+fn number<'a>(cursor: &mut Cursor<'a>, what: &str) -> Result<&'a str, ReadError> {
+    match cursor.span(|c| c.is_ascii_digit()) {
+        0 => Err(cursor.expected(what)),
+        length => Ok(Some(cursor.advance(length)?.text.trim_start_matches('0'))
+            .filter(|digits| !digits.is_empty())
+            .unwrap_or("0")),
+    }
+}
+
+fn skip_token<'a>(cursor: &mut Cursor<'a>) -> Result<&'a str, ReadError> {
+    match (cursor.try_word()?, cursor.rest().chars().next()) {
+        (Some(word), _) => Ok(word.text),
+        (None, Some(c)) => Ok(cursor.advance(c.len_utf8())?.text),
+        (None, None) => Err(cursor.expected("more")),
+    }
+}

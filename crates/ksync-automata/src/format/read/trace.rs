@@ -1,0 +1,173 @@
+//! Recorded executions: lines of text, JSON Lines, or a witness out of a JSON report.
+
+use ksync_msc::{Chart, ChartError, Kind, Semantics};
+use serde::Deserialize;
+
+use super::cursor::is_blank;
+use super::json::located;
+use crate::format::{Cause, ReadError, Source};
+use crate::{Effect, Record};
+
+/// A recorded execution.
+///
+/// ```
+/// use ksync_automata::format::{Source, Trace};
+///
+/// let trace = Trace::read(&Source::new("log", "p q!ping\nq receives ping from p")?, None)?;
+/// assert_eq!(trace.chart()?.messages().len(), 1);
+/// # Ok::<(), ksync_automata::format::ReadError>(())
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Trace {
+    /// The steps, in the order recorded.
+    pub records: Vec<Record>,
+    /// The semantics of the report that the steps came from.
+    pub semantics: Option<Semantics>,
+    source: Source,
+    /// Where each record starts, if the format tells.
+    offsets: Vec<usize>,
+}
+
+#[derive(Deserialize)]
+struct Property {
+    witness: Option<Vec<Record>>,
+}
+
+#[derive(Deserialize)]
+struct Report {
+    semantics: Option<Semantics>,
+    sync: Option<Property>,
+    deadlock: Option<Property>,
+    orphan: Option<Property>,
+    unspecified: Option<Property>,
+    bad_states: Option<Property>,
+    reach: Option<Property>,
+}
+
+impl Trace {
+    /// Reads a trace in any of its forms. From a report it takes the witness of `property`, or else the first one.
+    ///
+    /// # Errors
+    /// At the first malformed step, or if a report has no such witness.
+    pub fn read(source: &Source, property: Option<&str>) -> Result<Self, ReadError> {
+        let mut trace = Self { records: Vec::new(), semantics: None, source: source.clone(), offsets: Vec::new() };
+        let text = source.text.trim_start();
+        let keys = || {
+            serde_json::Deserializer::from_str(text)
+                .into_iter::<std::collections::HashMap<String, serde::de::IgnoredAny>>()
+        };
+        let is_report = text.starts_with('{')
+            && keys().next().is_some_and(|keys| {
+                keys.is_ok_and(|keys| !keys.contains_key("process") && keys.contains_key("semantics"))
+            });
+        if is_report {
+            trace.read_report(property)?;
+        } else if property.is_some() {
+            return Err(ReadError::of_file(
+                &source.name,
+                Cause::Unsupported("a property can only be chosen from a JSON report".into()),
+            ));
+        } else if text.starts_with('[') {
+            trace.records = serde_json::from_str(&source.text).map_err(|error| located(source, &error))?;
+        } else if text.starts_with('{') {
+            trace.read_json_lines()?;
+        } else {
+            trace.read_lines()?;
+        }
+        Ok(trace)
+    }
+
+    /// The chart of the sends and receives. Only each process's own order matters, so merged logs will do.
+    ///
+    /// # Errors
+    /// If a receive has no send, or would have to happen before it.
+    pub fn chart(&self) -> Result<Chart, ReadError> {
+        Chart::builder().actions(self.records.iter().filter_map(Record::action)).build().map_err(|error| {
+            let (ChartError::NeverSent { position, .. } | ChartError::Cycle { position, .. }) = error else {
+                return ReadError::of_file(&self.source.name, Cause::Syntax(error.to_string()));
+            };
+            let record =
+                (0..self.records.len()).filter(|&at| self.records[at].effect != Effect::Internal).nth(position);
+            match record.and_then(|record| self.offsets.get(record)) {
+                Some(&offset) => self.source.error(offset, Cause::Syntax(error.to_string())),
+                None => ReadError::of_file(&self.source.name, Cause::Syntax(error.to_string())),
+            }
+        })
+    }
+
+    /// The line of the source that a record is on, counted from 1, if the trace has one record a line.
+    pub fn line(&self, position: usize) -> Option<usize> {
+        Some(self.source.text[..*self.offsets.get(position)?].matches('\n').count() + 1)
+    }
+
+    fn read_report(&mut self, wanted: Option<&str>) -> Result<(), ReadError> {
+        let report: Report = serde_json::from_str(&self.source.text).map_err(|error| located(&self.source, &error))?;
+        let properties = [
+            ("sync", report.sync),
+            ("deadlock", report.deadlock),
+            ("orphan", report.orphan),
+            ("unspecified", report.unspecified),
+            ("bad_states", report.bad_states),
+            ("reach", report.reach),
+        ];
+        let mut chosen = properties.into_iter().filter(|(name, _)| wanted.is_none_or(|wanted| wanted == *name));
+        self.records = chosen.find_map(|(_, property)| property?.witness).ok_or_else(|| {
+            let cause = format!(
+                "this report has no witness{}",
+                wanted.map(|name| format!(" for `{name}`")).unwrap_or_default()
+            );
+            ReadError::of_file(&self.source.name, Cause::Unsupported(cause))
+        })?;
+        self.semantics = report.semantics;
+        Ok(())
+    }
+
+    fn read_json_lines(&mut self) -> Result<(), ReadError> {
+        let text = &self.source.text;
+        let mut stream = serde_json::Deserializer::from_str(text).into_iter();
+        loop {
+            let offset = text.len() - text[stream.byte_offset()..].trim_start().len();
+            let Some(record) = stream.next() else { return Ok(()) };
+            self.records.push(record.map_err(|error| match error.line() {
+                0 => self.source.error(offset, Cause::Syntax(error.to_string())),
+                _ => located(&self.source, &error),
+            })?);
+            self.offsets.push(offset);
+        }
+    }
+
+    fn read_lines(&mut self) -> Result<(), ReadError> {
+        let mut offset = 0;
+        for line in self.source.text.split_inclusive('\n') {
+            let is_comment = |word: &str| word.starts_with('#') || word.starts_with("--");
+            let words: Vec<&str> =
+                line.split(is_blank).filter(|word| !word.is_empty()).take_while(|word| !is_comment(word)).collect();
+            if !words.is_empty() {
+                let start = offset + line.len() - line.trim_start().len();
+                let expected = "expected a step: `PROCESS PEER!MESSAGE`, `PROCESS PEER?MESSAGE` or `PROCESS tau`";
+                self.records
+                    .push(step(&words).ok_or_else(|| self.source.error(start, Cause::Syntax(expected.into())))?);
+                self.offsets.push(start);
+            }
+            offset += line.len();
+        }
+        Ok(())
+    }
+}
+
+fn step(words: &[&str]) -> Option<Record> {
+    let effect = match words[1..] {
+        ["tau"] | ["steps", "internally"] => Effect::Internal,
+        [peer, "!", label] | ["sends", label, "to", peer] => Effect::Send(peer, label),
+        [peer, "?", label] | ["receives", label, "from", peer] => Effect::Receive(peer, label),
+        [action] => {
+            let (peer, label) =
+                action.split_once(['!', '?']).filter(|(peer, label)| !peer.is_empty() && !label.is_empty())?;
+            Effect::new(if action[peer.len()..].starts_with('!') { Kind::Send } else { Kind::Receive }, peer, label)
+        }
+        _ => return None,
+    };
+    let process = words[0].strip_suffix(':').unwrap_or(words[0]);
+    Some(Record { process: process.into(), effect: effect.map(|&peer| peer.into(), |&label| label.into()), to: None })
+}

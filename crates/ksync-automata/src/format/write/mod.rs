@@ -1,0 +1,70 @@
+//! From a system to text.
+
+mod dot;
+mod fsa;
+mod promela;
+mod scm;
+mod spelling;
+
+use std::fmt;
+use std::num::NonZeroUsize;
+
+use crate::System;
+
+/// A format that systems are written in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Output {
+    /// `.fsa`. Plain enough for KMC if the system's processes are named by position and nothing is accepting or internal.
+    Fsa,
+    /// ksync's own JSON, which holds every system exactly.
+    Json,
+    /// DOT, with one `digraph` for each process.
+    Dot,
+    /// SCM.
+    Scm,
+    /// Promela, for SPIN, with every queue cut at this many messages. It cannot be read back.
+    Promela(NonZeroUsize),
+}
+
+/// A system as text.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Written {
+    /// The text.
+    pub text: String,
+    /// What the format could not hold, a sentence each. If there is nothing, the text reads back as an equal system.
+    pub losses: Vec<String>,
+}
+
+impl Output {
+    /// Writes a system.
+    pub fn write(self, system: &System) -> Written {
+        let mut written = Written::default();
+        match self {
+            Self::Fsa => fsa::write(system, &mut written),
+            Self::Json => written
+                .line(format_args!("{}", serde_json::to_string_pretty(system).expect("a system is strings and lists"))),
+            Self::Dot => dot::write(system, &mut written),
+            Self::Scm => scm::write(system, &mut written),
+            Self::Promela(bound) => promela::write(system, bound, &mut written),
+        }
+        if system.processes().len() == 0 && self != Self::Json {
+            written.losses.push("the format has no way to write a system without processes".into());
+        }
+        written
+    }
+}
+
+impl Written {
+    fn line(&mut self, line: fmt::Arguments<'_>) {
+        // Writing to a string cannot fail.
+        let _ = fmt::write(&mut self.text, format_args!("{line}\n"));
+    }
+
+    fn lose_if(&mut self, lost: bool, what: &str) {
+        if lost {
+            self.losses.push(what.to_owned());
+        }
+    }
+}

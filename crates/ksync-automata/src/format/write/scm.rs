@@ -1,0 +1,152 @@
+//! SCM, with one channel for each queue in use.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use ksync_msc::{Kind, Name, ProcessId, Semantics};
+
+use super::Written;
+use super::spelling::{is_c_identifier, respell};
+use crate::names::Distinct;
+use crate::{Envelope, Process, System, Transition};
+
+const KEYWORDS: [&str; 20] = [
+    "and",
+    "automaton",
+    "bad_states",
+    "false",
+    "in",
+    "initial",
+    "int",
+    "lossy",
+    "nb_channels",
+    "not",
+    "or",
+    "parameters",
+    "real",
+    "scm",
+    "state",
+    "threshold",
+    "to",
+    "true",
+    "when",
+    "with",
+];
+
+fn is_name(name: &str) -> bool {
+    is_c_identifier(name) && !KEYWORDS.contains(&name)
+}
+
+fn is_number(name: &Name) -> bool {
+    name.parse::<u32>().is_ok_and(|number| number.to_string() == **name)
+}
+
+fn message(process: ProcessId, transition: &Transition) -> Option<(Kind, Envelope)> {
+    let (kind, &peer, &label) = transition.effect.parts()?;
+    let (sender, receiver) = if kind == Kind::Send { (process, peer) } else { (peer, process) };
+    Some((kind, Envelope { sender, receiver, label }))
+}
+
+pub(super) fn write(system: &System, out: &mut Written) {
+    let names = respell(system.processes.iter().map(Process::name), is_name, out);
+    let actions: BTreeSet<(Kind, Envelope)> = system
+        .processes()
+        .flat_map(|process| {
+            system.process(process).transitions().iter().filter_map(move |transition| message(process, transition))
+        })
+        .collect();
+    let queue = |envelope: Envelope| system.semantics().queue(envelope.sender, envelope.receiver);
+    let queues: BTreeSet<_> = actions.iter().map(|&(_, envelope)| queue(envelope)).collect();
+    let channels: BTreeMap<_, usize> = queues.into_iter().zip(0..).collect();
+    let messages = spell_messages(system, &actions, &names, out);
+    note_losses(system, &actions, out);
+
+    out.line(format_args!("scm model :\n\nnb_channels = {} ;\nparameters :", channels.len()));
+    for name in messages.values().collect::<BTreeSet<_>>() {
+        out.line(format_args!("real {name} ;"));
+    }
+    for (id, name) in system.processes().zip(&names) {
+        let process = system.process(id);
+        let keeps_names = process.states.iter().all(is_number);
+        out.lose_if(!keeps_names, &format!("the states of {name} are numbered in place of their names"));
+        let number =
+            |state| if keeps_names { process.state_name(state).to_string() } else { state.index().to_string() };
+        out.line(format_args!("\nautomaton {name} :\ninitial : {}", number(process.initial())));
+        for state in process.states() {
+            out.line(format_args!("state {} :", number(state)));
+            for transition in process.outgoing(state) {
+                let action = message(id, transition).map(|(kind, envelope)| {
+                    let direction = if kind == Kind::Send { '!' } else { '?' };
+                    format!(", {} {direction} {} ", channels[&queue(envelope)], messages[&envelope])
+                });
+                out.line(format_args!("to {} : when true {};", number(transition.to), action.unwrap_or_default()));
+            }
+        }
+    }
+}
+
+/// A receive in SCM names no sender, so a label that reaches one mailbox from several gets its sender as a prefix.
+fn spell_messages(
+    system: &System,
+    actions: &BTreeSet<(Kind, Envelope)>,
+    names: &[String],
+    out: &mut Written,
+) -> BTreeMap<Envelope, String> {
+    let labels = respell(system.labels.iter(), is_name, out);
+    let envelopes: BTreeSet<Envelope> = actions.iter().map(|&(_, envelope)| envelope).collect();
+    let key = |envelope: &Envelope| (system.semantics().queue(envelope.sender, envelope.receiver), envelope.label);
+    let mut senders: BTreeMap<_, usize> = BTreeMap::new();
+    for envelope in &envelopes {
+        *senders.entry(key(envelope)).or_default() += 1;
+    }
+    let mut distinct = Distinct::default();
+    for label in &labels {
+        distinct.claim(label);
+    }
+    let prefixed = senders.values().any(|&count| count > 1);
+    out.lose_if(
+        prefixed,
+        "a receive cannot name its sender, so some messages have the sender's name put before theirs",
+    );
+    let spell = |envelope: Envelope| {
+        let label = &labels[envelope.label.index()];
+        let is_shared = senders[&key(&envelope)] > 1;
+        (
+            envelope,
+            if is_shared {
+                distinct.claim(&format!("{}_{label}", names[envelope.sender.index()]))
+            } else {
+                label.clone()
+            },
+        )
+    };
+    envelopes.into_iter().map(spell).collect()
+}
+
+/// The ends of a channel, and with them the semantics, are known only from how it is used.
+fn note_losses(system: &System, actions: &BTreeSet<(Kind, Envelope)>, out: &mut Written) {
+    let accepting = system.processes.iter().any(|process| process.accepting.contains(&true));
+    out.lose_if(accepting, "the format has no accepting states, so waiting in one will count as a deadlock");
+    let of_kind = |kind: Kind| actions.iter().filter(move |action| action.0 == kind).map(|action| action.1);
+    let queue = |envelope: Envelope| system.semantics().queue(envelope.sender, envelope.receiver);
+    let read: BTreeSet<_> = of_kind(Kind::Receive).map(queue).collect();
+    let unread = of_kind(Kind::Send).any(|envelope| !read.contains(&queue(envelope)));
+    out.lose_if(unread, "a channel that is never read does not show its receiver, so ksync will refuse this file");
+    let pairs: BTreeSet<_> = of_kind(Kind::Send).map(|envelope| (envelope.sender, envelope.receiver)).collect();
+    let is_mailbox = system.semantics() == Semantics::Mailbox;
+    let hides_sender = |envelope: Envelope| {
+        if is_mailbox {
+            !actions.contains(&(Kind::Send, envelope))
+        } else {
+            !pairs.contains(&(envelope.sender, envelope.receiver))
+        }
+    };
+    out.lose_if(
+        of_kind(Kind::Receive).any(hides_sender),
+        "a receive of something that is never sent does not show its sender",
+    );
+    let unshared = pairs.iter().map(|pair| pair.1).collect::<BTreeSet<_>>().len() == pairs.len();
+    out.lose_if(
+        is_mailbox && unshared,
+        "no mailbox has two senders, so the file reads back as p2p, which behaves the same",
+    );
+}

@@ -1,0 +1,41 @@
+//! Systems of finite automata that talk over unbounded FIFO queues.
+//!
+//! Build a [`System`] from [`Automaton`]s, from your own types through [`Protocol`], or from a file (the `formats`
+//! feature). Step it on real queues with [`Configuration`], and turn an [`Execution`] into a chart.
+//!
+//! ```
+//! use ksync_automata::{Automaton, Execution, Fault, System};
+//!
+//! let system = System::builder()
+//!     .process(Automaton::new("client", "start").send("start", "server", "hello", "done"))
+//!     .process(Automaton::new("server", "idle").receive("idle", "client", "bye", "done"))
+//!     .build()?;
+//! let execution = Execution::replay(&system, system.start().enabled())?;
+//! assert!(execution.end().has(Fault::Deadlock));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod builder;
+mod configuration;
+mod execution;
+#[cfg(feature = "formats")]
+pub mod format;
+mod lint;
+mod names;
+mod protocol;
+mod record;
+#[cfg(feature = "serde")]
+mod stored;
+mod system;
+mod transition;
+
+pub use builder::{Automaton, BuildError, MAX_PROCESSES, SystemBuilder};
+pub use configuration::{Configuration, Envelope, Fault, StepError};
+pub use execution::{Execution, ReplayError};
+pub use ksync_msc as msc;
+pub use lint::Lint;
+pub use names::UnknownName;
+pub use protocol::{Protocol, TypedStep, TypedTransition, UnfoldError, Unfolded};
+pub use record::Record;
+pub use system::{Process, System};
+pub use transition::{Effect, LabelId, StateId, Step, Transition};

@@ -1,0 +1,176 @@
+//! The serialised forms of systems and steps. `docs/formats.md` specifies them; a change needs a new version.
+
+use ksync_msc::{Kind, Name, Semantics};
+use serde::{Deserialize, Serialize};
+
+use crate::{Automaton, BuildError, Effect, Process, Record, System};
+
+const VERSION: u32 = 1;
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields, rename = "System")]
+pub(crate) struct StoredSystem {
+    version: Version,
+    #[serde(default)]
+    pub(crate) semantics: Semantics,
+    pub(crate) processes: Vec<StoredProcess>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(try_from = "u32")]
+struct Version(u32);
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields, rename = "Process")]
+pub(crate) struct StoredProcess {
+    name: Name,
+    initial: Name,
+    #[serde(default)]
+    states: Vec<Name>,
+    #[serde(default)]
+    accepting: Vec<Name>,
+    #[serde(default)]
+    transitions: Vec<Edge>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(into = "StoredEdge", try_from = "StoredEdge")]
+struct Edge(Name, Effect<Name, Name>, Name);
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields, rename = "Transition")]
+struct StoredEdge {
+    from: Name,
+    kind: StoredKind,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    peer: Option<Name>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    message: Option<Name>,
+    to: Name,
+}
+
+/// Unknown fields pass, since logs carry timestamps and the like.
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "Record")]
+pub(crate) struct StoredRecord {
+    process: Name,
+    kind: StoredKind,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    peer: Option<Name>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    message: Option<Name>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    to: Option<Name>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum StoredKind {
+    Send,
+    Receive,
+    Internal,
+}
+
+fn split(effect: Effect<Name, Name>) -> (StoredKind, Option<Name>, Option<Name>) {
+    match effect {
+        Effect::Send(peer, label) => (StoredKind::Send, Some(peer), Some(label)),
+        Effect::Receive(peer, label) => (StoredKind::Receive, Some(peer), Some(label)),
+        Effect::Internal => (StoredKind::Internal, None, None),
+    }
+}
+
+fn join(kind: StoredKind, peer: Option<Name>, label: Option<Name>) -> Result<Effect<Name, Name>, &'static str> {
+    match (kind, peer, label) {
+        (StoredKind::Send, Some(peer), Some(label)) => Ok(Effect::new(Kind::Send, peer, label)),
+        (StoredKind::Receive, Some(peer), Some(label)) => Ok(Effect::new(Kind::Receive, peer, label)),
+        (StoredKind::Internal, None, None) => Ok(Effect::Internal),
+        (StoredKind::Internal, ..) => Err("an internal step has no `peer` or `message`"),
+        _ => Err("a send or a receive needs both `peer` and `message`"),
+    }
+}
+
+impl TryFrom<u32> for Version {
+    type Error = String;
+
+    fn try_from(version: u32) -> Result<Self, String> {
+        if version == VERSION {
+            Ok(Self(version))
+        } else {
+            Err(format!("this ksync reads version {VERSION}, not version {version}"))
+        }
+    }
+}
+
+impl From<Edge> for StoredEdge {
+    fn from(Edge(from, effect, to): Edge) -> Self {
+        let (kind, peer, message) = split(effect);
+        Self { from, kind, peer, message, to }
+    }
+}
+
+impl TryFrom<StoredEdge> for Edge {
+    type Error = &'static str;
+
+    fn try_from(edge: StoredEdge) -> Result<Self, Self::Error> {
+        Ok(Self(edge.from, join(edge.kind, edge.peer, edge.message)?, edge.to))
+    }
+}
+
+impl From<Record> for StoredRecord {
+    fn from(Record { process, effect, to }: Record) -> Self {
+        let (kind, peer, message) = split(effect);
+        Self { process, kind, peer, message, to }
+    }
+}
+
+impl TryFrom<StoredRecord> for Record {
+    type Error = &'static str;
+
+    fn try_from(StoredRecord { process, kind, peer, message, to }: StoredRecord) -> Result<Self, Self::Error> {
+        Ok(Self { process, effect: join(kind, peer, message)?, to })
+    }
+}
+
+impl From<System> for StoredSystem {
+    fn from(system: System) -> Self {
+        let store = |process: &Process| {
+            let name = |state| process.state_name(state).clone();
+            StoredProcess {
+                name: process.name.clone(),
+                initial: name(process.initial()),
+                states: process.states.clone(),
+                accepting: process.states().filter(|&state| process.is_accepting(state)).map(name).collect(),
+                transitions: process
+                    .transitions
+                    .iter()
+                    .map(|t| Edge(name(t.from), system.named(t.effect), name(t.to)))
+                    .collect(),
+            }
+        };
+        Self {
+            version: Version(VERSION),
+            semantics: system.semantics,
+            processes: system.processes.iter().map(store).collect(),
+        }
+    }
+}
+
+impl From<StoredProcess> for Automaton {
+    fn from(stored: StoredProcess) -> Self {
+        let mut automaton = Self::new(&stored.name, &stored.initial);
+        automaton = stored.states.iter().fold(automaton, |automaton, state| automaton.state(state));
+        automaton = stored.accepting.iter().fold(automaton, |automaton, state| automaton.accepting(state));
+        stored
+            .transitions
+            .into_iter()
+            .fold(automaton, |automaton, Edge(from, effect, to)| automaton.transition(&from, effect, &to))
+    }
+}
+
+impl TryFrom<StoredSystem> for System {
+    type Error = BuildError;
+
+    fn try_from(stored: StoredSystem) -> Result<Self, BuildError> {
+        Self::builder().semantics(stored.semantics).processes(stored.processes.into_iter().map(Automaton::from)).build()
+    }
+}

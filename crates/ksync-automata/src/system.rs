@@ -1,0 +1,213 @@
+//! The immutable system (Definition 1).
+
+use std::collections::BTreeSet;
+use std::fmt;
+use std::sync::Arc;
+
+use ksync_msc::{Name, Printable, ProcessId, Semantics};
+
+use crate::{Effect, LabelId, StateId, SystemBuilder, Transition, UnknownName};
+
+/// Finite automata that talk over unbounded FIFO queues. Immutable, and cheap to clone.
+///
+/// Two systems are equal when they have the same semantics and, in the same order, processes that agree name for name.
+/// Methods that take an id panic if it is not one of this system's.
+#[derive(Clone)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(into = "crate::stored::StoredSystem", try_from = "crate::stored::StoredSystem")
+)]
+pub struct System {
+    pub(crate) processes: Arc<[Process]>,
+    pub(crate) labels: Arc<[Name]>,
+    pub(crate) semantics: Semantics,
+}
+
+/// One automaton of a [`System`].
+#[derive(Clone, Debug)]
+pub struct Process {
+    pub(crate) name: Name,
+    pub(crate) states: Vec<Name>,
+    pub(crate) accepting: Vec<bool>,
+    /// Sorted, without repeats.
+    pub(crate) transitions: Vec<Transition>,
+    /// Where the transitions of each state start, and where the last ones end.
+    pub(crate) starts: Vec<usize>,
+}
+
+impl System {
+    /// Starts a system with mailbox semantics and no processes.
+    pub fn builder() -> SystemBuilder {
+        SystemBuilder::default()
+    }
+
+    /// Which messages share a queue.
+    pub fn semantics(&self) -> Semantics {
+        self.semantics
+    }
+
+    /// The same automata on another kind of network.
+    #[must_use]
+    pub fn with_semantics(&self, semantics: Semantics) -> Self {
+        Self { semantics, ..self.clone() }
+    }
+
+    /// The same system with one more state marked accepting.
+    ///
+    /// # Errors
+    /// If there is no such process or state.
+    pub fn with_accepting(&self, process: &str, state: &str) -> Result<Self, UnknownName> {
+        let process = self.find_process(process)?;
+        let state = self.process(process).find_state(state)?;
+        let mut system = self.clone();
+        Arc::make_mut(&mut system.processes)[process.index()].accepting[state.index()] = true;
+        Ok(system)
+    }
+
+    /// The processes, in the order in which they were added.
+    pub fn processes(&self) -> impl ExactSizeIterator<Item = ProcessId> + Clone + use<> {
+        (0..self.processes.len()).map(ProcessId::new)
+    }
+
+    /// Looks a process up.
+    pub fn process(&self, process: ProcessId) -> &Process {
+        &self.processes[process.index()]
+    }
+
+    /// The process with this name.
+    ///
+    /// # Errors
+    /// If there is none.
+    pub fn find_process(&self, name: &str) -> Result<ProcessId, UnknownName> {
+        let names = || self.processes.iter().map(Process::name);
+        let found = names().position(|other| **other == *name);
+        found.map(ProcessId::new).ok_or_else(|| UnknownName::new(name, "process", names()))
+    }
+
+    /// The labels that some transition sends or receives.
+    pub fn labels(&self) -> impl ExactSizeIterator<Item = LabelId> + Clone + use<> {
+        (0..self.labels.len()).map(LabelId::new)
+    }
+
+    /// The text of a label.
+    pub fn label(&self, label: LabelId) -> &Name {
+        &self.labels[label.index()]
+    }
+
+    /// An effect with names in place of its ids.
+    pub fn named(&self, effect: Effect) -> Effect<Name, Name> {
+        effect.map(|&peer| self.process(peer).name.clone(), |&label| self.label(label).clone())
+    }
+
+    /// What a process is, with no trace of how its states and labels are numbered.
+    fn canonical<'a>(&'a self, process: &'a Process) -> impl Eq + 'a {
+        let state = |id: StateId| process.state_name(id);
+        let states: BTreeSet<_> = process.states.iter().zip(&process.accepting).collect();
+        let edges: BTreeSet<_> =
+            process.transitions.iter().map(|t| (state(t.from), self.named(t.effect), state(t.to))).collect();
+        (&process.name, state(process.initial()), states, edges)
+    }
+}
+
+impl Process {
+    /// Its name, unique in the system.
+    pub fn name(&self) -> &Name {
+        &self.name
+    }
+
+    /// The state that it starts in.
+    pub fn initial(&self) -> StateId {
+        StateId::new(0)
+    }
+
+    /// Its states, the initial one first.
+    pub fn states(&self) -> impl ExactSizeIterator<Item = StateId> + Clone + use<> {
+        (0..self.states.len()).map(StateId::new)
+    }
+
+    /// The name of a state.
+    pub fn state_name(&self, state: StateId) -> &Name {
+        &self.states[state.index()]
+    }
+
+    /// The state with this name.
+    ///
+    /// # Errors
+    /// If there is none.
+    pub fn find_state(&self, name: &str) -> Result<StateId, UnknownName> {
+        let found = self.states.iter().position(|other| **other == *name);
+        found.map(StateId::new).ok_or_else(|| UnknownName::state(name, &self.name, &self.states))
+    }
+
+    /// All its transitions, grouped by the state that they leave.
+    pub fn transitions(&self) -> &[Transition] {
+        &self.transitions
+    }
+
+    /// The transitions that leave a state.
+    pub fn outgoing(&self, state: StateId) -> &[Transition] {
+        &self.transitions[self.starts[state.index()]..self.starts[state.index() + 1]]
+    }
+
+    /// Whether the state is marked as one in which the process may wait for ever.
+    pub fn is_accepting(&self, state: StateId) -> bool {
+        self.accepting[state.index()]
+    }
+
+    /// Whether the state is accepting or has no transition.
+    pub fn is_final(&self, state: StateId) -> bool {
+        self.is_accepting(state) || self.outgoing(state).is_empty()
+    }
+}
+
+impl PartialEq for System {
+    fn eq(&self, other: &Self) -> bool {
+        let (ours, theirs) = (self.processes.iter(), other.processes.iter());
+        self.semantics == other.semantics
+            && ours.len() == theirs.len()
+            && ours.zip(theirs).all(|(ours, theirs)| {
+                let pair = [(self, ours), (other, theirs)].map(|(system, process)| system.canonical(process));
+                pair[0] == pair[1]
+            })
+    }
+}
+
+impl Eq for System {}
+
+/// A listing by name, since this is what a failing property test prints.
+impl fmt::Debug for System {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "System ({}) {{", self.semantics)?;
+        for process in self.processes.iter() {
+            let state = |id: StateId| Printable(process.state_name(id));
+            write!(f, "  {}: starts in {}", Printable(&process.name), state(process.initial()))?;
+            process
+                .states()
+                .filter(|&id| process.is_accepting(id))
+                .try_for_each(|id| write!(f, ", accepts in {}", state(id)))?;
+            writeln!(f)?;
+            for transition in &process.transitions {
+                writeln!(
+                    f,
+                    "    {} --{}-> {}",
+                    state(transition.from),
+                    self.named(transition.effect),
+                    state(transition.to)
+                )?;
+            }
+        }
+        write!(f, "}}")
+    }
+}
+
+/// `peer!label`, `peer?label` or `tau`.
+impl fmt::Display for Effect<Name, Name> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Send(peer, label) => write!(f, "{}!{}", Printable(peer), Printable(label)),
+            Self::Receive(peer, label) => write!(f, "{}?{}", Printable(peer), Printable(label)),
+            Self::Internal => f.write_str("tau"),
+        }
+    }
+}
