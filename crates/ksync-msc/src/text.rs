@@ -22,3 +22,20 @@ impl fmt::Display for Printable<'_> {
         })
     }
 }
+
+/// Displays text so that it stays text in HTML or XML, inside an element or an attribute.
+///
+/// ```
+/// assert_eq!(ksync_msc::Markup("<b>").to_string(), "&#60;b&#62;");
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Markup<'a>(pub &'a str);
+
+impl fmt::Display for Markup<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Printable(self.0).to_string().chars().try_for_each(|c| match c {
+            '<' | '>' | '&' | '"' | '\'' => write!(f, "&#{};", u32::from(c)),
+            _ => f.write_char(c),
+        })
+    }
+}

@@ -1,0 +1,81 @@
+//! Laying a chart's events out from top to bottom.
+
+use super::Diagram;
+use crate::{Chart, EventId, Kind, MessageId};
+
+/// What a row shows of its message.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Part {
+    /// A send and its receive, with nothing between them.
+    Whole,
+    /// A send whose receive comes later.
+    Departure,
+    /// The receive of an earlier departure.
+    Arrival,
+    /// A send that is never received.
+    Unmatched,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Row {
+    pub(super) event: EventId,
+    pub(super) message: MessageId,
+    pub(super) part: Part,
+}
+
+/// The rows of one component of the conflict graph.
+pub(super) struct Band {
+    pub(super) rows: Vec<Row>,
+    pub(super) size: usize,
+    /// Whether some process receives and then sends in it, so that it is no exchange.
+    pub(super) is_tangled: bool,
+}
+
+impl Band {
+    pub(super) fn title(&self) -> String {
+        if self.is_tangled { format!("cycle of {}, no exchange", self.size) } else { format!("exchange of {}", self.size) }
+    }
+}
+
+pub(super) fn rows(chart: &Chart, events: impl IntoIterator<Item = EventId>) -> Vec<Row> {
+    let mut rows: Vec<Row> = Vec::new();
+    for event in events {
+        let message = chart.event(event).message;
+        let part = match (chart.event(event).kind, rows.last_mut()) {
+            (Kind::Send, _) if chart.message(message).receive.is_none() => Part::Unmatched,
+            (Kind::Send, _) => Part::Departure,
+            (Kind::Receive, Some(last)) if last.message == message => {
+                last.part = Part::Whole;
+                continue;
+            }
+            (Kind::Receive, _) => Part::Arrival,
+        };
+        rows.push(Row { event, message, part });
+    }
+    rows
+}
+
+pub(super) fn bands(chart: &Chart) -> Vec<Band> {
+    let components = chart.components();
+    let component = chart.component_indexes(&components);
+    let of = |event: EventId| component[chart.event(event).message.index()];
+    let mut events = vec![Vec::new(); components.len()];
+    chart.events().for_each(|event| events[of(event)].push(event));
+    let mut bands: Vec<Band> = (events.into_iter().zip(&components))
+        .map(|(events, messages)| Band { rows: rows(chart, events), size: messages.len(), is_tangled: false })
+        .collect();
+    for (first, second) in chart.neighbours().filter(|&(first, second)| of(first) == of(second)) {
+        bands[of(first)].is_tangled |= (chart.event(first).kind, chart.event(second).kind) == (Kind::Receive, Kind::Send);
+    }
+    bands
+}
+
+impl Diagram {
+    pub(super) fn is_highlighted(&self, row: Row) -> bool {
+        self.highlighted[row.message.index()]
+    }
+
+    pub(super) fn is_repeated(&self, row: Row) -> bool {
+        self.repeated[row.event.index()]
+    }
+}

@@ -1,0 +1,122 @@
+//! The sequence diagram as SVG. It uses no ids, scripts or style sheets, so several can share a page.
+
+use std::fmt::{self, Write};
+
+use unicode_width::UnicodeWidthStr;
+
+use super::rows::{Part, Row, bands};
+use super::{Diagram, clip, wrap};
+use crate::{Markup, ProcessId};
+
+const ROW: usize = 30;
+const HEADER: usize = 52;
+const MARGIN: usize = 16;
+/// The width of one column of text.
+const GLYPH: usize = 8;
+const LONGEST_NAME: usize = 26;
+/// Room on the right for the titles of bands.
+const TITLES: usize = 190;
+const INK: &str = "#1f2933";
+const FAINT: &str = "#6b7785";
+const ALARM: &str = "#c62828";
+
+struct Canvas<'a> {
+    diagram: &'a Diagram,
+    /// The distance between lifelines.
+    lane: usize,
+    /// The height of each event.
+    heights: Vec<usize>,
+}
+
+pub(super) fn write(diagram: &Diagram, out: &mut String) -> fmt::Result {
+    let chart = &diagram.chart;
+    let bands = bands(chart);
+    let names = chart.processes().map(|process| chart.name(process)).chain(chart.messages().map(|id| &chart.message(id).label));
+    let lane = (names.map(|name| clip(name, LONGEST_NAME).width()).fold(8, usize::max) + 6) * GLYPH;
+    let rows: Vec<Row> = bands.iter().flat_map(|band| band.rows.iter().copied()).collect();
+    let mut canvas = Canvas { diagram, lane, heights: vec![0; chart.events().len()] };
+    for (at, row) in rows.iter().enumerate() {
+        let receive = chart.message(row.message).receive.filter(|_| row.part == Part::Whole);
+        receive.into_iter().chain([row.event]).for_each(|event| canvas.heights[event.index()] = HEADER + at * ROW + 20);
+    }
+    let width = (2 * MARGIN + chart.processes().len() * lane + lane / 2 + TITLES).max(480);
+    let caption = diagram.caption.iter().flat_map(|caption| wrap(caption, (width - 2 * MARGIN) / GLYPH));
+    let (caption, bottom): (Vec<String>, _) = (caption.collect(), HEADER + rows.len() * ROW + 8);
+    let height = bottom + caption.len() * 18 + MARGIN;
+
+    write!(out, r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}""#)?;
+    writeln!(out, r#" font-family="monospace" font-size="13" fill="{INK}" role="img">"#)?;
+    writeln!(out, r#"<title>Message sequence chart</title><rect width="100%" height="100%" fill="white"/>"#)?;
+    let mut top = HEADER;
+    for (band, shade) in bands.iter().zip(["#eef3f8", "#f9fbfc"].into_iter().cycle()) {
+        let (shade, height) = (if band.is_tangled { "#fdecec" } else { shade }, band.rows.len() * ROW);
+        writeln!(out, r#"<rect y="{top}" width="{width}" height="{height}" fill="{shade}"/>"#)?;
+        let (x, y) = (width - 8, top + 19);
+        writeln!(out, r#"<text x="{x}" y="{y}" text-anchor="end" font-size="11" fill="{FAINT}">{}</text>"#, band.title())?;
+        top += height;
+    }
+    chart.processes().try_for_each(|process| canvas.lifeline(process, bottom, out))?;
+    rows.iter().try_for_each(|&row| canvas.arrow(row, out))?;
+    rows.iter().try_for_each(|&row| canvas.label(row, out))?;
+    for (line, y) in caption.iter().zip((bottom + 18..).step_by(18)) {
+        writeln!(out, r#"<text x="{MARGIN}" y="{y}">{}</text>"#, Markup(line))?;
+    }
+    writeln!(out, "</svg>")
+}
+
+/// A name, cut short if need be and then whole in a tooltip.
+fn name(text: &str) -> String {
+    format!("<title>{}</title>{}", Markup(text), Markup(&clip(text, LONGEST_NAME)))
+}
+
+impl Canvas<'_> {
+    fn x(&self, process: ProcessId) -> usize {
+        MARGIN + self.lane / 2 + process.index() * self.lane
+    }
+
+    fn colour(&self, row: Row) -> &'static str {
+        if self.diagram.is_highlighted(row) { ALARM } else { INK }
+    }
+
+    fn lifeline(&self, process: ProcessId, bottom: usize, out: &mut String) -> fmt::Result {
+        let (x, width) = (self.x(process), self.lane - 2 * GLYPH);
+        writeln!(out, r#"<path d="M{x} 40V{bottom}" stroke="{FAINT}"/>"#)?;
+        writeln!(out, r#"<rect x="{}" y="12" width="{width}" height="28" rx="4" fill="white" stroke="{FAINT}"/>"#, x - width / 2)?;
+        writeln!(out, r#"<text x="{x}" y="31" text-anchor="middle" font-weight="bold">{}</text>"#, name(self.diagram.chart.name(process)))
+    }
+
+    fn arrow(&self, row: Row, out: &mut String) -> fmt::Result {
+        if row.part == Part::Arrival {
+            return Ok(());
+        }
+        let (message, colour) = (self.diagram.chart.message(row.message), self.colour(row));
+        let (x1, y1) = (self.x(message.sender), self.heights[message.send.index()]);
+        let (x2, y2) = (self.x(message.receiver), message.receive.map_or(y1, |receive| self.heights[receive.index()]));
+        let (path, x, y, angle) = match (row.part, x1.cmp(&x2)) {
+            (Part::Unmatched, order) => {
+                let x = if order.is_lt() { x2 - 14 } else { x2 + if order.is_eq() { 30 } else { 14 } };
+                (format!("L{x} {y1}"), x, y1, 0.0)
+            }
+            (_, std::cmp::Ordering::Equal) => (format!("h22V{}H{x2}", y2.max(y1 + 8)), x2, y2.max(y1 + 8), 180.0),
+            _ => (format!("L{x2} {y2}"), x2, y2, (y2 as f64 - y1 as f64).atan2(x2 as f64 - x1 as f64).to_degrees()),
+        };
+        let (dashes, tip) = if row.part == Part::Unmatched { ("5 4", "M-4-4L4 4M-4 4L4-4") } else { ("none", "M-1 0L-10-4V4Z") };
+        write!(out, r#"<g stroke="{colour}" fill="{colour}" stroke-width="1.4"><circle cx="{x1}" cy="{y1}" r="2"/>"#)?;
+        write!(out, r#"<path d="M{x1} {y1}{path}" fill="none" stroke-dasharray="{dashes}"/>"#)?;
+        writeln!(out, r#"<path d="{tip}" transform="translate({x} {y}) rotate({angle:.1})"/></g>"#)
+    }
+
+    fn label(&self, row: Row, out: &mut String) -> fmt::Result {
+        let (message, y) = (self.diagram.chart.message(row.message), self.heights[row.event.index()]);
+        if self.diagram.is_repeated(row) {
+            writeln!(out, r#"<text x="4" y="{}" font-size="11" fill="{ALARM}">↻ loop</text>"#, y + 3)?;
+        }
+        if row.part == Part::Arrival {
+            return Ok(());
+        }
+        let x = self.x(message.sender);
+        let (x, anchor) = if message.receiver < message.sender { (x - 10, "end") } else { (x + 10, "start") };
+        write!(out, r#"<text x="{x}" y="{}" text-anchor="{anchor}" fill="{}""#, y - 6, self.colour(row))?;
+        writeln!(out, r#" stroke="white" stroke-width="3" paint-order="stroke">{}</text>"#, name(&message.label))
+    }
+}
