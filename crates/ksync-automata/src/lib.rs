@@ -24,6 +24,7 @@ mod lint;
 mod names;
 mod protocol;
 mod record;
+mod situation;
 #[cfg(feature = "serde")]
 mod stored;
 mod system;

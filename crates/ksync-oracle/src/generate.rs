@@ -3,6 +3,8 @@
 //! Transitions drawn independently seldom fit together. So a model starts as a random conversation, projected on its
 //! processes, and is then disturbed: loops, further branches, internal steps, swapped actions.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
+
 use proptest::prelude::{Strategy, any};
 
 use crate::chart::Lines;
@@ -24,6 +26,16 @@ impl Dice<'_> {
 
 /// How many bytes a chart or a model can use.
 pub const BYTES: usize = 200;
+
+/// The bytes of one case of a long run.
+pub fn bytes(seed: u64) -> Vec<u8> {
+    let byte = |at: usize| {
+        let mut hasher = DefaultHasher::new();
+        (seed, at).hash(&mut hasher);
+        hasher.finish() as u8
+    };
+    (0..BYTES).map(byte).collect()
+}
 
 /// Random well-formed charts. Many violate causal delivery.
 pub fn charts() -> impl Strategy<Value = Lines> {

@@ -22,7 +22,8 @@ pub(super) fn write(diagram: &Diagram, out: &mut String) -> fmt::Result {
         }
         for &id in component {
             let message = chart.message(id);
-            let [label, from, to] = [&message.label, chart.name(message.sender), chart.name(message.receiver)].map(|name| escape(name));
+            let [label, from, to] =
+                [&message.label, chart.name(message.sender), chart.name(message.receiver)].map(|name| escape(name));
             let style = if message.receive.is_some() { "solid" } else { "dashed" };
             let colour = if diagram.highlighted[id.index()] { "red3" } else { "black" };
             writeln!(out, "  m{} [label=\"{label}\\n{from} → {to}\", style={style}, color={colour}];", id.index())?;

@@ -33,7 +33,11 @@ pub(super) struct Band {
 
 impl Band {
     pub(super) fn title(&self) -> String {
-        if self.is_tangled { format!("cycle of {}, no exchange", self.size) } else { format!("exchange of {}", self.size) }
+        if self.is_tangled {
+            format!("cycle of {}, no exchange", self.size)
+        } else {
+            format!("exchange of {}", self.size)
+        }
     }
 }
 
@@ -65,7 +69,8 @@ pub(super) fn bands(chart: &Chart) -> Vec<Band> {
         .map(|(events, messages)| Band { rows: rows(chart, events), size: messages.len(), is_tangled: false })
         .collect();
     for (first, second) in chart.neighbours().filter(|&(first, second)| of(first) == of(second)) {
-        bands[of(first)].is_tangled |= (chart.event(first).kind, chart.event(second).kind) == (Kind::Receive, Kind::Send);
+        bands[of(first)].is_tangled |=
+            (chart.event(first).kind, chart.event(second).kind) == (Kind::Receive, Kind::Send);
     }
     bands
 }

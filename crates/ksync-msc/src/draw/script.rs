@@ -44,7 +44,8 @@ pub(super) fn mermaid(diagram: &Diagram, out: &mut String) -> fmt::Result {
         writeln!(out, "  rect rgb({})", if band.is_tangled { "253, 230, 230" } else { shade })?;
         for &row in &band.rows {
             let (from, to) = ends(diagram, row);
-            let text = escape(&format!("{}{}", if diagram.is_highlighted(row) { "★ " } else { "" }, text(diagram, row)));
+            let text =
+                escape(&format!("{}{}", if diagram.is_highlighted(row) { "★ " } else { "" }, text(diagram, row)));
             match row.part {
                 Part::Departure => writeln!(out, "    Note over p{from}: {text}")?,
                 Part::Unmatched => writeln!(out, "    p{from}--xp{to}: {text}")?,

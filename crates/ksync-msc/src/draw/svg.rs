@@ -31,7 +31,8 @@ struct Canvas<'a> {
 pub(super) fn write(diagram: &Diagram, out: &mut String) -> fmt::Result {
     let chart = &diagram.chart;
     let bands = bands(chart);
-    let names = chart.processes().map(|process| chart.name(process)).chain(chart.messages().map(|id| &chart.message(id).label));
+    let names =
+        chart.processes().map(|process| chart.name(process)).chain(chart.messages().map(|id| &chart.message(id).label));
     let lane = (names.map(|name| clip(name, LONGEST_NAME).width()).fold(8, usize::max) + 6) * GLYPH;
     let rows: Vec<Row> = bands.iter().flat_map(|band| band.rows.iter().copied()).collect();
     let mut canvas = Canvas { diagram, lane, heights: vec![0; chart.events().len()] };
@@ -44,7 +45,10 @@ pub(super) fn write(diagram: &Diagram, out: &mut String) -> fmt::Result {
     let (caption, bottom): (Vec<String>, _) = (caption.collect(), HEADER + rows.len() * ROW + 8);
     let height = bottom + caption.len() * 18 + MARGIN;
 
-    write!(out, r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}""#)?;
+    write!(
+        out,
+        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}""#
+    )?;
     writeln!(out, r#" font-family="monospace" font-size="13" fill="{INK}" role="img">"#)?;
     writeln!(out, r#"<title>Message sequence chart</title><rect width="100%" height="100%" fill="white"/>"#)?;
     let mut top = HEADER;
@@ -52,7 +56,11 @@ pub(super) fn write(diagram: &Diagram, out: &mut String) -> fmt::Result {
         let (shade, height) = (if band.is_tangled { "#fdecec" } else { shade }, band.rows.len() * ROW);
         writeln!(out, r#"<rect y="{top}" width="{width}" height="{height}" fill="{shade}"/>"#)?;
         let (x, y) = (width - 8, top + 19);
-        writeln!(out, r#"<text x="{x}" y="{y}" text-anchor="end" font-size="11" fill="{FAINT}">{}</text>"#, band.title())?;
+        writeln!(
+            out,
+            r#"<text x="{x}" y="{y}" text-anchor="end" font-size="11" fill="{FAINT}">{}</text>"#,
+            band.title()
+        )?;
         top += height;
     }
     chart.processes().try_for_each(|process| canvas.lifeline(process, bottom, out))?;
@@ -81,8 +89,16 @@ impl Canvas<'_> {
     fn lifeline(&self, process: ProcessId, bottom: usize, out: &mut String) -> fmt::Result {
         let (x, width) = (self.x(process), self.lane - 2 * GLYPH);
         writeln!(out, r#"<path d="M{x} 40V{bottom}" stroke="{FAINT}"/>"#)?;
-        writeln!(out, r#"<rect x="{}" y="12" width="{width}" height="28" rx="4" fill="white" stroke="{FAINT}"/>"#, x - width / 2)?;
-        writeln!(out, r#"<text x="{x}" y="31" text-anchor="middle" font-weight="bold">{}</text>"#, name(self.diagram.chart.name(process)))
+        writeln!(
+            out,
+            r#"<rect x="{}" y="12" width="{width}" height="28" rx="4" fill="white" stroke="{FAINT}"/>"#,
+            x - width / 2
+        )?;
+        writeln!(
+            out,
+            r#"<text x="{x}" y="31" text-anchor="middle" font-weight="bold">{}</text>"#,
+            name(self.diagram.chart.name(process))
+        )
     }
 
     fn arrow(&self, row: Row, out: &mut String) -> fmt::Result {
@@ -100,7 +116,8 @@ impl Canvas<'_> {
             (_, std::cmp::Ordering::Equal) => (format!("h22V{}H{x2}", y2.max(y1 + 8)), x2, y2.max(y1 + 8), 180.0),
             _ => (format!("L{x2} {y2}"), x2, y2, (y2 as f64 - y1 as f64).atan2(x2 as f64 - x1 as f64).to_degrees()),
         };
-        let (dashes, tip) = if row.part == Part::Unmatched { ("5 4", "M-4-4L4 4M-4 4L4-4") } else { ("none", "M-1 0L-10-4V4Z") };
+        let (dashes, tip) =
+            if row.part == Part::Unmatched { ("5 4", "M-4-4L4 4M-4 4L4-4") } else { ("none", "M-1 0L-10-4V4Z") };
         write!(out, r#"<g stroke="{colour}" fill="{colour}" stroke-width="1.4"><circle cx="{x1}" cy="{y1}" r="2"/>"#)?;
         write!(out, r#"<path d="M{x1} {y1}{path}" fill="none" stroke-dasharray="{dashes}"/>"#)?;
         writeln!(out, r#"<path d="{tip}" transform="translate({x} {y}) rotate({angle:.1})"/></g>"#)

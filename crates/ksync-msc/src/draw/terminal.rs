@@ -31,7 +31,8 @@ pub(super) fn write(diagram: &Diagram, f: &mut fmt::Formatter<'_>) -> fmt::Resul
     if rows.is_empty() {
         writeln!(f, "(no message is sent)")?;
     } else if let Some(lanes) = &lanes {
-        let names = lanes.processes.iter().map(|&process| pad(clip(chart.name(process), lanes.gap), lanes.gap + 1, ' '));
+        let names =
+            lanes.processes.iter().map(|&process| pad(clip(chart.name(process), lanes.gap), lanes.gap + 1, ' '));
         writeln!(f, "{:digits$}   {}", "", names.collect::<String>().trim_end())?;
     }
     let mut skipped = 0;
@@ -62,7 +63,8 @@ pub(super) fn write(diagram: &Diagram, f: &mut fmt::Formatter<'_>) -> fmt::Resul
 /// Which rows to show: the start, the end, the first that stand out, and one turn of a loop.
 fn selection(diagram: &Diagram, rows: &[Row]) -> Vec<bool> {
     let share = MOST_ROWS / 4;
-    let mut shown: Vec<bool> = (0..rows.len()).map(|at| rows.len() <= MOST_ROWS || at < share || at + share >= rows.len()).collect();
+    let mut shown: Vec<bool> =
+        (0..rows.len()).map(|at| rows.len() <= MOST_ROWS || at < share || at + share >= rows.len()).collect();
     for stands_out in [Diagram::is_highlighted, Diagram::is_repeated] {
         (0..rows.len()).filter(|&at| stands_out(diagram, rows[at])).take(share).for_each(|at| shown[at] = true);
     }
@@ -103,8 +105,15 @@ impl Lanes {
         };
         let mut picture = String::new();
         for lane in 0..self.processes.len() {
-            let acts = (lane == from && row.part != Part::Arrival) || (lane == to && matches!(row.part, Part::Whole | Part::Arrival));
-            picture.push(if acts { '●' } else if left < lane && lane < right { stroke } else { '│' });
+            let acts = (lane == from && row.part != Part::Arrival)
+                || (lane == to && matches!(row.part, Part::Whole | Part::Arrival));
+            picture.push(if acts {
+                '●'
+            } else if left < lane && lane < right {
+                stroke
+            } else {
+                '│'
+            });
             let is_last = lane + 1 == self.processes.len();
             if from == to && lane == from {
                 let _ = write!(picture, "{stroke}{tip}{:1$}", "", if is_last { 0 } else { self.gap - 2 });

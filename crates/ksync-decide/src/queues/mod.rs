@@ -1,0 +1,134 @@
+//! The search of real configurations. If it ends it is exact, whether or not the system has a k.
+//!
+//! Every pair has a queue of its own, even under mailboxes: [`order`] says which of them may be first. A [`monitor`]
+//! rides along to measure the conflict graph. An actor with an unspecified reception *jams*, as a step of its own, and
+//! never moves again; the group is stuck when no step of any kind is left.
+
+mod dead;
+mod drains;
+mod ignoring;
+mod monitor;
+mod order;
+mod receptions;
+mod state;
+mod stubborn;
+
+use self::drains::Drains;
+pub(crate) use self::ignoring::Fairness;
+use self::receptions::{Reception, Receptions};
+use self::state::State;
+use self::stubborn::Scheduler;
+use crate::Reduction;
+use crate::net::{Actor, Move, Net, OwnMove};
+use crate::reduction::Reductions;
+use crate::search::{Finding, Halt, HashMap, Link, Outcome, Sink, Sought, Space, StateIndex};
+
+pub(crate) struct Queues<'a> {
+    net: &'a Net,
+    sought: Sought<'a>,
+    /// If components are to be measured: the size from which they count as equal.
+    cap: Option<usize>,
+    has_contests: bool,
+    is_stubborn: bool,
+    drops_dead: bool,
+    drains: Drains,
+    /// Actors that must move in these states, since they would otherwise be ignored for ever.
+    summoned: HashMap<StateIndex, Vec<Actor>>,
+}
+
+#[derive(Default)]
+pub(crate) struct Scratch {
+    state: State,
+    next: State,
+    receptions: Receptions,
+    scheduler: Scheduler,
+    words: Vec<u32>,
+}
+
+impl<'a> Queues<'a> {
+    pub(crate) fn new(net: &'a Net, sought: Sought<'a>, cap: Option<usize>, reductions: Reductions) -> Self {
+        Self {
+            net,
+            sought,
+            cap,
+            has_contests: net.has_contests(),
+            is_stubborn: reductions.has(Reduction::StubbornSets),
+            drops_dead: reductions.has(Reduction::DeadQueues),
+            drains: if reductions.has(Reduction::Drains) && cap.is_none() {
+                Drains::of(net)
+            } else {
+                Drains::default()
+            },
+            summoned: HashMap::default(),
+        }
+    }
+
+    /// Whether the search must check, at its end, that it has ignored no actor.
+    pub(crate) fn needs_fairness(&self) -> bool {
+        self.is_stubborn && (self.cap.is_some() || self.sought.faults.has(Outcome::Unspecified))
+    }
+
+    /// Unpacks a state, and works out who can move in it and who is to.
+    fn load(&self, scratch: &mut Scratch, index: StateIndex, packed: &[u32]) {
+        let Scratch { state, receptions, scheduler, .. } = scratch;
+        state.unpack(self, packed);
+        receptions.find(self.net, state);
+        if self.is_stubborn {
+            scheduler.choose(self.net, state, receptions, self.summoned.get(&index).map_or(&[], Vec::as_slice));
+        } else {
+            scheduler.choose_all(self.net, state, receptions);
+        }
+    }
+
+    fn inspect(&self, state: &State, is_stuck: bool, sink: &mut impl Sink) {
+        if self.sought.is_target(&state.control) {
+            sink.finding(Finding::Outcome(Outcome::Target), Vec::new);
+        }
+        if is_stuck {
+            let all_final = state.control.iter().all(|&node| self.net.is_final(node));
+            sink.finding(Finding::Outcome(Outcome::stuck(all_final, state.has_leftovers())), Vec::new);
+        }
+    }
+}
+
+impl Space for Queues<'_> {
+    type Scratch = Scratch;
+
+    fn expand(
+        &self,
+        scratch: &mut Scratch,
+        index: StateIndex,
+        packed: &[u32],
+        sink: &mut impl Sink,
+    ) -> Result<(), Halt> {
+        self.load(scratch, index, packed);
+        let Scratch { state, next, receptions, scheduler, words } = scratch;
+        let effort = state.effort();
+        sink.spend(effort, 16 * effort)?;
+        self.inspect(state, scheduler.chosen().is_empty(), sink);
+        for &actor in scheduler.chosen() {
+            for &(reception, is_reliable) in receptions.of(actor) {
+                next.copy_from(self, state);
+                let moves = || reception.as_move(self.net, state).into_iter().collect();
+                let finding = match reception {
+                    Reception::Take { flight, edge } => next.take(self, actor, flight, edge.to),
+                    Reception::Jam { head } => Some(next.jam(self, actor, head)),
+                };
+                finding.into_iter().for_each(|finding| sink.finding(finding, moves));
+                sink.spend(effort, 0)?;
+                sink.successor(next.pack(self, words), Link { is_reliable, ..Link::PLAIN }, moves)?;
+            }
+            for own in self.net.own_moves(state.control[actor.index()]) {
+                next.copy_from(self, state);
+                next.act(self, actor, own);
+                if matches!(own, OwnMove::Send(edge) if next.queue(self.net, edge.pair).len() > self.net.pair(edge.pair).send_count)
+                {
+                    sink.finding(Finding::Flood, Vec::new);
+                }
+                sink.spend(effort, 0)?;
+                sink.successor(next.pack(self, words), Link::PLAIN, || vec![Move::from(own)])?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,65 @@
+//! The switches of the reductions.
+
+/// A way of cutting the search that never changes a definite answer. All are on by default.
+///
+/// They can be [switched off](crate::Checker::without) to measure what one buys, or to test it against the plain
+/// procedure. `docs/performance.md` says what each buys, and its module why it is sound.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Reduction {
+    /// Decide apart the groups of processes that never talk to each other.
+    Groups,
+    /// Merge states that behave alike, and labels that their receiver never tells apart.
+    Quotient,
+    /// Look for no violation across a link that lies on no cycle of links.
+    Bridges,
+    /// Look for no fault that no local state could show.
+    ImpossibleFaults,
+    /// Exchanges: send an unmatched message only on the way to its sender's next exchange, or to a fault.
+    LazySends,
+    /// Exchanges: leave no message unmatched whose receiver can do nothing but take it.
+    EagerReceives,
+    /// Exchanges: stop following a delayed message once no cycle can close through it.
+    DeadPins,
+    /// Search real queues from the start, and not only once it is known that there is no k.
+    FastPath,
+    /// Real queues: in each configuration, move only a set of processes that waits for no other.
+    StubbornSets,
+    /// Real queues: forget the messages that can never be read.
+    DeadQueues,
+    /// Real queues: deliver at once to a process that takes everything and never answers.
+    Drains,
+}
+
+impl Reduction {
+    /// Every reduction.
+    pub const ALL: &[Self] = &[
+        Self::Groups,
+        Self::Quotient,
+        Self::Bridges,
+        Self::ImpossibleFaults,
+        Self::LazySends,
+        Self::EagerReceives,
+        Self::DeadPins,
+        Self::FastPath,
+        Self::StubbornSets,
+        Self::DeadQueues,
+        Self::Drains,
+    ];
+}
+
+/// The reductions that are on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Reductions {
+    off: u32,
+}
+
+impl Reductions {
+    pub(crate) fn without(self, reduction: Reduction) -> Self {
+        Self { off: self.off | 1 << reduction as u32 }
+    }
+
+    pub(crate) fn has(self, reduction: Reduction) -> bool {
+        self.off >> reduction as u32 & 1 == 0
+    }
+}

@@ -1,0 +1,111 @@
+//! The result of a check.
+
+use std::fmt;
+
+use ksync_automata::msc::Semantics;
+
+use crate::{Statistics, Verdict, Witness};
+
+/// Something that can be checked. The last three hold when the [fault](ksync_automata::Fault) cannot happen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Property {
+    /// The system is k-synchronizable: for the k that was given, or else for some k.
+    Sync,
+    /// It never gets stuck with a process that is not final.
+    Deadlock,
+    /// It never ends with a message left over.
+    Orphan,
+    /// No process ever waits behind a message that it cannot take.
+    Unspecified,
+}
+
+impl Property {
+    /// The four properties.
+    pub const ALL: &[Self] = &[Self::Sync, Self::Deadlock, Self::Orphan, Self::Unspecified];
+    /// The three that are about faults.
+    pub const SAFETY: &[Self] = &[Self::Deadlock, Self::Orphan, Self::Unspecified];
+
+    /// Its name in JSON and on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Sync => "sync",
+            Self::Deadlock => "deadlock",
+            Self::Orphan => "orphan",
+            Self::Unspecified => "unspecified",
+        }
+    }
+}
+
+impl fmt::Display for Property {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// The verdicts of one [check](crate::Checker::check). With the `serde` feature it serialises as the CLI's JSON.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Report {
+    pub(crate) semantics: Semantics,
+    pub(crate) given_k: Option<usize>,
+    pub(crate) least_k: Option<usize>,
+    pub(crate) k_at_least: usize,
+    pub(crate) verdicts: Vec<(Property, Verdict)>,
+    pub(crate) statistics: Statistics,
+}
+
+impl Report {
+    /// The verdict on a property, if it was asked for.
+    pub fn verdict(&self, property: Property) -> Option<&Verdict> {
+        self.verdicts().find(|&(other, _)| other == property).map(|(_, verdict)| verdict)
+    }
+
+    /// The verdict on each property that was asked for.
+    pub fn verdicts(&self) -> impl Iterator<Item = (Property, &Verdict)> {
+        self.verdicts.iter().map(|(property, verdict)| (*property, verdict))
+    }
+
+    /// The counterexample to a property, if it was asked for and is violated.
+    pub fn witness(&self, property: Property) -> Option<&Witness> {
+        self.verdict(property)?.witness()
+    }
+
+    /// Whether every property that was asked for was proved.
+    pub fn all_hold(&self) -> bool {
+        self.verdicts().all(|(_, verdict)| verdict.holds())
+    }
+
+    /// The least k, if the check established one. It has whenever [`Property::Sync`] holds.
+    pub fn least_k(&self) -> Option<usize> {
+        self.least_k
+    }
+
+    /// The k that the check was asked about, if any.
+    pub fn given_k(&self) -> Option<usize> {
+        self.given_k
+    }
+
+    /// A proved lower bound: no smaller k from 1 up is enough.
+    pub fn k_at_least(&self) -> usize {
+        self.k_at_least
+    }
+
+    /// The semantics of the system that was checked.
+    pub fn semantics(&self) -> Semantics {
+        self.semantics
+    }
+
+    /// What the check cost.
+    pub fn statistics(&self) -> Statistics {
+        self.statistics
+    }
+}
+
+/// Each verdict with its grounds, and a diagram for each violation.
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.least_k.iter().try_for_each(|k| writeln!(f, "least k ({}): {k}", self.semantics))?;
+        self.verdicts().try_for_each(|(property, verdict)| writeln!(f, "{property} {verdict}"))
+    }
+}

@@ -1,0 +1,268 @@
+//! A breadth-first search that can be paused, and that gives the same result on any number of threads.
+//!
+//! States are expanded in chunks, against a store that does not change meanwhile. Chunks are then merged one by one, in
+//! order, and the search pauses only between them. Threads just prepare the next chunks early.
+
+use std::ops::Range;
+
+use super::chunk::{Allowance, Chunk};
+use super::{Finding, Findings, Halt, Lead, Link, POLL_INTERVAL, Sink, Space, StateIndex, Store};
+use crate::Reason;
+use crate::budget::{Alarm, Budget, Work};
+use crate::net::Move;
+
+const CHUNK: usize = 64;
+
+/// How a turn of a search ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Turn {
+    /// Every state has been expanded.
+    Exhausted,
+    /// The work ran out, or the caller had seen enough.
+    Paused,
+}
+
+pub(crate) struct Search<S: Space> {
+    pub(crate) space: S,
+    pub(crate) store: Store,
+    pub(crate) findings: Findings,
+    /// The states before this one have been expanded.
+    cursor: usize,
+    /// If wanted: for each expanded state its lowest reliable successor, or itself if it has none.
+    onward: Option<Vec<StateIndex>>,
+    pub(crate) work: Work,
+    next_poll: Work,
+    /// One for each chunk of a batch. The first also serves the calling thread.
+    workers: Vec<(S::Scratch, Chunk)>,
+}
+
+impl<S: Space> Search<S> {
+    pub(crate) fn new(space: S, budget: &mut Budget<'_>) -> Result<Self, Reason> {
+        let mut store = Store::new();
+        budget.admit(0)?;
+        store.insert(&[], Store::hash(&[]), StateIndex::new(0))?;
+        let (findings, workers) = (Findings::default(), vec![Default::default()]);
+        Ok(Self { space, store, findings, cursor: 0, onward: None, work: 0, next_poll: 0, workers })
+    }
+
+    /// Makes a new search remember one successor of each state.
+    pub(crate) fn tracking_onward(self) -> Self {
+        Self { onward: Some(Vec::new()), ..self }
+    }
+
+    pub(crate) fn onward(&self) -> &[StateIndex] {
+        self.onward.as_deref().unwrap_or_default()
+    }
+
+    /// How many of the stored states have been expanded. They are the first ones.
+    pub(crate) fn expanded(&self) -> usize {
+        self.cursor
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.store.bytes() + size_of_val(self.onward())
+    }
+
+    /// Expands states for about `slice` work, or until the findings are `enough`.
+    pub(crate) fn run(
+        &mut self,
+        slice: Work,
+        budget: &mut Budget<'_>,
+        enough: impl Fn(&Findings) -> bool,
+    ) -> Result<Turn, Reason> {
+        let end = self.work.saturating_add(slice);
+        while self.cursor < self.store.len() {
+            for worker in 0..self.prepare(slice, end - self.work, budget)? {
+                let expanded = self.merge(worker, self.cursor, budget)?;
+                self.cursor += expanded;
+                if self.workers[worker].1.halt.is_some() || self.work >= end || enough(&self.findings) {
+                    return Ok(if self.cursor == self.store.len() { Turn::Exhausted } else { Turn::Paused });
+                }
+            }
+        }
+        Ok(Turn::Exhausted)
+    }
+
+    /// Expands a state once more, after the space has changed its mind about it.
+    pub(crate) fn revisit(&mut self, index: StateIndex, budget: &mut Budget<'_>) -> Result<(), Reason> {
+        self.fill_first(index.index()..index.index() + 1, Work::MAX, budget)?;
+        self.merge(0, index.index(), budget).map(drop)
+    }
+
+    fn fill_first(&mut self, states: Range<usize>, work: Work, budget: &mut Budget<'_>) -> Result<(), Reason> {
+        let allowance = Allowance { work, bytes: budget.hold(self.bytes())?, alarm: &budget.alarm };
+        let (scratch, chunk) = &mut self.workers[0];
+        chunk.fill(&self.space, scratch, &self.store, states, allowance);
+        Ok(())
+    }
+
+    /// Fills the next chunks, for not much more than the work that is `left`, and returns how many.
+    #[cfg_attr(not(feature = "threads"), expect(unused_variables))]
+    fn prepare(&mut self, slice: Work, left: Work, budget: &mut Budget<'_>) -> Result<usize, Reason> {
+        #[cfg(feature = "threads")]
+        if let Some(chunks) = self.prepare_in_parallel(slice, left, budget)? {
+            return Ok(chunks);
+        }
+        self.fill_first(self.cursor..self.store.len().min(self.cursor + CHUNK), slice, budget).map(|()| 1)
+    }
+
+    #[cfg(feature = "threads")]
+    fn prepare_in_parallel(
+        &mut self,
+        slice: Work,
+        left: Work,
+        budget: &mut Budget<'_>,
+    ) -> Result<Option<usize>, Reason> {
+        use rayon::prelude::*;
+
+        /// Below this much work, starting threads costs more than it saves.
+        const LARGE: Work = 2_000_000;
+        const MOST_CHUNKS: usize = 128;
+        /// Keeps a batch to some tens of milliseconds, so that a pause wastes little and buffers stay small.
+        const BATCH_WORK: Work = 2_000_000;
+
+        let chunk_work = self.work * CHUNK as Work / self.cursor.max(1) as Work;
+        let affordable =
+            usize::try_from(BATCH_WORK.min(left) / chunk_work.max(1)).unwrap_or(MOST_CHUNKS).clamp(2, MOST_CHUNKS);
+        let chunks = ((self.store.len() - self.cursor) / CHUNK).min(affordable);
+        if self.work < LARGE || chunks < 2 {
+            return Ok(None);
+        }
+        let bytes = budget.hold(self.bytes())? / chunks;
+        let (allowance, Some(pool)) = (Allowance { work: slice, bytes, alarm: &budget.alarm }, budget.pool()) else {
+            return Ok(None);
+        };
+        let Self { space, store, cursor, workers, .. } = self;
+        workers.resize_with(chunks.max(workers.len()), Default::default);
+        pool.install(|| {
+            workers[..chunks].par_iter_mut().with_max_len(1).enumerate().for_each(|(at, (scratch, chunk))| {
+                chunk.fill(space, scratch, store, *cursor + at * CHUNK..*cursor + (at + 1) * CHUNK, allowance);
+            });
+        });
+        // A chunk that outgrew its share of the memory may still fit alone.
+        let fitting =
+            workers[..chunks].iter().take_while(|(_, chunk)| chunk.halt != Some(Halt::Stopped(Reason::MemoryLimit)));
+        Ok(Some(fitting.count()).filter(|&fitting| fitting > 0))
+    }
+
+    /// Stores what a chunk found, and returns how many states, from `first` on, it expanded.
+    fn merge(&mut self, worker: usize, first: usize, budget: &mut Budget<'_>) -> Result<usize, Reason> {
+        let chunk = &mut self.workers[worker].1;
+        self.findings.absorb(&mut chunk.findings);
+        self.work += chunk.work;
+        if let Some(Halt::Stopped(reason)) = chunk.halt {
+            return Err(reason);
+        }
+        for fresh in &chunk.fresh {
+            let state = &chunk.words[fresh.words.clone()];
+            let index = match self.store.find(state, fresh.hash) {
+                Some(index) => index,
+                None => budget
+                    .admit(size_of_val(state))
+                    .and_then(|()| self.store.insert(state, fresh.hash, fresh.parent))?,
+            };
+            if fresh.is_reliable {
+                let lowest = &mut chunk.lowest[fresh.parent.index() - first];
+                *lowest = Some(lowest.map_or(index, |lowest| lowest.min(index)));
+            }
+        }
+        let expanded = chunk.lowest.len();
+        if let Some(onward) = self.onward.as_mut().filter(|onward| onward.len() == first) {
+            onward.try_reserve(expanded).map_err(|_| Reason::MemoryLimit)?;
+            onward.extend(
+                chunk.lowest.iter().zip(first..).map(|(lowest, index)| lowest.unwrap_or(StateIndex::new(index))),
+            );
+        }
+        if self.work >= self.next_poll {
+            self.next_poll = self.work + POLL_INTERVAL;
+            budget.poll()?;
+        }
+        Ok(expanded)
+    }
+
+    /// Expands a stored state again, to list its stored successors. Returns what else it shows.
+    pub(crate) fn edges(
+        &mut self,
+        index: StateIndex,
+        alarm: &Alarm,
+        edges: &mut Vec<(StateIndex, Link)>,
+    ) -> Result<Findings, Reason> {
+        edges.clear();
+        alarm.check()?;
+        let mut lister = Lister { store: &self.store, index, edges, findings: Findings::default(), work: 0, alarm };
+        let outcome = self.space.expand(&mut self.workers[0].0, index, self.store.get(index), &mut lister);
+        self.work += lister.work;
+        if let Err(Halt::Stopped(reason)) = outcome { Err(reason) } else { Ok(lister.findings) }
+    }
+
+    /// The moves of an edge, found by expanding its source again. Of parallel edges, one with at least this weight.
+    pub(crate) fn moves(&mut self, from: StateIndex, to: StateIndex, weight: usize) -> Vec<Move> {
+        let mut seeker = Seeker { wanted: self.store.get(to), weight, moves: Vec::new() };
+        let _ = self.space.expand(&mut self.workers[0].0, from, self.store.get(from), &mut seeker);
+        seeker.moves
+    }
+
+    /// The moves from the start to the end of a lead.
+    pub(crate) fn trace(&mut self, lead: &Lead) -> Vec<Move> {
+        let ancestors =
+            std::iter::successors(Some(lead.state), |&index| (index.index() > 0).then(|| self.store.parent(index)));
+        let path: Vec<StateIndex> = ancestors.collect();
+        let mut moves: Vec<Move> = path.windows(2).rev().flat_map(|edge| self.moves(edge[1], edge[0], 0)).collect();
+        moves.extend(&lead.moves);
+        moves
+    }
+
+    /// The moves that show a finding, if it has been made.
+    pub(crate) fn evidence(&mut self, finding: Finding) -> Option<Vec<Move>> {
+        let lead = self.findings.get(finding)?.clone();
+        Some(self.trace(&lead))
+    }
+}
+
+struct Lister<'a> {
+    store: &'a Store,
+    index: StateIndex,
+    edges: &'a mut Vec<(StateIndex, Link)>,
+    findings: Findings,
+    work: Work,
+    alarm: &'a Alarm,
+}
+
+impl Sink for Lister<'_> {
+    fn successor(&mut self, state: &[u32], link: Link, _: impl FnOnce() -> Vec<Move>) -> Result<(), Halt> {
+        self.edges.extend(self.store.find(state, Store::hash(state)).map(|index| (index, link)));
+        self.spend(8 + state.len(), 0)
+    }
+
+    fn finding(&mut self, finding: Finding, moves: impl FnOnce() -> Vec<Move>) {
+        self.findings.note(finding, || Lead { state: self.index, moves: moves() });
+    }
+
+    fn spend(&mut self, work: usize, _: usize) -> Result<(), Halt> {
+        let polls = self.work / POLL_INTERVAL;
+        self.work += work as Work;
+        if self.work / POLL_INTERVAL > polls { self.alarm.check().map_err(Halt::Stopped) } else { Ok(()) }
+    }
+}
+
+struct Seeker<'a> {
+    wanted: &'a [u32],
+    weight: usize,
+    moves: Vec<Move>,
+}
+
+impl Sink for Seeker<'_> {
+    fn successor(&mut self, state: &[u32], link: Link, moves: impl FnOnce() -> Vec<Move>) -> Result<(), Halt> {
+        if state != self.wanted || link.weight < self.weight {
+            return Ok(());
+        }
+        self.moves = moves();
+        Err(Halt::Enough)
+    }
+
+    fn finding(&mut self, _: Finding, _: impl FnOnce() -> Vec<Move>) {}
+
+    fn spend(&mut self, _: usize, _: usize) -> Result<(), Halt> {
+        Ok(())
+    }
+}

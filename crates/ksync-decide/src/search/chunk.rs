@@ -1,0 +1,125 @@
+//! Expanding a run of states without changing the store, which is what lets threads share it.
+
+use std::ops::Range;
+
+use super::{Finding, Findings, Halt, Lead, Link, POLL_INTERVAL, Sink, Space, StateIndex, Store};
+use crate::Reason;
+use crate::budget::{Alarm, Work};
+use crate::net::Move;
+
+/// A successor that was not in the store when the chunk was expanded.
+pub(super) struct Fresh {
+    pub(super) parent: StateIndex,
+    pub(super) hash: u64,
+    /// Its place in [`Chunk::words`].
+    pub(super) words: Range<usize>,
+    pub(super) is_reliable: bool,
+}
+
+/// What expanding some consecutive states gave.
+#[derive(Default)]
+pub(super) struct Chunk {
+    pub(super) fresh: Vec<Fresh>,
+    pub(super) words: Vec<u32>,
+    /// For each state that was expanded whole, its lowest reliable successor among those already stored.
+    pub(super) lowest: Vec<Option<StateIndex>>,
+    pub(super) findings: Findings,
+    pub(super) work: Work,
+    /// Why the remaining states were not expanded.
+    pub(super) halt: Option<Halt>,
+}
+
+/// What a chunk may use.
+#[derive(Clone, Copy)]
+pub(super) struct Allowance<'a> {
+    pub(super) work: Work,
+    pub(super) bytes: usize,
+    pub(super) alarm: &'a Alarm,
+}
+
+struct Collector<'a> {
+    chunk: &'a mut Chunk,
+    store: &'a Store,
+    allowance: Allowance<'a>,
+    next_poll: Work,
+    current: StateIndex,
+    lowest: Option<StateIndex>,
+}
+
+impl Chunk {
+    pub(super) fn fill<S: Space>(
+        &mut self,
+        space: &S,
+        scratch: &mut S::Scratch,
+        store: &Store,
+        states: Range<usize>,
+        allowance: Allowance<'_>,
+    ) {
+        self.fresh.clear();
+        self.words.clear();
+        self.lowest.clear();
+        self.findings.clear();
+        (self.work, self.halt) = (0, None);
+        let next_poll = POLL_INTERVAL.min(allowance.work);
+        let mut collector =
+            Collector { chunk: self, store, allowance, next_poll, current: StateIndex::new(0), lowest: None };
+        for index in states.map(StateIndex::new) {
+            (collector.current, collector.lowest) = (index, None);
+            let kept = collector.chunk.fresh.len();
+            if let Err(halt) = space.expand(scratch, index, store.get(index), &mut collector) {
+                collector.chunk.fresh.truncate(kept);
+                collector.chunk.halt = Some(halt);
+                return;
+            }
+            collector.chunk.lowest.push(collector.lowest);
+        }
+    }
+
+    fn bytes(&self) -> usize {
+        size_of_val(&*self.words) + size_of_val(&*self.fresh)
+    }
+}
+
+impl Sink for Collector<'_> {
+    #[inline]
+    fn successor(&mut self, state: &[u32], link: Link, _: impl FnOnce() -> Vec<Move>) -> Result<(), Halt> {
+        let hash = Store::hash(state);
+        match self.store.find(state, hash) {
+            Some(known) if link.is_reliable => {
+                self.lowest = Some(self.lowest.map_or(known, |lowest| lowest.min(known)))
+            }
+            Some(_) => {}
+            None => {
+                let Chunk { fresh, words, .. } = self.chunk;
+                words
+                    .try_reserve(state.len())
+                    .and(fresh.try_reserve(1))
+                    .map_err(|_| Halt::Stopped(Reason::MemoryLimit))?;
+                let range = words.len()..words.len() + state.len();
+                words.extend_from_slice(state);
+                fresh.push(Fresh { parent: self.current, hash, words: range, is_reliable: link.is_reliable });
+            }
+        }
+        self.spend(8 + state.len(), 0)
+    }
+
+    fn finding(&mut self, finding: Finding, moves: impl FnOnce() -> Vec<Move>) {
+        self.chunk.findings.note(finding, || Lead { state: self.current, moves: moves() });
+    }
+
+    #[inline]
+    fn spend(&mut self, work: usize, bytes: usize) -> Result<(), Halt> {
+        self.chunk.work += work as Work;
+        if bytes + self.chunk.bytes() > self.allowance.bytes {
+            return Err(Halt::Stopped(Reason::MemoryLimit));
+        }
+        if self.chunk.work >= self.next_poll {
+            self.next_poll = (self.chunk.work + POLL_INTERVAL).min(self.allowance.work);
+            self.allowance.alarm.check().map_err(Halt::Stopped)?;
+            if self.chunk.work >= self.allowance.work {
+                return Err(Halt::Enough);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,62 @@
+//! What the facts about the groups say about the whole system.
+
+use ksync_automata::Fault;
+
+use super::facts::{Excess, LeastK};
+use super::group::Group;
+use crate::net::Net;
+use crate::search::Outcome;
+use crate::witness::Run;
+use crate::{Basis, Property};
+
+pub(super) enum Conclusion<'a> {
+    Open,
+    Holds(Vec<Basis>),
+    Exceeded(&'a Net, &'a Excess),
+    Jammed(Run<'a>),
+    /// One run for each group.
+    Stuck(Fault, Vec<Run<'a>>),
+}
+
+pub(super) fn conclude(groups: &[Group], property: Property) -> Conclusion<'_> {
+    let conclusion = match property {
+        Property::Sync => {
+            let exceeded =
+                groups.iter().find_map(|group| Some(Conclusion::Exceeded(&group.net, group.facts.excess.as_ref()?)));
+            let basis =
+                |group: &Group| if let LeastK::Proved(basis) = group.facts.least_k { Some(basis) } else { None };
+            exceeded.or_else(|| groups.iter().map(basis).collect::<Option<_>>().map(Conclusion::Holds))
+        }
+        Property::Unspecified => {
+            let jammed = groups.iter().find_map(|group| run(group, Outcome::Unspecified));
+            jammed.map(Conclusion::Jammed).or_else(|| absent_from_all(groups, Outcome::Unspecified))
+        }
+        Property::Deadlock => stuck(groups, Fault::Deadlock, Outcome::Deadlock, &Outcome::STUCK),
+        Property::Orphan => stuck(groups, Fault::Orphan, Outcome::Orphan, &Outcome::ALL_FINAL),
+    };
+    conclusion.unwrap_or(Conclusion::Open)
+}
+
+fn run(group: &Group, outcome: Outcome) -> Option<Run<'_>> {
+    Some(Run { net: &group.net, moves: group.facts.found(outcome)? })
+}
+
+fn absent_from_all(groups: &[Group], outcome: Outcome) -> Option<Conclusion<'_>> {
+    groups.iter().map(|group| group.facts.absent(outcome)).collect::<Option<_>>().map(Conclusion::Holds)
+}
+
+/// The fault needs one group to end in `outcome`, and every other in one of the `allowed` ways.
+fn stuck<'a>(groups: &'a [Group], fault: Fault, outcome: Outcome, allowed: &[Outcome]) -> Option<Conclusion<'a>> {
+    let never_ends = |group: &Group| allowed.iter().map(|&outcome| group.facts.absent(outcome)).collect::<Option<_>>();
+    let holds = absent_from_all(groups, outcome).or_else(|| groups.iter().find_map(never_ends).map(Conclusion::Holds));
+    holds.or_else(|| {
+        let culprit = groups.iter().position(|group| group.facts.found(outcome).is_some())?;
+        let shortest =
+            |group| allowed.iter().filter_map(|&outcome| run(group, outcome)).min_by_key(|run| run.moves.len());
+        let runs = groups
+            .iter()
+            .enumerate()
+            .map(|(at, group)| if at == culprit { run(group, outcome) } else { shortest(group) });
+        Some(Conclusion::Stuck(fault, runs.collect::<Option<_>>()?))
+    })
+}

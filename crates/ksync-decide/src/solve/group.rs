@@ -1,0 +1,95 @@
+//! One group of processes, from its net to its facts.
+
+use bitvec::vec::BitVec;
+use ksync_automata::System;
+
+use super::facts::{Excess, Facts, LeastK, Question, Status};
+use super::race::{Course, Race};
+use crate::budget::Budget;
+use crate::net::{Internal, Move, Net, cyclic_pairs, groups};
+use crate::reduction::Reductions;
+use crate::search::Outcome;
+use crate::{Basis, Reason, Reduction, Unknown};
+
+pub(crate) struct Group {
+    pub(crate) net: Net,
+    /// The pairs whose messages may close a cycle.
+    pinnable: BitVec,
+    pub(crate) facts: Facts,
+}
+
+impl Group {
+    /// The groups of a system, each with what its shape alone shows.
+    pub(crate) fn all(system: &System, reductions: Reductions) -> Vec<Self> {
+        groups(system, reductions)
+            .into_iter()
+            .map(|processes| Self::new(Net::compile(system, processes), reductions))
+            .collect()
+    }
+
+    fn new(net: Net, reductions: Reductions) -> Self {
+        let mut facts = Facts::new();
+        let pinnable = if reductions.has(Reduction::Bridges) {
+            cyclic_pairs(&net)
+        } else {
+            BitVec::repeat(true, net.pairs().len())
+        };
+        if pinnable.not_any() {
+            facts.least_k = LeastK::Proved(Basis::Structure);
+        }
+        for outcome in Outcome::ALL {
+            if reductions.has(Reduction::ImpossibleFaults) && !net.may_show(outcome) {
+                facts.set(outcome, Status::Absent(Basis::Structure));
+            }
+        }
+        Self { net, pinnable, facts }
+    }
+
+    /// Settles k = 0, which is enough exactly if no message can be sent. The first one would follow only internal steps.
+    pub(super) fn answer_for_zero(&mut self) {
+        let (net, mut internal) = (&self.net, Internal::default());
+        let first_send =
+            |actor| internal.closure(net, net.initial(actor)).iter().find_map(|&node| net.sends(node).first().copied());
+        match net.actors().find_map(first_send) {
+            Some(edge) => self.facts.excess = Some(Excess::Closed(vec![Move::Send(edge)])),
+            None => self.facts.least_k = LeastK::Proved(Basis::Structure),
+        }
+    }
+
+    /// Searches until the question is answered or a limit is hit. Only once, since the net may change.
+    pub(crate) fn answer(&mut self, question: &Question<'_>, reductions: Reductions, budget: &mut Budget<'_>) {
+        if !self.facts.answers(question) {
+            self.facts.stop = self.search(question, reductions, budget).err().or(self.facts.stop);
+            budget.held_elsewhere = 0;
+        }
+    }
+
+    fn search(
+        &mut self,
+        question: &Question<'_>,
+        reductions: Reductions,
+        budget: &mut Budget<'_>,
+    ) -> Result<(), Reason> {
+        budget.poll()?;
+        if reductions.has(Reduction::Quotient) && question.controls.is_none() {
+            self.net.minimise(&budget.alarm)?;
+        }
+        Race::new(Course { net: &self.net, pinnable: &self.pinnable, question, reductions }, &mut self.facts)
+            .run(budget)
+    }
+
+    /// The least k of them all, if that of each is known.
+    pub(crate) fn least_k(groups: &[Self]) -> Option<usize> {
+        groups.iter().all(|group| matches!(group.facts.least_k, LeastK::Proved(_))).then(|| Self::k_at_least(groups))
+    }
+
+    pub(crate) fn k_at_least(groups: &[Self]) -> usize {
+        groups.iter().map(|group| group.facts.k_at_least).fold(1, usize::max)
+    }
+
+    /// Why something is open. If no search was stopped, that can only be for want of a witness.
+    pub(crate) fn unknown(groups: &[Self], budget: &Budget<'_>) -> Unknown {
+        let reason = groups.iter().find_map(|group| group.facts.stop).unwrap_or(Reason::WitnessRejected);
+        Unknown { reason, states: budget.statistics.states, k_at_least: Self::k_at_least(groups) }
+    }
+}

@@ -1,0 +1,228 @@
+//! Sharing the work between the searches, since there is no telling which will end first.
+//!
+//! The lane that has had the least goes next. Shares are counted in work and not in time, so every run is the same.
+
+use bitvec::vec::BitVec;
+
+use super::engine::{After, Engine};
+use super::facts::{Facts, LeastK, Question};
+use super::listing;
+use crate::budget::{Budget, Work};
+use crate::net::Net;
+use crate::reduction::Reductions;
+use crate::search::{Controls, Outcome, Outcomes};
+use crate::{Reason, Reduction};
+
+/// After this many larger values of k, or caps, the sequence is suspected of having no end.
+const MANY_KS: usize = 8;
+const MANY_CAPS: usize = 3;
+
+/// What all lanes of a race share.
+#[derive(Clone, Copy)]
+pub(super) struct Course<'a> {
+    pub(super) net: &'a Net,
+    pub(super) pinnable: &'a BitVec,
+    pub(super) question: &'a Question<'a>,
+    pub(super) reductions: Reductions,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Lane {
+    /// Real queues with stubborn sets, measuring components and looking for faults.
+    Monitored,
+    /// The same for faults alone, which may end where the first does not.
+    Stubborn,
+    /// Real queues in every order: for control states, and for a jam that an endless stubborn search would ignore.
+    Plain,
+    Exchanges,
+}
+
+const LANES: [Lane; 4] = [Lane::Monitored, Lane::Stubborn, Lane::Plain, Lane::Exchanges];
+
+#[derive(Default)]
+struct Runner<'a> {
+    engine: Option<Engine<'a>>,
+    spent: Work,
+    restarts: usize,
+    is_out_of_memory: bool,
+}
+
+pub(super) struct Race<'a> {
+    course: Course<'a>,
+    facts: &'a mut Facts,
+    runners: [Runner<'a>; LANES.len()],
+    /// The k of the exchanges, and the size from which the monitor counts components as equal.
+    k: usize,
+    cap: usize,
+    is_flooded: bool,
+}
+
+impl<'a> Race<'a> {
+    pub(super) fn new(course: Course<'a>, facts: &'a mut Facts) -> Self {
+        Self { course, facts, runners: Default::default(), k: 1, cap: course.net.send_count() + 2, is_flooded: false }
+    }
+
+    pub(super) fn run(mut self, budget: &mut Budget<'_>) -> Result<(), Reason> {
+        let outcome = self.take_turns(budget);
+        LANES.into_iter().for_each(|lane| self.retire(lane));
+        outcome
+    }
+
+    fn take_turns(&mut self, budget: &mut Budget<'_>) -> Result<(), Reason> {
+        while !self.facts.answers(self.course.question) {
+            for lane in LANES {
+                if !self.is_useful(lane) || self.is_stale(lane) {
+                    self.retire(lane);
+                }
+            }
+            let lane = LANES.into_iter().filter(|&lane| self.is_useful(lane)).min_by_key(|&lane| self.share_used(lane));
+            let (lane, despair) = (lane.ok_or(Reason::MemoryLimit)?, self.despair());
+            let spent = self.runners[lane as usize].spent;
+            let slice = self.first_slice().max(spent / 4).min(despair.map_or(Work::MAX, |_| budget.patience()));
+            match self.advance(lane, slice, budget) {
+                Err(Reason::MemoryLimit) => self.make_room(lane, budget),
+                Err(_) if self.facts.answers(self.course.question) => {}
+                other => other?,
+            }
+            budget.k_at_least = budget.k_at_least.max(self.facts.k_at_least);
+            if let Some(reason) = despair.and(self.despair())
+                && !budget.endure(self.runners[lane as usize].spent - spent)
+            {
+                return Err(reason);
+            }
+        }
+        Ok(())
+    }
+
+    fn advance(&mut self, lane: Lane, slice: Work, budget: &mut Budget<'_>) -> Result<(), Reason> {
+        let engine = self.runners[lane as usize].engine.take();
+        budget.held_elsewhere = self.bytes();
+        let engine = engine.map_or_else(|| self.start(lane, budget), Ok)?;
+        let runner = &mut self.runners[lane as usize];
+        let engine = runner.engine.insert(engine);
+        let before = engine.work();
+        let after = engine.advance(slice, self.course, self.facts, budget);
+        runner.spent += engine.work() - before;
+        self.is_flooded |= engine.is_flooded();
+        // Only for the peak: the next turn will hit the limit by itself.
+        let _ = budget.hold(engine.bytes());
+        if let After::Outgrown(size) = after? {
+            runner.restarts += 1;
+            self.retire(lane);
+            if lane == Lane::Exchanges { self.k = size } else { self.cap = 4 * size }
+        }
+        Ok(())
+    }
+
+    fn start(&self, lane: Lane, budget: &mut Budget<'_>) -> Result<Engine<'a>, Reason> {
+        let (course, outcomes) = (self.course, self.outcomes(lane));
+        let given_k = course.question.given_k.filter(|_| self.facts.leaves_sync_open(course.question));
+        match lane {
+            Lane::Monitored => {
+                let cap = given_k.map_or(self.cap, |k| self.cap.min(k.saturating_add(1)));
+                Engine::queues(course, outcomes, Some(cap), true, budget)
+            }
+            Lane::Stubborn | Lane::Plain => Engine::queues(course, outcomes, None, lane == Lane::Stubborn, budget),
+            Lane::Exchanges if self.facts.least_k == LeastK::Open => {
+                Engine::exchanges(course, outcomes, self.k, false, budget)
+            }
+            Lane::Exchanges => Engine::exchanges(course, outcomes, self.facts.k_at_least, true, budget),
+        }
+    }
+
+    /// The open outcomes that a lane can settle.
+    fn outcomes(&self, lane: Lane) -> Outcomes {
+        let keeps_controls = matches!(lane, Lane::Plain | Lane::Exchanges);
+        self.facts
+            .open_among(self.course.question.outcomes)
+            .iter()
+            .filter(|&outcome| keeps_controls || outcome != Outcome::Target)
+            .collect()
+    }
+
+    fn is_useful(&self, lane: Lane) -> bool {
+        let Course { question, reductions, .. } = self.course;
+        let (open, wants_controls) = (self.outcomes(lane), question.controls.is_some());
+        let exchanges_fail =
+            self.facts.least_k == LeastK::None || self.runners[Lane::Exchanges as usize].restarts >= MANY_KS;
+        let is_allowed = lane == Lane::Exchanges || exchanges_fail || reductions.has(Reduction::FastPath);
+        let has_purpose = match lane {
+            Lane::Monitored => {
+                self.facts.leaves_sync_open(question) || wants_controls && self.facts.least_k == LeastK::Open
+            }
+            Lane::Stubborn => !open.is_empty(),
+            Lane::Plain => {
+                wants_controls
+                    || open.has(Outcome::Unspecified)
+                        && exchanges_fail
+                        && self.is_flooded
+                        && reductions.has(Reduction::StubbornSets)
+            }
+            Lane::Exchanges => self.facts.least_k != LeastK::None,
+        };
+        is_allowed && has_purpose && !self.runners[lane as usize].is_out_of_memory
+    }
+
+    /// Whether a lane carries pins or heads that are no longer needed, and would do better to start again.
+    fn is_stale(&self, lane: Lane) -> bool {
+        self.runners[lane as usize].engine.as_ref().is_some_and(|engine| {
+            engine.seeks_k() && self.facts.least_k != LeastK::Open
+                || lane == Lane::Exchanges && !engine.outcomes.is_empty() && self.outcomes(lane).is_empty()
+        })
+    }
+
+    /// Enough for the first lane to finish most models before a second one starts.
+    fn first_slice(&self) -> Work {
+        20_000 + 200 * self.course.net.size() as Work
+    }
+
+    fn share_used(&self, lane: Lane) -> Work {
+        let spent = self.runners[lane as usize].spent;
+        let behind = spent + self.first_slice();
+        match (lane, self.course.question.controls.is_some()) {
+            (Lane::Stubborn, _) if self.is_useful(Lane::Monitored) => 8 * behind,
+            (Lane::Monitored, true) | (Lane::Plain, false) => 2 * behind,
+            (Lane::Exchanges, _) => behind,
+            _ => spent,
+        }
+    }
+
+    /// Why no lane is likely to end, if so.
+    fn despair(&self) -> Option<Reason> {
+        let (question, restarts) = (self.course.question, |lane: Lane| self.runners[lane as usize].restarts);
+        let k_keeps_growing = self.is_flooded && restarts(Lane::Exchanges) >= MANY_KS
+            || restarts(Lane::Monitored) >= MANY_CAPS && self.facts.open_among(question.outcomes).is_empty();
+        match self.facts.least_k {
+            _ if self.facts.answers(question) => None,
+            LeastK::None if self.is_flooded => Some(Reason::NoKAndGrowingQueues),
+            // A given k is passed in the end.
+            LeastK::Open
+                if k_keeps_growing && !(question.given_k.is_some() && self.facts.leaves_sync_open(question)) =>
+            {
+                Some(Reason::KKeepsGrowing)
+            }
+            _ => None,
+        }
+    }
+
+    fn bytes(&self) -> usize {
+        self.runners.iter().filter_map(|runner| runner.engine.as_ref()).map(Engine::bytes).sum()
+    }
+
+    /// Gives up the largest lane, or the running one if it ran out while building a single state's successors.
+    fn make_room(&mut self, running: Lane, budget: &mut Budget<'_>) {
+        budget.held_elsewhere = 0;
+        let is_crowded = budget.hold(self.bytes()).map_or(true, |room| room < self.bytes());
+        let size = |lane: &Lane| self.runners[*lane as usize].engine.as_ref().map_or(0, Engine::bytes);
+        let victim = LANES.into_iter().max_by_key(size).filter(|lane| is_crowded && size(lane) > 0).unwrap_or(running);
+        self.runners[victim as usize].is_out_of_memory = true;
+        self.retire(victim);
+    }
+
+    fn retire(&mut self, lane: Lane) {
+        let Some(engine) = self.runners[lane as usize].engine.take() else { return };
+        if matches!(self.course.question.controls, Some(Controls::All)) && engine.outcomes.has(Outcome::Target) {
+            listing::harvest(self.course.net, engine.store(), self.facts);
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! Counterexamples.
+
+mod build;
+mod explain;
+mod history;
+mod realise;
+
+use std::fmt;
+use std::sync::Arc;
+
+use ksync_automata::Execution;
+use ksync_automata::msc::{Chart, Diagram, EventId, MessageId, ProcessId, RsCycle};
+
+use self::history::History;
+pub(crate) use self::realise::Run;
+
+/// What a [`Witness`] shows. Ids are those of its [chart](Witness::chart).
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Violation {
+    /// A cycle of the conflict graph passes through an RS edge, so no k is enough.
+    RsCycle(RsCycle),
+    /// More than k messages must share an exchange.
+    #[non_exhaustive]
+    TooLarge {
+        /// Those messages.
+        messages: Vec<MessageId>,
+        /// The k that was asked about.
+        k: usize,
+    },
+    /// A loop adds to an exchange with every turn, so no k is enough.
+    #[non_exhaustive]
+    Growing {
+        /// The messages of that exchange.
+        messages: Vec<MessageId>,
+        /// The events of one turn of the loop.
+        turn: Vec<EventId>,
+    },
+    /// The execution ends in a deadlock.
+    Deadlock,
+    /// The execution ends with every process final, and a message left over.
+    Orphan,
+    /// The execution ends with this process unable ever to receive what its queues start with.
+    Unspecified(ProcessId),
+    /// The execution ends in the control state that was asked about.
+    Reached,
+}
+
+impl Violation {
+    /// The cycle or the component, if it is about one.
+    fn messages(&self) -> &[MessageId] {
+        match self {
+            Self::RsCycle(RsCycle { messages, .. })
+            | Self::TooLarge { messages, .. }
+            | Self::Growing { messages, .. } => messages,
+            Self::Deadlock | Self::Orphan | Self::Unspecified(_) | Self::Reached => &[],
+        }
+    }
+}
+
+/// An execution that violates a property. It has been replayed on real queues, and checked against the definition.
+///
+/// It is cheap to clone, and `Display` draws it as a sequence diagram with an explanation.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Witness(Arc<(History, Violation)>);
+
+impl Witness {
+    fn new(history: History, violation: Violation) -> Self {
+        Self(Arc::new((history, violation)))
+    }
+
+    fn history(&self) -> &History {
+        &self.0.0
+    }
+
+    /// The steps, from the initial configuration.
+    pub fn execution(&self) -> &Execution {
+        &self.history().execution
+    }
+
+    /// The chart of the execution.
+    pub fn chart(&self) -> &Chart {
+        &self.history().chart
+    }
+
+    /// What is wrong with it.
+    pub fn violation(&self) -> &Violation {
+        &self.0.1
+    }
+
+    /// Which step of the execution an event of the chart is. The numbers differ once there is an internal step.
+    pub fn position(&self, event: EventId) -> usize {
+        self.history().position(event)
+    }
+
+    /// The messages to look at: the cycle, the component, the heads that do not fit, or those left over.
+    pub fn culprits(&self) -> Vec<MessageId> {
+        let history = self.history();
+        match self.violation() {
+            Violation::Deadlock => self.chart().processes().flat_map(|process| history.heads(process)).collect(),
+            Violation::Orphan => history.unmatched().collect(),
+            Violation::Unspecified(process) => history.heads(*process),
+            other => other.messages().to_vec(),
+        }
+    }
+
+    /// The chart, with the culprits marked and the explanation under it.
+    pub fn diagram(&self) -> Diagram {
+        let turn = if let Violation::Growing { turn, .. } = self.violation() { &turn[..] } else { &[] };
+        Diagram::new(self.chart().clone())
+            .highlight(self.culprits())
+            .repeat(turn.iter().copied())
+            .caption(self.explanation())
+    }
+}
+
+impl fmt::Display for Witness {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.diagram().fmt(f)
+    }
+}
+
+impl fmt::Debug for Witness {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Witness").field("violation", self.violation()).field("execution", self.execution()).finish()
+    }
+}

@@ -1,0 +1,210 @@
+//! Holding every answer about a model against the brute-force oracle. The fuzzer uses this too.
+
+use std::collections::BTreeSet;
+
+use ksync_decide::automata::msc::{ProcessId, Semantics};
+use ksync_decide::automata::{Effect, StateId, System};
+use ksync_decide::{Checker, Property, Reach, Reason, Reduction, Report, Target, Verdict, Violation, Witness};
+use ksync_oracle::chart::{self, Lines};
+use ksync_oracle::explore::{self, Charts, Configurations};
+use ksync_oracle::model::{Act, Faults, Model, World};
+
+const ORACLE_LIMIT: usize = 1500;
+const MAX_STATES: usize = 3000;
+
+pub fn system(model: &Model) -> System {
+    let system: System = model.to_fsa().parse().unwrap();
+    system.with_semantics(if model.mailbox { Semantics::Mailbox } else { Semantics::P2p })
+}
+
+/// All reductions on, all off, each alone, and each search with all of its own.
+pub fn checkers() -> Vec<(String, Checker)> {
+    let only = |on: &[Reduction]| {
+        let off = Reduction::ALL.iter().filter(|reduction| !on.contains(reduction));
+        (
+            format!("{on:?}"),
+            off.fold(Checker::new().max_states(MAX_STATES), |checker, &reduction| checker.without(reduction)),
+        )
+    };
+    // The reductions of real queues seldom get a turn without the fast path.
+    let alone = |&reduction: &Reduction| match reduction {
+        Reduction::StubbornSets | Reduction::DeadQueues | Reduction::Drains => only(&[reduction, Reduction::FastPath]),
+        _ => only(&[reduction]),
+    };
+    let no_fast_path: Vec<_> =
+        Reduction::ALL.iter().copied().filter(|&reduction| reduction != Reduction::FastPath).collect();
+    [only(Reduction::ALL), only(&no_fast_path), only(&[])].into_iter().chain(Reduction::ALL.iter().map(alone)).collect()
+}
+
+fn number(name: &str) -> usize {
+    name[1..].parse().unwrap()
+}
+
+fn numbers(system: &System, control: &[StateId]) -> Vec<usize> {
+    system.processes().zip(control).map(|(process, &state)| number(system.process(process).state_name(state))).collect()
+}
+
+/// Replays a witness on the oracle's queues.
+fn replay(model: &Model, witness: &Witness) -> (World, Lines) {
+    let (system, mut world, mut lines) =
+        (witness.execution().system(), model.start(), vec![Vec::new(); model.machines.len()]);
+    for step in witness.execution().steps() {
+        let act = match step.transition.effect {
+            Effect::Send(peer, label) => Act::Send(peer.index(), number(system.label(label))),
+            Effect::Receive(peer, label) => Act::Receive(peer.index(), number(system.label(label))),
+            Effect::Internal => Act::Tau,
+        };
+        let (process, to) = (step.process.index(), number(system.process(step.process).state_name(step.transition.to)));
+        let taken = model
+            .steps(&world)
+            .into_iter()
+            .find(|(who, what, next)| (*who, *what, next.control[process]) == (process, act, to));
+        world = taken.expect("the witness is an execution").2;
+        lines[process].extend((act != Act::Tau).then_some(act));
+    }
+    (world, lines)
+}
+
+fn shows(faults: Faults, property: Property) -> bool {
+    match property {
+        Property::Deadlock => faults.deadlock,
+        Property::Orphan => faults.orphan,
+        _ => faults.unspecified,
+    }
+}
+
+/// What the oracle knows about a model, and what the checkers have said so far.
+pub struct Judge<'a> {
+    model: &'a Model,
+    system: System,
+    pub charts: Charts,
+    pub configurations: Configurations,
+    /// Where the oracle gives up, the checkers still have to agree with each other.
+    least_k: Option<Option<usize>>,
+    safety: [Option<bool>; 3],
+    control_states: Option<BTreeSet<Vec<usize>>>,
+    pub definite: usize,
+    pub unknown: usize,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(model: &'a Model) -> Self {
+        let (charts, configurations) =
+            (explore::charts(model, ORACLE_LIMIT), explore::configurations(model, ORACLE_LIMIT));
+        let safe = |at: usize| {
+            if shows(configurations.faults, Property::SAFETY[at]) {
+                Some(false)
+            } else {
+                configurations.complete.then_some(true)
+            }
+        };
+        Self {
+            model,
+            system: system(model),
+            least_k: charts.complete.then_some(charts.least_k),
+            safety: [0, 1, 2].map(safe),
+            control_states: configurations.complete.then(|| configurations.control_states.clone()),
+            charts,
+            configurations,
+            definite: 0,
+            unknown: 0,
+        }
+    }
+
+    /// Asks every checker. `salt` picks the further questions.
+    pub fn try_all(&mut self, salt: usize) {
+        for (at, (name, checker)) in checkers().into_iter().enumerate() {
+            let (salt, context) = (salt + at, format!("with {name} on {:?}", self.system));
+            self.judge_report(&checker.check(&self.system), &context);
+            let one = checker.clone().only([Property::ALL[salt % 4]]).k(1 + salt / 4 % 4);
+            self.judge_report(&one.check(&self.system), &context);
+            self.judge_reach(&checker, salt, &context);
+        }
+    }
+
+    fn judge_report(&mut self, report: &Report, context: &str) {
+        if let Some(k) = report.least_k() {
+            assert!(self.charts.least_k.is_some_and(|seen| seen <= k), "least k {k} is too small {context}");
+            assert_eq!(*self.least_k.get_or_insert(Some(k)), Some(k), "least k {context}");
+        }
+        assert!(self.least_k.flatten().is_none_or(|k| report.k_at_least() <= k), "lower bound {context}");
+        for (property, verdict) in report.verdicts() {
+            match (property, verdict) {
+                (_, Verdict::Unknown(unknown)) => {
+                    assert_eq!(unknown.reason, Reason::StateLimit, "{property} {context}");
+                    self.unknown += 1;
+                    continue;
+                }
+                (Property::Sync, Verdict::Holds(_)) => {
+                    assert!(report.least_k().unwrap() <= report.given_k().unwrap_or(usize::MAX), "{context}")
+                }
+                (Property::Sync, Verdict::Violated(witness)) => self.judge_excess(witness, report.given_k(), context),
+                _ => {
+                    let known = &mut self.safety[Property::SAFETY.iter().position(|&other| other == property).unwrap()];
+                    assert_eq!(*known.get_or_insert(verdict.holds()), verdict.holds(), "{property} {context}");
+                    let end = verdict.witness().map(|witness| replay(self.model, witness).0);
+                    assert!(
+                        end.is_none_or(|end| shows(self.model.faults(&end), property)),
+                        "witness of {property} {context}"
+                    );
+                }
+            }
+            self.definite += 1;
+        }
+    }
+
+    fn judge_excess(&mut self, witness: &Witness, given_k: Option<usize>, context: &str) {
+        let (_, lines) = replay(self.model, witness);
+        let is_small = lines.iter().map(Vec::len).sum::<usize>() <= 24;
+        let needs = is_small.then(|| chart::least_k(&lines).unwrap_or(usize::MAX));
+        match witness.violation() {
+            Violation::TooLarge { messages, k, .. } => {
+                assert!(
+                    given_k == Some(*k) && messages.len() > *k && needs.is_none_or(|needs| needs > *k),
+                    "{context}"
+                );
+                assert!(self.least_k.flatten().is_none_or(|least| least > *k), "{context}");
+                return;
+            }
+            Violation::Growing { messages, .. } => assert!(
+                needs.is_none_or(|needs| needs >= messages.len()) && messages.len() > given_k.unwrap_or(0),
+                "{context}"
+            ),
+            _ => assert!(needs.is_none_or(|needs| needs == usize::MAX), "{context}"),
+        }
+        assert_eq!(*self.least_k.get_or_insert(None), None, "no k {context}");
+    }
+
+    fn judge_reach(&mut self, checker: &Checker, salt: usize, context: &str) {
+        let (system, list) = (&self.system, checker.control_states(&self.system));
+        let listed: BTreeSet<_> = list.iter().map(|control| numbers(system, &control)).collect();
+        assert_eq!(Some(listed.len()), list.count(), "{context}");
+        if list.completeness().is_ok() {
+            assert!(listed.is_superset(&self.configurations.control_states), "control states {context}");
+            assert_eq!(*self.control_states.get_or_insert_with(|| listed.clone()), listed, "control states {context}");
+        }
+        assert!(self.control_states.as_ref().is_none_or(|all| all.is_superset(&listed)), "control states {context}");
+
+        let wanted = [salt, salt / 3 + 1].map(|salt| {
+            let process = ProcessId::new(salt % system.processes().len());
+            (process, StateId::new(salt / 5 % system.process(process).states().len()))
+        });
+        let target = wanted.iter().fold(Target::new(), |target, &(process, state)| target.and(process, [state]));
+        let fits = |control: &Vec<usize>| {
+            wanted.iter().all(|&(id, state)| control[id.index()] == number(system.process(id).state_name(state)))
+        };
+        let report = if salt % 2 == 0 {
+            checker.reach(system, &target)
+        } else {
+            checker.reach_where(system, |control| target.contains(control))
+        };
+        match report.outcome {
+            Reach::Reached(witness) => assert!(fits(&replay(self.model, &witness).0.control), "{target:?} {context}"),
+            Reach::Unreachable(_) => assert!(
+                !self.control_states.as_ref().unwrap_or(&self.configurations.control_states).iter().any(fits),
+                "{target:?} {context}"
+            ),
+            Reach::Unknown(unknown) => assert_eq!(unknown.reason, Reason::StateLimit, "{target:?} {context}"),
+        }
+    }
+}

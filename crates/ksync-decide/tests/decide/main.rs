@@ -1,0 +1,4 @@
+//! The decision procedures, through their public interface.
+
+mod judge;
+mod oracle;

@@ -1,0 +1,74 @@
+//! Every setting of the reductions against the oracle, on random models.
+
+use std::collections::BTreeSet;
+
+use ksync_oracle::model::{Act, Model};
+use ksync_oracle::{explore, generate, seeded};
+use proptest::prelude::*;
+use proptest::strategy::ValueTree;
+use proptest::test_runner::TestRunner;
+
+use crate::judge::Judge;
+
+proptest! {
+    #![proptest_config(seeded(600))]
+
+    #[test]
+    fn every_setting_agrees_with_the_oracle(model in generate::models(), salt in 0..10_000_usize) {
+        Judge::new(&model).try_all(salt);
+    }
+}
+
+#[test]
+fn the_generator_reaches_every_kind_of_case() {
+    let (mut runner, mut kinds) = (TestRunner::new(seeded(0)), BTreeSet::new());
+    for _ in 0..600 {
+        let model = generate::models().new_tree(&mut runner).unwrap().current();
+        let judge = Judge::new(&model);
+        let other = explore::charts(&Model { mailbox: !model.mailbox, ..model.clone() }, 1500);
+        let (faults, is_finite) = (judge.configurations.faults, judge.configurations.complete);
+        let edges = || {
+            model
+                .machines
+                .iter()
+                .enumerate()
+                .flat_map(|(process, machine)| machine.edges.iter().map(move |edge| (process, edge.1)))
+        };
+        let features = [
+            ("semantics differ", judge.charts.complete && other.complete && judge.charts.least_k != other.least_k),
+            ("internal step", edges().any(|(_, act)| act == Act::Tau)),
+            ("self-send", edges().any(|(process, act)| matches!(act, Act::Send(to, _) if to == process))),
+            ("acyclic", judge.charts.complete && judge.charts.least_k.is_some()),
+            ("unbounded", !is_finite),
+            ("deadlock", faults.deadlock),
+            ("orphan", faults.orphan),
+            ("unspecified", faults.unspecified),
+            ("safe", is_finite && faults == Default::default()),
+            ("no k", judge.charts.least_k.is_none()),
+        ];
+        kinds.extend(features.into_iter().filter(|feature| feature.1).map(|feature| feature.0.to_owned()));
+        kinds.extend(judge.charts.least_k.filter(|&k| judge.charts.complete && k <= 6).map(|k| format!("k = {k}")));
+    }
+    assert_eq!(kinds.len(), 10 + 6, "{kinds:?}");
+}
+
+/// `KSYNC_SYSTEMS=0..1000000 cargo test --release -p ksync-decide --all-features -- --ignored --nocapture`
+#[test]
+#[ignore = "takes hours for a million systems"]
+fn a_long_run_agrees_with_the_oracle() {
+    let range = std::env::var("KSYNC_SYSTEMS").unwrap_or("0..10000".into());
+    let (start, end) = range.split_once("..").unwrap();
+    let (mut systems, mut exact, mut definite, mut unknown) = (0, 0, 0, 0);
+    for seed in start.parse::<u64>().unwrap()..end.parse().unwrap() {
+        let model = generate::model(&generate::bytes(seed));
+        let mut judge = Judge::new(&model);
+        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| judge.try_all(seed as usize)));
+        assert!(outcome.is_ok(), "seed {seed}");
+        systems += 1;
+        exact += usize::from(judge.charts.complete && judge.configurations.complete);
+        (definite, unknown) = (definite + judge.definite, unknown + judge.unknown);
+    }
+    println!(
+        "{systems} systems, {exact} enumerated whole by the oracle; {definite} definite verdicts, {unknown} unknown"
+    );
+}
