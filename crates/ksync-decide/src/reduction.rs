@@ -46,6 +46,23 @@ impl Reduction {
         Self::DeadQueues,
         Self::Drains,
     ];
+
+    /// Its name on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Groups => "groups",
+            Self::Quotient => "quotient",
+            Self::Bridges => "bridges",
+            Self::ImpossibleFaults => "impossible-faults",
+            Self::LazySends => "lazy-sends",
+            Self::EagerReceives => "eager-receives",
+            Self::DeadPins => "dead-pins",
+            Self::FastPath => "fast-path",
+            Self::StubbornSets => "stubborn-sets",
+            Self::DeadQueues => "dead-queues",
+            Self::Drains => "drains",
+        }
+    }
 }
 
 /// The reductions that are on.

@@ -62,7 +62,7 @@ impl Report {
     }
 
     /// The verdict on each property that was asked for.
-    pub fn verdicts(&self) -> impl Iterator<Item = (Property, &Verdict)> {
+    pub fn verdicts(&self) -> impl Iterator<Item = (Property, &Verdict)> + Clone {
         self.verdicts.iter().map(|(property, verdict)| (*property, verdict))
     }
 

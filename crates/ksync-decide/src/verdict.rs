@@ -74,6 +74,12 @@ impl Proof {
         Self(if bases.is_empty() { vec![Basis::Structure] } else { bases })
     }
 
+    /// The proof of two claims together.
+    #[must_use]
+    pub fn and(&self, other: &Self) -> Self {
+        Self::new(self.0.iter().chain(&other.0).copied())
+    }
+
     /// The arguments used: at least one, and several when parts of the proof took different ways.
     pub fn bases(&self) -> &[Basis] {
         &self.0

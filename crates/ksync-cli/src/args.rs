@@ -1,0 +1,250 @@
+//! The command line.
+
+use std::ffi::OsString;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use ksync::format::Format;
+use ksync::{Checker, Reduction, Semantics};
+
+/// Proves protocols of communicating automata safe for unbounded queues, or shows how they go wrong.
+#[derive(Debug, Parser)]
+#[command(
+    name = "ksync",
+    version,
+    after_help = "\
+Examples:
+  ksync check protocol.fsa                  the least k, deadlocks, orphans, unspecified receptions
+  ksync reach protocol.fsa a=open b=closed  can a be open while b is closed?
+  ksync convert protocol.scm --to dot
+  ksync trace run.log --system protocol.fsa
+
+Exit codes: 0 all holds, 1 something is violated, 2 bad input, 3 something is unknown."
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Find the least k, and prove or refute deadlock, orphan messages and unspecified receptions
+    #[command(after_help = "\
+Examples:
+  ksync check protocol.fsa
+  ksync check protocol.fsa -k 2 --only sync --semantics mailbox
+  ksync check Client=c.dot Server=s.dot --accepting Server=0 --report out.html
+  ksync check protocol.fsa --only deadlock --draw svg -o deadlock.svg")]
+    Check(CheckArgs),
+    /// Decide whether some processes can be in given states at once, or list all control states
+    #[command(
+        override_usage = "ksync reach [OPTIONS] <FILE>... <PROCESS=STATE>...\n       ksync reach [OPTIONS] <FILE>... --list",
+        after_help = "\
+Examples:
+  ksync reach lock.fsa alice=inside bob=inside
+  ksync reach lock.fsa --list --json
+
+Exit codes: 0 unreachable or completely listed, 1 reached, 2 bad input, 3 unknown or incomplete."
+    )]
+    Reach(ReachArgs),
+    /// Write a system in another format
+    #[command(after_help = "\
+Examples:
+  ksync convert Client=c.dot Server=s.dot --to fsa -o protocol.fsa
+  ksync convert protocol.fsa --to promela --bound 4")]
+    Convert(ConvertArgs),
+    /// Analyse one recorded execution: causal delivery, its least k and its exchanges
+    #[command(after_help = "\
+Examples:
+  printf 'a b!ping\\nb a?ping\\n' | ksync trace -
+  ksync trace run.jsonl --system protocol.fsa
+  ksync check protocol.fsa --json | ksync trace - --property deadlock --draw mermaid")]
+    Trace(TraceArgs),
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  source <(ksync completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Debug, Args)]
+pub struct CheckArgs {
+    /// The files of one system; `-` is standard input, and ROLE=FILE names the automaton in a file
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<OsString>,
+    /// Ask whether the system is K-synchronizable, and not for the least k
+    #[arg(short, value_parser = parse_k)]
+    pub k: Option<usize>,
+    /// Check only these properties
+    #[arg(long, value_delimiter = ',', value_name = "PROPERTIES")]
+    pub only: Vec<Question>,
+    /// Also write the verdicts and diagrams as one HTML page
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    pub report: Option<PathBuf>,
+    #[command(flatten)]
+    pub reading: Reading,
+    #[command(flatten)]
+    pub limits: Limits,
+    #[command(flatten)]
+    pub showing: Showing,
+}
+
+#[derive(Debug, Args)]
+pub struct ReachArgs {
+    /// The files of one system, then the states. `A=B` counts as ROLE=FILE if B is a file
+    #[arg(required = true, value_name = "FILE")]
+    pub words: Vec<OsString>,
+    /// A state, for when it has the name of a file
+    #[arg(long, value_name = "PROCESS=STATE")]
+    pub at: Vec<String>,
+    /// List every reachable control state
+    #[arg(long, conflicts_with_all = ["at", "draw"])]
+    pub list: bool,
+    #[command(flatten)]
+    pub reading: Reading,
+    #[command(flatten)]
+    pub limits: Limits,
+    #[command(flatten)]
+    pub showing: Showing,
+}
+
+#[derive(Debug, Args)]
+pub struct ConvertArgs {
+    /// The files of one system; `-` is standard input, and ROLE=FILE names the automaton in a file
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<OsString>,
+    /// The format to write
+    #[arg(long, value_name = "FORMAT")]
+    pub to: Writable,
+    /// For Promela: how many messages a queue holds
+    #[arg(long, value_name = "N", default_value = "2")]
+    pub bound: NonZeroUsize,
+    /// Write to this file, and not to standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Debug, Args)]
+pub struct TraceArgs {
+    /// Lines such as `a b!ping`, JSON Lines, or a report that `--json` printed; `-` is standard input
+    pub file: OsString,
+    /// Ask whether the chart is K-synchronous
+    #[arg(short, value_parser = parse_k)]
+    pub k: Option<usize>,
+    /// Replay the trace on this system; repeat the option for each of its files
+    #[arg(long, value_name = "FILE")]
+    pub system: Vec<OsString>,
+    /// Which witness of a report to read [default: the first]
+    #[arg(long, value_parser = ["sync", "deadlock", "orphan", "unspecified", "bad_states", "reach"])]
+    pub property: Option<String>,
+    #[command(flatten)]
+    pub reading: Reading,
+    #[command(flatten)]
+    pub showing: Showing,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "System")]
+pub struct Reading {
+    /// One queue for each receiver, or one for each pair [default: what the files say or imply]
+    #[arg(long, value_parser = choice(&[("mailbox", Semantics::Mailbox), ("p2p", Semantics::P2p)]))]
+    pub semantics: Option<Semantics>,
+    /// The format of the system's files [default: told from their content]
+    #[arg(long, value_parser = choice(&[
+        ("fsa", Format::Fsa), ("local-types", Format::LocalTypes), ("dot", Format::Dot), ("scm", Format::Scm), ("json", Format::Json),
+    ]))]
+    pub format: Option<Format>,
+    /// Let a process wait in this state for ever; may be repeated
+    #[arg(long, value_name = "PROCESS=STATE")]
+    pub accepting: Vec<String>,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Search")]
+pub struct Limits {
+    /// Stop after this long
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    pub timeout: Option<Duration>,
+    /// Stop after storing this many states, and not sooner merely because a search looks endless
+    #[arg(long, value_name = "N")]
+    pub max_states: Option<usize>,
+    /// Stop when the search holds this many mebibytes
+    #[arg(long, value_name = "MIB", default_value_t = Checker::DEFAULT_MAX_MEMORY >> 20)]
+    pub max_memory: usize,
+    /// Use at most this many threads [default: one for each core]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<usize>,
+    /// Switch these reductions off, to measure what they buy
+    #[arg(long, value_delimiter = ',', value_name = "REDUCTIONS", value_parser = reduction())]
+    pub without: Vec<Reduction>,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Output")]
+pub struct Showing {
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+    /// Draw the first witness, or the trace, in place of the report
+    #[arg(long, value_name = "FORMAT")]
+    pub draw: Option<Drawing>,
+    /// Write the drawing to this file, and print the report too
+    #[arg(short, long, value_name = "FILE", requires = "draw")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Question {
+    Sync,
+    Deadlock,
+    Orphan,
+    Unspecified,
+    #[value(name = "bad_states", alias = "bad-states")]
+    BadStates,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum Writable {
+    Fsa,
+    Json,
+    Dot,
+    Scm,
+    Promela,
+}
+
+/// `Dot` is the conflict graph; the others are sequence diagrams.
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum Drawing {
+    Svg,
+    Mermaid,
+    Plantuml,
+    Dot,
+}
+
+fn choice<T: Copy + Send + Sync + 'static>(values: &[(&'static str, T)]) -> impl TypedValueParser<Value = T> + use<T> {
+    let values = values.to_vec();
+    PossibleValuesParser::new(values.iter().map(|value| value.0)).try_map(move |name| {
+        values.iter().find(|value| value.0 == name).map(|value| value.1).ok_or("not one of the choices")
+    })
+}
+
+fn reduction() -> impl TypedValueParser<Value = Reduction> {
+    choice(&Reduction::ALL.iter().map(|&reduction| (reduction.name(), reduction)).collect::<Vec<_>>())
+}
+
+fn parse_k(text: &str) -> Result<usize, &'static str> {
+    text.parse().ok().filter(|&k| k > 0).ok_or("k is a whole number, at least 1")
+}
+
+fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+    text.parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .ok_or("expected a number of seconds, such as 30 or 0.5")
+}

@@ -1,0 +1,75 @@
+//! `ksync check`.
+
+use ksync::format::Model;
+use ksync::{Property, Reach, Report, Target, Verdict, Witness};
+use serde::Serialize;
+
+use crate::args::{CheckArgs, Question};
+use crate::exit::{Error, Exit};
+use crate::render::{Finding, Html, Summary};
+use crate::search::Searches;
+use crate::{input, output};
+
+#[derive(Serialize)]
+struct Json<'a> {
+    #[serde(flatten)]
+    report: &'a Report,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bad_states: Option<&'a Verdict>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    unchecked_bad_states: Option<usize>,
+}
+
+pub fn check(args: &CheckArgs) -> Result<Exit, Error> {
+    args.showing.validate()?;
+    [&args.report, &args.showing.output]
+        .into_iter()
+        .try_for_each(|path| input::protect(&args.files, path.as_deref()))?;
+    let model = input::load(&args.files, &args.reading)?;
+    let is_asked = |question| args.only.is_empty() || args.only.contains(&question);
+    if args.only.contains(&Question::BadStates) && model.bad_states.is_empty() {
+        return Err(Error::Usage("the system has no `bad_states` that speak of control states alone".into()));
+    }
+    let questions =
+        [Question::Sync, Question::Deadlock, Question::Orphan, Question::Unspecified].into_iter().zip(Property::ALL);
+    let properties = questions.filter(|&(question, _)| is_asked(question)).map(|(_, property)| property);
+
+    let searches = Searches::new(&args.limits);
+    let report = searches.run(|checker| {
+        args.k.into_iter().fold(checker, |checker, k| checker.k(k)).only(properties).check(&model.system)
+    });
+    let bad_states = is_asked(Question::BadStates).then(|| bad_states(&model, &searches)).flatten();
+
+    let mut findings: Vec<Finding<'_>> =
+        report.verdicts().map(|(property, verdict)| Finding::of(&report, property, verdict)).collect();
+    findings.extend(bad_states.as_ref().map(|verdict| Finding::of_bad_states(verdict, model.unchecked_bad_states)));
+    let summary = Summary { system: &model.system, findings, statistics: report.statistics() };
+    let verdicts = summary.findings.iter().map(|finding| finding.verdict);
+    let json = Json {
+        report: &report,
+        bad_states: bad_states.as_ref(),
+        unchecked_bad_states: Some(model.unchecked_bad_states).filter(|&count| count > 0),
+    };
+    args.showing.show(&summary, json, || verdicts.clone().find_map(Verdict::witness).map(Witness::diagram))?;
+    if let Some(path) = &args.report {
+        let files: Vec<_> = args.files.iter().map(|file| file.to_string_lossy()).collect();
+        output::write(Some(path), &Html { title: &files.join(" "), summary: &summary }.to_string())?;
+    }
+    Ok(Exit::of(verdicts))
+}
+
+/// The verdict on "no group of bad states is reached", if there is a group.
+fn bad_states(model: &Model, searches: &Searches) -> Option<Verdict> {
+    let mut worst = None;
+    for group in &model.bad_states {
+        let target =
+            group.iter().fold(Target::new(), |target, (process, states)| target.and(*process, states.iter().copied()));
+        worst = match (searches.run(|checker| checker.reach(&model.system, &target)).outcome, worst) {
+            (Reach::Reached(witness), _) => return Some(Verdict::Violated(witness)),
+            (Reach::Unreachable(proof), Some(Verdict::Holds(earlier))) => Some(Verdict::Holds(earlier.and(&proof))),
+            (Reach::Unreachable(_), Some(unknown)) => Some(unknown),
+            (outcome, _) => Some(outcome.into()),
+        };
+    }
+    worst
+}

@@ -1,0 +1,25 @@
+//! One module for each subcommand.
+
+mod check;
+mod convert;
+mod reach;
+mod trace;
+
+use clap::CommandFactory;
+
+pub use self::check::check;
+pub use self::convert::convert;
+pub use self::reach::reach;
+pub use self::trace::trace;
+use crate::args::Cli;
+use crate::exit::{Error, Exit};
+use crate::output;
+
+/// The version of every JSON object that is printed. `docs/cli.md` specifies them.
+const JSON_VERSION: u32 = 1;
+
+pub fn completions(shell: clap_complete::Shell) -> Result<Exit, Error> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "ksync", &mut script);
+    output::write(None, &String::from_utf8_lossy(&script)).map(|()| Exit::Fine)
+}

@@ -1,0 +1,173 @@
+//! `ksync trace`.
+
+use std::fmt;
+use std::path::Path;
+
+use ksync::format::Trace;
+use ksync::msc::{Action, Diagram, Exchange, MessageId, Obstacle, Printable};
+use ksync::{Chart, Execution, Fault, Semantics, System};
+use serde::Serialize;
+
+use super::JSON_VERSION;
+use crate::args::TraceArgs;
+use crate::exit::{Error, Exit};
+use crate::input;
+use crate::output::{BAD, GOOD};
+
+/// The text report lists no more exchanges, and no more messages of one, than this.
+const MOST_LISTED: usize = 20;
+
+#[derive(Serialize)]
+struct Analysis {
+    version: u32,
+    semantics: Semantics,
+    #[serde(flatten)]
+    chart: Option<ChartAnalysis>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    replay: Option<Replay>,
+}
+
+#[derive(Serialize)]
+struct ChartAnalysis {
+    causal_delivery: bool,
+    k: Option<usize>,
+    least_k: Option<usize>,
+    synchronous: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<String>,
+    exchanges: Option<Vec<Vec<Action>>>,
+    #[serde(skip)]
+    diagram: Diagram,
+    #[serde(skip)]
+    lines: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct Replay {
+    fits: bool,
+    /// Counted from 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    step: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<String>,
+    faults: Vec<&'static str>,
+}
+
+pub fn trace(args: &TraceArgs) -> Result<Exit, Error> {
+    args.showing.validate()?;
+    input::protect(args.system.iter().chain([&args.file]), args.showing.output.as_deref())?;
+    let trace = Trace::read(&input::open(Path::new(&args.file))?, args.property.as_deref())?;
+    let system = (!args.system.is_empty())
+        .then(|| input::load(&args.system, &args.reading))
+        .transpose()?
+        .map(|model| model.system);
+    let semantics =
+        args.reading.semantics.or(trace.semantics).or(system.as_ref().map(System::semantics)).unwrap_or_default();
+    let replay = system.map(|system| Replay::new(&trace, &system.with_semantics(semantics)));
+    let fits = replay.as_ref().is_none_or(|replay| replay.fits);
+    let chart = match trace.chart() {
+        Ok(chart) => Some(ChartAnalysis::new(chart, semantics, args.k)),
+        // The replay has named a step that is no later.
+        Err(_) if !fits => None,
+        Err(error) => return Err(error.into()),
+    };
+    let analysis = Analysis { version: JSON_VERSION, semantics, chart, replay };
+    args.showing.show(&analysis, &analysis, || analysis.chart.as_ref().map(|chart| chart.diagram.clone()))?;
+    Ok(if fits && analysis.chart.is_some_and(|chart| chart.synchronous) { Exit::Fine } else { Exit::Violated })
+}
+
+impl ChartAnalysis {
+    fn new(chart: Chart, semantics: Semantics, given_k: Option<usize>) -> Self {
+        let (exchanges, least_k) = (chart.exchanges(semantics).ok(), chart.least_k(semantics).ok());
+        let obstacle = chart.split(given_k.unwrap_or(usize::MAX), semantics).err();
+        let culprits = match &obstacle {
+            Some(Obstacle::NotCausal(violation)) => violation.messages(),
+            Some(Obstacle::RsCycle(cycle)) => cycle.messages.clone(),
+            Some(Obstacle::TooLarge(messages)) => messages.clone(),
+            _ => Vec::new(),
+        };
+        let actions = |exchange: &Exchange| exchange.events.iter().map(|&event| chart.action(event)).collect();
+        let reason = obstacle.as_ref().map(ToString::to_string);
+        Self {
+            causal_delivery: !matches!(obstacle, Some(Obstacle::NotCausal(_))),
+            k: given_k.or(least_k),
+            least_k,
+            synchronous: obstacle.is_none(),
+            exchanges: exchanges.as_ref().map(|exchanges| exchanges.iter().map(actions).collect()),
+            lines: exchanges
+                .iter()
+                .flatten()
+                .take(MOST_LISTED)
+                .map(|exchange| describe(&chart, &exchange.messages))
+                .collect(),
+            diagram: reason.iter().fold(Diagram::new(chart).highlight(culprits), |diagram, reason| {
+                diagram.caption(format!("See the marked messages: {reason}."))
+            }),
+            reason,
+        }
+    }
+}
+
+fn describe(chart: &Chart, messages: &[MessageId]) -> String {
+    let one = |&id: &MessageId| {
+        let message = chart.message(id);
+        let [sender, receiver] = [message.sender, message.receiver].map(|process| Printable(chart.name(process)));
+        format!(
+            "{} from {sender} to {receiver}{}",
+            Printable(&message.label),
+            if message.receive.is_none() { " (unmatched)" } else { "" }
+        )
+    };
+    let more = (messages.len() > MOST_LISTED).then(|| format!("and {} more", messages.len() - MOST_LISTED));
+    messages.iter().take(MOST_LISTED).map(one).chain(more).collect::<Vec<_>>().join(", ")
+}
+
+impl Replay {
+    fn new(trace: &Trace, system: &System) -> Self {
+        match Execution::follow(system, &trace.records) {
+            Ok(execution) => {
+                let faults =
+                    [(Fault::Deadlock, "deadlock"), (Fault::Orphan, "orphan"), (Fault::Unspecified, "unspecified")];
+                let faults =
+                    faults.into_iter().filter(|&(fault, _)| execution.end().has(fault)).map(|(_, name)| name).collect();
+                Self { fits: true, step: None, reason: None, faults }
+            }
+            Err(error) => {
+                let line = trace.line(error.position()).map(|line| format!("line {line}: ")).unwrap_or_default();
+                let reason = format!("{error} ({line}{})", trace.records[error.position()]);
+                Self { fits: false, step: Some(error.position()), reason: Some(reason), faults: Vec::new() }
+            }
+        }
+    }
+}
+
+impl fmt::Display for Analysis {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut row = |name: &str, is_good: bool, value: &str| {
+            let style = if is_good { GOOD } else { BAD };
+            writeln!(f, "{name:16} {style}{value}{style:#}")
+        };
+        if let Some(chart) = &self.chart {
+            let verdict = if chart.causal_delivery { "holds" } else { "violated" };
+            row("causal delivery", chart.causal_delivery, &format!("{verdict} with {} queues", self.semantics))?;
+            row("least k", chart.synchronous, &chart.least_k.map_or("none".to_owned(), |k| k.to_string()))?;
+        }
+        if let Some(Replay { fits, reason, faults, .. }) = &self.replay {
+            let ending = if faults.is_empty() {
+                String::new()
+            } else {
+                format!(", and it ends in a fault: {}", faults.join(", "))
+            };
+            row("replay", *fits, &reason.clone().unwrap_or(format!("every step fits{ending}")))?;
+        }
+        let Some(ChartAnalysis { exchanges, lines, diagram, .. }) = &self.chart else { return Ok(()) };
+        if let Some(exchanges) = exchanges {
+            writeln!(f, "\nExchanges: {}", exchanges.len())?;
+            lines.iter().zip(1..).try_for_each(|(line, number)| writeln!(f, "{number:4}. {line}"))?;
+            if exchanges.len() > lines.len() {
+                writeln!(f, "      and {} more; --json has them all", exchanges.len() - lines.len())?;
+            }
+        }
+        write!(f, "\n{diagram}")
+    }
+}

@@ -1,0 +1,31 @@
+//! The `ksync` command. `docs/cli.md` is its manual.
+
+mod args;
+mod commands;
+mod exit;
+mod input;
+mod output;
+mod render;
+mod search;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::args::{Cli, Command};
+use crate::exit::Exit;
+
+fn main() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Check(args) => commands::check(&args),
+        Command::Reach(args) => commands::reach(&args),
+        Command::Convert(args) => commands::convert(&args),
+        Command::Trace(args) => commands::trace(&args),
+        Command::Completions { shell } => commands::completions(shell),
+    };
+    let exit = outcome.unwrap_or_else(|error| {
+        output::error(&error);
+        Exit::BadInput
+    });
+    ExitCode::from(exit as u8)
+}

@@ -1,0 +1,110 @@
+//! Standard output, standard error and files.
+
+use std::fmt::Display;
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use anstyle::{AnsiColor, Style};
+use ksync::msc::Diagram;
+use serde::Serialize;
+
+use crate::args::{Drawing, Showing};
+use crate::exit::Error;
+
+pub const GOOD: Style = AnsiColor::Green.on_default().bold();
+pub const BAD: Style = AnsiColor::Red.on_default().bold();
+pub const DOUBTFUL: Style = AnsiColor::Yellow.on_default().bold();
+pub const HEADING: Style = Style::new().bold();
+
+fn remark(style: Style, kind: &str, message: impl Display) {
+    // If standard error is gone, there is nobody to tell.
+    let _ = writeln!(anstream::stderr(), "{style}{kind}:{style:#} {message}");
+}
+
+pub fn error(message: impl Display) {
+    remark(BAD, "error", message);
+}
+
+pub fn warning(message: impl Display) {
+    remark(DOUBTFUL, "warning", message);
+}
+
+/// A reader that has seen enough, such as `head`, is no error.
+fn print_to<W: Write>(stream: W, write: impl FnOnce(&mut BufWriter<W>) -> io::Result<()>) -> Result<(), Error> {
+    let mut stream = BufWriter::new(stream);
+    match write(&mut stream).and_then(|()| stream.flush()) {
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::Write { path: "standard output".into(), cause })
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Writes text as it is, to a file or else to standard output.
+pub fn write(path: Option<&Path>, text: &str) -> Result<(), Error> {
+    match path.filter(|&path| path != Path::new("-")) {
+        Some(path) => replace(path, text).map_err(|cause| Error::Write { path: path.to_owned(), cause }),
+        None => print_to(io::stdout().lock(), |out| out.write_all(text.as_bytes())),
+    }
+}
+
+/// The file gets all of the text, or stays as it was.
+fn replace(path: &Path, text: &str) -> io::Result<()> {
+    let existing = path.metadata().ok();
+    if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
+        return std::fs::write(path, text);
+    }
+    if existing.as_ref().is_some_and(|existing| existing.permissions().readonly()) {
+        return Err(io::ErrorKind::PermissionDenied.into());
+    }
+    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    // Opened by hand, so that it gets the permissions of an ordinary new file.
+    let mut draft = tempfile::Builder::new()
+        .make_in(path.parent().unwrap_or(Path::new(".")), |path| std::fs::File::create_new(path))?;
+    draft.write_all(text.as_bytes())?;
+    existing.into_iter().try_for_each(|existing| draft.as_file().set_permissions(existing.permissions()))?;
+    draft.as_file().sync_all()?;
+    draft.persist(path).map(drop).map_err(|failed| failed.error)
+}
+
+impl Showing {
+    /// Refuses options that would mix two things on standard output.
+    pub fn validate(&self) -> Result<(), Error> {
+        if self.json && self.draw.is_some() && !self.draws_to_file() {
+            return Err(Error::Usage("with --json, --draw needs a file: add -o FILE".into()));
+        }
+        Ok(())
+    }
+
+    fn draws_to_file(&self) -> bool {
+        self.output.as_ref().is_some_and(|path| path != Path::new("-"))
+    }
+
+    /// Prints a result as text or JSON, and draws its diagram if that was asked for.
+    pub fn show(
+        &self,
+        text: impl Display,
+        json: impl Serialize,
+        diagram: impl FnOnce() -> Option<Diagram>,
+    ) -> Result<(), Error> {
+        if self.json {
+            print_to(io::stdout().lock(), |out| {
+                serde_json::to_writer(&mut *out, &json).map_err(io::Error::from).and_then(|()| writeln!(out))
+            })?;
+        } else if self.draw.is_none() || self.draws_to_file() {
+            print_to(anstream::stdout().lock(), |out| write!(out, "{text}"))?;
+        }
+        let Some(drawing) = self.draw else { return Ok(()) };
+        let Some(diagram) = diagram() else {
+            warning("there is no witness, so nothing was drawn");
+            return Ok(());
+        };
+        let text = match drawing {
+            Drawing::Svg => diagram.svg(),
+            Drawing::Mermaid => diagram.mermaid(),
+            Drawing::Plantuml => diagram.plantuml(),
+            Drawing::Dot => diagram.conflict_dot(),
+        };
+        write(self.output.as_deref(), &text)
+    }
+}

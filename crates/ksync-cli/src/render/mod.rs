@@ -1,0 +1,107 @@
+//! Verdicts for people to read.
+
+mod advice;
+mod html;
+mod text;
+
+use ksync::msc::Printable;
+use ksync::{Property, Report, Statistics, System, Verdict};
+
+pub use self::html::Html;
+
+/// Everything that a report says. `Display` gives it for a terminal.
+pub struct Summary<'a> {
+    pub system: &'a System,
+    pub findings: Vec<Finding<'a>>,
+    pub statistics: Statistics,
+}
+
+/// One verdict, in words.
+pub struct Finding<'a> {
+    name: &'static str,
+    pub verdict: &'a Verdict,
+    /// One word for the verdict, and a clause on what it means.
+    word: &'static str,
+    meaning: String,
+}
+
+impl<'a> Finding<'a> {
+    fn new(name: &'static str, verdict: &'a Verdict, if_holds: &str, if_violated: &str) -> Self {
+        let (word, meaning) = match verdict {
+            Verdict::Holds(_) => ("holds", if_holds.to_owned()),
+            Verdict::Violated(_) => ("violated", if_violated.to_owned()),
+            Verdict::Unknown(unknown) => ("unknown", unknown.to_string()),
+        };
+        Self { name, verdict, word, meaning }
+    }
+
+    pub fn of(report: &Report, property: Property, verdict: &'a Verdict) -> Self {
+        let (least, given) = (report.least_k().unwrap_or(0), report.given_k());
+        let (if_holds, if_violated): (&str, &str) = match (property, given) {
+            (Property::Sync, None) => {
+                (&format!("k-synchronizable, and the least k is {least}"), "not k-synchronizable for any k")
+            }
+            (Property::Sync, Some(k)) => {
+                (&format!("{k}-synchronizable, and the least k is {least}"), &format!("not {k}-synchronizable"))
+            }
+            (Property::Deadlock, _) => {
+                ("it never gets stuck before every process is done", "it can get stuck before every process is done")
+            }
+            (Property::Orphan, _) => ("it never ends with a message left over", "it can end with a message left over"),
+            _ => (
+                "no process is ever blocked by a message that it cannot take",
+                "a process can be blocked by a message that it cannot take",
+            ),
+        };
+        Self::new(property.name(), verdict, if_holds, if_violated)
+    }
+
+    pub fn of_bad_states(verdict: &'a Verdict, unchecked: usize) -> Self {
+        let if_holds = match unchecked {
+            0 => "none of the file's bad states can be reached".to_owned(),
+            _ => format!("no group that names only control states can be reached; others, not checked: {unchecked}"),
+        };
+        Self::new("bad_states", verdict, &if_holds, "one of the file's bad states can be reached")
+    }
+
+    pub fn of_reach(verdict: &'a Verdict, pairs: &[String]) -> Self {
+        let target = Printable(&pairs.join(" ")).to_string();
+        let finding = Self::new(
+            "reach",
+            verdict,
+            &format!("no execution gets to {target}"),
+            &format!("an execution gets to {target}"),
+        );
+        match verdict {
+            Verdict::Holds(_) => Self { word: "unreachable", ..finding },
+            Verdict::Violated(_) => Self { word: "reached", ..finding },
+            Verdict::Unknown(_) => finding,
+        }
+    }
+}
+
+impl Summary<'_> {
+    fn heading(&self) -> String {
+        let (processes, states) = (self.system.processes().len(), self.statistics.states);
+        let plural = |count: usize, ending: &'static str| if count == 1 { "" } else { ending };
+        let semantics = self.system.semantics();
+        format!(
+            "{processes} process{}, {semantics} queues of any length, {states} state{} searched",
+            plural(processes, "es"),
+            plural(states, "s")
+        )
+    }
+
+    /// What the proofs rest on, one sentence for each different argument.
+    fn grounds(&self) -> Vec<String> {
+        let mut proofs: Vec<(&ksync::Proof, Vec<&str>)> = Vec::new();
+        for finding in &self.findings {
+            let Verdict::Holds(proof) = finding.verdict else { continue };
+            match proofs.iter_mut().find(|(other, _)| *other == proof) {
+                Some((_, names)) => names.push(finding.name),
+                None => proofs.push((proof, vec![finding.name])),
+            }
+        }
+        proofs.into_iter().map(|(proof, names)| format!("Proof of {}: {proof}.", names.join(", "))).collect()
+    }
+}

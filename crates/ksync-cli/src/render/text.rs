@@ -1,0 +1,52 @@
+//! The report in a terminal.
+
+use std::fmt;
+
+use ksync::{Verdict, Violation, Witness};
+
+use super::{Summary, advice};
+use crate::output::{BAD, DOUBTFUL, GOOD, HEADING};
+
+/// Of more processes than this, the rest are only counted.
+const MOST_PROCESSES: usize = 12;
+
+impl fmt::Display for Summary<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{}\n", self.heading())?;
+        let width = self.findings.iter().map(|finding| finding.word.len()).max().unwrap_or(0);
+        for finding in &self.findings {
+            let style = match finding.verdict {
+                Verdict::Holds(_) => GOOD,
+                Verdict::Violated(_) => BAD,
+                Verdict::Unknown(_) => DOUBTFUL,
+            };
+            writeln!(f, "{:12} {style}{:width$}{style:#}  {}", finding.name, finding.word, finding.meaning)?;
+        }
+        let notes = [self.grounds(), advice::on_limits(self.findings.iter().map(|finding| finding.verdict))].concat();
+        if !notes.is_empty() {
+            writeln!(f, "\n{}", notes.join("\n"))?;
+        }
+        for (name, witness) in
+            self.findings.iter().filter_map(|finding| Some((finding.name, finding.verdict.witness()?)))
+        {
+            write!(f, "\n{HEADING}Witness for {name}{HEADING:#}\n\n{witness}")?;
+            write_end(witness, f)?;
+        }
+        Ok(())
+    }
+}
+
+/// Who else is stuck, and how.
+fn write_end(witness: &Witness, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    let (end, system) = (witness.execution().end(), witness.execution().system());
+    if *witness.violation() == Violation::Deadlock {
+        let mut processes: Vec<_> = system.processes().collect();
+        processes.sort_by_key(|&process| system.process(process).is_final(end.state(process)));
+        writeln!(f)?;
+        processes.iter().take(MOST_PROCESSES).try_for_each(|&process| writeln!(f, "- {}", end.situation(process)))?;
+        if processes.len() > MOST_PROCESSES {
+            writeln!(f, "- and {} more; --report shows them all", processes.len() - MOST_PROCESSES)?;
+        }
+    }
+    advice::on_idling(witness).iter().try_for_each(|hint| writeln!(f, "\n{hint}"))
+}

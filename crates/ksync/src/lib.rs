@@ -1,0 +1,75 @@
+//! Proves message-passing protocols safe for **unbounded** FIFO queues, or shows an execution in which they go wrong.
+//!
+//! A [`System`] is a set of finite automata that send and receive, through one mailbox each or through a queue for each
+//! pair. Questions about such systems are undecidable in general. They become decidable when the system is
+//! *k-synchronizable*: every execution can be rearranged into rounds of at most k sends followed by their receives.
+//! ksync decides that, finds the least k, and then decides deadlock, orphan messages, unspecified receptions and
+//! reachability. The theory is that of Di Giusto, Laversa and Lozes, *On the k-synchronizability of systems*
+//! (arXiv 1909.01627).
+//!
+//! ```
+//! use ksync::{Automaton, Checker, Property, System};
+//!
+//! // Both sides may hang up at the same moment.
+//! let side = |me, you| {
+//!     Automaton::new(me, "open")
+//!         .send("open", you, "bye", "closing")
+//!         .receive("closing", you, "ack", "closed")
+//!         .receive("open", you, "bye", "told")
+//!         .send("told", you, "ack", "closed")
+//! };
+//! let system = System::builder().process(side("a", "b")).process(side("b", "a")).build()?;
+//! assert!(ksync::is_k_synchronizable(&system, 1));
+//!
+//! let report = Checker::new().check(&system);
+//! let witness = report.witness(Property::Deadlock).expect("each waits for an ack and finds a bye");
+//! assert_eq!(witness.execution().steps().len(), 2);
+//! println!("{witness}"); // a sequence diagram, and why it is a violation
+//! # Ok::<(), ksync::BuildError>(())
+//! ```
+//!
+//! # What a verdict means
+//!
+//! - [`Verdict::Holds`] is a proof for queues of any length that lose, repeat and reorder nothing.
+//! - [`Verdict::Violated`] carries a [`Witness`]: a real execution, replayed before it is returned.
+//! - [`Verdict::Unknown`] says which limit was hit. A search that did not finish never gives `Holds`.
+//!
+//! # Where things are
+//!
+//! | To | Use |
+//! |---|---|
+//! | describe a system | [`System::builder`], your own types through [`Protocol`], or `text.parse()` |
+//! | get a yes or no | [`is_k_synchronizable`] |
+//! | get verdicts and witnesses, within limits | [`Checker`] |
+//! | step through real queues | [`System::start`], [`Execution`] |
+//! | analyse or draw one execution | [`msc`] |
+//! | build on the paper's constructions | [`paper`] |
+//!
+//! # Features
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `formats` (default) | the module `format`: readers and writers for `.fsa`, local types, DOT, SCM, JSON and Promela |
+//! | `serde` | serialisation of systems, charts, executions and reports |
+//! | `threads` | large searches on all cores |
+//! | `proptest` | the module `testing`: strategies, and assertions such as `assert_safe!` |
+
+#[cfg(feature = "proptest")]
+pub mod testing;
+
+#[cfg(feature = "formats")]
+#[doc(inline)]
+pub use ksync_decide::automata::format;
+#[doc(inline)]
+pub use ksync_decide::automata::msc::{self, Chart, ProcessId, Semantics};
+#[doc(inline)]
+pub use ksync_decide::automata::{
+    Automaton, BuildError, Configuration, Effect, Envelope, Execution, Fault, LabelId, Lint, MAX_PROCESSES, Process,
+    Protocol, Record, ReplayError, StateId, Step, StepError, System, SystemBuilder, Transition, TypedStep,
+    TypedTransition, UnfoldError, Unfolded, UnknownName,
+};
+#[doc(inline)]
+pub use ksync_decide::{
+    Basis, Cancel, Checker, ControlStates, Progress, Proof, Property, Reach, ReachReport, Reason, Reduction, Report,
+    Statistics, Target, Unknown, Verdict, Violation, Witness, is_k_synchronizable,
+};

@@ -1,0 +1,134 @@
+//! Assertions whose failure shows the counterexample.
+
+use std::fmt;
+
+use crate::{Checker, Report, System};
+
+/// A check in which something was violated or stayed unknown. It prints those verdicts, with their diagrams.
+#[derive(Clone)]
+pub struct Failure(Box<Report>);
+
+impl Failure {
+    /// The whole report.
+    pub fn report(&self) -> &Report {
+        &self.0
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut failed = self.0.verdicts().filter(|(_, verdict)| !verdict.holds());
+        failed.try_for_each(|(property, verdict)| write!(f, "\n{property} {verdict}"))
+    }
+}
+
+/// As `Display`, since this is what `unwrap` and a test that returns a `Result` print.
+impl fmt::Debug for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for Failure {}
+
+/// Checks a system and demands that everything asked for holds. The assertion macros call this.
+///
+/// # Errors
+/// If a property is violated or unknown.
+pub fn require(system: &System, checker: &Checker) -> Result<Report, Failure> {
+    let report = checker.check(system);
+    if report.all_hold() { Ok(report) } else { Err(Failure(Box::new(report))) }
+}
+
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __require {
+    ($how:ident, $system:expr, $claim:literal, $checker:expr) => {
+        if let ::core::result::Result::Err(failure) = $crate::testing::require(&$system, &$checker) {
+            $crate::__require!(
+                $how,
+                ::std::format!("`{}` is not proved {}{}", ::core::stringify!($system), $claim, failure)
+            );
+        }
+    };
+    (panic, $message:expr) => {
+        ::core::panic!("{}", $message)
+    };
+    (fail, $message:expr) => {
+        return ::core::result::Result::Err($crate::testing::proptest::test_runner::TestCaseError::fail($message))
+    };
+}
+
+/// Panics, with a diagram, unless the system is proved k-synchronizable. A third argument gives the [`Checker`] to use.
+///
+/// ```should_panic
+/// use ksync::{Automaton, System};
+///
+/// let peer = |me, you| Automaton::new(me, "0").send("0", you, "hi", "1").receive("1", you, "hi", "2");
+/// let system = System::builder().process(peer("p", "q")).process(peer("q", "p")).build().unwrap();
+/// ksync::assert_k_synchronizable!(system, 1);
+/// ```
+#[macro_export]
+macro_rules! assert_k_synchronizable {
+    ($system:expr, $k:expr $(,)?) => {
+        $crate::assert_k_synchronizable!($system, $k, $crate::Checker::new())
+    };
+    ($system:expr, $k:expr, $checker:expr $(,)?) => {
+        $crate::__require!(
+            panic,
+            $system,
+            "k-synchronizable",
+            $crate::Checker::clone(&$checker).k($k).only([$crate::Property::Sync])
+        )
+    };
+}
+
+/// Panics, with a diagram, unless the system is proved free of deadlocks, orphan messages and unspecified receptions.
+/// A second argument gives the [`Checker`] to use.
+///
+/// ```
+/// use ksync::{Automaton, Checker, System};
+///
+/// let system = System::builder()
+///     .process(Automaton::new("p", "0").send("0", "q", "hi", "1"))
+///     .process(Automaton::new("q", "0").receive("0", "p", "hi", "1"))
+///     .build()?;
+/// ksync::assert_safe!(system, Checker::new().max_states(1000));
+/// # Ok::<(), ksync::BuildError>(())
+/// ```
+#[macro_export]
+macro_rules! assert_safe {
+    ($system:expr $(,)?) => {
+        $crate::assert_safe!($system, $crate::Checker::new())
+    };
+    ($system:expr, $checker:expr $(,)?) => {
+        $crate::__require!(panic, $system, "safe", $crate::Checker::clone(&$checker).only($crate::Property::SAFETY))
+    };
+}
+
+/// [`assert_k_synchronizable!`] for use inside `proptest!`: it fails the case without a panic.
+#[macro_export]
+macro_rules! prop_assert_k_synchronizable {
+    ($system:expr, $k:expr $(,)?) => {
+        $crate::prop_assert_k_synchronizable!($system, $k, $crate::Checker::new())
+    };
+    ($system:expr, $k:expr, $checker:expr $(,)?) => {
+        $crate::__require!(
+            fail,
+            $system,
+            "k-synchronizable",
+            $crate::Checker::clone(&$checker).k($k).only([$crate::Property::Sync])
+        )
+    };
+}
+
+/// [`assert_safe!`] for use inside `proptest!`: it fails the case without a panic.
+#[macro_export]
+macro_rules! prop_assert_safe {
+    ($system:expr $(,)?) => {
+        $crate::prop_assert_safe!($system, $crate::Checker::new())
+    };
+    ($system:expr, $checker:expr $(,)?) => {
+        $crate::__require!(fail, $system, "safe", $crate::Checker::clone(&$checker).only($crate::Property::SAFETY))
+    };
+}

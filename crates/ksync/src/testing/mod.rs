@@ -1,0 +1,32 @@
+//! Property tests of protocol models, with [`proptest`].
+//!
+//! The assertions fail with a sequence diagram, and also fail when the answer is unknown. The strategies make charts,
+//! systems, executions of a system and small mutations of one, and shrink them towards the smallest.
+//!
+//! ```
+//! use ksync::testing::proptest::prelude::*;
+//! use ksync::{Automaton, System, prop_assert_k_synchronizable, prop_assert_safe};
+//!
+//! /// Every node passes a token on, and then waits for one.
+//! fn ring(nodes: usize) -> System {
+//!     let name = |node: usize| format!("node{}", node % nodes);
+//!     let node = |n| Automaton::new(&name(n), "a").send("a", &name(n + 1), "token", "b").receive("b", &name(n + nodes - 1), "token", "a");
+//!     System::builder().processes((0..nodes).map(node)).build().unwrap()
+//! }
+//!
+//! proptest!(|(nodes in 2..10_usize)| {
+//!     prop_assert_k_synchronizable!(ring(nodes), nodes);
+//!     prop_assert_safe!(ring(nodes));
+//! });
+//! ```
+
+mod assertions;
+mod conversations;
+mod executions;
+mod mutations;
+
+pub use assertions::{Failure, require};
+pub use conversations::{Shape, charts, systems};
+pub use executions::executions;
+pub use mutations::{Mutation, mutations};
+pub use proptest;
