@@ -95,7 +95,7 @@ impl Alarm {
 pub(crate) type Work = u64;
 
 /// How much work goes into searches that are unlikely to end, in the hope of a violation or of a late end.
-const PATIENCE: Work = 150_000_000;
+const PATIENCE: Work = 200_000_000;
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 
@@ -166,12 +166,16 @@ impl<'a> Budget<'a> {
     /// Spends work on a search that is unlikely to end, and says whether to go on with it.
     pub(crate) fn endure(&mut self, work: Work) -> bool {
         self.patience = self.patience.saturating_sub(work);
-        self.patience > 0 || self.limits.is_tireless || self.limits.states.is_some()
+        self.patience > 0 || self.is_tireless()
+    }
+
+    fn is_tireless(&self) -> bool {
+        self.limits.is_tireless || self.limits.states.is_some()
     }
 
     /// How much more of such work is worth starting.
     pub(crate) fn patience(&self) -> Work {
-        if self.patience > 0 { self.patience } else { PATIENCE / 100 }
+        if self.is_tireless() { Work::MAX } else { self.patience.max(PATIENCE / 100) }
     }
 
     pub(crate) fn finish(&self) -> Statistics {

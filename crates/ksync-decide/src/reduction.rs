@@ -25,6 +25,8 @@ pub enum Reduction {
     FastPath,
     /// Real queues: in each configuration, move only a set of processes that waits for no other.
     StubbornSets,
+    /// Real queues, with stubborn sets: collect replies in one order, where the order makes no difference.
+    Gathers,
     /// Real queues: forget the messages that can never be read.
     DeadQueues,
     /// Real queues: deliver at once to a process that takes everything and never answers.
@@ -43,6 +45,7 @@ impl Reduction {
         Self::DeadPins,
         Self::FastPath,
         Self::StubbornSets,
+        Self::Gathers,
         Self::DeadQueues,
         Self::Drains,
     ];
@@ -59,6 +62,7 @@ impl Reduction {
             Self::DeadPins => "dead-pins",
             Self::FastPath => "fast-path",
             Self::StubbornSets => "stubborn-sets",
+            Self::Gathers => "gathers",
             Self::DeadQueues => "dead-queues",
             Self::Drains => "drains",
         }

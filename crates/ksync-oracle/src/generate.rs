@@ -88,6 +88,15 @@ pub fn model(bytes: &[u8]) -> Model {
     Model { machines, mailbox }
 }
 
+/// The receives next to each other that the action at `at` is one of.
+fn run_of_receives(line: &[Act], at: usize) -> &[Act] {
+    let is_receive = |act: &&Act| matches!(act, Act::Receive(..));
+    match line[at..].iter().take_while(is_receive).count() {
+        0 => &[],
+        ahead => &line[at - line[..at].iter().rev().take_while(is_receive).count()..at + ahead],
+    }
+}
+
 /// Up to `most` machines, numbered from `first`, that talk only to each other.
 fn group(dice: &mut Dice, first: usize, most: usize) -> Vec<Machine> {
     let (processes, labels) = (2 + dice.below(most - 1), 1 + dice.below(2));
@@ -104,11 +113,17 @@ fn group(dice: &mut Dice, first: usize, most: usize) -> Vec<Machine> {
             if dice.one_in(8) {
                 line.insert(dice.below(line.len() + 1), Act::Tau);
             }
+            // Such a machine takes a run of receives in any order, and merely counts them.
+            let gathers = dice.one_in(5);
             let mut state = if dice.one_in(3) { dice.below(*size) } else { 0 };
             for (at, &act) in line.iter().enumerate() {
                 let closes_loop = looping && at + 1 == line.len() && !dice.one_in(4);
                 let target = if closes_loop { 0 } else { *size };
                 *size += usize::from(!closes_loop);
+                let alternatives = if gathers { run_of_receives(&line, at) } else { &[] };
+                machine
+                    .edges
+                    .extend(alternatives.iter().filter(|&&other| other != act).map(|&other| (state, other, target)));
                 machine.edges.push((state, act, target));
                 state = target;
             }

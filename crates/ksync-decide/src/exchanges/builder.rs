@@ -70,7 +70,7 @@ impl Builder {
             if !self.offer(space, state, sink)? {
                 return Ok(Some(&self.draft));
             }
-            sink.spend(2 + self.draft.messages().len() + self.choices.len() - first, size_of_val(&*self.choices))?;
+            sink.spend(4 + self.draft.messages().len() + self.choices.len() - first, size_of_val(&*self.choices))?;
             self.fork(first);
         }
     }

@@ -131,7 +131,7 @@ impl Space for Exchanges<'_> {
     fn expand(&self, scratch: &mut Scratch, _: StateIndex, packed: &[u32], sink: &mut impl Sink) -> Result<(), Halt> {
         let state = &mut scratch.state;
         state.unpack(self.net, packed);
-        sink.spend(state.effort() + self.net.actor_count(), 0)?;
+        sink.spend(state.effort() + 4 * self.net.actor_count(), 0)?;
         if let Phase::Pinned(pin) = state.phase {
             if let Some(edge) = state.closing_receive(self.net, &mut scratch.internal) {
                 // How large the component is depends on the path here, so that is left to `growth`.

@@ -55,7 +55,7 @@ impl State {
 
     /// About how much work it is to copy, change or pack this state.
     pub(super) fn effort(&self) -> usize {
-        4 + (self.control.len() + self.closed.len() + self.marks.len()) / 4 + self.rows.effort()
+        8 + (self.control.len() + self.closed.len() + self.marks.len()) / 4 + self.rows.effort()
     }
 
     /// Takes an exchange, with the run-ups of its actors. Returns false if no execution has the resulting chart.

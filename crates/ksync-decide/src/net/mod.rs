@@ -233,6 +233,15 @@ impl Net {
         (self.first_pairs[actor.index()]..self.first_pairs[actor.index() + 1]).map(PairId::new)
     }
 
+    #[inline]
+    pub(crate) fn letters_into(&self, actor: Actor) -> Range<Letter> {
+        let pairs = &self.pairs[self.first_pairs[actor.index()]..self.first_pairs[actor.index() + 1]];
+        pairs
+            .first()
+            .zip(pairs.last())
+            .map_or(Letter::new(0)..Letter::new(0), |(first, last)| first.letters.start..last.letters.end)
+    }
+
     pub(crate) fn outbound(&self, actor: Actor) -> &[PairId] {
         &self.outbound[actor.index()]
     }

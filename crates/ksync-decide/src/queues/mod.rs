@@ -6,6 +6,7 @@
 
 mod dead;
 mod drains;
+mod gathers;
 mod ignoring;
 mod monitor;
 mod order;
@@ -14,6 +15,7 @@ mod state;
 mod stubborn;
 
 use self::drains::Drains;
+use self::gathers::Gathers;
 pub(crate) use self::ignoring::Fairness;
 use self::receptions::{Reception, Receptions};
 use self::state::State;
@@ -30,6 +32,7 @@ pub(crate) struct Queues<'a> {
     cap: Option<usize>,
     has_contests: bool,
     is_stubborn: bool,
+    orders_gathers: bool,
     drops_dead: bool,
     drains: Drains,
     /// Actors that must move in these states, since they would otherwise be ignored for ever.
@@ -42,6 +45,7 @@ pub(crate) struct Scratch {
     next: State,
     receptions: Receptions,
     scheduler: Scheduler,
+    gathers: Gathers,
     words: Vec<u32>,
 }
 
@@ -53,6 +57,7 @@ impl<'a> Queues<'a> {
             cap,
             has_contests: net.has_contests(),
             is_stubborn: reductions.has(Reduction::StubbornSets),
+            orders_gathers: reductions.has(Reduction::StubbornSets) && reductions.has(Reduction::Gathers),
             drops_dead: reductions.has(Reduction::DeadQueues),
             drains: if reductions.has(Reduction::Drains) && cap.is_none() {
                 Drains::of(net)
@@ -102,12 +107,19 @@ impl Space for Queues<'_> {
         sink: &mut impl Sink,
     ) -> Result<(), Halt> {
         self.load(scratch, index, packed);
-        let Scratch { state, next, receptions, scheduler, words } = scratch;
+        let Scratch { state, next, receptions, scheduler, gathers, words } = scratch;
         let effort = state.effort();
-        sink.spend(effort, 16 * effort)?;
+        sink.spend(2 * effort + 4 * self.net.actor_count(), 16 * effort)?;
         self.inspect(state, scheduler.chosen().is_empty(), sink);
+        let sole_flight = match scheduler.chosen() {
+            &[actor] if self.orders_gathers => gathers.sole_flight(self, state, receptions, actor),
+            _ => None,
+        };
         for &actor in scheduler.chosen() {
             for &(reception, is_reliable) in receptions.of(actor) {
+                if matches!((reception, sole_flight), (Reception::Take { flight, .. }, Some(sole)) if flight != sole) {
+                    continue;
+                }
                 next.copy_from(self, state);
                 let moves = || reception.as_move(self.net, state).into_iter().collect();
                 let finding = match reception {

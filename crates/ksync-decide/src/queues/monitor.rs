@@ -5,6 +5,8 @@
 //! them and by the flights and line ends that they reach. Both sets are closed under paths, and a flight reaches itself.
 //! An RS edge is a member of infinite weight. With nothing in flight there is no class.
 
+use std::ops::Range;
+
 use crate::net::Actor;
 use crate::search::{BitRow, Finding, Matrix, Packer, Row, Unpacker};
 
@@ -85,6 +87,15 @@ impl Monitor {
             1 => None,
             size => Some(Finding::Component(size)),
         }
+    }
+
+    /// Whether no flight reaches the actor's line, and each of these flights is reached by no other.
+    pub(super) fn is_clear_above(&self, actor: Actor, flights: Range<usize>) -> bool {
+        self.sources.rows().zip(self.targets.rows()).all(|(sources, targets)| {
+            let has_one_source = || sources.iter().map(|word| word.count_ones()).sum::<u32>() == 1;
+            let mut reached = flights.clone().filter(|flight| targets.has(self.actors + flight));
+            !targets.has(actor.index()) && reached.all(|flight| sources.has(flight) && has_one_source())
+        })
     }
 
     pub(super) fn remove(&mut self, flight: usize) {

@@ -18,22 +18,25 @@ pub(super) struct State {
     /// Whether a message that will never be read has been forgotten.
     has_litter: bool,
     pub(super) order: Order,
-    monitor: Monitor,
+    pub(super) monitor: Monitor,
 }
 
 impl State {
     #[inline]
+    fn flights_of(&self, letters: &Range<Letter>) -> Range<usize> {
+        let start = self.flights.partition_point(|&letter| letter < letters.start);
+        start..start + self.flights[start..].iter().take_while(|&&letter| letter < letters.end).count()
+    }
+
+    #[inline]
     pub(super) fn queue(&self, net: &Net, pair: PairId) -> Range<usize> {
-        let letters = &net.pair(pair).letters;
-        let place = |bound: Letter| self.flights.partition_point(|&letter| letter < bound);
-        place(letters.start)..place(letters.end)
+        self.flights_of(&net.pair(pair).letters)
     }
 
     /// The flights towards an actor.
     #[inline]
     pub(super) fn inbox(&self, net: &Net, actor: Actor) -> Range<usize> {
-        let start = self.flights.partition_point(|&letter| net.receiver_of(letter) < actor);
-        start..start + self.flights[start..].partition_point(|&letter| net.receiver_of(letter) == actor)
+        self.flights_of(&net.letters_into(actor))
     }
 
     /// Each actor that has messages waiting, with their flights.
@@ -56,7 +59,7 @@ impl State {
 
     /// About how much work it is to copy, change or pack this state.
     pub(super) fn effort(&self) -> usize {
-        4 + (self.control.len() + self.flights.len()) / 4 + self.order.word_count() + self.monitor.word_count()
+        10 + (self.control.len() + self.flights.len()) / 4 + self.order.word_count() + 2 * self.monitor.word_count()
     }
 
     pub(super) fn act(&mut self, queues: &Queues<'_>, actor: Actor, own: OwnMove) {

@@ -44,18 +44,19 @@ impl Waits<'_> {
         if net.receives(node).is_empty() || state.is_jammed(actor) {
             return ControlFlow::Continue(());
         }
-        let behind = net.is_contested(actor).then(|| state.order.wake(state.inbox(net, actor)));
+        let inbox = state.inbox(net, actor);
+        let behind = (net.is_contested(actor) && !inbox.is_empty()).then(|| state.order.wake(inbox.clone()));
         let mut consider = |pair| {
             let sender = net.pair(pair).sender;
             let may_come_first = sender != actor
                 && net.may_send_to(state.control[sender.index()], actor)
-                && state.queue(net, pair).is_empty()
+                && (inbox.is_empty() || state.queue(net, pair).is_empty())
                 && !state.is_jammed(sender)
                 && !behind.as_ref().is_some_and(|wake| wake.has_future(sender, actor));
             if may_come_first { visit(sender) } else { ControlFlow::Continue(()) }
         };
-        // Any sender can jam a mailbox. If that is all its owner will do, it matters only where it replaces a step.
-        if behind.is_some() && net.is_quiet(node) && self.is_enabled(actor) {
+        // Any sender can jam a mailbox, but that matters only where it would replace a step that is possible now.
+        if behind.is_some() && net.is_quiet(node) {
             net.inbound(actor).try_for_each(consider)
         } else {
             net.listened(node).try_for_each(&mut consider)

@@ -100,7 +100,7 @@ impl Sink for Collector<'_> {
                 fresh.push(Fresh { parent: self.current, hash, words: range, is_reliable: link.is_reliable });
             }
         }
-        self.spend(8 + state.len(), 0)
+        self.spend(16 + state.len(), 0)
     }
 
     fn finding(&mut self, finding: Finding, moves: impl FnOnce() -> Vec<Move>) {

@@ -9,6 +9,7 @@ mod packing;
 mod scc;
 mod sought;
 mod store;
+mod walks;
 
 pub(crate) use self::bfs::{Search, Turn};
 pub(crate) use self::bits::{BitRow, Matrix, Row};
@@ -18,6 +19,7 @@ pub(crate) use self::packing::{Packer, Unpacker, bits_for};
 pub(crate) use self::scc::Tarjan;
 pub(crate) use self::sought::{Controls, Sought};
 pub(crate) use self::store::{HashMap, HashSet, StateIndex, Store};
+pub(crate) use self::walks::Walks;
 use crate::Reason;
 use crate::budget::Work;
 use crate::net::Move;

@@ -7,7 +7,7 @@ use super::race::Course;
 use crate::budget::{Budget, Work};
 use crate::exchanges::{Exchanges, Growth};
 use crate::queues::{Fairness, Queues};
-use crate::search::{Finding, Findings, Outcome, Outcomes, Search, Sought, Space, Store, Turn};
+use crate::search::{Finding, Findings, Outcome, Outcomes, Search, Sought, Space, Store, Turn, Walks};
 use crate::{Basis, Reason, Reduction};
 
 /// What is left of an engine after a turn.
@@ -38,6 +38,7 @@ enum Kind<'a> {
         k: usize,
         next_analysis: Option<Work>,
     },
+    Walks(Walks<Queues<'a>>),
 }
 
 impl<'a> Engine<'a> {
@@ -68,6 +69,14 @@ impl<'a> Engine<'a> {
         let search =
             Search::new(Exchanges::new(course.net, k, sought(course, outcomes), pinnable, course.reductions), budget)?;
         Ok(Self { outcomes, kind: Kind::Exchanges { search, k, next_analysis: (!is_enough).then_some(0) } })
+    }
+
+    pub(super) fn walks(course: Course<'a>, outcomes: Outcomes, cap: Option<usize>) -> Self {
+        let reductions = course.reductions.without(Reduction::StubbornSets);
+        Self {
+            outcomes,
+            kind: Kind::Walks(Walks::new(Queues::new(course.net, sought(course, outcomes), cap, reductions))),
+        }
     }
 
     pub(super) fn advance(
@@ -117,6 +126,17 @@ impl<'a> Engine<'a> {
                 };
                 (after, Basis::Exchanges(*k))
             }
+            Kind::Walks(walks) => {
+                walks.run(slice, budget)?.into_iter().for_each(|(finding, moves)| match finding {
+                    Finding::Outcome(outcome) if facts.open_among(self.outcomes).has(outcome) => {
+                        facts.set(outcome, Status::Found(moves))
+                    }
+                    Finding::RsCycle if facts.least_k == LeastK::Open => facts.note_no_k(Excess::Closed(moves)),
+                    Finding::Component(size) => facts.note_component(size, course.question, || moves),
+                    _ => {}
+                });
+                return Ok(After::Paused);
+            }
         };
         if after == After::Finished {
             facts.open_among(self.outcomes).iter().for_each(|outcome| facts.set(outcome, Status::Absent(basis)));
@@ -139,6 +159,7 @@ impl<'a> Engine<'a> {
         match &self.kind {
             Kind::Queues { search, .. } => search.work,
             Kind::Exchanges { search, .. } => search.work,
+            Kind::Walks(walks) => walks.work(),
         }
     }
 
@@ -146,13 +167,15 @@ impl<'a> Engine<'a> {
         match &self.kind {
             Kind::Queues { search, .. } => search.bytes(),
             Kind::Exchanges { search, .. } => search.bytes(),
+            Kind::Walks(_) => 0,
         }
     }
 
-    pub(super) fn store(&self) -> &Store {
+    pub(super) fn store(&self) -> Option<&Store> {
         match &self.kind {
-            Kind::Queues { search, .. } => &search.store,
-            Kind::Exchanges { search, .. } => &search.store,
+            Kind::Queues { search, .. } => Some(&search.store),
+            Kind::Exchanges { search, .. } => Some(&search.store),
+            Kind::Walks(_) => None,
         }
     }
 }

@@ -17,6 +17,9 @@ use crate::{Reason, Reduction};
 const MANY_KS: usize = 8;
 const MANY_CAPS: usize = 3;
 
+/// Walks give longer witnesses, so they start only when the other lanes have had eight times this much work.
+const WALKS_DELAY: Work = 250_000;
+
 /// What all lanes of a race share.
 #[derive(Clone, Copy)]
 pub(super) struct Course<'a> {
@@ -35,9 +38,11 @@ enum Lane {
     /// Real queues in every order: for control states, and for a jam that an endless stubborn search would ignore.
     Plain,
     Exchanges,
+    /// Random walks through real queues.
+    Walks,
 }
 
-const LANES: [Lane; 4] = [Lane::Monitored, Lane::Stubborn, Lane::Plain, Lane::Exchanges];
+const LANES: [Lane; 5] = [Lane::Monitored, Lane::Stubborn, Lane::Plain, Lane::Exchanges, Lane::Walks];
 
 #[derive(Default)]
 struct Runner<'a> {
@@ -78,7 +83,8 @@ impl<'a> Race<'a> {
             let lane = LANES.into_iter().filter(|&lane| self.is_useful(lane)).min_by_key(|&lane| self.share_used(lane));
             let (lane, despair) = (lane.ok_or(Reason::MemoryLimit)?, self.despair());
             let spent = self.runners[lane as usize].spent;
-            let slice = self.first_slice().max(spent / 4).min(despair.map_or(Work::MAX, |_| budget.patience()));
+            let least = if lane == Lane::Walks { WALKS_DELAY } else { self.first_slice() };
+            let slice = least.max(spent / 4).min(despair.map_or(Work::MAX, |_| budget.patience()));
             match self.advance(lane, slice, budget) {
                 Err(Reason::MemoryLimit) => self.make_room(lane, budget),
                 Err(_) if self.facts.answers(self.course.question) => {}
@@ -117,10 +123,11 @@ impl<'a> Race<'a> {
     fn start(&self, lane: Lane, budget: &mut Budget<'_>) -> Result<Engine<'a>, Reason> {
         let (course, outcomes) = (self.course, self.outcomes(lane));
         let given_k = course.question.given_k.filter(|_| self.facts.leaves_sync_open(course.question));
+        let cap = Some(given_k.map_or(self.cap, |k| self.cap.min(k.saturating_add(1))));
         match lane {
-            Lane::Monitored => {
-                let cap = given_k.map_or(self.cap, |k| self.cap.min(k.saturating_add(1)));
-                Engine::queues(course, outcomes, Some(cap), true, budget)
+            Lane::Monitored => Engine::queues(course, outcomes, cap, true, budget),
+            Lane::Walks => {
+                Ok(Engine::walks(course, outcomes, cap.filter(|_| self.facts.leaves_sync_open(course.question))))
             }
             Lane::Stubborn | Lane::Plain => Engine::queues(course, outcomes, None, lane == Lane::Stubborn, budget),
             Lane::Exchanges if self.facts.least_k == LeastK::Open => {
@@ -132,7 +139,7 @@ impl<'a> Race<'a> {
 
     /// The open outcomes that a lane can settle.
     fn outcomes(&self, lane: Lane) -> Outcomes {
-        let keeps_controls = matches!(lane, Lane::Plain | Lane::Exchanges);
+        let keeps_controls = !matches!(lane, Lane::Monitored | Lane::Stubborn);
         self.facts
             .open_among(self.course.question.outcomes)
             .iter()
@@ -159,6 +166,10 @@ impl<'a> Race<'a> {
                         && reductions.has(Reduction::StubbornSets)
             }
             Lane::Exchanges => self.facts.least_k != LeastK::None,
+            Lane::Walks => {
+                let has_company = LANES.into_iter().any(|other| other != lane && self.is_useful(other));
+                has_company && !matches!(question.controls, Some(Controls::All))
+            }
         };
         is_allowed && has_purpose && !self.runners[lane as usize].is_out_of_memory
     }
@@ -183,6 +194,7 @@ impl<'a> Race<'a> {
             (Lane::Stubborn, _) if self.is_useful(Lane::Monitored) => 8 * behind,
             (Lane::Monitored, true) | (Lane::Plain, false) => 2 * behind,
             (Lane::Exchanges, _) => behind,
+            (Lane::Walks, _) => 8 * (behind + WALKS_DELAY),
             _ => spent,
         }
     }
@@ -221,8 +233,10 @@ impl<'a> Race<'a> {
 
     fn retire(&mut self, lane: Lane) {
         let Some(engine) = self.runners[lane as usize].engine.take() else { return };
-        if matches!(self.course.question.controls, Some(Controls::All)) && engine.outcomes.has(Outcome::Target) {
-            listing::harvest(self.course.net, engine.store(), self.facts);
+        let is_listing =
+            matches!(self.course.question.controls, Some(Controls::All)) && engine.outcomes.has(Outcome::Target);
+        if let Some(store) = engine.store().filter(|_| is_listing) {
+            listing::harvest(self.course.net, store, self.facts);
         }
     }
 }

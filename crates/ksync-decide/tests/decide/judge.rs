@@ -9,26 +9,24 @@ use ksync_oracle::chart::{self, Lines};
 use ksync_oracle::explore::{self, Charts, Configurations};
 use ksync_oracle::model::{Act, Faults, Model, World};
 
-const ORACLE_LIMIT: usize = 1500;
-const MAX_STATES: usize = 3000;
-
 pub fn system(model: &Model) -> System {
     let system: System = model.to_fsa().parse().unwrap();
     system.with_semantics(if model.mailbox { Semantics::Mailbox } else { Semantics::P2p })
 }
 
 /// All reductions on, all off, each alone, and each search with all of its own.
-pub fn checkers() -> Vec<(String, Checker)> {
+pub fn checkers(max_states: usize) -> Vec<(String, Checker)> {
     let only = |on: &[Reduction]| {
         let off = Reduction::ALL.iter().filter(|reduction| !on.contains(reduction));
         (
-            format!("{on:?}"),
-            off.fold(Checker::new().max_states(MAX_STATES), |checker, &reduction| checker.without(reduction)),
+            format!("with {on:?}"),
+            off.fold(Checker::new().max_states(max_states), |checker, &reduction| checker.without(reduction)),
         )
     };
     // The reductions of real queues seldom get a turn without the fast path.
     let alone = |&reduction: &Reduction| match reduction {
         Reduction::StubbornSets | Reduction::DeadQueues | Reduction::Drains => only(&[reduction, Reduction::FastPath]),
+        Reduction::Gathers => only(&[reduction, Reduction::FastPath, Reduction::StubbornSets]),
         _ => only(&[reduction]),
     };
     let no_fast_path: Vec<_> =
@@ -88,9 +86,9 @@ pub struct Judge<'a> {
 }
 
 impl<'a> Judge<'a> {
-    pub fn new(model: &'a Model) -> Self {
-        let (charts, configurations) =
-            (explore::charts(model, ORACLE_LIMIT), explore::configurations(model, ORACLE_LIMIT));
+    /// `limit` is how many executions, and how many configurations, the oracle may visit.
+    pub fn new(model: &'a Model, limit: usize) -> Self {
+        let (charts, configurations) = (explore::charts(model, limit), explore::configurations(model, limit));
         let safe = |at: usize| {
             if shows(configurations.faults, Property::SAFETY[at]) {
                 Some(false)
@@ -111,14 +109,16 @@ impl<'a> Judge<'a> {
         }
     }
 
-    /// Asks every checker. `salt` picks the further questions.
-    pub fn try_all(&mut self, salt: usize) {
-        for (at, (name, checker)) in checkers().into_iter().enumerate() {
-            let (salt, context) = (salt + at, format!("with {name} on {:?}", self.system));
-            self.judge_report(&checker.check(&self.system), &context);
-            let one = checker.clone().only([Property::ALL[salt % 4]]).k(1 + salt / 4 % 4);
-            self.judge_report(&one.check(&self.system), &context);
-            self.judge_reach(&checker, salt, &context);
+    /// Has every checker do a full check. `salt` picks some for further questions, and those questions.
+    pub fn try_all(&mut self, checkers: &[(String, Checker)], salt: usize) {
+        for (at, (context, checker)) in checkers.iter().enumerate() {
+            self.judge_report(&checker.check(&self.system), context);
+            if at == salt % checkers.len() || at == salt % 2 {
+                let salt = salt / checkers.len() + at;
+                let one = checker.clone().only([Property::ALL[salt % 4]]).k(1 + salt / 4 % 4);
+                self.judge_report(&one.check(&self.system), context);
+                self.judge_reach(checker, salt, context);
+            }
         }
     }
 

@@ -8,14 +8,14 @@ use proptest::prelude::*;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
 
-use crate::judge::Judge;
+use crate::judge::{Judge, checkers};
 
 proptest! {
     #![proptest_config(seeded(600))]
 
     #[test]
     fn every_setting_agrees_with_the_oracle(model in generate::models(), salt in 0..10_000_usize) {
-        Judge::new(&model).try_all(salt);
+        Judge::new(&model, 1000).try_all(&checkers(1500), salt);
     }
 }
 
@@ -24,7 +24,7 @@ fn the_generator_reaches_every_kind_of_case() {
     let (mut runner, mut kinds) = (TestRunner::new(seeded(0)), BTreeSet::new());
     for _ in 0..600 {
         let model = generate::models().new_tree(&mut runner).unwrap().current();
-        let judge = Judge::new(&model);
+        let judge = Judge::new(&model, 1500);
         let other = explore::charts(&Model { mailbox: !model.mailbox, ..model.clone() }, 1500);
         let (faults, is_finite) = (judge.configurations.faults, judge.configurations.complete);
         let edges = || {
@@ -52,18 +52,21 @@ fn the_generator_reaches_every_kind_of_case() {
     assert_eq!(kinds.len(), 10 + 6, "{kinds:?}");
 }
 
-/// `KSYNC_SYSTEMS=0..1000000 cargo test --release -p ksync-decide --all-features -- --ignored --nocapture`
+/// `KSYNC_SYSTEMS=0..1000000 KSYNC_LIMIT=200 cargo test --release -p ksync-decide --all-features -- --ignored --nocapture`
 #[test]
-#[ignore = "takes hours for a million systems"]
+#[ignore = "takes an hour for a million systems"]
 fn a_long_run_agrees_with_the_oracle() {
     let range = std::env::var("KSYNC_SYSTEMS").unwrap_or("0..10000".into());
     let (start, end) = range.split_once("..").unwrap();
+    let limit = std::env::var("KSYNC_LIMIT").map_or(1000, |limit| limit.parse().unwrap());
+    let checkers = checkers(limit);
     let (mut systems, mut exact, mut definite, mut unknown) = (0, 0, 0, 0);
     for seed in start.parse::<u64>().unwrap()..end.parse().unwrap() {
         let model = generate::model(&generate::bytes(seed));
-        let mut judge = Judge::new(&model);
-        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| judge.try_all(seed as usize)));
-        assert!(outcome.is_ok(), "seed {seed}");
+        let mut judge = Judge::new(&model, limit);
+        let outcome =
+            std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| judge.try_all(&checkers, seed as usize)));
+        assert!(outcome.is_ok(), "seed {seed}: {:?}", crate::judge::system(&model));
         systems += 1;
         exact += usize::from(judge.charts.complete && judge.configurations.complete);
         (definite, unknown) = (definite + judge.definite, unknown + judge.unknown);
