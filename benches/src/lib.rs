@@ -2,5 +2,7 @@
 
 mod families;
 mod machine;
+mod versus;
 
 pub use families::Family;
+pub use versus::{Row, VERSUS_SPIN, median};

@@ -153,6 +153,7 @@ impl<S: Space> Search<S> {
         if let Some(Halt::Stopped(reason)) = chunk.halt {
             return Err(reason);
         }
+        self.store.warm(chunk.fresh.iter().map(|fresh| fresh.hash));
         for fresh in &chunk.fresh {
             let state = &chunk.words[fresh.words.clone()];
             let index = match self.store.find(state, fresh.hash) {

@@ -18,6 +18,7 @@ id_type! {
 }
 
 const FIRST_SLOTS: usize = 256;
+const WARMED: usize = 256;
 const MOST_SLOTS: usize = 1 << 31;
 
 pub(crate) struct Store {
@@ -113,6 +114,13 @@ impl Store {
         Ok(index)
     }
 
+    /// Brings the slots of these hashes into the cache, all at once. Met one by one, those misses were half of the time
+    /// that a large search spent on one thread.
+    #[inline]
+    pub(crate) fn warm(&self, hashes: impl Iterator<Item = u64>) {
+        std::hint::black_box(hashes.fold(0, |sum, hash| sum ^ self.slots[self.home(hash)]));
+    }
+
     #[inline]
     fn home(&self, hash: u64) -> usize {
         (((hash >> 32) * self.slots.len() as u64) >> 32) as usize
@@ -141,8 +149,12 @@ impl Store {
         self.slots.clear();
         self.slots.resize(slots, 0);
         self.index_mask = slots.next_power_of_two() as u32 - 1;
-        for index in (0..self.len()).map(StateIndex::new) {
-            self.enter(index, Self::hash(self.get(index)));
+        let mut hashes = Vec::with_capacity(WARMED);
+        for first in (0..self.len()).step_by(WARMED) {
+            let indexes = (first..self.len().min(first + WARMED)).map(StateIndex::new);
+            hashes.extend(indexes.clone().map(|index| Self::hash(self.get(index))));
+            self.warm(hashes.iter().copied());
+            indexes.zip(hashes.drain(..)).for_each(|(index, hash)| self.enter(index, hash));
         }
         Ok(())
     }

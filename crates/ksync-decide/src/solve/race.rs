@@ -194,7 +194,8 @@ impl<'a> Race<'a> {
             (Lane::Stubborn, _) if self.is_useful(Lane::Monitored) => 8 * behind,
             (Lane::Monitored, true) | (Lane::Plain, false) => 2 * behind,
             (Lane::Exchanges, _) => behind,
-            (Lane::Walks, _) => 8 * (behind + WALKS_DELAY),
+            // The longer they have found nothing, the less they get.
+            (Lane::Walks, _) => (8 + spent / WALKS_DELAY).saturating_mul(behind + WALKS_DELAY),
             _ => spent,
         }
     }

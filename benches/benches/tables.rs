@@ -1,0 +1,172 @@
+//! The tables of `docs/performance.md`, as Markdown: `cargo bench --bench tables [NAME]`.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use ksync::Semantics::{self, Mailbox, P2p};
+use ksync::testing::proptest::strategy::{Strategy, ValueTree};
+use ksync::testing::proptest::test_runner::TestRunner;
+use ksync::testing::{Shape, systems};
+use ksync::{Checker, Property, Reduction, Report, System, Verdict};
+use ksync_benches::{Family, median};
+
+/// The states stored, or that the search hit its limit.
+fn states(report: &Report) -> String {
+    let is_cut = report.verdicts().any(|(_, verdict)| matches!(verdict, Verdict::Unknown(_)));
+    format!("{}{}", if is_cut { "over " } else { "" }, report.statistics().states)
+}
+
+fn growth() {
+    println!("| System | Least k | Time | States | Memory |\n|---|--:|--:|--:|--:|");
+    let sizes = |family| [(family, 20, P2p), (family, 200, P2p)];
+    let rows = ["clients", "pipeline", "ring", "burst", "logging", "fan-out", "credit", "neighbours", "gossip"]
+        .into_iter()
+        .flat_map(sizes);
+    for (family, n, semantics) in rows.chain([("clients", 200, Mailbox), ("workers", 20, P2p)]) {
+        let system = Family::system(family, n, semantics);
+        let (time, report) = median(3, || Checker::new().timeout(Duration::from_secs(20)).check(&system));
+        let k = report
+            .least_k()
+            .map_or(if report.witness(Property::Sync).is_some() { "none" } else { "?" }.into(), |k| k.to_string());
+        println!(
+            "| {family} {n} {semantics} | {k} | {time:.1?} | {} | {} KiB |",
+            states(&report),
+            report.statistics().peak_bytes >> 10
+        );
+    }
+}
+
+fn exchanges() {
+    println!("| System | States, p2p | States, mailbox |\n|---|--:|--:|");
+    for (family, n) in [("clients", 64), ("pipeline", 24), ("commit", 8)] {
+        let count = |semantics| {
+            states(&Checker::new().without(Reduction::FastPath).check(&Family::system(family, n, semantics)))
+        };
+        println!("| {family} {n} | {} | {} |", count(P2p), count(Mailbox));
+    }
+}
+
+fn reductions() {
+    use Reduction::*;
+    let one =
+        |family, n, semantics: Semantics| (format!("{family} {n} {semantics}"), Family::system(family, n, semantics));
+    let rows = [
+        (Groups, None, ("clients 3 p2p, four copies".to_owned(), copies(&Family::system("clients", 3, P2p), 4))),
+        (Quotient, None, one("burst", 6, P2p)),
+        (Bridges, None, one("pipeline", 24, P2p)),
+        (ImpossibleFaults, None, one("pipeline", 24, P2p)),
+        (LazySends, Some(FastPath), one("clients", 8, P2p)),
+        (EagerReceives, Some(FastPath), one("clients", 8, P2p)),
+        (DeadPins, Some(FastPath), one("commit", 8, P2p)),
+        (FastPath, None, one("tree", 19, P2p)),
+        (StubbornSets, None, one("tree", 19, P2p)),
+        (Gathers, None, one("commit", 10, P2p)),
+        (DeadQueues, None, one("philosophers", 4, Mailbox)),
+        (Drains, None, one("logging", 8, P2p)),
+    ];
+    println!("| Reduction | System | States with | States without |\n|---|---|--:|--:|");
+    for (reduction, also_off, (name, system)) in rows {
+        let checker = also_off.into_iter().fold(Checker::new().max_states(1_000_000), Checker::without);
+        let (with, without) = (states(&checker.check(&system)), states(&checker.without(reduction).check(&system)));
+        println!(
+            "| `{}` | {name}{} | {with} | {without} |",
+            reduction.name(),
+            also_off.map_or("", |_| ", no fast path")
+        );
+    }
+}
+
+/// Copies of a system that do not talk to each other.
+fn copies(system: &System, count: usize) -> System {
+    let automata = (0..count).flat_map(|copy| {
+        let name = move |id| format!("{}.{copy}", system.process(id).name());
+        system.processes().map(move |id| {
+            let (process, state) = (system.process(id), |state| system.process(id).state_name(state));
+            process.transitions().iter().fold(
+                ksync::Automaton::new(&name(id), state(process.initial())),
+                |automaton, edge| {
+                    automaton.transition(
+                        state(edge.from),
+                        edge.effect.map(|&peer| name(peer), |&label| system.label(label)),
+                        state(edge.to),
+                    )
+                },
+            )
+        })
+    });
+    System::builder().semantics(system.semantics()).processes(automata).build().expect("the names are distinct")
+}
+
+fn threads() {
+    println!(
+        "| System | States | Packed bytes each | Other bytes each | 1 thread | 2 threads | Ratio |\n|---|--:|--:|--:|--:|--:|--:|"
+    );
+    for (family, n, semantics, off) in
+        [("commit", 15, P2p, None), ("commit", 12, P2p, Some(Reduction::FastPath)), ("tree", 39, Mailbox, None)]
+    {
+        let (system, checker) = (
+            Family::system(family, n, semantics),
+            off.into_iter().fold(Checker::new().max_states(2_000_000), Checker::without),
+        );
+        let run = |threads| median(1, || checker.clone().threads(threads).check(&system).statistics());
+        // Pair by pair, since the speed of a shared machine drifts.
+        let mut pairs: Vec<_> = (0..3)
+            .map(|_| (run(1), run(2).0))
+            .map(|((one, cost), two)| (one.div_duration_f64(two), one, two, cost))
+            .collect();
+        pairs.sort_by(|first, second| first.0.total_cmp(&second.0));
+        let (ratio, one, two, cost) = pairs[1];
+        let [packed, other] = [cost.packed_bytes, cost.peak_bytes.saturating_sub(cost.packed_bytes)]
+            .map(|bytes| bytes as f64 / cost.states as f64);
+        let name = format!("{family} {n} {semantics}{}", off.map_or("", |_| ", no fast path"));
+        println!("| {name} | {} | {packed:.1} | {other:.1} | {one:.2?} | {two:.2?} | {ratio:.2} |", cost.states);
+    }
+}
+
+/// The models are those of the folder `KSYNC_MODELS`, by default the examples.
+fn small() {
+    let examples = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs/examples");
+    let files = std::fs::read_dir(std::env::var_os("KSYNC_MODELS").map_or(examples, PathBuf::from))
+        .expect("a folder of models");
+    let models = files.filter_map(|file| std::fs::read_to_string(file.ok()?.path()).ok()?.parse::<System>().ok());
+    let mut times: Vec<Duration> = models.map(|system| median(21, || Checker::new().check(&system)).0).collect();
+    times.sort();
+    println!(
+        "| Call | Cost |\n|---|--:|\n| a full check of the median of {} models | {:.0?} |",
+        times.len(),
+        times[times.len() / 2]
+    );
+
+    let mut runner = TestRunner::deterministic();
+    let random: Vec<System> =
+        (0..5000).map(|_| systems(Shape::new()).new_tree(&mut runner).expect("a system").current()).collect();
+    let rate = |name: &str, call: &dyn Fn(&System) -> bool| {
+        let (time, yes) = median(3, || random.iter().filter(|system| call(system)).count());
+        println!(
+            "| {name}, on {} random systems ({yes} pass) | {:.0} calls a second |",
+            random.len(),
+            random.len() as f64 / time.as_secs_f64()
+        );
+    };
+    rate("`is_k_synchronizable(_, 2)`", &|system| ksync::is_k_synchronizable(system, 2));
+    rate("a full check within 1,000 states", &|system| Checker::new().max_states(1000).check(system).all_hold());
+}
+
+fn main() {
+    let words: Vec<String> = std::env::args().skip(1).collect();
+    let tables: [(&str, fn()); 5] = [
+        ("growth", growth),
+        ("exchanges", exchanges),
+        ("reductions", reductions),
+        ("threads", threads),
+        ("small", small),
+    ];
+    // `cargo test` runs this too, without `--bench`.
+    let is_wanted = |name: &str| {
+        words.iter().any(|word| word == "--bench") && (words.len() == 1 || words.iter().any(|word| word == name))
+    };
+    for (name, table) in tables.into_iter().filter(|table| is_wanted(table.0)) {
+        println!("\n## {name}\n");
+        table();
+    }
+}
