@@ -98,6 +98,12 @@ impl Configuration {
         &self.control
     }
 
+    /// The same queues under another control state.
+    pub(crate) fn with_control(mut self, control: &[StateId]) -> Self {
+        self.control.copy_from_slice(control);
+        self
+    }
+
     /// The state of one process.
     pub fn state(&self, process: ProcessId) -> StateId {
         self.control[process.index()]

@@ -22,6 +22,7 @@ mod execution;
 pub mod format;
 mod lint;
 mod names;
+pub mod paper;
 mod protocol;
 mod record;
 mod situation;

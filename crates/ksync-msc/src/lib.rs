@@ -31,6 +31,7 @@ mod exchanges;
 mod ids;
 mod linearisations;
 mod order;
+pub mod paper;
 mod semantics;
 mod text;
 

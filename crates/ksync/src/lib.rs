@@ -57,6 +57,17 @@
 #[cfg(feature = "proptest")]
 pub mod testing;
 
+/// The paper's constructions, one by one and under its names, for building on and for reading.
+///
+/// They are far slower than a [`Checker`], which uses none of them. `docs/theory.md` maps the paper to these items, and
+/// `cargo run -p ksync --example paper` walks through its examples.
+pub mod paper {
+    #[doc(inline)]
+    pub use ksync_decide::automata::msc::paper::*;
+    #[doc(inline)]
+    pub use ksync_decide::automata::paper::*;
+}
+
 #[cfg(feature = "formats")]
 #[doc(inline)]
 pub use ksync_decide::automata::format;

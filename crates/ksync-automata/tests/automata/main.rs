@@ -1,1 +1,9 @@
-//! x
+//! Systems, their real queues and their files, through the public interface.
+
+mod building;
+mod queues;
+mod reading;
+mod refusals;
+mod support;
+mod traces;
+mod writing;

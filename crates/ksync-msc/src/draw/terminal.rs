@@ -57,7 +57,7 @@ pub(super) fn write(diagram: &Diagram, f: &mut fmt::Formatter<'_>) -> fmt::Resul
         writeln!(f, "{}", if diagram.is_repeated(row) { " ↻ loop" } else { "" })?;
     }
     let caption = diagram.caption.iter().flat_map(|caption| wrap(&Printable(caption).to_string(), CAPTION_WIDTH));
-    caption.into_iter().try_for_each(|line| writeln!(f, "{line}"))
+    diagram.caption.iter().map(|_| String::new()).chain(caption).try_for_each(|line| writeln!(f, "{line}"))
 }
 
 /// Which rows to show: the start, the end, the first that stand out, and one turn of a loop.

@@ -2,5 +2,8 @@
 
 mod building;
 mod definitions;
+mod drawing;
 mod figures;
+mod paper;
+mod printed;
 mod support;

@@ -59,6 +59,14 @@ pub(super) fn write(system: &System, out: &mut Written) {
     let channels: BTreeMap<_, usize> = queues.into_iter().zip(0..).collect();
     let messages = spell_messages(system, &actions, &names, out);
     note_losses(system, &actions, out);
+    let read: BTreeSet<_> =
+        actions.iter().filter(|action| action.0 == Kind::Receive).map(|action| queue(action.1)).collect();
+    let unread: BTreeMap<_, Envelope> =
+        actions.iter().map(|action| (queue(action.1), action.1)).filter(|(queue, _)| !read.contains(queue)).collect();
+    out.lose_if(
+        !unread.is_empty(),
+        "only a receive shows whom a channel is for, so an unreachable state is added to hold one",
+    );
 
     out.line(format_args!("scm model :\n\nnb_channels = {} ;\nparameters :", channels.len()));
     for name in messages.values().collect::<BTreeSet<_>>() {
@@ -80,6 +88,14 @@ pub(super) fn write(system: &System, out: &mut Written) {
                 });
                 out.line(format_args!("to {} : when true {};", number(transition.to), action.unwrap_or_default()));
             }
+        }
+        let spare = process.states().filter_map(|state| number(state).parse::<u64>().ok()).max().unwrap_or(0) + 1;
+        for ((queue, envelope), spare) in unread.range((id, None)..).take_while(|(queue, _)| queue.0 == id).zip(spare..)
+        {
+            out.line(format_args!(
+                "state {spare} :\nto {spare} : when true , {} ? {} ;",
+                channels[queue], messages[envelope]
+            ));
         }
     }
 }
@@ -127,10 +143,6 @@ fn note_losses(system: &System, actions: &BTreeSet<(Kind, Envelope)>, out: &mut 
     let accepting = system.processes.iter().any(|process| process.accepting.contains(&true));
     out.lose_if(accepting, "the format has no accepting states, so waiting in one will count as a deadlock");
     let of_kind = |kind: Kind| actions.iter().filter(move |action| action.0 == kind).map(|action| action.1);
-    let queue = |envelope: Envelope| system.semantics().queue(envelope.sender, envelope.receiver);
-    let read: BTreeSet<_> = of_kind(Kind::Receive).map(queue).collect();
-    let unread = of_kind(Kind::Send).any(|envelope| !read.contains(&queue(envelope)));
-    out.lose_if(unread, "a channel that is never read does not show its receiver, so ksync will refuse this file");
     let pairs: BTreeSet<_> = of_kind(Kind::Send).map(|envelope| (envelope.sender, envelope.receiver)).collect();
     let is_mailbox = system.semantics() == Semantics::Mailbox;
     let hides_sender = |envelope: Envelope| {

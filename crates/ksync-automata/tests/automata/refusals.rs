@@ -1,0 +1,67 @@
+//! Bad input gets its cause and its place.
+
+use ksync_automata::format::{Cause, MAX_FILE_BYTES, Source};
+
+use crate::support::read;
+
+#[test]
+fn each_error_names_its_place_and_cause() {
+    let scm = |body: &str| format!("automaton p : initial : 0\nstate 0 : {body}");
+    let cases = [
+        ("".into(), "1:1", "expected a system"),
+        (".outputs\n.state graph\nq0 1 ! a\n.marking q0\n.end".into(), "3:9", "expected the target state"),
+        (".outputs\n.state graph\nq0 7 ! a q1\n.marking q0\n.end".into(), "3:4", "no process named `7`"),
+        (".outputs\n.state graph\nidle 0 ! a b\n.marking idel\n.end".into(), "4:10", "did you mean `idle`?"),
+        (".outputs\n.state graph\nq0 0 ! a q1\n.end".into(), "1:1", "no `.marking`"),
+        (".outputs\n.state graph\nq0 0 ! a q1\n.marking q0".into(), "4:12", "`.end`"),
+        ("Client: Sever!a; end\nServer: end".into(), "1:9", "did you mean `Server`?"),
+        ("A: end\nA: end".into(), "2:1", "`A` is defined twice"),
+        ("A: rec loop . A!a; lopo".into(), "1:20", "did you mean `loop`?"),
+        ("A: /* end".into(), "1:4", "never closed"),
+        ("digraph A { 0 -> 1 [label=\"A!!\"] }".into(), "1:28", "connection actions"),
+        ("digraph A { 0 -> 1 }".into(), "1:13", "no label"),
+        ("digraph G { 0 -> 1 [label=\"B!x\"]; 1 -> 2 [label=\"C!x\"] }".into(), "1:1", "ROLE=FILE"),
+        (format!("scm x : nb_channels = 1 ; lossy : 0 {}", scm("")), "1:27", "lossy"),
+        (scm("to 0 : when x > 0 ;"), "2:23", "guards"),
+        (scm("to 0 : when true with x = 1 ;"), "2:28", "assignments"),
+        (scm("to 0 : when true , 0 ! m ;"), "2:30", "never read"),
+        (
+            scm("to 0 : when true , 0 ? m ; automaton q : initial : 0 state 0 : to 0 : when true , 0 ? m ;"),
+            "2:93",
+            "read by both p and q",
+        ),
+        (
+            scm(
+                "to 0 : when true , 0 ! m ; to 0 : when true , 1 ! m ;\nautomaton q : initial : 0 state 0 : to 0 : when true , 0 ? m ; to 0 : when true , 1 ? m ;",
+            ),
+            "3:83",
+            "channels 0 and 1 both run from p to q",
+        ),
+        ("{\"version\": 2, \"semantics\": \"p2p\", \"processes\": []}".into(), "1:", "version 2"),
+    ];
+    for (text, place, cause) in cases {
+        let error = read(&[("f", &text)]).unwrap_err().to_string();
+        assert!(error.starts_with(&format!("f:{place}")) && error.contains(cause), "{text}\ngave {error}");
+    }
+}
+
+#[test]
+fn the_long_form_has_a_caret_under_the_place() {
+    let error = read(&[("f", "A: B!日本; C?x; end\nB: end")]).unwrap_err();
+    assert_eq!(
+        format!("{error:#}"),
+        "f:1:10: there is no process named `C`\n 1 | A: B!日本; C?x; end\n   |            ^"
+    );
+}
+
+#[test]
+fn what_is_too_large_or_not_text_is_refused() {
+    let endless = Source::read("f", std::io::repeat(b' ')).unwrap_err();
+    assert!(matches!(endless.cause(), Cause::Limit { limit: MAX_FILE_BYTES, .. }));
+    assert_eq!(Source::from_bytes("f", b"\x7fELF\x02\x01\0\0").unwrap_err().cause(), &Cause::NotText);
+    let crowd: String = (0..1025).map(|n| format!("P{n}: end\n")).collect();
+    assert_eq!(
+        read(&[("f", &crowd)]).unwrap_err().to_string(),
+        "f:1025:1: more than 1024 processes, which is the limit"
+    );
+}

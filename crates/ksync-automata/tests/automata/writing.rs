@@ -1,0 +1,79 @@
+use std::num::NonZeroUsize;
+
+use ksync_automata::format::Output;
+use ksync_automata::{Automaton, System};
+use ksync_oracle::{generate, seeded};
+use proptest::prelude::*;
+
+use crate::support::{from_model, system};
+
+const READABLE: [Output; 4] = [Output::Fsa, Output::Json, Output::Dot, Output::Scm];
+
+fn check_round_trips(system: &System) -> Result<(), TestCaseError> {
+    for output in READABLE {
+        let written = output.write(system);
+        let read = written
+            .text
+            .parse::<System>()
+            .map_err(|error| TestCaseError::fail(format!("{error:#}\n{}", written.text)))?;
+        prop_assert!(
+            read == *system || !written.losses.is_empty(),
+            "{output:?} changed it in silence:\n{}",
+            written.text
+        );
+        prop_assert!(output != Output::Json || written.losses.is_empty());
+        prop_assert!(!written.text.contains('\x1b'));
+        prop_assert_eq!(read.processes().len(), system.processes().len());
+    }
+    Ok(())
+}
+
+fn name() -> impl Strategy<Value = String> {
+    let pieces = [
+        "a", "0", "1", "G", "é", " ", "\"", "\\", ";", "--", "-->", "/*", "*/", "//", "<script>", "\x1b[2J", "\n",
+        ".end", "tau", "!", "?", "(", "M0", "to",
+    ];
+    proptest::collection::vec(proptest::sample::select(pieces.to_vec()), 0..3).prop_map(|pieces| pieces.concat())
+}
+
+proptest! {
+    #![proptest_config(seeded(1000))]
+
+    #[test]
+    fn what_is_written_reads_back_or_says_what_is_lost(model in generate::models()) {
+        check_round_trips(&from_model(&model))?;
+    }
+
+    #[test]
+    fn no_name_passes_for_syntax([p, q, a, b, m, n] in proptest::array::uniform6(name())) {
+        prop_assume!(p != q);
+        let system = System::builder()
+            .semantics(ksync_automata::msc::Semantics::P2p)
+            .process(Automaton::new(&p, &a).send(&a, &q, &m, &b).internal(&b, &a).accepting(&b))
+            .process(Automaton::new(&q, &b).receive(&b, &p, &m, &a).receive(&b, &p, &n, &b))
+            .build()
+            .unwrap();
+        check_round_trips(&system)?;
+        let promela = Output::Promela(NonZeroUsize::MIN).write(&system).text;
+        prop_assert!(promela.is_ascii() && !promela.contains(['"', '\\', '<', '\x1b']) && promela.matches("*/").count() == 1);
+    }
+}
+
+#[test]
+fn plain_systems_lose_nothing() {
+    let plain = system(
+        ".outputs p\n.state graph\n0 q ! m 1\n1 tau 0\n.marking 0\n.end\n.outputs q\n.state graph\n0 p ? m 0\n.marking 0\n.end",
+    );
+    for written in READABLE.map(|output| output.write(&plain)) {
+        assert_eq!((written.losses, written.text.parse()), (vec![], Ok(plain.clone())));
+    }
+}
+
+#[test]
+fn promela_has_the_bound_and_declares_exclusive_channels() {
+    let system = system("A: C!x; end B: C!x; end C: A?x; B?x; end");
+    let write = |system: &System| Output::Promela(NonZeroUsize::new(7).unwrap()).write(system).text;
+    let (p2p, mailbox) = (write(&system), write(&system.with_semantics(ksync_automata::msc::Semantics::Mailbox)));
+    assert_eq!(["= [7] of", "xs ", "xr "].map(|part| p2p.matches(part).count()), [2, 2, 2]);
+    assert_eq!(["= [7] of", "xs ", "xr "].map(|part| mailbox.matches(part).count()), [1, 0, 1]);
+}
