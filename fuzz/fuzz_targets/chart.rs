@@ -8,7 +8,8 @@ use ksync_oracle::{chart, generate};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let lines = generate::chart(bytes);
-    let acts = lines.iter().enumerate().flat_map(|(process, line)| line.iter().map(move |&act| (process.to_string(), act)));
+    let acts =
+        lines.iter().enumerate().flat_map(|(process, line)| line.iter().map(move |&act| (process.to_string(), act)));
     let built = acts.fold(Chart::builder(), |builder, (process, act)| match act {
         Act::Send(peer, label) => builder.send(&process, &peer.to_string(), &label.to_string()),
         Act::Receive(peer, label) => builder.receive(&process, &peer.to_string(), &label.to_string()),

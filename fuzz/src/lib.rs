@@ -17,8 +17,12 @@ pub fn read_and_write_back(bytes: &[u8], format: Format) {
     for output in [Output::Fsa, Output::Json, Output::Dot, Output::Scm] {
         let written = output.write(&system);
         match written.text.parse::<System>() {
-            Ok(read) => assert!(read == system || !written.losses.is_empty(), "{output:?} changed it:\n{}", written.text),
-            Err(error) => assert!(system.processes().len() == 0, "{output:?} is not read back: {error:#}\n{}", written.text),
+            Ok(read) => {
+                assert!(read == system || !written.losses.is_empty(), "{output:?} changed it:\n{}", written.text)
+            }
+            Err(error) => {
+                assert!(system.processes().len() == 0, "{output:?} is not read back: {error:#}\n{}", written.text)
+            }
         }
     }
 }

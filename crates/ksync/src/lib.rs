@@ -84,3 +84,10 @@ pub use ksync_decide::{
     Basis, Cancel, Checker, ControlStates, Progress, Proof, Property, Reach, ReachReport, Reason, Reduction, Report,
     Statistics, Target, Unknown, Verdict, Violation, Witness, is_k_synchronizable,
 };
+
+/// Compiles and runs the code in the README and the manual.
+#[cfg(all(doctest, feature = "formats", feature = "proptest"))]
+#[doc = include_str!("../../../README.md")]
+#[doc = include_str!("../../../docs/library.md")]
+#[doc = include_str!("../../../docs/tutorial.md")]
+struct Manual;

@@ -14,6 +14,9 @@ use bitvec::vec::BitVec;
 
 use super::{Actor, Net, PairId};
 
+/// The depth of an actor in a spanning forest, and the edge to its parent.
+type Branch = (usize, Option<(PairId, Actor)>);
+
 /// For each pair, whether it carries messages and is no bridge.
 pub(crate) fn cyclic_pairs(net: &Net) -> BitVec {
     let carries = |pair: &PairId| {
@@ -22,7 +25,7 @@ pub(crate) fn cyclic_pairs(net: &Net) -> BitVec {
     };
     let ends = |pair: PairId| [net.pair(pair).sender, net.pair(pair).receiver];
     // Every edge outside a spanning forest closes a cycle with the tree edges between its ends.
-    let mut tree: Vec<Option<(usize, Option<(PairId, Actor)>)>> = vec![None; net.actor_count()];
+    let mut tree: Vec<Option<Branch>> = vec![None; net.actor_count()];
     let mut is_bridge: Vec<bool> = (0..net.pairs().len()).map(|pair| !carries(&PairId::new(pair))).collect();
     let mut frontier = std::collections::VecDeque::new();
     for root in net.actors() {

@@ -19,6 +19,9 @@ pub(crate) struct Origin {
     pub(super) states: Vec<StateId>,
 }
 
+/// A send or a receive of a letter, or else an internal step.
+pub(super) type Action = Option<(Kind, Letter)>;
+
 type Key = (ProcessId, Envelope);
 
 fn key(process: ProcessId, transition: &Transition) -> Option<(Kind, Key)> {
@@ -51,7 +54,7 @@ pub(super) struct Parts {
     pub(super) nodes: Vec<(Actor, bool)>,
     /// The receiver and the sender of each letter, in increasing order.
     pub(super) letters: Vec<(Actor, Actor)>,
-    pub(super) transitions: Vec<(Node, Option<(Kind, Letter)>, Node)>,
+    pub(super) transitions: Vec<(Node, Action, Node)>,
     pub(super) origin: Origin,
 }
 

@@ -11,7 +11,7 @@
 
 use ksync_automata::msc::Kind;
 
-use super::compile::Parts;
+use super::compile::{Action, Parts};
 use super::{Letter, Net, Node};
 use crate::Reason;
 use crate::budget::Alarm;
@@ -123,7 +123,7 @@ impl Net {
         Ok(())
     }
 
-    fn transitions(&self, node: Node) -> impl Iterator<Item = (Option<(Kind, Letter)>, Node)> + '_ {
+    fn transitions(&self, node: Node) -> impl Iterator<Item = (Action, Node)> + '_ {
         let sends = self.sends(node).iter().map(|edge| (Some((Kind::Send, edge.letter)), edge.to));
         let receives = self.receives(node).iter().map(|edge| (Some((Kind::Receive, edge.letter)), edge.to));
         sends.chain(receives).chain(self.internals(node).iter().map(|&to| (None, to)))

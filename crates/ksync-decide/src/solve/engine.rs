@@ -38,7 +38,7 @@ enum Kind<'a> {
         k: usize,
         next_analysis: Option<Work>,
     },
-    Walks(Walks<Queues<'a>>),
+    Walks(Box<Walks<Queues<'a>>>),
 }
 
 impl<'a> Engine<'a> {
@@ -75,7 +75,7 @@ impl<'a> Engine<'a> {
         let reductions = course.reductions.without(Reduction::StubbornSets);
         Self {
             outcomes,
-            kind: Kind::Walks(Walks::new(Queues::new(course.net, sought(course, outcomes), cap, reductions))),
+            kind: Kind::Walks(Box::new(Walks::new(Queues::new(course.net, sought(course, outcomes), cap, reductions)))),
         }
     }
 

@@ -49,10 +49,22 @@ impl Witness {
             let cone =
                 |process| history.cone(history.steps_of(&history.heads(process)).chain(history.last_step(process)));
             let (process, cone) = jammed.map(|process| (process, cone(process))).min_by_key(|(_, cone)| cone.len())?;
-            if cone.len() == history.execution.steps().len() {
-                return Some(Self::new(history, Violation::Unspecified(process)));
+            if cone.len() < history.execution.steps().len() {
+                history = history.keep(&cone)?;
+                continue;
             }
-            history = history.keep(&cone)?;
+            // The message behind the head of a mailbox may be enough by itself.
+            let without_head = |head: usize| {
+                let steps = history.execution.steps().iter().enumerate().filter(|&(at, _)| at != head);
+                Execution::replay(system, steps.map(|(_, &step)| step))
+                    .ok()
+                    .filter(|shorter| shorter.end().is_jammed(process))
+            };
+            let shorter = history.steps_of(&history.heads(process)).take(1).find_map(without_head);
+            match shorter {
+                Some(shorter) => history = History::new(shorter),
+                None => return Some(Self::new(history, Violation::Unspecified(process))),
+            }
         }
     }
 

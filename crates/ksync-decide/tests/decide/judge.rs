@@ -193,7 +193,7 @@ impl<'a> Judge<'a> {
         let fits = |control: &Vec<usize>| {
             wanted.iter().all(|&(id, state)| control[id.index()] == number(system.process(id).state_name(state)))
         };
-        let report = if salt % 2 == 0 {
+        let report = if salt.is_multiple_of(2) {
             checker.reach(system, &target)
         } else {
             checker.reach_where(system, |control| target.contains(control))

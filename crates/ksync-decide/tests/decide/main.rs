@@ -1,4 +1,20 @@
 //! The decision procedures, through their public interface.
 
 mod judge;
+mod limits;
 mod oracle;
+mod paper;
+mod reductions;
+mod traps;
+mod witnesses;
+
+use ksync_decide::automata::System;
+use ksync_decide::automata::msc::Semantics;
+
+fn p2p(text: &str) -> System {
+    text.parse().unwrap_or_else(|error| panic!("{error:#}"))
+}
+
+fn mailbox(text: &str) -> System {
+    p2p(text).with_semantics(Semantics::Mailbox)
+}

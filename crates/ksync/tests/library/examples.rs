@@ -1,0 +1,61 @@
+//! The protocols of `docs/examples`, each with its verdicts.
+
+use std::path::PathBuf;
+
+use ksync::Property::{Deadlock, Orphan, Sync, Unspecified};
+use ksync::Semantics::{Mailbox, P2p};
+use ksync::{Checker, Property, Reach, System, Target};
+
+fn folder() -> PathBuf {
+    [env!("CARGO_MANIFEST_DIR"), "../../docs/examples"].iter().collect()
+}
+
+pub fn example(file: &str) -> System {
+    std::fs::read_to_string(folder().join(file)).unwrap().parse().unwrap()
+}
+
+#[test]
+fn each_has_its_verdicts() {
+    let expected: &[(_, _, _, &[Property])] = &[
+        ("election.scm", P2p, Some(2), &[]),
+        ("hang-up.fsa", P2p, Some(1), &[Deadlock, Unspecified]),
+        ("hang-up-fixed.fsa", P2p, Some(2), &[]),
+        ("key-exchange.txt", P2p, Some(4), &[]),
+        ("lock.fsa", P2p, Some(1), &[]),
+        ("lock.fsa", Mailbox, Some(1), &[Deadlock, Unspecified]),
+        ("log-shipping.fsa", P2p, Some(1), &[]),
+        ("philosophers.fsa", P2p, Some(1), &[Deadlock]),
+        ("sliding-window.fsa", P2p, None, &[Sync]),
+        ("timeout.fsa", P2p, Some(1), &[Orphan]),
+        ("two-phase-commit.fsa", P2p, Some(1), &[]),
+        ("two-phase-commit.fsa", Mailbox, Some(1), &[]),
+    ];
+    for file in std::fs::read_dir(folder()).unwrap().map(|file| file.unwrap().file_name()) {
+        assert!(expected.iter().any(|row| file == row.0), "{file:?} has no verdicts");
+    }
+    for &(file, semantics, least_k, violated) in expected {
+        let system = example(file).with_semantics(semantics);
+        let report = Checker::new().check(&system);
+        assert_eq!((report.least_k(), system.lints()), (least_k, vec![]), "{file}");
+        for (property, verdict) in report.verdicts() {
+            assert!(
+                if violated.contains(&property) { verdict.witness().is_some() } else { verdict.holds() },
+                "{file}: {property} {verdict}"
+            );
+        }
+    }
+}
+
+#[test]
+fn their_invariants_hold() {
+    let reach = |file, pairs: [(&str, &str); 2]| {
+        let system = example(file);
+        Checker::new().reach(&system, &Target::named(&system, pairs).unwrap()).outcome
+    };
+    assert!(matches!(reach("lock.fsa", [("alice", "inside"), ("bob", "inside")]), Reach::Unreachable(_)));
+    assert!(matches!(
+        reach("two-phase-commit.fsa", [("left", "committed"), ("right", "aborted")]),
+        Reach::Unreachable(_)
+    ));
+    assert!(matches!(reach("two-phase-commit.fsa", [("left", "committed"), ("right", "willing")]), Reach::Reached(_)));
+}
