@@ -19,9 +19,21 @@ fn states(report: &Report) -> String {
 fn growth() {
     println!("| System | Least k | Time | States | Memory |\n|---|--:|--:|--:|--:|");
     let sizes = |family| [(family, 20, P2p), (family, 200, P2p)];
-    let rows = ["clients", "pipeline", "ring", "burst", "logging", "fan-out", "credit", "neighbours", "gossip"]
-        .into_iter()
-        .flat_map(sizes);
+    let rows = [
+        "clients",
+        "pipeline",
+        "ring",
+        "burst",
+        "logging",
+        "fan-out",
+        "credit",
+        "relay",
+        "audit",
+        "neighbours",
+        "gossip",
+    ]
+    .into_iter()
+    .flat_map(sizes);
     for (family, n, semantics) in rows.chain([("clients", 200, Mailbox), ("workers", 20, P2p)]) {
         let system = Family::system(family, n, semantics);
         let (time, report) = median(3, || Checker::new().timeout(Duration::from_secs(20)).check(&system));
@@ -61,8 +73,10 @@ fn reductions() {
         (FastPath, None, one("tree", 19, P2p)),
         (StubbornSets, None, one("tree", 19, P2p)),
         (Gathers, None, one("commit", 10, P2p)),
-        (DeadQueues, None, one("philosophers", 4, Mailbox)),
-        (Drains, None, one("logging", 8, P2p)),
+        (Confluence, None, one("relay", 8, P2p)),
+        (DeadQueues, None, one("neighbours", 5, Mailbox)),
+        (Drains, Some(Upstream), one("logging", 8, P2p)),
+        (Upstream, None, one("audit", 8, P2p)),
     ];
     println!("| Reduction | System | States with | States without |\n|---|---|--:|--:|");
     for (reduction, also_off, (name, system)) in rows {
@@ -71,7 +85,7 @@ fn reductions() {
         println!(
             "| `{}` | {name}{} | {with} | {without} |",
             reduction.name(),
-            also_off.map_or("", |_| ", no fast path")
+            also_off.map(|off| format!(", without `{}`", off.name())).unwrap_or_default()
         );
     }
 }

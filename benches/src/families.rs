@@ -28,6 +28,8 @@ impl Family {
         Self { name: "fan-out", machines: fan_out },
         Self { name: "workers", machines: workers },
         Self { name: "credit", machines: credit },
+        Self { name: "relay", machines: relay },
+        Self { name: "audit", machines: audit },
         Self { name: "neighbours", machines: neighbours },
         Self { name: "gossip", machines: gossip },
     ];
@@ -193,6 +195,47 @@ fn credit(n: usize) -> Vec<Machine> {
         sender,
         Machine::default().round([receive(0, "a"), send(0, "credit")]).round([receive(0, "b"), send(0, "credit")]),
     ]
+}
+
+/// A pipeline of n processes with three credits on each link, which a stage takes whenever they come.
+fn relay(n: usize) -> Vec<Machine> {
+    const CREDITS: usize = 3;
+    let state = |phase: &str, spent: usize| {
+        if (phase, spent) == ("idle", 0) { TOP.to_owned() } else { format!("{phase}{spent}") }
+    };
+    let stage = |at: usize| {
+        (0..=CREDITS).fold(Machine::default(), |mut stage, spent| {
+            let (idle, holding) = (state("idle", spent), state(if at == 0 { "idle" } else { "holding" }, spent));
+            stage = stage.path(&idle, (at > 0).then(|| receive(at - 1, "item")), &holding);
+            if spent < CREDITS {
+                stage = stage.path(
+                    &holding,
+                    once(send(at + 1, "item")).chain((at > 0).then(|| send(at - 1, "credit"))),
+                    &state("idle", spent + 1),
+                );
+            }
+            let phases = ["idle", "holding"].into_iter().take(if spent == 0 { 0 } else { 1 + usize::from(at > 0) });
+            phases.fold(stage, |stage, phase| {
+                stage.path(&state(phase, spent), [receive(at + 1, "credit")], &state(phase, spent - 1))
+            })
+        })
+    };
+    (0..n - 1).map(stage).chain([Machine::default().round([receive(n - 2, "item"), send(n - 2, "credit")])]).collect()
+}
+
+/// A token goes round n processes, and each tells a logger, which writes every entry to a disk.
+fn audit(n: usize) -> Vec<Machine> {
+    let holder = |at: usize| {
+        let mut turn = [receive((at + n - 1) % n, "token"), send(n, "log"), send((at + 1) % n, "token")];
+        turn.rotate_left(usize::from(at == 0));
+        Machine::default().round(turn)
+    };
+    let logger = Machine::default().any(TOP, (0..n).map(|from| receive(from, "log")), "writing").path(
+        "writing",
+        [send(n + 1, "entry")],
+        TOP,
+    );
+    (0..n).map(holder).chain([logger, Machine::default().round([receive(n, "entry")])]).collect()
 }
 
 /// n cells in a ring each send their edge to both neighbours, then read the left one's and the right one's.

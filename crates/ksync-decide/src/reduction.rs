@@ -27,10 +27,14 @@ pub enum Reduction {
     StubbornSets,
     /// Real queues, with stubborn sets: collect replies in one order, where the order makes no difference.
     Gathers,
+    /// Real queues, with stubborn sets: take at once a message whose receiver loses nothing by that.
+    Confluence,
     /// Real queues: forget the messages that can never be read.
     DeadQueues,
     /// Real queues: deliver at once to a process that takes everything and never answers.
     Drains,
+    /// Real queues: also try to prove safety without the processes that nobody depends on.
+    Upstream,
 }
 
 impl Reduction {
@@ -46,8 +50,10 @@ impl Reduction {
         Self::FastPath,
         Self::StubbornSets,
         Self::Gathers,
+        Self::Confluence,
         Self::DeadQueues,
         Self::Drains,
+        Self::Upstream,
     ];
 
     /// Its name on the command line.
@@ -63,8 +69,10 @@ impl Reduction {
             Self::FastPath => "fast-path",
             Self::StubbornSets => "stubborn-sets",
             Self::Gathers => "gathers",
+            Self::Confluence => "confluence",
             Self::DeadQueues => "dead-queues",
             Self::Drains => "drains",
+            Self::Upstream => "upstream",
         }
     }
 }

@@ -88,6 +88,17 @@ pub fn model(bytes: &[u8]) -> Model {
     Model { machines, mailbox }
 }
 
+/// Lets a machine take one of its receives at almost any time: once, and then go on in a copy of itself, or over and over.
+fn interleave_a_receive(dice: &mut Dice, machine: &mut Machine, size: usize) {
+    let Some(at) = machine.edges.iter().position(|edge| matches!(edge.1, Act::Receive(..))) else { return };
+    let receive = std::mem::replace(&mut machine.edges[at].1, Act::Tau);
+    let offset = if dice.one_in(3) { 0 } else { size + 1 };
+    let copy: Vec<_> =
+        machine.edges.iter().map(|&(source, act, target)| (source + offset, act, target + offset)).collect();
+    machine.edges.extend(copy.into_iter().filter(|_| offset > 0 && !dice.one_in(12)));
+    machine.edges.extend((0..size).filter(|_| !dice.one_in(6)).map(|state| (state, receive, state + offset)));
+}
+
 /// The receives next to each other that the action at `at` is one of.
 fn run_of_receives(line: &[Act], at: usize) -> &[Act] {
     let is_receive = |act: &&Act| matches!(act, Act::Receive(..));
@@ -144,6 +155,9 @@ fn group(dice: &mut Dice, first: usize, most: usize) -> Vec<Machine> {
             // Like a logger, it takes whatever comes.
             let any_receive = (0..processes * labels).map(|at| (0, Act::Receive(at / labels, at % labels), 0));
             machine.edges = any_receive.collect();
+        }
+        if dice.one_in(6) {
+            interleave_a_receive(dice, machine, size);
         }
         if dice.one_in(3) {
             let state = dice.below(size);

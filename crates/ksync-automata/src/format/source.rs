@@ -3,6 +3,8 @@
 use std::io::Read;
 use std::path::Path;
 
+use unicode_normalization::{UnicodeNormalization, is_nfc};
+
 use super::{Cause, Location, ReadError};
 
 /// The largest input, in bytes, that is read.
@@ -12,7 +14,7 @@ pub const MAX_FILE_BYTES: usize = 64 << 20;
 #[derive(Clone, Debug)]
 pub struct Source {
     pub(super) name: String,
-    /// Without byte-order marks, and with `\n` for every line ending.
+    /// Without byte-order marks, with `\n` for every line ending, and with accents composed.
     pub(super) text: String,
     pub(super) role: Option<String>,
 }
@@ -74,6 +76,7 @@ impl Source {
         // DOS tools end a file with Ctrl-Z.
         let text = text.trim_start_matches('\u{feff}').trim_end_matches('\x1a');
         let text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.to_owned() };
+        let text = if text.is_ascii() || is_nfc(&text) { text } else { text.nfc().collect() };
         Self { name: name.to_owned(), text, role: None }
     }
 

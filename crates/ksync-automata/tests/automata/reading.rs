@@ -113,6 +113,7 @@ fn the_way_a_file_was_saved_makes_no_difference() {
             utf16(&format!("\u{feff}{text}"), u16::to_le_bytes),
             utf16(&format!("\u{feff}{text}"), u16::to_be_bytes),
             utf16(text, u16::to_le_bytes),
+            text.replacen('é', "e\u{301}", 1).replacen('ö', "o\u{308}", 1).into_bytes(),
             text.chars().map(|c| c as u8).collect(),
         ];
         for (way, bytes) in saved.iter().enumerate() {

@@ -34,6 +34,7 @@ fn every_form_gives_the_same_steps() {
 
 #[test]
 fn bad_steps_are_located() {
+    assert_eq!(read("# nothing\n", None).unwrap_err().to_string(), "f: there are no steps in this trace");
     assert!(read("p q!m\n  p q m", None).unwrap_err().to_string().starts_with("f:2:3: expected a step"));
     assert!(read("p tau\n\nq p?m", None).unwrap().chart().unwrap_err().to_string().starts_with("f:3:1: "));
 }

@@ -30,8 +30,8 @@ fn check_round_trips(system: &System) -> Result<(), TestCaseError> {
 
 fn name() -> impl Strategy<Value = String> {
     let pieces = [
-        "a", "0", "1", "G", "é", " ", "\"", "\\", ";", "--", "-->", "/*", "*/", "//", "<script>", "\x1b[2J", "\n",
-        ".end", "tau", "!", "?", "(", "M0", "to",
+        "a", "0", "1", "G", "é", "\u{301}", "\u{338}", " ", "\"", "\\", ";", "--", "-->", "/*", "*/", "//", "<script>",
+        "\x1b[2J", "\n", ".end", "tau", "!", "?", "(", "M0", "to",
     ];
     proptest::collection::vec(proptest::sample::select(pieces.to_vec()), 0..3).prop_map(|pieces| pieces.concat())
 }

@@ -64,6 +64,12 @@ impl Net {
         Self::assemble(Parts::of(system, processes))
     }
 
+    pub(super) fn transitions(&self, node: Node) -> impl Iterator<Item = (Action, Node)> + '_ {
+        let sends = self.sends(node).iter().map(|edge| (Some((Kind::Send, edge.letter)), edge.to));
+        let receives = self.receives(node).iter().map(|edge| (Some((Kind::Receive, edge.letter)), edge.to));
+        sends.chain(receives).chain(self.internals(node).iter().map(|&to| (None, to)))
+    }
+
     pub(super) fn assemble(Parts { has_mailboxes, nodes, letters: ends, transitions, origin }: Parts) -> Self {
         let actors = origin.processes.len();
         let (mut pairs, mut letters) = (Vec::new(), Vec::with_capacity(ends.len()));

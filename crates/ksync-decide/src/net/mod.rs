@@ -8,6 +8,7 @@ mod impossible;
 mod internal;
 mod outlook;
 mod quotient;
+mod upstream;
 
 use std::ops::Range;
 
@@ -41,7 +42,7 @@ id_type! {
 }
 
 /// A send or a receive, less its source.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Edge {
     pub(crate) letter: Letter,
     pub(crate) pair: PairId,

@@ -11,7 +11,7 @@
 
 use ksync_automata::msc::Kind;
 
-use super::compile::{Action, Parts};
+use super::compile::Parts;
 use super::{Letter, Net, Node};
 use crate::Reason;
 use crate::budget::Alarm;
@@ -121,12 +121,6 @@ impl Net {
         parts.origin.letters.iter_mut().for_each(|(_, old)| *old = letter(*old));
         *self = Self::assemble(parts);
         Ok(())
-    }
-
-    fn transitions(&self, node: Node) -> impl Iterator<Item = (Action, Node)> + '_ {
-        let sends = self.sends(node).iter().map(|edge| (Some((Kind::Send, edge.letter)), edge.to));
-        let receives = self.receives(node).iter().map(|edge| (Some((Kind::Receive, edge.letter)), edge.to));
-        sends.chain(receives).chain(self.internals(node).iter().map(|&to| (None, to)))
     }
 
     /// The coarsest partitions of the nodes and the letters, unless they take too long to find.

@@ -20,18 +20,17 @@ use super::Queues;
 use super::receptions::Receptions;
 use super::state::State;
 use crate::net::{Actor, Letter, Net, Node};
-use crate::search::HashMap;
+use crate::search::Memo;
 
 /// Past this many nodes, checking costs more than it is likely to save.
 const MOST_NODES: usize = 128;
-const MOST_REMEMBERED: usize = 10_000;
 
 #[derive(Default)]
 pub(super) struct Gathers {
     is_reached: BitVec,
     actors: Vec<Actor>,
     /// The answers of [`commutes`], which took two thirds of the time of two-phase commit when it was asked anew.
-    known: HashMap<(Node, Letter, usize), bool>,
+    known: Memo<(Node, Letter, usize)>,
 }
 
 impl Gathers {
@@ -55,7 +54,9 @@ impl Gathers {
             && (queues.cap.is_none() || state.monitor.is_clear_above(actor, inbox.clone()))
             && (!net.is_contested(actor) || is_unordered(state, inbox.clone()))
             && (!net.is_contested(actor) || letters.iter().all(|&letter| net.takes(node, letter)))
-            && self.recall(net, node, letters[0], letters.len() - 1);
+            && self
+                .known
+                .recall((node, letters[0], letters.len()), || commutes(net, node, letters[0], letters.len() - 1));
         is_gather.then_some(inbox.start)
     }
 
@@ -79,13 +80,6 @@ impl Gathers {
             }
         }
         true
-    }
-
-    fn recall(&mut self, net: &Net, node: Node, first: Letter, others: usize) -> bool {
-        if self.known.len() >= MOST_REMEMBERED {
-            self.known.clear();
-        }
-        *self.known.entry((node, first, others)).or_insert_with(|| commutes(net, node, first, others))
     }
 }
 

@@ -4,6 +4,7 @@
 //! rides along to measure the conflict graph. An actor with an unspecified reception *jams*, as a step of its own, and
 //! never moves again; the group is stuck when no step of any kind is left.
 
+mod confluence;
 mod dead;
 mod drains;
 mod gathers;
@@ -14,6 +15,7 @@ mod receptions;
 mod state;
 mod stubborn;
 
+use self::confluence::Confluence;
 use self::drains::Drains;
 use self::gathers::Gathers;
 pub(crate) use self::ignoring::Fairness;
@@ -33,6 +35,7 @@ pub(crate) struct Queues<'a> {
     has_contests: bool,
     is_stubborn: bool,
     orders_gathers: bool,
+    takes_shortcuts: bool,
     drops_dead: bool,
     drains: Drains,
     /// Actors that must move in these states, since they would otherwise be ignored for ever.
@@ -46,6 +49,7 @@ pub(crate) struct Scratch {
     receptions: Receptions,
     scheduler: Scheduler,
     gathers: Gathers,
+    confluence: Confluence,
     words: Vec<u32>,
 }
 
@@ -58,6 +62,9 @@ impl<'a> Queues<'a> {
             has_contests: net.has_contests(),
             is_stubborn: reductions.has(Reduction::StubbornSets),
             orders_gathers: reductions.has(Reduction::StubbornSets) && reductions.has(Reduction::Gathers),
+            takes_shortcuts: reductions.has(Reduction::StubbornSets)
+                && reductions.has(Reduction::Confluence)
+                && cap.is_none(),
             drops_dead: reductions.has(Reduction::DeadQueues),
             drains: if reductions.has(Reduction::Drains) && cap.is_none() {
                 Drains::of(net)
@@ -73,16 +80,21 @@ impl<'a> Queues<'a> {
         self.is_stubborn && (self.cap.is_some() || self.sought.faults.has(Outcome::Unspecified))
     }
 
-    /// Unpacks a state, and works out who can move in it and who is to.
-    fn load(&self, scratch: &mut Scratch, index: StateIndex, packed: &[u32]) {
-        let Scratch { state, receptions, scheduler, .. } = scratch;
+    /// Unpacks a state, and works out who can move in it and who is to. Returns a receive that is tried in any case.
+    fn load(&self, scratch: &mut Scratch, index: StateIndex, packed: &[u32]) -> Option<(Actor, Reception)> {
+        let Scratch { state, receptions, scheduler, confluence, .. } = scratch;
         state.unpack(self, packed);
         receptions.find(self.net, state);
-        if self.is_stubborn {
-            scheduler.choose(self.net, state, receptions, self.summoned.get(&index).map_or(&[], Vec::as_slice));
-        } else {
+        let summoned = self.summoned.get(&index).map_or(&[][..], Vec::as_slice);
+        let shortcut = self.takes_shortcuts.then(|| confluence.shortcut(self, state, receptions)).flatten();
+        if !self.is_stubborn {
             scheduler.choose_all(self.net, state, receptions);
+        } else if shortcut.is_some() && summoned.is_empty() {
+            scheduler.choose_none();
+        } else {
+            scheduler.choose(self.net, state, receptions, summoned);
         }
+        shortcut
     }
 
     fn inspect(&self, state: &State, is_stuck: bool, sink: &mut impl Sink) {
@@ -106,30 +118,35 @@ impl Space for Queues<'_> {
         packed: &[u32],
         sink: &mut impl Sink,
     ) -> Result<(), Halt> {
-        self.load(scratch, index, packed);
-        let Scratch { state, next, receptions, scheduler, gathers, words } = scratch;
+        let shortcut = self.load(scratch, index, packed);
+        let Scratch { state, next, receptions, scheduler, gathers, words, .. } = scratch;
         let effort = state.effort();
         sink.spend(2 * effort + 4 * self.net.actor_count(), 16 * effort)?;
-        self.inspect(state, scheduler.chosen().is_empty(), sink);
+        self.inspect(state, shortcut.is_none() && scheduler.chosen().is_empty(), sink);
         let sole_flight = match scheduler.chosen() {
             &[actor] if self.orders_gathers => gathers.sole_flight(self, state, receptions, actor),
             _ => None,
         };
+        let chosen = scheduler
+            .chosen()
+            .iter()
+            .flat_map(|&actor| receptions.of(actor).iter().map(move |&option| (actor, option)));
+        let is_needless = |reception| matches!((reception, sole_flight), (Reception::Take { flight, .. }, Some(sole)) if flight != sole);
+        let shortcut = shortcut.map(|(actor, reception)| (actor, (reception, true)));
+        for (actor, (reception, is_reliable)) in
+            shortcut.into_iter().chain(chosen.filter(|(_, option)| !is_needless(option.0)))
+        {
+            next.copy_from(self, state);
+            let moves = || reception.as_move(self.net, state).into_iter().collect();
+            let finding = match reception {
+                Reception::Take { flight, edge } => next.take(self, actor, flight, edge.to),
+                Reception::Jam { head } => Some(next.jam(self, actor, head)),
+            };
+            finding.into_iter().for_each(|finding| sink.finding(finding, moves));
+            sink.spend(effort, 0)?;
+            sink.successor(next.pack(self, words), Link { is_reliable, ..Link::PLAIN }, moves)?;
+        }
         for &actor in scheduler.chosen() {
-            for &(reception, is_reliable) in receptions.of(actor) {
-                if matches!((reception, sole_flight), (Reception::Take { flight, .. }, Some(sole)) if flight != sole) {
-                    continue;
-                }
-                next.copy_from(self, state);
-                let moves = || reception.as_move(self.net, state).into_iter().collect();
-                let finding = match reception {
-                    Reception::Take { flight, edge } => next.take(self, actor, flight, edge.to),
-                    Reception::Jam { head } => Some(next.jam(self, actor, head)),
-                };
-                finding.into_iter().for_each(|finding| sink.finding(finding, moves));
-                sink.spend(effort, 0)?;
-                sink.successor(next.pack(self, words), Link { is_reliable, ..Link::PLAIN }, moves)?;
-            }
             for own in self.net.own_moves(state.control[actor.index()]) {
                 next.copy_from(self, state);
                 next.act(self, actor, own);

@@ -84,9 +84,13 @@ impl Waits<'_> {
 }
 
 impl Scheduler {
-    /// The actors that are to move. Empty only if nobody can.
+    /// The actors that are to move.
     pub(super) fn chosen(&self) -> &[Actor] {
         &self.chosen
+    }
+
+    pub(super) fn choose_none(&mut self) {
+        self.chosen.clear();
     }
 
     pub(super) fn choose_all(&mut self, net: &Net, state: &State, receptions: &Receptions) {

@@ -4,6 +4,7 @@ use bitvec::vec::BitVec;
 
 use super::facts::{Excess, Facts, LeastK, Status};
 use super::race::Course;
+use super::upstream::Upstream;
 use crate::budget::{Budget, Work};
 use crate::exchanges::{Exchanges, Growth};
 use crate::queues::{Fairness, Queues};
@@ -18,6 +19,8 @@ pub(super) enum After {
     Finished,
     /// It met a component of this size, which it was not set up for.
     Outgrown(usize),
+    /// It can show nothing more, though questions may be open.
+    Spent,
 }
 
 pub(super) struct Engine<'a> {
@@ -38,6 +41,7 @@ enum Kind<'a> {
         k: usize,
         next_analysis: Option<Work>,
     },
+    Upstream(Box<Upstream<'a>>),
     Walks(Box<Walks<Queues<'a>>>),
 }
 
@@ -69,6 +73,11 @@ impl<'a> Engine<'a> {
         let search =
             Search::new(Exchanges::new(course.net, k, sought(course, outcomes), pinnable, course.reductions), budget)?;
         Ok(Self { outcomes, kind: Kind::Exchanges { search, k, next_analysis: (!is_enough).then_some(0) } })
+    }
+
+    pub(super) fn upstream(course: Course<'a>, outcomes: Outcomes, budget: &mut Budget<'_>) -> Result<Self, Reason> {
+        let upstream = Upstream::new(course.upstream.unwrap_or(course.net), outcomes, course.reductions, budget)?;
+        Ok(Self { outcomes, kind: Kind::Upstream(Box::new(upstream)) })
     }
 
     pub(super) fn walks(course: Course<'a>, outcomes: Outcomes, cap: Option<usize>) -> Self {
@@ -126,6 +135,7 @@ impl<'a> Engine<'a> {
                 };
                 (after, Basis::Exchanges(*k))
             }
+            Kind::Upstream(upstream) => return upstream.advance(slice, facts.open_among(self.outcomes), facts, budget),
             Kind::Walks(walks) => {
                 walks.run(slice, budget)?.into_iter().for_each(|(finding, moves)| match finding {
                     Finding::Outcome(outcome) if facts.open_among(self.outcomes).has(outcome) => {
@@ -159,6 +169,7 @@ impl<'a> Engine<'a> {
         match &self.kind {
             Kind::Queues { search, .. } => search.work,
             Kind::Exchanges { search, .. } => search.work,
+            Kind::Upstream(upstream) => upstream.search.work,
             Kind::Walks(walks) => walks.work(),
         }
     }
@@ -167,6 +178,7 @@ impl<'a> Engine<'a> {
         match &self.kind {
             Kind::Queues { search, .. } => search.bytes(),
             Kind::Exchanges { search, .. } => search.bytes(),
+            Kind::Upstream(upstream) => upstream.search.bytes(),
             Kind::Walks(_) => 0,
         }
     }
@@ -175,7 +187,7 @@ impl<'a> Engine<'a> {
         match &self.kind {
             Kind::Queues { search, .. } => Some(&search.store),
             Kind::Exchanges { search, .. } => Some(&search.store),
-            Kind::Walks(_) => None,
+            Kind::Upstream(_) | Kind::Walks(_) => None,
         }
     }
 }

@@ -74,8 +74,12 @@ impl Group {
         if reductions.has(Reduction::Quotient) && question.controls.is_none() {
             self.net.minimise(&budget.alarm)?;
         }
-        Race::new(Course { net: &self.net, pinnable: &self.pinnable, question, reductions }, &mut self.facts)
-            .run(budget)
+        let open = self.facts.open_among(question.outcomes);
+        let seeks_faults = reductions.has(Reduction::Upstream) && question.controls.is_none() && !open.is_empty();
+        let upstream = seeks_faults.then(|| self.net.upstream(open.has(Outcome::Unspecified))).flatten();
+        let course =
+            Course { net: &self.net, upstream: upstream.as_ref(), pinnable: &self.pinnable, question, reductions };
+        Race::new(course, &mut self.facts).run(budget)
     }
 
     /// The least k of them all, if that of each is known.

@@ -6,6 +6,7 @@ mod facts;
 mod group;
 mod listing;
 mod race;
+mod upstream;
 
 use ksync_automata::System;
 

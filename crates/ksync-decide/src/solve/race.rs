@@ -24,6 +24,8 @@ const WALKS_DELAY: Work = 250_000;
 #[derive(Clone, Copy)]
 pub(super) struct Course<'a> {
     pub(super) net: &'a Net,
+    /// The part of the net that depends on no other, if that is worth a search of its own.
+    pub(super) upstream: Option<&'a Net>,
     pub(super) pinnable: &'a BitVec,
     pub(super) question: &'a Question<'a>,
     pub(super) reductions: Reductions,
@@ -31,6 +33,8 @@ pub(super) struct Course<'a> {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Lane {
+    /// Real queues of the upstream actors alone, which can show only that faults are absent.
+    Upstream,
     /// Real queues with stubborn sets, measuring components and looking for faults.
     Monitored,
     /// The same for faults alone, which may end where the first does not.
@@ -42,14 +46,15 @@ enum Lane {
     Walks,
 }
 
-const LANES: [Lane; 5] = [Lane::Monitored, Lane::Stubborn, Lane::Plain, Lane::Exchanges, Lane::Walks];
+const LANES: [Lane; 6] = [Lane::Upstream, Lane::Monitored, Lane::Stubborn, Lane::Plain, Lane::Exchanges, Lane::Walks];
 
 #[derive(Default)]
 struct Runner<'a> {
     engine: Option<Engine<'a>>,
     spent: Work,
     restarts: usize,
-    is_out_of_memory: bool,
+    /// Whether it has run out of memory, or has shown all that it can.
+    is_out: bool,
 }
 
 pub(super) struct Race<'a> {
@@ -83,7 +88,11 @@ impl<'a> Race<'a> {
             let lane = LANES.into_iter().filter(|&lane| self.is_useful(lane)).min_by_key(|&lane| self.share_used(lane));
             let (lane, despair) = (lane.ok_or(Reason::MemoryLimit)?, self.despair());
             let spent = self.runners[lane as usize].spent;
-            let least = if lane == Lane::Walks { WALKS_DELAY } else { self.first_slice() };
+            let least = match lane {
+                Lane::Walks => WALKS_DELAY,
+                Lane::Upstream => self.first_slice() / 8,
+                _ => self.first_slice(),
+            };
             let slice = least.max(spent / 4).min(despair.map_or(Work::MAX, |_| budget.patience()));
             match self.advance(lane, slice, budget) {
                 Err(Reason::MemoryLimit) => self.make_room(lane, budget),
@@ -112,6 +121,7 @@ impl<'a> Race<'a> {
         self.is_flooded |= engine.is_flooded();
         // Only for the peak: the next turn will hit the limit by itself.
         let _ = budget.hold(engine.bytes());
+        runner.is_out = after == Ok(After::Spent);
         if let After::Outgrown(size) = after? {
             runner.restarts += 1;
             self.retire(lane);
@@ -125,6 +135,7 @@ impl<'a> Race<'a> {
         let given_k = course.question.given_k.filter(|_| self.facts.leaves_sync_open(course.question));
         let cap = Some(given_k.map_or(self.cap, |k| self.cap.min(k.saturating_add(1))));
         match lane {
+            Lane::Upstream => Engine::upstream(course, outcomes, budget),
             Lane::Monitored => Engine::queues(course, outcomes, cap, true, budget),
             Lane::Walks => {
                 Ok(Engine::walks(course, outcomes, cap.filter(|_| self.facts.leaves_sync_open(course.question))))
@@ -157,6 +168,7 @@ impl<'a> Race<'a> {
             Lane::Monitored => {
                 self.facts.leaves_sync_open(question) || wants_controls && self.facts.least_k == LeastK::Open
             }
+            Lane::Upstream => self.course.upstream.is_some() && !open.is_empty(),
             Lane::Stubborn => !open.is_empty(),
             Lane::Plain => {
                 wants_controls
@@ -171,7 +183,7 @@ impl<'a> Race<'a> {
                 has_company && !matches!(question.controls, Some(Controls::All))
             }
         };
-        is_allowed && has_purpose && !self.runners[lane as usize].is_out_of_memory
+        is_allowed && has_purpose && !self.runners[lane as usize].is_out
     }
 
     /// Whether a lane carries pins or heads that are no longer needed, and would do better to start again.
@@ -194,6 +206,7 @@ impl<'a> Race<'a> {
             (Lane::Stubborn, _) if self.is_useful(Lane::Monitored) => 8 * behind,
             (Lane::Monitored, true) | (Lane::Plain, false) => 2 * behind,
             (Lane::Exchanges, _) => behind,
+            (Lane::Upstream, _) => 2 * spent,
             // The longer they have found nothing, the less they get.
             (Lane::Walks, _) => (8 + spent / WALKS_DELAY).saturating_mul(behind + WALKS_DELAY),
             _ => spent,
@@ -228,7 +241,7 @@ impl<'a> Race<'a> {
         let is_crowded = budget.hold(self.bytes()).map_or(true, |room| room < self.bytes());
         let size = |lane: &Lane| self.runners[*lane as usize].engine.as_ref().map_or(0, Engine::bytes);
         let victim = LANES.into_iter().max_by_key(size).filter(|lane| is_crowded && size(lane) > 0).unwrap_or(running);
-        self.runners[victim as usize].is_out_of_memory = true;
+        self.runners[victim as usize].is_out = true;
         self.retire(victim);
     }
 

@@ -25,8 +25,10 @@ pub fn checkers(max_states: usize) -> Vec<(String, Checker)> {
     };
     // The reductions of real queues seldom get a turn without the fast path.
     let alone = |&reduction: &Reduction| match reduction {
-        Reduction::StubbornSets | Reduction::DeadQueues | Reduction::Drains => only(&[reduction, Reduction::FastPath]),
-        Reduction::Gathers => only(&[reduction, Reduction::FastPath, Reduction::StubbornSets]),
+        Reduction::StubbornSets | Reduction::DeadQueues | Reduction::Drains | Reduction::Upstream => {
+            only(&[reduction, Reduction::FastPath])
+        }
+        Reduction::Gathers | Reduction::Confluence => only(&[reduction, Reduction::FastPath, Reduction::StubbornSets]),
         _ => only(&[reduction]),
     };
     let no_fast_path: Vec<_> =
@@ -109,10 +111,12 @@ impl<'a> Judge<'a> {
         }
     }
 
-    /// Has every checker do a full check. `salt` picks some for further questions, and those questions.
+    /// Has every checker do a check. `salt` picks its properties, and some checkers for further questions.
     pub fn try_all(&mut self, checkers: &[(String, Checker)], salt: usize) {
         for (at, (context, checker)) in checkers.iter().enumerate() {
-            self.judge_report(&checker.check(&self.system), context);
+            // Some reductions are used only where k is not sought.
+            let properties = if salt % 3 == 2 { Property::SAFETY } else { Property::ALL };
+            self.judge_report(&checker.clone().only(properties).check(&self.system), context);
             if at == salt % checkers.len() || at == salt % 2 {
                 let salt = salt / checkers.len() + at;
                 let one = checker.clone().only([Property::ALL[salt % 4]]).k(1 + salt / 4 % 4);

@@ -2,13 +2,14 @@
 
 use std::collections::BTreeSet;
 
+use ksync_decide::{Checker, Property, Reduction};
 use ksync_oracle::model::{Act, Model};
 use ksync_oracle::{explore, generate, seeded};
 use proptest::prelude::*;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
 
-use crate::judge::{Judge, checkers};
+use crate::judge::{Judge, checkers, system};
 
 proptest! {
     #![proptest_config(seeded(600))]
@@ -52,7 +53,24 @@ fn the_generator_reaches_every_kind_of_case() {
     assert_eq!(kinds.len(), 10 + 6, "{kinds:?}");
 }
 
-/// `KSYNC_SYSTEMS=0..1000000 KSYNC_LIMIT=200 cargo test --release -p ksync-decide --all-features -- --ignored --nocapture`
+#[test]
+fn the_generator_exercises_every_reduction() {
+    let systems: Vec<_> = (0..1500).map(|seed| system(&generate::model(&generate::bytes(seed)))).collect();
+    for &reduction in Reduction::ALL {
+        let is_for_exchanges =
+            matches!(reduction, Reduction::LazySends | Reduction::EagerReceives | Reduction::DeadPins);
+        let checker = Checker::new().max_states(200);
+        let checker =
+            if is_for_exchanges { checker.without(Reduction::FastPath) } else { checker.only(Property::SAFETY) };
+        let checker = if reduction == Reduction::Bridges { checker.only(Property::ALL) } else { checker };
+        let states = |checker: &Checker, system| checker.check(system).statistics().states;
+        let plain = checker.clone().without(reduction);
+        let changed = systems.iter().filter(|system| states(&checker, system) != states(&plain, system));
+        assert_eq!(changed.take(10).count(), 10, "{reduction:?}");
+    }
+}
+
+/// `KSYNC_SYSTEMS=0..1000000 KSYNC_LIMIT=100 cargo test --release -p ksync-decide --all-features -- --ignored --nocapture`
 #[test]
 #[ignore = "takes an hour for a million systems"]
 fn a_long_run_agrees_with_the_oracle() {
@@ -66,7 +84,7 @@ fn a_long_run_agrees_with_the_oracle() {
         let mut judge = Judge::new(&model, limit);
         let outcome =
             std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| judge.try_all(&checkers, seed as usize)));
-        assert!(outcome.is_ok(), "seed {seed}: {:?}", crate::judge::system(&model));
+        assert!(outcome.is_ok(), "seed {seed}: {:?}", system(&model));
         systems += 1;
         exact += usize::from(judge.charts.complete && judge.configurations.complete);
         (definite, unknown) = (definite + judge.definite, unknown + judge.unknown);

@@ -9,6 +9,10 @@ use crate::{mailbox, p2p};
 const CLIENTS: &str = "S: rec x . {A?ask; {A!ok; x, A!no; x}, B?ask; B!ok; x, C?ask; C!ok; x}
                        A: rec x . S!ask; {S?ok; x, S?no; x}  B: rec x . S!ask; S?ok; x  C: rec x . S!ask; S?ok; x";
 
+const CREDIT: &str = "S: rec a . R!m; rec b . {R?ok; a, R!m; rec c . {R?ok; b, R!m; R?ok; c}}  R: rec x . S?m; S!ok; x";
+const LOGGED: &str = "A: rec x . B!m; L!log; B?m; x  B: rec x . A?m; L!log; A!m; x
+                      L: rec x . {A?log; D!line; x, B?log; D!line; x}  D: rec x . L?line; x";
+
 #[test]
 fn each_reduction_saves_states() {
     use Reduction::*;
@@ -31,12 +35,14 @@ fn each_reduction_saves_states() {
         (FastPath, None, "A: B!a; B!a; B!a; B?b; B?b; B?b; end  B: A!b; A!b; A!b; A?a; A?a; A?a; end"),
         (StubbornSets, None, CLIENTS),
         (Gathers, None, &gather),
+        (Confluence, None, CREDIT),
         (DeadQueues, None, "A: rec x . {B!a; x, B!b; end}  B: end"),
         (Drains, None, "A: B!a; B!a; B!a; end  B: rec x . {A?a; x, end}"),
+        (Upstream, None, LOGGED),
     ];
     assert!(cases.iter().map(|case| &case.0).eq(Reduction::ALL));
     for (reduction, also_off, text) in cases {
-        let checker = also_off.into_iter().fold(Checker::new(), Checker::without);
+        let checker = also_off.into_iter().fold(Checker::new().max_states(20_000), Checker::without);
         let [with, without] =
             [checker.clone(), checker.without(reduction)].map(|checker| checker.check(&p2p(text)).statistics().states);
         assert!(with < without, "{reduction:?}: {with} states with it, {without} without");
@@ -67,4 +73,16 @@ fn a_gather_is_not_ordered_when_the_order_can_close_a_cycle() {
                   .outputs B\n.state graph\n0 A ? go 1\n1 S ! m 2\n.marking 0\n.end";
     always(&p2p(counts), |report| report.witness(Property::Sync).is_some());
     always(&mailbox(counts), |report| report.least_k() == Some(1));
+}
+
+#[test]
+fn an_early_receive_does_not_reorder_a_mailbox() {
+    // R jams only if Q sends x before it takes y, which P sends after z.
+    let system = mailbox("P: R!z; Q!y; end  Q: {P?y; R!x; end, R!x; P?y; end}  R: P?z; Q?x; end");
+    for (setting, checker) in checkers(1000) {
+        assert!(
+            checker.only([Property::Unspecified]).check(&system).witness(Property::Unspecified).is_some(),
+            "{setting}"
+        );
+    }
 }

@@ -152,6 +152,12 @@ impl Trace {
             }
             offset += line.len();
         }
+        if self.records.is_empty() {
+            return Err(ReadError::of_file(
+                &self.source.name,
+                Cause::Syntax("there are no steps in this trace".into()),
+            ));
+        }
         Ok(())
     }
 }

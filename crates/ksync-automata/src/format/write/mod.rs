@@ -2,6 +2,7 @@
 
 mod dot;
 mod fsa;
+mod json;
 mod promela;
 mod scm;
 mod spelling;
@@ -43,8 +44,7 @@ impl Output {
         let mut written = Written::default();
         match self {
             Self::Fsa => fsa::write(system, &mut written),
-            Self::Json => written
-                .line(format_args!("{}", serde_json::to_string_pretty(system).expect("a system is strings and lists"))),
+            Self::Json => json::write(system, &mut written),
             Self::Dot => dot::write(system, &mut written),
             Self::Scm => scm::write(system, &mut written),
             Self::Promela(bound) => promela::write(system, bound, &mut written),

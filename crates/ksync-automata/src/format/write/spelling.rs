@@ -1,6 +1,7 @@
 //! Respelling the names that a format cannot hold, so that none can pass for syntax.
 
 use ksync_msc::{Name, Printable};
+use unicode_normalization::is_nfc;
 
 use super::Written;
 use crate::names::Distinct;
@@ -10,9 +11,9 @@ pub(super) fn is_c_identifier(name: &str) -> bool {
     name.starts_with(|c: char| !c.is_ascii_digit()) && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
 }
 
-/// Whether the name can be shown as it is.
+/// Whether the name can be shown, and read back, as it is.
 pub(super) fn is_printable(name: &str) -> bool {
-    Printable(name).to_string() == name
+    Printable(name).to_string() == name && is_nfc(name)
 }
 
 /// Keeps the names that `fit`, and gives the others distinct C identifiers, which must always fit.
