@@ -19,7 +19,8 @@ fn listed(items: Vec<String>, conjunction: &str) -> String {
 impl Configuration {
     /// Which state a process is in and, if it can only receive, what it waits for and what its queues start with.
     ///
-    /// For example: `server is in state idle, waiting for bye from client, but its mailbox starts with hello from client`.
+    /// For example: `server is in state idle, waiting for bye from client, but its mailbox starts with hello from
+    /// client`.
     pub fn situation(&self, process: ProcessId) -> String {
         let (system, state) = (self.system(), self.state(process));
         let (automaton, name) = (system.process(process), |id: ProcessId| Printable(system.process(id).name()));

@@ -157,7 +157,11 @@ pub struct Reading {
     pub semantics: Option<Semantics>,
     /// The format of the system's files [default: told from their content]
     #[arg(long, value_parser = choice(&[
-        ("fsa", Format::Fsa), ("local-types", Format::LocalTypes), ("dot", Format::Dot), ("scm", Format::Scm), ("json", Format::Json),
+        ("fsa", Format::Fsa),
+        ("local-types", Format::LocalTypes),
+        ("dot", Format::Dot),
+        ("scm", Format::Scm),
+        ("json", Format::Json),
     ]))]
     pub format: Option<Format>,
     /// Let a process wait in this state for ever; may be repeated

@@ -88,7 +88,8 @@ pub fn model(bytes: &[u8]) -> Model {
     Model { machines, mailbox }
 }
 
-/// Lets a machine take one of its receives at almost any time: once, and then go on in a copy of itself, or over and over.
+/// Lets a machine take one of its receives at almost any time: once, and then go on in a copy of itself, or over and
+/// over.
 fn interleave_a_receive(dice: &mut Dice, machine: &mut Machine, size: usize) {
     let Some(at) = machine.edges.iter().position(|edge| matches!(edge.1, Act::Receive(..))) else { return };
     let receive = std::mem::replace(&mut machine.edges[at].1, Act::Tau);

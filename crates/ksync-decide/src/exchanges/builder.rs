@@ -38,7 +38,7 @@ impl Builder {
         self.forks.clear();
         self.choices.clear();
         self.starters = 0..state.control.len();
-        self.may_pin = state.phase == Phase::Running && !space.pinnable.is_empty() && state.rows.head_count() == 0;
+        self.may_pin = state.phase == Phase::Running && space.has_pins() && state.rows.head_count() == 0;
     }
 
     pub(super) fn next_exchange(

@@ -1,8 +1,8 @@
 //! [`Reduction::DeadPins`](crate::Reduction::DeadPins): dropping a pin through which no cycle can close.
 //!
-//! A pinned state that does not close now needs a next exchange, which must involve an actor that has acted since the pin,
-//! and a last one, which must involve the receiver and leave it able to receive. Each test here is a necessary condition
-//! for one of these, read off the automata. Faults are looked for in states without a pin, so none is lost.
+//! A pinned state that does not close now needs a next exchange, which must involve an actor that has acted since the
+//! pin, and a last one, which must involve the receiver and leave it able to receive. Each test here is a necessary
+//! condition for one of these, read off the automata. Faults are looked for in states without a pin, so none is lost.
 
 use super::Exchanges;
 use super::state::{Phase, State};

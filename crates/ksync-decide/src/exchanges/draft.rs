@@ -191,8 +191,8 @@ impl Draft {
         self.joined.iter().flat_map(|&(_, run_up)| self.run_ups.closing_sends(run_up))
     }
 
-    /// Offers the messages in an order that agrees with their senders' lines and with every mailbox. Returns false if there
-    /// is none, or as soon as `visit` does.
+    /// Offers the messages in an order that agrees with their senders' lines and with every mailbox. Returns false if
+    /// there is none, or as soon as `visit` does.
     #[inline]
     pub(super) fn each_in_order(&self, net: &Net, mut visit: impl FnMut(Sent) -> bool) -> bool {
         if self.messages.len() == 1 || !net.has_mailboxes {

@@ -1,8 +1,8 @@
 //! [`Reduction::EagerReceives`](crate::Reduction::EagerReceives): not leaving unmatched a message that is awaited.
 //!
-//! Say that a send is an exchange by itself and stays unmatched, while its receiver can do nothing but receive from that
-//! queue, has it empty, and takes that label. Under mailboxes it must have no other sender, which could get ahead. The
-//! receiver then never moves again, so adding the receive to that exchange changes nothing that follows. A cycle or
+//! Say that a send is an exchange by itself and stays unmatched, while its receiver can do nothing but receive from
+//! that queue, has it empty, and takes that label. Under mailboxes it must have no other sender, which could get ahead.
+//! The receiver then never moves again, so adding the receive to that exchange changes nothing that follows. A cycle or
 //! another actor's jam is still there, and the execution without the receive was not stuck.
 //!
 //! The control state without the receive is lost, so reachability does not use this.

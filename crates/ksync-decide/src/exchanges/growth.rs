@@ -1,7 +1,7 @@
 //! How large a component the pinned receives can close.
 //!
-//! That is the weight, in messages, of the heaviest path from a pin to a closing state, so states need no counter. If such
-//! a path can take a cycle, there is no heaviest, and no k. On an unfinished search the answer is a lower bound.
+//! That is the weight, in messages, of the heaviest path from a pin to a closing state, so states need no counter. If
+//! such a path can take a cycle, there is no heaviest, and no k. On an unfinished search the answer is a lower bound.
 
 use std::collections::VecDeque;
 use std::ops::ControlFlow;

@@ -1,8 +1,8 @@
 //! The paper's procedure: a search, by whole exchanges, of the k-synchronous executions. It ends for every k.
 //!
 //! A step is an *atomic* exchange: at most k messages, sent and then received, that form one component of the conflict
-//! graph. A message that its exchange does not receive stays unmatched, and *closes* its pair. A [`state`] is the control
-//! state, the closed pairs and, under mailboxes, the [`rows`] that keep the chart causal.
+//! graph. A message that its exchange does not receive stays unmatched, and *closes* its pair. A [`state`] is the
+//! control state, the closed pairs and, under mailboxes, the [`rows`] that keep the chart causal.
 //!
 //! One search answers two questions. It may [`pin`] an unmatched message and follow what receiving it later would
 //! close; [`growth`] then says whether k is enough. If so, it has covered every chart, and the [`faults`] and the
@@ -57,7 +57,7 @@ impl Sent {
 
 pub(crate) struct Exchanges<'a> {
     net: &'a Net,
-    k: usize,
+    pub(crate) k: usize,
     sought: Sought<'a>,
     /// The pairs on which to try a pin. Empty if k is known to be enough.
     pinnable: BitVec,
@@ -88,6 +88,10 @@ impl<'a> Exchanges<'a> {
             is_eager: reductions.has(Reduction::EagerReceives) && sought.controls.is_none(),
             drops_dead_pins: reductions.has(Reduction::DeadPins),
         }
+    }
+
+    pub(crate) fn has_pins(&self) -> bool {
+        !self.pinnable.is_empty()
     }
 
     /// The fates, other than a pin, of a message that stays unmatched.

@@ -1,9 +1,9 @@
 //! Following a borderline violation: a k-synchronous execution, and one more receive that spoils it.
 //!
-//! The message of that receive is *pinned* when it is sent, which stands for the paper's detour through π. Exchanges that
-//! do not follow from its own could as well have come before it, so from then on each must share an actor with an earlier
-//! one. The last exchanges of such chains are the *sinks*. When just one sink is left and the receiver is in it, every
-//! exchange since the pin leads to the receive: their messages are exactly the component that it closes.
+//! The message of that receive is *pinned* when it is sent, which stands for the paper's detour through π. Exchanges
+//! that do not follow from its own could as well have come before it, so from then on each must share an actor with an
+//! earlier one. The last exchanges of such chains are the *sinks*. When just one sink is left and the receiver is in
+//! it, every exchange since the pin leads to the receive: their messages are exactly the component that it closes.
 
 use super::draft::Draft;
 use super::state::{Phase, State};
@@ -88,7 +88,8 @@ impl State {
         }
     }
 
-    /// The receive of the pinned message, if it can be taken now and closes a cycle through all exchanges since the pin.
+    /// The receive of the pinned message, if it can be taken now and closes a cycle through all exchanges since the
+    /// pin.
     pub(super) fn closing_receive(&self, net: &Net, internal: &mut Internal) -> Option<Edge> {
         let Phase::Pinned(Pin { letter, .. }) = self.phase else { return None };
         let receiver = net.receiver_of(letter);

@@ -1,10 +1,10 @@
 //! Causal delivery in mailboxes, from one exchange to the next: the paper's sets C_S and C_R, extended to heads.
 //!
 //! The sends into a mailbox come in three parts, in this order: the matched ones, the head, and the tail of other
-//! unmatched ones. A chart is causal when these orders, the lines and the arrows have no cycle. An exchange can close one
-//! only by sending into an earlier part than an old unmatched send that precedes it. So the head and the tail of each
-//! mailbox have a row of what they precede, closed under transitivity. A mailbox with one sender needs none: its order
-//! is that of the sender's line.
+//! unmatched ones. A chart is causal when these orders, the lines and the arrows have no cycle. An exchange can close
+//! one only by sending into an earlier part than an old unmatched send that precedes it. So the head and the tail of
+//! each mailbox have a row of what they precede, closed under transitivity. A mailbox with one sender needs none: its
+//! order is that of the sender's line.
 
 use super::Fate;
 use crate::net::{Actor, Net, PairId};

@@ -1,9 +1,9 @@
 //! [`Reduction::LazySends`](crate::Reduction::LazySends): sending unmatched messages as late as possible.
 //!
-//! An unmatched send that is an exchange by itself precedes nothing but its sender's later events. So it can move to just
-//! before its sender's next exchange, and the chart stays the same. Such sends are that exchange's *run-up*, and get no
-//! states of their own. Those with no next exchange are left to [`settling`](super::settling). After a pin, the sends of
-//! an actor that has already acted count towards the component, so they stay steps.
+//! An unmatched send that is an exchange by itself precedes nothing but its sender's later events. So it can move to
+//! just before its sender's next exchange, and the chart stays the same. Such sends are that exchange's *run-up*, and
+//! get no states of their own. Those with no next exchange are left to [`settling`](super::settling). After a pin, the
+//! sends of an actor that has already acted count towards the component, so they stay steps.
 
 use std::ops::Range;
 

@@ -1,8 +1,8 @@
 //! The end of an execution: the sends and internal steps that lead to no further exchange.
 //!
-//! Those of different actors are independent, so with [lazy sends](super::run_ups) they are taken one actor at a time, by
-//! only the actors that the fault or the target needs, and only while it can still come about. Without lazy sends they
-//! are ordinary steps.
+//! Those of different actors are independent, so with [lazy sends](super::run_ups) they are taken one actor at a time,
+//! by only the actors that the fault or the target needs, and only while it can still come about. Without lazy sends
+//! they are ordinary steps.
 
 use super::faults::Standing;
 use super::state::{Phase, State};

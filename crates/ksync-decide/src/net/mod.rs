@@ -6,6 +6,7 @@ mod futures;
 mod groups;
 mod impossible;
 mod internal;
+mod moves;
 mod outlook;
 mod quotient;
 mod upstream;
@@ -18,6 +19,7 @@ pub(crate) use self::bridges::cyclic_pairs;
 pub(crate) use self::compile::Origin;
 pub(crate) use self::groups::groups;
 pub(crate) use self::internal::Internal;
+pub(crate) use self::moves::{Move, OwnMove};
 pub(crate) use self::outlook::Outlook;
 use crate::search::{Lists, Packer, Unpacker};
 
@@ -56,41 +58,6 @@ pub(crate) struct Pair {
     pub(crate) letters: Range<Letter>,
     /// How many transitions send on it.
     pub(crate) send_count: usize,
-}
-
-/// One entry in a search's account of an execution. Entries are in order for each actor, but not across actors, and
-/// internal steps before a send or a receive may be left out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Move {
-    Send(Edge),
-    Receive(Edge),
-    Internal(Node),
-    /// The first unreceived message of this pair is at the head of its mailbox.
-    Head(PairId),
-}
-
-/// A step that needs no other actor.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum OwnMove {
-    Send(Edge),
-    Internal(Node),
-}
-
-impl OwnMove {
-    #[inline]
-    pub(crate) fn target(self) -> Node {
-        let (Self::Send(Edge { to, .. }) | Self::Internal(to)) = self;
-        to
-    }
-}
-
-impl From<OwnMove> for Move {
-    fn from(own: OwnMove) -> Self {
-        match own {
-            OwnMove::Send(edge) => Self::Send(edge),
-            OwnMove::Internal(to) => Self::Internal(to),
-        }
-    }
 }
 
 pub(crate) struct Net {

@@ -1,8 +1,9 @@
 //! [`Reduction::Upstream`](crate::Reduction::Upstream): proving safety without the actors that nobody depends on.
 //!
 //! Take a set of actors to which no outsider sends. Sends never block, so what they can do is the same whether the
-//! outsiders run or not. If the set can never be stuck, then neither can the group. If it can never jam, and no outsider has
-//! a node that could, then neither can the group. The converse fails, so a fault found in this way is not reported.
+//! outsiders run or not. If the set can never be stuck, then neither can the group. If it can never jam, and no
+//! outsider has a node that could, then neither can the group. The converse fails, so a fault found in this way is not
+//! reported.
 
 use std::ops::ControlFlow;
 

@@ -1,19 +1,20 @@
-//! [`Reduction::Confluence`](crate::Reduction::Confluence): taking at once a message that could as well be taken at once.
+//! [`Reduction::Confluence`](crate::Reduction::Confluence): taking at once a message that could as well be taken at
+//! once.
 //!
-//! Say that an actor can take the head of a queue that has one sender. Follow two copies of it, one of which has just taken
-//! that message and one of which has not, and suppose that wherever they get to:
+//! Say that an actor can take the head of a queue that has one sender. Follow two copies of it, one of which has just
+//! taken that message and one of which has not, and suppose that wherever they get to:
 //!
 //! - the early copy can match each step of the late one, other than a receive from that queue;
 //! - if the late copy takes the message, it arrives exactly where the early one is;
 //! - the late copy can take the message whenever it can do nothing by itself.
 //!
-//! Then every run can be matched by one that starts with that receive, in which all other actors do the same. A run cannot
-//! end stuck, or with this actor jammed, before the message is taken, and after that the two agree. So no fault is lost by
-//! trying only that receive; [`ignoring`](super::ignoring) does not count the actor as chosen there. A counter of credits
-//! is the usual case.
+//! Then every run can be matched by one that starts with that receive, in which all other actors do the same. A run
+//! cannot end stuck, or with this actor jammed, before the message is taken, and after that the two agree. So no fault
+//! is lost by trying only that receive; [`ignoring`](super::ignoring) does not count the actor as chosen there. A
+//! counter of credits is the usual case.
 //!
-//! The chart changes, so a search that measures components does not use this. For the same reason the message must not be
-//! known to follow one in a contested mailbox, or taking it early would put the actor's sends behind that one.
+//! The chart changes, so a search that measures components does not use this. For the same reason the message must not
+//! be known to follow one in a contested mailbox, or taking it early would put the actor's sends behind that one.
 
 use super::Queues;
 use super::receptions::{Reception, Receptions};

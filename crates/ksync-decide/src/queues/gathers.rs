@@ -1,16 +1,17 @@
-//! [`Reduction::Gathers`](crate::Reduction::Gathers): collecting replies in one order, where the order makes no difference.
+//! [`Reduction::Gathers`](crate::Reduction::Gathers): collecting replies in one order, where the order makes no
+//! difference.
 //!
 //! Say that an actor is the only one chosen, has one message waiting on each of several pairs, and that:
 //!
 //! 1. no further message can be sent to it until it sends;
-//! 2. whichever of the others it takes first, it can still only receive, can still take the first message, and gets to no
-//!    node that it could not get to by taking that one first;
+//! 2. whichever of the others it takes first, it can still only receive, can still take the first message, and gets to
+//!    no node that it could not get to by taking that one first;
 //! 3. no other message in flight reaches these messages or the actor's line in the conflict graph;
 //! 4. in a contested mailbox, none of them is known to follow another send in flight, and none can jam the actor.
 //!
 //! By 1 and 2, any run can be extended to take the first message before the actor does anything but receive, and that
-//! receive can be moved to the front with the same end. By 3 these messages are on no cycle in any order, and by 4 their
-//! order constrains no other mailbox. So only the first message is tried.
+//! receive can be moved to the front with the same end. By 3 these messages are on no cycle in any order, and by 4
+//! their order constrains no other mailbox. So only the first message is tried.
 
 use std::ops::Range;
 
@@ -83,8 +84,8 @@ impl Gathers {
     }
 }
 
-/// Condition 2, after up to `others` receives of any letters from other pairs. In a contested mailbox, also that what can
-/// be taken at the start can be taken throughout.
+/// Condition 2, after up to `others` receives of any letters from other pairs. In a contested mailbox, also that what
+/// can be taken at the start can be taken throughout.
 fn commutes(net: &Net, start: Node, first: Letter, others: usize) -> bool {
     let after = |node: Node, letter: Letter| net.receives_of(node, letter).map(|edge| edge.to);
     let kept = if net.is_contested(net.owner(start)) { net.receives(start) } else { &[] };

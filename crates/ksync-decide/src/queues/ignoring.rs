@@ -30,7 +30,7 @@ pub(crate) struct Fairness {
 
 impl Fairness {
     /// Checks the states that an exhausted search has gained since the last call. Returns false if that gave it
-    /// further edges, so that it has to run again.
+    /// further edges, so that it has to run again. A search that tracks no onward edges needs no check, and passes.
     pub(crate) fn enforce(&mut self, search: &mut Search<Queues<'_>>, budget: &mut Budget<'_>) -> Result<bool, Reason> {
         let (new, summoned) = (self.checked..search.onward().len(), search.space.summoned.len());
         self.is_fair.resize(new.end, false);

@@ -22,16 +22,17 @@ pub(crate) use self::ignoring::Fairness;
 use self::receptions::{Reception, Receptions};
 use self::state::State;
 use self::stubborn::Scheduler;
-use crate::Reduction;
+use crate::budget::Budget;
 use crate::net::{Actor, Move, Net, OwnMove};
 use crate::reduction::Reductions;
-use crate::search::{Finding, Halt, HashMap, Link, Outcome, Sink, Sought, Space, StateIndex};
+use crate::search::{Finding, Halt, HashMap, Link, Outcome, Search, Sink, Sought, Space, StateIndex};
+use crate::{Reason, Reduction};
 
 pub(crate) struct Queues<'a> {
     net: &'a Net,
     sought: Sought<'a>,
     /// If components are to be measured: the size from which they count as equal.
-    cap: Option<usize>,
+    pub(crate) cap: Option<usize>,
     has_contests: bool,
     is_stubborn: bool,
     orders_gathers: bool,
@@ -75,9 +76,10 @@ impl<'a> Queues<'a> {
         }
     }
 
-    /// Whether the search must check, at its end, that it has ignored no actor.
-    pub(crate) fn needs_fairness(&self) -> bool {
-        self.is_stubborn && (self.cap.is_some() || self.sought.faults.has(Outcome::Unspecified))
+    /// A search of this space. Once it is exhausted, it must pass [`Fairness::enforce`].
+    pub(crate) fn search(self, budget: &mut Budget<'_>) -> Result<Search<Self>, Reason> {
+        let needs_fairness = self.is_stubborn && (self.cap.is_some() || self.sought.faults.has(Outcome::Unspecified));
+        Search::new(self, budget).map(|search| if needs_fairness { search.tracking_onward() } else { search })
     }
 
     /// Unpacks a state, and works out who can move in it and who is to. Returns a receive that is tried in any case.
@@ -131,7 +133,10 @@ impl Space for Queues<'_> {
             .chosen()
             .iter()
             .flat_map(|&actor| receptions.of(actor).iter().map(move |&option| (actor, option)));
-        let is_needless = |reception| matches!((reception, sole_flight), (Reception::Take { flight, .. }, Some(sole)) if flight != sole);
+        let is_needless = |reception| match reception {
+            Reception::Take { flight, .. } => sole_flight.is_some_and(|sole| flight != sole),
+            Reception::Jam { .. } => false,
+        };
         let shortcut = shortcut.map(|(actor, reception)| (actor, (reception, true)));
         for (actor, (reception, is_reliable)) in
             shortcut.into_iter().chain(chosen.filter(|(_, option)| !is_needless(option.0)))
@@ -150,7 +155,8 @@ impl Space for Queues<'_> {
             for own in self.net.own_moves(state.control[actor.index()]) {
                 next.copy_from(self, state);
                 next.act(self, actor, own);
-                if matches!(own, OwnMove::Send(edge) if next.queue(self.net, edge.pair).len() > self.net.pair(edge.pair).send_count)
+                if let OwnMove::Send(edge) = own
+                    && next.queue(self.net, edge.pair).len() > self.net.pair(edge.pair).send_count
                 {
                     sink.finding(Finding::Flood, Vec::new);
                 }

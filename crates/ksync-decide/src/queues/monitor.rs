@@ -1,9 +1,9 @@
 //! The part of the conflict graph that can still join a cycle.
 //!
-//! A message that has been received gets no further edge into it, so every new cycle passes through a message in flight,
-//! and only what such a message reaches can be on one. Those messages are counted in *classes*, by the flights that reach
-//! them and by the flights and line ends that they reach. Both sets are closed under paths, and a flight reaches itself.
-//! An RS edge is a member of infinite weight. With nothing in flight there is no class.
+//! A message that has been received gets no further edge into it, so every new cycle passes through a message in
+//! flight, and only what such a message reaches can be on one. Those messages are counted in *classes*, by the flights
+//! that reach them and by the flights and line ends that they reach. Both sets are closed under paths, and a flight
+//! reaches itself. An RS edge is a member of infinite weight. With nothing in flight there is no class.
 
 use std::ops::Range;
 

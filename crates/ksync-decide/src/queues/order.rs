@@ -3,7 +3,8 @@
 //! Sends into one mailbox do not commute, so a search that fixed their order at once would try every order. Here the
 //! receiver decides instead: taking a message declares that it was sent before all others into that mailbox that are
 //! still in flight or yet to be sent. That is allowed unless one of them is already known to have been sent earlier.
-//! This is causal delivery (Theorem 2), checked one receive at a time, so the charts are exactly those of real mailboxes.
+//! This is causal delivery (Theorem 2), checked one receive at a time, so the charts are exactly those of real
+//! mailboxes.
 //!
 //! Each flight towards a contested mailbox has a row, closed under transitivity, of what its send is known to precede.
 

@@ -14,7 +14,8 @@ use crate::{Proof, Statistics, Unknown};
 
 /// The control states that a system was seen to reach: all of them, unless a limit was hit.
 ///
-/// Groups of processes that never talk to each other are stored apart, so this can stand for far more than fits in memory.
+/// Groups of processes that never talk to each other are stored apart, so this can stand for far more than fits in
+/// memory.
 #[derive(Clone)]
 #[must_use]
 pub struct ControlStates {

@@ -9,8 +9,8 @@ use crate::net::Net;
 
 /// The control states in which some processes are in given states, and the others in any.
 ///
-/// It holds ids, so it means something only to the system that they come from. [`Checker::reach`](crate::Checker::reach)
-/// has an example.
+/// It holds ids, so it means something only to the system that they come from.
+/// [`Checker::reach`](crate::Checker::reach) has an example.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[must_use]
 pub struct Target(BTreeMap<ProcessId, BTreeSet<StateId>>);

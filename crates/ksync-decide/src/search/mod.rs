@@ -7,6 +7,7 @@ mod findings;
 mod lists;
 mod memo;
 mod packing;
+mod retrace;
 mod scc;
 mod sought;
 mod store;

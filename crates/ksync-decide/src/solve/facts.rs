@@ -97,6 +97,15 @@ impl Facts {
         }
     }
 
+    /// Records that a search has ended without finding the rest of these outcomes, or a larger component if it
+    /// `measured`.
+    pub(super) fn note_covered(&mut self, outcomes: Outcomes, measured: bool, basis: Basis) {
+        self.open_among(outcomes).iter().for_each(|outcome| self.set(outcome, Status::Absent(basis)));
+        if measured && self.least_k == LeastK::Open {
+            self.least_k = LeastK::Proved(basis);
+        }
+    }
+
     pub(super) fn note_no_k(&mut self, excess: Excess) {
         (self.least_k, self.excess) = (LeastK::None, Some(excess));
     }

@@ -45,7 +45,8 @@ impl Group {
         Self { net, pinnable, facts }
     }
 
-    /// Settles k = 0, which is enough exactly if no message can be sent. The first one would follow only internal steps.
+    /// Settles k = 0, which is enough exactly if no message can be sent. The first one would follow only internal
+    /// steps.
     pub(super) fn answer_for_zero(&mut self) {
         let (net, mut internal) = (&self.net, Internal::default());
         let first_send =

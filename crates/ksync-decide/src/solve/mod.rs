@@ -1,12 +1,11 @@
 //! From a question about a system to its verdicts: group by group, by whichever search ends first.
 
 mod conclusions;
-mod engine;
+mod engines;
 mod facts;
 mod group;
 mod listing;
 mod race;
-mod upstream;
 
 use ksync_automata::System;
 

@@ -4,13 +4,15 @@
 
 use bitvec::vec::BitVec;
 
-use super::engine::{After, Engine};
+use super::engines::{After, Engine, ExchangeEngine, QueueEngine, UpstreamEngine, WalkEngine};
 use super::facts::{Facts, LeastK, Question};
 use super::listing;
 use crate::budget::{Budget, Work};
+use crate::exchanges::Exchanges;
 use crate::net::Net;
+use crate::queues::Queues;
 use crate::reduction::Reductions;
-use crate::search::{Controls, Outcome, Outcomes};
+use crate::search::{Controls, Outcome, Outcomes, Sought};
 use crate::{Reason, Reduction};
 
 /// After this many larger values of k, or caps, the sequence is suspected of having no end.
@@ -46,11 +48,18 @@ enum Lane {
     Walks,
 }
 
+impl Lane {
+    /// Whether it leaves out no control state.
+    fn keeps_controls(self) -> bool {
+        matches!(self, Self::Plain | Self::Exchanges | Self::Walks)
+    }
+}
+
 const LANES: [Lane; 6] = [Lane::Upstream, Lane::Monitored, Lane::Stubborn, Lane::Plain, Lane::Exchanges, Lane::Walks];
 
 #[derive(Default)]
 struct Runner<'a> {
-    engine: Option<Engine<'a>>,
+    engine: Option<Box<dyn Engine + 'a>>,
     spent: Work,
     restarts: usize,
     /// Whether it has run out of memory, or has shown all that it can.
@@ -81,7 +90,8 @@ impl<'a> Race<'a> {
     fn take_turns(&mut self, budget: &mut Budget<'_>) -> Result<(), Reason> {
         while !self.facts.answers(self.course.question) {
             for lane in LANES {
-                if !self.is_useful(lane) || self.is_stale(lane) {
+                let engine = &self.runners[lane as usize].engine;
+                if engine.as_ref().is_some_and(|engine| !self.is_useful(lane) || engine.is_stale(self.facts)) {
                     self.retire(lane);
                 }
             }
@@ -116,12 +126,12 @@ impl<'a> Race<'a> {
         let runner = &mut self.runners[lane as usize];
         let engine = runner.engine.insert(engine);
         let before = engine.work();
-        let after = engine.advance(slice, self.course, self.facts, budget);
+        let after = engine.advance(slice, self.course.question, self.facts, budget);
         runner.spent += engine.work() - before;
         self.is_flooded |= engine.is_flooded();
         // Only for the peak: the next turn will hit the limit by itself.
         let _ = budget.hold(engine.bytes());
-        runner.is_out = after == Ok(After::Spent);
+        runner.is_out = after == Ok(After::Finished);
         if let After::Outgrown(size) = after? {
             runner.restarts += 1;
             self.retire(lane);
@@ -130,31 +140,35 @@ impl<'a> Race<'a> {
         Ok(())
     }
 
-    fn start(&self, lane: Lane, budget: &mut Budget<'_>) -> Result<Engine<'a>, Reason> {
-        let (course, outcomes) = (self.course, self.outcomes(lane));
-        let given_k = course.question.given_k.filter(|_| self.facts.leaves_sync_open(course.question));
-        let cap = Some(given_k.map_or(self.cap, |k| self.cap.min(k.saturating_add(1))));
-        match lane {
-            Lane::Upstream => Engine::upstream(course, outcomes, budget),
-            Lane::Monitored => Engine::queues(course, outcomes, cap, true, budget),
-            Lane::Walks => {
-                Ok(Engine::walks(course, outcomes, cap.filter(|_| self.facts.leaves_sync_open(course.question))))
+    fn start(&self, lane: Lane, budget: &mut Budget<'_>) -> Result<Box<dyn Engine + 'a>, Reason> {
+        let (Course { net, upstream, pinnable, question, reductions }, outcomes) = (self.course, self.outcomes(lane));
+        let faults = outcomes.iter().filter(|&outcome| outcome != Outcome::Target).collect();
+        let sought = Sought { faults, controls: question.controls.filter(|_| outcomes.has(Outcome::Target)) };
+        let is_sync_open = self.facts.leaves_sync_open(question);
+        let cap = question.given_k.filter(|_| is_sync_open).map_or(self.cap, |k| self.cap.min(k.saturating_add(1)));
+        let (queues, plain) =
+            (|cap, reductions| Queues::new(net, sought, cap, reductions), reductions.without(Reduction::StubbornSets));
+        Ok(match lane {
+            Lane::Upstream => Box::new(UpstreamEngine::new(upstream.unwrap_or(net), outcomes, reductions, budget)?),
+            Lane::Monitored => Box::new(QueueEngine::new(queues(Some(cap), reductions), outcomes, budget)?),
+            Lane::Stubborn => Box::new(QueueEngine::new(queues(None, reductions), outcomes, budget)?),
+            Lane::Plain => Box::new(QueueEngine::new(queues(None, plain), outcomes, budget)?),
+            Lane::Walks => Box::new(WalkEngine::new(queues(is_sync_open.then_some(cap), plain), outcomes)),
+            Lane::Exchanges => {
+                let is_open = self.facts.least_k == LeastK::Open;
+                let (k, pinnable) =
+                    if is_open { (self.k, pinnable.clone()) } else { (self.facts.k_at_least, BitVec::new()) };
+                Box::new(ExchangeEngine::new(Exchanges::new(net, k, sought, pinnable, reductions), outcomes, budget)?)
             }
-            Lane::Stubborn | Lane::Plain => Engine::queues(course, outcomes, None, lane == Lane::Stubborn, budget),
-            Lane::Exchanges if self.facts.least_k == LeastK::Open => {
-                Engine::exchanges(course, outcomes, self.k, false, budget)
-            }
-            Lane::Exchanges => Engine::exchanges(course, outcomes, self.facts.k_at_least, true, budget),
-        }
+        })
     }
 
     /// The open outcomes that a lane can settle.
     fn outcomes(&self, lane: Lane) -> Outcomes {
-        let keeps_controls = !matches!(lane, Lane::Monitored | Lane::Stubborn);
         self.facts
             .open_among(self.course.question.outcomes)
             .iter()
-            .filter(|&outcome| keeps_controls || outcome != Outcome::Target)
+            .filter(|&outcome| lane.keeps_controls() || outcome != Outcome::Target)
             .collect()
     }
 
@@ -184,14 +198,6 @@ impl<'a> Race<'a> {
             }
         };
         is_allowed && has_purpose && !self.runners[lane as usize].is_out
-    }
-
-    /// Whether a lane carries pins or heads that are no longer needed, and would do better to start again.
-    fn is_stale(&self, lane: Lane) -> bool {
-        self.runners[lane as usize].engine.as_ref().is_some_and(|engine| {
-            engine.seeks_k() && self.facts.least_k != LeastK::Open
-                || lane == Lane::Exchanges && !engine.outcomes.is_empty() && self.outcomes(lane).is_empty()
-        })
     }
 
     /// Enough for the first lane to finish most models before a second one starts.
@@ -232,14 +238,14 @@ impl<'a> Race<'a> {
     }
 
     fn bytes(&self) -> usize {
-        self.runners.iter().filter_map(|runner| runner.engine.as_ref()).map(Engine::bytes).sum()
+        self.runners.iter().filter_map(|runner| runner.engine.as_ref()).map(|engine| engine.bytes()).sum()
     }
 
     /// Gives up the largest lane, or the running one if it ran out while building a single state's successors.
     fn make_room(&mut self, running: Lane, budget: &mut Budget<'_>) {
         budget.held_elsewhere = 0;
         let is_crowded = budget.hold(self.bytes()).map_or(true, |room| room < self.bytes());
-        let size = |lane: &Lane| self.runners[*lane as usize].engine.as_ref().map_or(0, Engine::bytes);
+        let size = |lane: &Lane| self.runners[*lane as usize].engine.as_ref().map_or(0, |engine| engine.bytes());
         let victim = LANES.into_iter().max_by_key(size).filter(|lane| is_crowded && size(lane) > 0).unwrap_or(running);
         self.runners[victim as usize].is_out = true;
         self.retire(victim);
@@ -247,8 +253,7 @@ impl<'a> Race<'a> {
 
     fn retire(&mut self, lane: Lane) {
         let Some(engine) = self.runners[lane as usize].engine.take() else { return };
-        let is_listing =
-            matches!(self.course.question.controls, Some(Controls::All)) && engine.outcomes.has(Outcome::Target);
+        let is_listing = matches!(self.course.question.controls, Some(Controls::All)) && lane.keeps_controls();
         if let Some(store) = engine.store().filter(|_| is_listing) {
             listing::harvest(self.course.net, store, self.facts);
         }

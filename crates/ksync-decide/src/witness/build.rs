@@ -1,5 +1,5 @@
-//! Making witnesses. Each is replayed on real queues and judged by the definitions, with no help from the search; `None`
-//! means that it failed.
+//! Making witnesses. Each is replayed on real queues and judged by the definitions, with no help from the search;
+//! `None` means that it failed.
 
 use ksync_automata::msc::{Obstacle, ProcessId};
 use ksync_automata::{Effect, Execution, Fault, StateId, System};

@@ -18,24 +18,20 @@ impl Witness {
     pub fn explanation(&self) -> String {
         let (chart, end) = (self.chart(), self.execution().end());
         let label = |event: EventId| Printable(&chart.message(chart.event(event).message).label);
+        let size = self.violation().messages().len();
+        let tangle = format!("The {size} marked messages depend on each other, so they must share an exchange");
         match self.violation() {
             Violation::RsCycle(cycle) => format!(
-                "The {} marked messages depend on each other, so they must share an exchange, in which everybody sends before \
-                 receiving; but {} receives {} and then sends {}, so no k is enough.",
-                cycle.messages.len(),
+                "{tangle}, in which everybody sends before receiving; but {} receives {} and then sends {}, \
+                 so no k is enough.",
                 Printable(chart.name(chart.event(cycle.send).process)),
                 label(cycle.receive),
                 label(cycle.send),
             ),
             Violation::TooLarge { k: 0, .. } => "A message can be sent, which k = 0 does not allow.".to_owned(),
-            Violation::TooLarge { messages, k } => format!(
-                "The {} marked messages depend on each other, so they must share an exchange, which is more than k = {k} allows.",
-                messages.len()
-            ),
-            Violation::Growing { messages, turn } => format!(
-                "The {} marked messages depend on each other, so they must share an exchange; each further turn of the loop adds \
-                 {} more, so no k is enough.",
-                messages.len(),
+            Violation::TooLarge { k, .. } => format!("{tangle}, which is more than k = {k} allows."),
+            Violation::Growing { turn, .. } => format!(
+                "{tangle}; each further turn of the loop adds {} more, so no k is enough.",
                 turn.iter().filter(|&&event| chart.event(event).kind == Kind::Send).count(),
             ),
             Violation::Deadlock => {

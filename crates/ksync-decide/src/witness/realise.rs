@@ -52,10 +52,14 @@ impl Run<'_> {
             Move::Internal(to) => (None, to),
             Move::Head(_) => return None,
         };
+        let head_fits = |effect| match effect {
+            Effect::Receive(sender, label) => end.head(sender, process).is_some_and(|head| head.label == label),
+            Effect::Send(..) | Effect::Internal => true,
+        };
         let fits = |transition: &&Transition| {
             origin.node(actor, transition.to) == Some(target)
                 && origin.letter(process, transition) == action
-                && !matches!(transition.effect, Effect::Receive(sender, label) if end.head(sender, process).is_none_or(|head| head.label != label))
+                && head_fits(transition.effect)
         };
         let (automaton, start) = (end.system().process(process), end.state(process));
         let (mut entered_by, mut frontier, mut state) =

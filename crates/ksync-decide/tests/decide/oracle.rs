@@ -70,7 +70,8 @@ fn the_generator_exercises_every_reduction() {
     }
 }
 
-/// `KSYNC_SYSTEMS=0..1000000 KSYNC_LIMIT=100 cargo test --release -p ksync-decide --all-features -- --ignored --nocapture`
+/// `KSYNC_SYSTEMS=0..1000000 KSYNC_LIMIT=100 cargo test --release -p ksync-decide --all-features -- --ignored
+/// --nocapture`
 #[test]
 #[ignore = "takes an hour for a million systems"]
 fn a_long_run_agrees_with_the_oracle() {

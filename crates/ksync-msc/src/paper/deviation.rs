@@ -26,8 +26,8 @@ fn last_receive(chart: &Chart, message: MessageId) -> Option<EventId> {
     message.receive.filter(|receive| chart.line(message.receiver).last() == Some(receive))
 }
 
-/// Whether the chart is that of a borderline violation e·r, with r the receive of this message: an execution that is not
-/// k-synchronizable, though e is.
+/// Whether the chart is that of a borderline violation e·r, with r the receive of this message: an execution that is
+/// not k-synchronizable, though e is.
 pub fn is_borderline_violation(chart: &Chart, message: MessageId, k: usize, semantics: Semantics) -> bool {
     let without = |receive| {
         Chart::from_actions(chart.events().filter(|&event| event != receive).map(|event| chart.action(event))).ok()
@@ -48,7 +48,8 @@ pub struct Deviated {
 }
 
 impl Deviated {
-    /// deviate(e·r), with r the receive of this message. `None` unless that is last on its line and no process is named π.
+    /// deviate(e·r), with r the receive of this message. `None` unless that is last on its line and no process is named
+    /// π.
     pub fn new(original: &Chart, message: MessageId) -> Option<Self> {
         let receive =
             last_receive(original, message).filter(|_| original.processes().all(|p| &**original.name(p) != PI))?;
@@ -97,8 +98,8 @@ impl Deviated {
         self.stop
     }
 
-    /// The inverse of [`Deviated::new`]: the chart with the two messages merged. `None` if there is no such chart, because
-    /// the receive would match another send of the same label.
+    /// The inverse of [`Deviated::new`]: the chart with the two messages merged. `None` if there is no such chart,
+    /// because the receive would match another send of the same label.
     pub fn original(&self) -> Option<Chart> {
         let (chart, (_, label)) = (&self.chart, untag(&self.chart.message(self.start).label)?);
         let (p, q) = (sender(chart, self.start), addressee(chart, self.stop));

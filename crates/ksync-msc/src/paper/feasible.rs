@@ -72,7 +72,8 @@ impl Feasibility {
                 !next.after_deviation.receivers.contains(q)
             }
             (Some((p, q)), Semantics::P2p) => {
-                // Corrected: the pair's messages before the deviated one must all be matched, as those after must not be.
+                // Corrected: the pair's messages before the deviated one must all be matched, as those after must not
+                // be.
                 let mut rivals = chart.messages().filter(|&v| sender(chart, v) == p && addressee(chart, v) == q);
                 let was_closed = start.is_some() && self.summary.of(q).senders.contains(p);
                 !was_closed && rivals.all(|v| is_matched(chart, v) == start.is_some_and(|start| v < start))

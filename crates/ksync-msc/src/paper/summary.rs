@@ -63,7 +63,8 @@ impl Sets {
     }
 }
 
-/// The function B: for each process, what follows the unmatched messages to it. Under p2p, C_S holds just their senders.
+/// The function B: for each process, what follows the unmatched messages to it. Under p2p, C_S holds just their
+/// senders.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Summary {
     semantics: Semantics,

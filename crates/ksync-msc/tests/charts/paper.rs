@@ -63,7 +63,8 @@ fn coarsen(word: Vec<KExchange>, joins: u32) -> Vec<KExchange> {
     coarse
 }
 
-/// Calls `visit` with each deviation of random charts that is a word, the lines of the original, and the least k of the word.
+/// Calls `visit` with each deviation of random charts that is a word, the lines of the original, and the least k of the
+/// word.
 pub fn each_deviation(cases: usize, mut visit: impl FnMut(&Deviated, &oracle::Lines, &[KExchange], usize)) {
     let mut runner = TestRunner::new(seeded(0));
     for _ in 0..cases {

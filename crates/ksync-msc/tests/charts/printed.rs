@@ -1,4 +1,5 @@
-//! The paper's rules exactly as printed, each with the smallest counterexample found, or with the evidence that it is right.
+//! The paper's rules exactly as printed, each with the smallest counterexample found, or with the evidence that it is
+//! right.
 
 use std::collections::BTreeSet;
 

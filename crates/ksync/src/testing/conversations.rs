@@ -31,7 +31,8 @@ pub struct Shape {
 }
 
 impl Shape {
-    /// Up to 3 processes, 6 messages, 2 labels and 2 branches; loops, but no internal steps or self-sends; either semantics.
+    /// Up to 3 processes, 6 messages, 2 labels and 2 branches; loops, but no internal steps or self-sends; either
+    /// semantics.
     pub fn new() -> Self {
         Self {
             processes: 3,

@@ -81,7 +81,8 @@ impl<'a> Channels<'a> {
                     _ => format!("channel {second} has several senders, and some automaton reads several channels"),
                 };
                 let cause = format!(
-                    "{clash}: that is neither peer-to-peer nor mailboxes, and merging or splitting queues would change the behaviour"
+                    "{clash}: that is neither peer-to-peer nor mailboxes, \
+                     and merging or splitting queues would change the behaviour"
                 );
                 Err(cursor.unsupported(offset, cause))
             }

@@ -16,7 +16,8 @@ use crate::System;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Output {
-    /// `.fsa`. Plain enough for KMC if the system's processes are named by position and nothing is accepting or internal.
+    /// `.fsa`. Plain enough for KMC if the system's processes are named by position and nothing is accepting or
+    /// internal.
     Fsa,
     /// ksync's own JSON, which holds every system exactly.
     Json,

@@ -1,21 +1,22 @@
 //! The search of the [upstream](Net::upstream) actors. What it does not find is absent; what it finds means nothing.
 
-use super::engine::After;
-use super::facts::{Facts, Status};
+use super::{After, Engine};
 use crate::budget::{Budget, Work};
 use crate::net::Net;
 use crate::queues::{Fairness, Queues};
 use crate::reduction::Reductions;
 use crate::search::{Finding, Findings, Outcome, Outcomes, Search, Sought, Turn};
+use crate::solve::facts::{Facts, Question};
 use crate::{Basis, Reason};
 
-pub(super) struct Upstream<'a> {
-    pub(super) search: Search<Queues<'a>>,
-    fairness: Option<Fairness>,
+pub(in crate::solve) struct UpstreamEngine<'a> {
+    search: Search<Queues<'a>>,
+    fairness: Fairness,
+    outcomes: Outcomes,
 }
 
-impl<'a> Upstream<'a> {
-    pub(super) fn new(
+impl<'a> UpstreamEngine<'a> {
+    pub(in crate::solve) fn new(
         net: &'a Net,
         outcomes: Outcomes,
         reductions: Reductions,
@@ -24,19 +25,19 @@ impl<'a> Upstream<'a> {
         // The ways of being stuck need not be told apart.
         let faults = outcomes.iter().filter(|&outcome| outcome == Outcome::Unspecified).collect();
         let space = Queues::new(net, Sought { faults, controls: None }, None, reductions);
-        Ok(Self {
-            fairness: space.needs_fairness().then(Fairness::default),
-            search: Search::new(space, budget)?.tracking_onward(),
-        })
+        Ok(Self { search: space.search(budget)?, fairness: Fairness::default(), outcomes })
     }
+}
 
-    pub(super) fn advance(
+impl Engine for UpstreamEngine<'_> {
+    fn advance(
         &mut self,
         slice: Work,
-        open: Outcomes,
+        _: &Question<'_>,
         facts: &mut Facts,
         budget: &mut Budget<'_>,
     ) -> Result<After, Reason> {
+        let (search, open) = (&mut self.search, facts.open_among(self.outcomes));
         let unseen = |findings: &Findings| -> Outcomes {
             let is_seen = |outcome| findings.get(Finding::Outcome(outcome)).is_some();
             let is_stuck = Outcome::STUCK.into_iter().any(is_seen);
@@ -44,15 +45,19 @@ impl<'a> Upstream<'a> {
                 .filter(|&outcome| !if outcome == Outcome::Unspecified { is_seen(outcome) } else { is_stuck })
                 .collect()
         };
-        let Self { search, fairness } = self;
         let turn = search.run(slice, budget, |findings| unseen(findings).is_empty())?;
-        let is_done = unseen(&search.findings).is_empty()
-            || turn == Turn::Exhausted
-                && fairness.as_mut().map_or(Ok(true), |fairness| fairness.enforce(search, budget))?;
-        if !is_done {
-            return Ok(After::Paused);
+        if unseen(&search.findings).is_empty() || turn == Turn::Exhausted && self.fairness.enforce(search, budget)? {
+            facts.note_covered(unseen(&search.findings), false, Basis::RealQueues);
+            return Ok(After::Finished);
         }
-        unseen(&search.findings).iter().for_each(|outcome| facts.set(outcome, Status::Absent(Basis::RealQueues)));
-        Ok(After::Spent)
+        Ok(After::Paused)
+    }
+
+    fn work(&self) -> Work {
+        self.search.work
+    }
+
+    fn bytes(&self) -> usize {
+        self.search.bytes()
     }
 }
