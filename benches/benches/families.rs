@@ -1,4 +1,4 @@
-//! A full check of each family, with throughput in states. `tables` gives the bytes per state.
+//! A full check of each family, with throughput in states. The bytes per state are printed before each.
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use ksync::Semantics::{Mailbox, P2p};

@@ -29,7 +29,7 @@ fn spin(promela: &str) -> Outcome<(Duration, Duration)> {
     std::fs::write(folder.join("model.pml"), promela)?;
     let (build, built) = median(1, || {
         run(folder, "spin", "-a model.pml")
-            .and_then(|_| run(folder, "cc", "-O2 -w -DSAFETY -DVECTORSZ=4096 -o pan pan.c"))
+            .and_then(|_| run(folder, "cc", "-O2 -w -DSAFETY -DNOFAIR -DNOBOUNDCHECK -DVECTORSZ=4096 -o pan pan.c"))
     });
     let report = built.and_then(|_| run(folder, folder.join("pan"), "-n -m10000000 -w24"))?;
     let is_whole = report.contains("errors: 0") && !report.contains("too small") && !report.contains("not completed");

@@ -1,4 +1,4 @@
-//! The tables of `docs/performance.md`, as Markdown: `cargo bench --bench tables [NAME]`.
+//! The tables of `docs/performance.md`, as Markdown: `cargo bench -p ksync-benches --bench tables -- [NAME]`.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;

@@ -1,4 +1,4 @@
-//! The families. With a queue for each pair, all are free of faults.
+//! The families. They are written to be free of faults when each pair has a queue of its own.
 
 use std::iter::once;
 

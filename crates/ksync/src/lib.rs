@@ -87,7 +87,11 @@ pub use ksync_decide::{
 
 /// Compiles and runs the code in the README and the manual.
 #[cfg(all(doctest, feature = "formats", feature = "proptest"))]
-#[doc = include_str!("../../../README.md")]
-#[doc = include_str!("../../../docs/library.md")]
-#[doc = include_str!("../../../docs/tutorial.md")]
-struct Manual;
+mod manual {
+    #[doc = include_str!("../../../README.md")]
+    struct Readme;
+    #[doc = include_str!("../../../docs/library.md")]
+    struct Library;
+    #[doc = include_str!("../../../docs/tutorial.md")]
+    struct Tutorial;
+}

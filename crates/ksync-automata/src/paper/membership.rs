@@ -13,7 +13,7 @@ use crate::System;
 /// exponential in k and in the number of processes, and suits only small systems.
 ///
 /// # Errors
-/// If a product has more than `max_states` states, k is 0, or the system cannot be [`instrumented`].
+/// If a product has more than `max_states` states, k is 0, or the system cannot be [`instrumented()`].
 ///
 /// ```
 /// use ksync_automata::paper::borderline_violation;

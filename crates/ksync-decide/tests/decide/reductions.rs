@@ -1,4 +1,4 @@
-//! Each reduction cuts a search, and each of its side conditions is needed by one of these systems.
+//! Each reduction cuts a search, and some systems on which a careless version of one would be wrong.
 
 use ksync_decide::automata::System;
 use ksync_decide::{Checker, Property, Reduction};

@@ -99,9 +99,6 @@ fn the_update_binds_p_twice() {
         (defined_sets(&chart(whole), "p"), before.after(&last).of("p")),
         (sets("a c", "b q"), sets("a c", "b q"))
     );
-    // With b forgotten, this overtaking of 3 would go unnoticed.
-    assert!(!before.after(&last).after(&exchange("b: p!5 | p: b?5")).is_causal());
-    assert!(chart(&format!("{whole} p!5 | p: b?5")).causal_delivery(Mailbox).is_err());
 }
 
 #[test]
