@@ -7,13 +7,15 @@ const MOST_HINTED: usize = 4;
 
 /// How to mark accepting the states in which processes of a deadlock merely idle.
 pub fn on_idling(witness: &Witness) -> Option<String> {
+    if *witness.violation() != Violation::Deadlock {
+        return None;
+    }
     let (end, system) = (witness.execution().end(), witness.execution().system());
     let idlers = system
         .processes()
         .filter(|&id| end.queued().all(|envelope| envelope.receiver != id))
         .map(|id| (system.process(id), end.state(id)));
     let idlers: Vec<_> = idlers
-        .take_while(|_| *witness.violation() == Violation::Deadlock)
         .filter(|&(process, state)| !process.is_final(state) && is_top_of_loop(process, state))
         .take(MOST_HINTED)
         .map(|(process, state)| (Printable(process.name()), Printable(process.state_name(state))))

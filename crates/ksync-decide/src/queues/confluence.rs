@@ -37,8 +37,7 @@ impl Confluence {
         receptions: &Receptions,
     ) -> Option<(Actor, Reception)> {
         let net = queues.net;
-        let is_unordered =
-            |flight| !(queues.has_contests && state.order.wake(0..state.flights.len()).has_flight(flight));
+        let is_unordered = |flight| !(queues.has_contests && state.preceded().has_flight(flight));
         let mut actors = state.inboxes(net).map(|(actor, _)| (actor, state.control[actor.index()]));
         actors.find_map(|(actor, node)| {
             let is_candidate = !net.is_contested(actor) && (!net.is_quiet(node) || net.listened(node).nth(1).is_some());

@@ -111,6 +111,6 @@ fn commutes(net: &Net, start: Node, first: Letter, others: usize) -> bool {
 }
 
 fn is_unordered(state: &State, mut flights: Range<usize>) -> bool {
-    let preceded = state.order.wake(0..state.flights.len());
+    let preceded = state.preceded();
     !flights.any(|flight| preceded.has_flight(flight))
 }

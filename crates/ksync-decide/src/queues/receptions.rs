@@ -86,7 +86,7 @@ impl Receptions {
         let behind = state.order.wake(inbox);
         self.heads.retain(|&flight| !behind.has_flight(flight));
         let has_no_rival = self.heads.len() == 1 && net.is_quiet(node);
-        let preceded = (!has_no_rival).then(|| state.order.wake(0..state.flights.len()));
+        let preceded = (!has_no_rival).then(|| state.preceded());
         for &flight in &self.heads {
             let (letter, is_reliable) =
                 (state.flights[flight], !preceded.as_ref().is_some_and(|wake| wake.has_flight(flight)));

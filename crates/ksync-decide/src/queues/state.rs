@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Queues;
 use super::monitor::Monitor;
-use super::order::Order;
+use super::order::{Order, Wake};
 use crate::net::{Actor, Letter, Net, Node, OwnMove, PairId};
 use crate::search::{Finding, Outcome, Packer, Unpacker, bits_for};
 
@@ -51,6 +51,11 @@ impl State {
     #[inline]
     pub(super) fn is_jammed(&self, actor: Actor) -> bool {
         self.jammed.binary_search(&actor).is_ok()
+    }
+
+    /// What is known to follow some message in a contested mailbox. Only for a net that has one.
+    pub(super) fn preceded(&self) -> Wake {
+        self.order.wake(0..self.flights.len())
     }
 
     pub(super) fn has_leftovers(&self) -> bool {

@@ -115,8 +115,7 @@ fn report(
     budget: &Budget<'_>,
 ) -> ReachReport {
     let absent = groups.iter().find_map(|group| group.facts.absent(Outcome::Target));
-    let runs: Option<Vec<Run<'_>>> =
-        groups.iter().map(|group| Some(Run { net: &group.net, moves: group.facts.found(Outcome::Target)? })).collect();
+    let runs: Option<Vec<Run<'_>>> = groups.iter().map(|group| group.run_to(Outcome::Target)).collect();
     let witness = runs.and_then(|runs| Witness::of_target(system, &runs, watched, is_target));
     let outcome = match (absent, witness) {
         (Some(basis), _) => Reach::Unreachable(Proof::new([basis])),

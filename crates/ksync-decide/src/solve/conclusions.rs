@@ -28,17 +28,13 @@ pub(super) fn conclude(groups: &[Group], property: Property) -> Conclusion<'_> {
             exceeded.or_else(|| groups.iter().map(basis).collect::<Option<_>>().map(Conclusion::Holds))
         }
         Property::Unspecified => {
-            let jammed = groups.iter().find_map(|group| run(group, Outcome::Unspecified));
+            let jammed = groups.iter().find_map(|group| group.run_to(Outcome::Unspecified));
             jammed.map(Conclusion::Jammed).or_else(|| absent_from_all(groups, Outcome::Unspecified))
         }
         Property::Deadlock => stuck(groups, Fault::Deadlock, Outcome::Deadlock, &Outcome::STUCK),
         Property::Orphan => stuck(groups, Fault::Orphan, Outcome::Orphan, &Outcome::ALL_FINAL),
     };
     conclusion.unwrap_or(Conclusion::Open)
-}
-
-fn run(group: &Group, outcome: Outcome) -> Option<Run<'_>> {
-    Some(Run { net: &group.net, moves: group.facts.found(outcome)? })
 }
 
 fn absent_from_all(groups: &[Group], outcome: Outcome) -> Option<Conclusion<'_>> {
@@ -51,12 +47,13 @@ fn stuck<'a>(groups: &'a [Group], fault: Fault, outcome: Outcome, allowed: &[Out
     let holds = absent_from_all(groups, outcome).or_else(|| groups.iter().find_map(never_ends).map(Conclusion::Holds));
     holds.or_else(|| {
         let culprit = groups.iter().position(|group| group.facts.found(outcome).is_some())?;
-        let shortest =
-            |group| allowed.iter().filter_map(|&outcome| run(group, outcome)).min_by_key(|run| run.moves.len());
+        let shortest = |group: &'a Group| {
+            allowed.iter().filter_map(|&outcome| group.run_to(outcome)).min_by_key(|run| run.moves.len())
+        };
         let runs = groups
             .iter()
             .enumerate()
-            .map(|(at, group)| if at == culprit { run(group, outcome) } else { shortest(group) });
+            .map(|(at, group)| if at == culprit { group.run_to(outcome) } else { shortest(group) });
         Some(Conclusion::Stuck(fault, runs.collect::<Option<_>>()?))
     })
 }

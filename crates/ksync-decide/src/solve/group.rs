@@ -9,6 +9,7 @@ use crate::budget::Budget;
 use crate::net::{Internal, Move, Net, cyclic_pairs, groups};
 use crate::reduction::Reductions;
 use crate::search::Outcome;
+use crate::witness::Run;
 use crate::{Basis, Reason, Reduction, Unknown};
 
 pub(crate) struct Group {
@@ -81,6 +82,11 @@ impl Group {
         let course =
             Course { net: &self.net, upstream: upstream.as_ref(), pinnable: &self.pinnable, question, reductions };
         Race::new(course, &mut self.facts).run(budget)
+    }
+
+    /// The way to an outcome, if one has been found.
+    pub(crate) fn run_to(&self, outcome: Outcome) -> Option<Run<'_>> {
+        Some(Run { net: &self.net, moves: self.facts.found(outcome)? })
     }
 
     /// The least k of them all, if that of each is known.
