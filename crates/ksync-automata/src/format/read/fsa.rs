@@ -8,7 +8,8 @@ use std::borrow::Cow;
 use ksync_msc::Kind;
 
 use super::cursor::{Comments, Cursor, Word, is_blank};
-use super::draft::{Draft, Machine, Naming, check_count};
+use super::linker::{Linker, check_count};
+use super::machine::{Machine, Naming};
 use crate::format::{Cause, ReadError, Source};
 use crate::{Automaton, Effect, UnknownName};
 
@@ -31,21 +32,21 @@ struct Block<'a> {
     accepting: Vec<Word<'a>>,
 }
 
-pub(super) fn read<'a>(source: &'a Source, draft: &mut Draft<'a>) -> Result<(), ReadError> {
+pub(super) fn read<'a>(source: &'a Source, linker: &mut Linker<'a>) -> Result<(), ReadError> {
     let parse = |layout| Parser { cursor: Cursor::new(source, Comments::KMC)?, layout }.blocks();
     let blocks = parse(Layout::Free).or_else(|free| {
         // Free layout notices a short line only on the next one, so its error wins only if it got clearly further.
         let line = |error: &ReadError| error.location().map_or(0, |location| location.line);
         parse(Layout::Lines).map_err(|lines| if line(&free) > line(&lines) + 1 { free } else { lines })
     })?;
-    blocks.into_iter().try_for_each(|block| add(source, block, draft))
+    blocks.into_iter().try_for_each(|block| add(source, block, linker))
 }
 
-fn add<'a>(source: &'a Source, block: Block<'a>, draft: &mut Draft<'a>) -> Result<(), ReadError> {
+fn add<'a>(source: &'a Source, block: Block<'a>, linker: &mut Linker<'a>) -> Result<(), ReadError> {
     let missing =
         || source.error(block.offset, Cause::Syntax("this machine has no `.marking`, so no initial state".into()));
     let initial = block.initial.ok_or_else(missing)?;
-    let name = block.name.map_or_else(|| draft.machines.len().to_string(), |name| name.text.to_owned());
+    let name = block.name.map_or_else(|| linker.machines.len().to_string(), |name| name.text.to_owned());
     let mut machine = Machine::new(source, block.offset, Automaton::new(&name, initial.text));
     machine.counts_peers = true;
     machine.naming = if block.name.is_some() { Naming::Stated } else { Naming::Position };
@@ -64,12 +65,12 @@ fn add<'a>(source: &'a Source, block: Block<'a>, draft: &mut Draft<'a>) -> Resul
         if unknown.suggestion.as_ref().is_some_and(|near| stem(near) != stem(state.text)) {
             return Err(source.error(state.offset, Cause::Unknown(unknown)));
         }
-        draft.warn(source, state.offset, format!("no transition mentions the state `{}`", state.text));
+        linker.warn(source, state.offset, format!("no transition mentions the state `{}`", state.text));
     }
     for state in block.accepting {
         machine.automaton = machine.automaton.state(state.text).accepting(state.text);
     }
-    draft.add(machine)
+    linker.add(machine)
 }
 
 struct Parser<'a> {

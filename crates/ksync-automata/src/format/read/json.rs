@@ -1,13 +1,14 @@
 //! ksync's own JSON.
 
-use super::draft::{Draft, Machine};
+use super::linker::Linker;
+use super::machine::Machine;
 use crate::format::{Cause, ReadError, Source};
 use crate::stored::StoredSystem;
 use crate::{Automaton, UnknownName};
 
-pub(super) fn read<'a>(source: &'a Source, draft: &mut Draft<'a>) -> Result<(), ReadError> {
+pub(super) fn read<'a>(source: &'a Source, linker: &mut Linker<'a>) -> Result<(), ReadError> {
     let stored: StoredSystem = serde_json::from_str(&source.text).map_err(|error| located(source, &error))?;
-    draft.state(stored.semantics, source, 0)?;
+    linker.state(stored.semantics, source, 0)?;
     let automata: Vec<Automaton> = stored.processes.into_iter().map(Automaton::from).collect();
     let names: std::collections::HashSet<_> = automata.iter().map(|automaton| automaton.name.clone()).collect();
     let (mut offset, mut peer_located) = (0, false);
@@ -26,7 +27,7 @@ pub(super) fn read<'a>(source: &'a Source, draft: &mut Draft<'a>) -> Result<(), 
             let found = if is_first_missing { find_value(source, 0, "peer", peer) } else { None };
             machine.peer_offsets.push(found.unwrap_or(offset));
         }
-        draft.add(machine)?;
+        linker.add(machine)?;
     }
     Ok(())
 }

@@ -9,7 +9,8 @@ use ksync_msc::Kind;
 
 use super::MAX_NESTING;
 use super::cursor::{Comments, Cursor, Word};
-use super::draft::{Draft, Machine};
+use super::linker::Linker;
+use super::machine::Machine;
 use crate::format::{Cause, ReadError, Source};
 use crate::{Automaton, Effect, UnknownName};
 
@@ -52,7 +53,7 @@ struct Parser<'a, 'c> {
     choices: Vec<(usize, usize)>,
 }
 
-pub(super) fn read<'a>(source: &'a Source, draft: &mut Draft<'a>) -> Result<(), ReadError> {
+pub(super) fn read<'a>(source: &'a Source, linker: &mut Linker<'a>) -> Result<(), ReadError> {
     let mut cursor = Cursor::new(source, Comments::KMC)?;
     let mut allowance = MOST_LENT;
     loop {
@@ -66,7 +67,7 @@ pub(super) fn read<'a>(source: &'a Source, draft: &mut Draft<'a>) -> Result<(), 
             slot = parser.term(current)?;
         }
         let too_many = Cause::Limit { what: "transitions repeated by variables inside choices", limit: MOST_LENT };
-        draft.add(parser.machine(role, &mut allowance).ok_or_else(|| source.error(role.offset, too_many))?)?;
+        linker.add(parser.machine(role, &mut allowance).ok_or_else(|| source.error(role.offset, too_many))?)?;
         if cursor.is_done() {
             return Ok(());
         }

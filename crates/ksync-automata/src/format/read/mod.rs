@@ -1,12 +1,13 @@
 //! From sources to a system.
 
-mod channels;
 mod cursor;
 mod dot;
-mod draft;
 mod fsa;
 mod json;
+mod linker;
 mod local_types;
+mod machine;
+mod model;
 mod roles;
 mod scm;
 mod trace;
@@ -14,13 +15,14 @@ mod trace;
 use std::fmt;
 use std::str::FromStr;
 
-use ksync_msc::{ProcessId, Semantics};
+use ksync_msc::Semantics;
 
 use self::cursor::{Comments, Cursor};
-use self::draft::Draft;
+use self::linker::Linker;
+pub use self::model::{BadStates, Model};
 pub use self::trace::Trace;
-use super::{Cause, ReadError, Source, Warning};
-use crate::{StateId, System};
+use super::{Cause, ReadError, Source};
+use crate::System;
 
 /// How deep the choices of a local type may nest.
 pub const MAX_NESTING: usize = 1000;
@@ -70,23 +72,6 @@ impl fmt::Display for Format {
     }
 }
 
-/// One group of an SCM file's `bad_states`: each of these processes is in one of the states beside it.
-pub type BadStates = Vec<(ProcessId, Vec<StateId>)>;
-
-/// A system, and what else its files had to say.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Model {
-    /// The system.
-    pub system: System,
-    /// What was dropped or looks doubtful.
-    pub warnings: Vec<Warning>,
-    /// The groups of `bad_states` that speak of control states alone. Reaching any of them is an error.
-    pub bad_states: Vec<BadStates>,
-    /// How many further groups speak of queues or data, and were left out.
-    pub unchecked_bad_states: usize,
-}
-
 /// Reads one system from one or more sources.
 ///
 /// ```
@@ -125,29 +110,29 @@ impl Reader {
     /// # Errors
     /// At the first thing that is malformed, or that ksync cannot model.
     pub fn read(&self, sources: &[Source]) -> Result<Model, ReadError> {
-        let mut draft = Draft::new(self.semantics);
+        let mut linker = Linker::new(self.semantics);
         for source in sources {
-            let first = draft.machines.len();
+            let first = linker.machines.len();
             match self.format.map_or_else(|| Format::detect(source), Ok)? {
-                Format::Fsa => fsa::read(source, &mut draft)?,
-                Format::LocalTypes => local_types::read(source, &mut draft)?,
-                Format::Dot => dot::read(source, &mut draft)?,
-                Format::Json => json::read(source, &mut draft)?,
-                Format::Scm if sources.len() == 1 => scm::read(source, &mut draft)?,
+                Format::Fsa => fsa::read(source, &mut linker)?,
+                Format::LocalTypes => local_types::read(source, &mut linker)?,
+                Format::Dot => dot::read(source, &mut linker)?,
+                Format::Json => json::read(source, &mut linker)?,
+                Format::Scm if sources.len() == 1 => scm::read(source, &mut linker)?,
                 Format::Scm => {
                     let cause = "an SCM file is a whole system, so it cannot be combined with other files";
                     return Err(ReadError::of_file(&source.name, Cause::Unsupported(cause.into())));
                 }
             }
             if let Some(role) = &source.role {
-                let [machine] = &mut draft.machines[first..] else {
+                let [machine] = &mut linker.machines[first..] else {
                     let cause = format!("the role `{role}` can only be given to a file that holds one automaton");
                     return Err(ReadError::of_file(&source.name, Cause::Unsupported(cause)));
                 };
                 machine.rename(role);
             }
         }
-        draft.finish()
+        linker.finish()
     }
 }
 

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use ksync_msc::Name;
 
-use super::draft::{Machine, Naming};
+use super::machine::{Machine, Naming};
 use crate::format::{Cause, ReadError};
 
 /// Gives each such graph the role that others talk to and nobody plays: one named in its file name, or else the only

@@ -1,11 +1,14 @@
 //! SCM, the format of McScM and ReSCu. Data and loss are refused, since leaving them out would change the answers.
 
+mod channels;
+
 use ksync_msc::{Kind, ProcessId, Semantics};
 
-use super::BadStates;
-use super::channels::{Channels, Use};
-use super::cursor::{Comments, Cursor, Word};
-use super::draft::{Draft, Machine, check_count};
+use self::channels::{Channels, Use};
+use crate::format::read::BadStates;
+use crate::format::read::cursor::{Comments, Cursor, Word};
+use crate::format::read::linker::{Linker, check_count};
+use crate::format::read::machine::Machine;
 use crate::format::{Cause, ReadError, Source};
 use crate::{Automaton, Effect, StateId, UnknownName};
 
@@ -19,7 +22,7 @@ struct Block<'a> {
     edges: Vec<(&'a str, Option<Use<'a>>, &'a str)>,
 }
 
-pub(super) fn read<'a>(source: &'a Source, draft: &mut Draft<'a>) -> Result<(), ReadError> {
+pub(super) fn read<'a>(source: &'a Source, linker: &mut Linker<'a>) -> Result<(), ReadError> {
     let mut cursor = Cursor::new(source, Comments::SCM)?;
     let start = cursor.offset;
     header(&mut cursor)?;
@@ -32,16 +35,16 @@ pub(super) fn read<'a>(source: &'a Source, draft: &mut Draft<'a>) -> Result<(), 
     let uses = blocks.iter().flat_map(|block| &block.edges).filter_map(|edge| edge.1);
     let channels = Channels::infer(&cursor, &names, uses)?;
     let shown = if channels.fit(Semantics::P2p) { Semantics::P2p } else { Semantics::Mailbox };
-    draft.state(shown, source, start)?;
-    if let Some(imposed) = draft.imposed.filter(|&imposed| !channels.fit(imposed)) {
-        draft.warn(
+    linker.state(shown, source, start)?;
+    if let Some(imposed) = linker.imposed.filter(|&imposed| !channels.fit(imposed)) {
+        linker.warn(
             source,
             start,
             format!("the channels are laid out as {shown}; read as {imposed}, this is another system"),
         );
     }
     for block in &blocks {
-        draft.add(machine(source, block, &names, &channels))?;
+        linker.add(machine(source, block, &names, &channels))?;
     }
     if cursor.eat_keyword("threshold")? {
         // It only tunes McScM's widening.
@@ -52,7 +55,7 @@ pub(super) fn read<'a>(source: &'a Source, draft: &mut Draft<'a>) -> Result<(), 
     if cursor.eat_keyword("bad_states")? {
         cursor.expect(":")?;
         while cursor.at("(") {
-            bad_group(&mut cursor, draft)?;
+            bad_group(&mut cursor, linker)?;
         }
     }
     if cursor.is_done() { Ok(()) } else { Err(cursor.expected("`to`, `state`, `automaton` or `bad_states`")) }
@@ -168,14 +171,14 @@ fn action<'a>(cursor: &mut Cursor<'a>, process: ProcessId) -> Result<Option<Use<
     Ok(action)
 }
 
-fn bad_group(cursor: &mut Cursor<'_>, draft: &mut Draft<'_>) -> Result<(), ReadError> {
+fn bad_group(cursor: &mut Cursor<'_>, linker: &mut Linker<'_>) -> Result<(), ReadError> {
     let offset = cursor.offset;
     cursor.expect("(")?;
     let mut group = BadStates::new();
     let mut only_control = true;
     while only_control && cursor.eat_keyword("automaton")? {
         let name = cursor.word("the automaton's name")?;
-        let automata = || draft.machines.iter().map(|machine| &machine.automaton);
+        let automata = || linker.machines.iter().map(|machine| &machine.automaton);
         let Some((process, automaton)) = automata().enumerate().find(|(_, automaton)| *automaton.name == *name.text)
         else {
             let unknown = UnknownName::new(name.text, "automaton", automata().map(|automaton| &automaton.name));
@@ -195,7 +198,7 @@ fn bad_group(cursor: &mut Cursor<'_>, draft: &mut Draft<'_>) -> Result<(), ReadE
         group.push((ProcessId::new(process), states));
     }
     if only_control && cursor.eat(")")? {
-        draft.bad_states.push(group);
+        linker.bad_states.push(group);
         return Ok(());
     }
     let mut depth = 1_usize;
@@ -206,8 +209,8 @@ fn bad_group(cursor: &mut Cursor<'_>, draft: &mut Draft<'_>) -> Result<(), ReadE
             _ => {}
         }
     }
-    draft.unchecked_bad_states += 1;
-    draft.warn(cursor.source, offset, "these bad states speak of queue contents or data, and are not checked");
+    linker.unchecked_bad_states += 1;
+    linker.warn(cursor.source, offset, "these bad states speak of queue contents or data, and are not checked");
     Ok(())
 }
 

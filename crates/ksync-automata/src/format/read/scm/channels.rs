@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use ksync_msc::{Kind, ProcessId, Semantics};
 
-use super::cursor::Cursor;
 use crate::format::ReadError;
+use crate::format::read::cursor::Cursor;
 
 /// A send or a receive on a channel.
 #[derive(Clone, Copy)]

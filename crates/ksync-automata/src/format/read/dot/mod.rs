@@ -2,8 +2,9 @@
 
 use ksync_msc::{Kind, Semantics};
 
-use super::cursor::{Comments, Cursor, is_identifier};
-use super::draft::{Draft, Machine, Naming};
+use crate::format::read::cursor::{Comments, Cursor, is_identifier};
+use crate::format::read::linker::Linker;
+use crate::format::read::machine::{Machine, Naming};
 use crate::format::{ReadError, Source};
 use crate::{Automaton, Effect};
 
@@ -25,7 +26,7 @@ struct Graph {
     edges: Vec<(Id, Id, Id)>,
 }
 
-pub(super) fn read<'a>(source: &'a Source, draft: &mut Draft<'a>) -> Result<(), ReadError> {
+pub(super) fn read<'a>(source: &'a Source, linker: &mut Linker<'a>) -> Result<(), ReadError> {
     let mut cursor = Cursor::new(source, Comments::DOT)?;
     loop {
         let offset = cursor.offset;
@@ -33,8 +34,8 @@ pub(super) fn read<'a>(source: &'a Source, draft: &mut Draft<'a>) -> Result<(), 
         cursor.expect_keyword("digraph")?;
         let name = if cursor.at("{") { String::new() } else { id(&mut cursor)?.text };
         let graph = body(&mut cursor)?;
-        let machine = machine(&cursor, offset, &name, &graph, draft)?;
-        draft.add(machine)?;
+        let machine = machine(&cursor, offset, &name, &graph, linker)?;
+        linker.add(machine)?;
         if cursor.is_done() {
             return Ok(());
         }
@@ -46,7 +47,7 @@ fn machine<'a>(
     offset: usize,
     name: &str,
     graph: &Graph,
-    draft: &mut Draft<'a>,
+    linker: &mut Linker<'a>,
 ) -> Result<Machine<'a>, ReadError> {
     let first = graph.nodes.first().map(|node| &node.0).or(graph.edges.first().map(|edge| &edge.0));
     let initial = first.ok_or_else(|| cursor.syntax(offset, "this graph has no nodes, so no initial state"))?;
@@ -59,7 +60,7 @@ fn machine<'a>(
     }
     if let Some(Id { text, offset }) = attribute(&graph.attributes, "semantics") {
         let known = [Semantics::Mailbox, Semantics::P2p].into_iter().find(|semantics| semantics.to_string() == *text);
-        draft.state(
+        linker.state(
             known.ok_or_else(|| cursor.syntax(*offset, "the semantics is `mailbox` or `p2p`"))?,
             cursor.source,
             *offset,
@@ -82,7 +83,7 @@ fn machine<'a>(
     if let Some(offset) = refined {
         let message =
             "refinements are dropped and messages match by name, so a fault may be one that the data rules out";
-        draft.warn(cursor.source, offset, message);
+        linker.warn(cursor.source, offset, message);
     }
     Ok(machine)
 }

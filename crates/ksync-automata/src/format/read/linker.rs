@@ -1,55 +1,19 @@
-//! Automata that have been parsed, with the places to blame if their names do not resolve.
+//! Collecting the machines of all sources, and resolving the names by which they refer to each other.
 
 use std::collections::{HashMap, HashSet};
 
 use ksync_msc::{Name, Semantics};
 
-use super::{BadStates, Model, roles};
+use super::machine::Machine;
+use super::model::{BadStates, Model};
+use super::roles;
 use crate::format::{Cause, Location, ReadError, Source, Warning};
-use crate::{Automaton, Effect, MAX_PROCESSES, System, UnknownName};
+use crate::{MAX_PROCESSES, System, UnknownName};
 
 /// Locating a warning scans the source, and nobody reads more than a few.
 const MOST_WARNINGS: usize = 100;
 
-/// How an automaton came by its name.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Naming {
-    Stated,
-    /// It has none, and goes by its position.
-    Position,
-    /// It is a DOT graph whose name says nothing.
-    Unknown,
-}
-
-pub(super) struct Machine<'a> {
-    pub(super) automaton: Automaton,
-    pub(super) naming: Naming,
-    /// Whether it may refer to a peer by position, as `.fsa` does.
-    pub(super) counts_peers: bool,
-    pub(super) source: &'a Source,
-    pub(super) offset: usize,
-    /// Where each of the automaton's peers is first mentioned.
-    pub(super) peer_offsets: Vec<usize>,
-}
-
-impl<'a> Machine<'a> {
-    pub(super) fn new(source: &'a Source, offset: usize, automaton: Automaton) -> Self {
-        Self { automaton, naming: Naming::Stated, counts_peers: false, source, offset, peer_offsets: Vec::new() }
-    }
-
-    /// Adds a transition whose peer is written at `offset`.
-    pub(super) fn transition(mut self, from: &str, effect: Effect<&str, &str>, to: &str, offset: usize) -> Self {
-        self.automaton = self.automaton.transition(from, effect, to);
-        self.peer_offsets.resize(self.automaton.peers.names.len(), offset);
-        self
-    }
-
-    pub(super) fn rename(&mut self, name: &str) {
-        (self.automaton.name, self.naming) = (name.into(), Naming::Stated);
-    }
-}
-
-pub(super) struct Draft<'a> {
+pub(super) struct Linker<'a> {
     pub(super) machines: Vec<Machine<'a>>,
     /// The semantics that the user asked for.
     pub(super) imposed: Option<Semantics>,
@@ -59,7 +23,7 @@ pub(super) struct Draft<'a> {
     pub(super) unchecked_bad_states: usize,
 }
 
-impl<'a> Draft<'a> {
+impl<'a> Linker<'a> {
     pub(super) fn new(imposed: Option<Semantics>) -> Self {
         Self {
             machines: Vec::new(),

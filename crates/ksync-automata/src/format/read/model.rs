@@ -1,0 +1,23 @@
+//! What reading gives.
+
+use ksync_msc::ProcessId;
+
+use crate::format::Warning;
+use crate::{StateId, System};
+
+/// One group of an SCM file's `bad_states`: each of these processes is in one of the states beside it.
+pub type BadStates = Vec<(ProcessId, Vec<StateId>)>;
+
+/// A system, and what else its files had to say.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Model {
+    /// The system.
+    pub system: System,
+    /// What was dropped or looks doubtful.
+    pub warnings: Vec<Warning>,
+    /// The groups of `bad_states` that speak of control states alone. Reaching any of them is an error.
+    pub bad_states: Vec<BadStates>,
+    /// How many further groups speak of queues or data, and were left out.
+    pub unchecked_bad_states: usize,
+}
