@@ -1,6 +1,7 @@
 //! Systems, their real queues and their files, through the public interface.
 
 mod building;
+mod dot;
 mod queues;
 mod reading;
 mod refusals;

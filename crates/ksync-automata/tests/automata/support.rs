@@ -7,6 +7,10 @@ pub fn read(files: &[(&str, &str)]) -> Result<Model, ReadError> {
     Reader::new().read(&sources)
 }
 
+pub fn warnings(files: &[(&str, &str)]) -> Vec<String> {
+    read(files).unwrap().warnings.iter().map(ToString::to_string).collect()
+}
+
 pub fn system(text: &str) -> System {
     text.parse().unwrap_or_else(|error| panic!("{error:#}"))
 }

@@ -35,7 +35,7 @@ pub enum Format {
     Fsa,
     /// KMC's local types.
     LocalTypes,
-    /// Endpoint automata in DOT, as Rumpsteak, nuscr and Scribble write them.
+    /// Automata in DOT, as Rumpsteak, nuscr, Scribble, ChorGram and people write them.
     Dot,
     /// SCM, the format of McScM and ReSCu.
     Scm,
@@ -46,6 +46,10 @@ pub enum Format {
 impl Format {
     /// Tells the format from the first words of an input.
     fn detect(source: &Source) -> Result<Self, ReadError> {
+        // Only in DOT do comments not nest.
+        if dot::opens_a_graph(source) {
+            return Ok(Self::Dot);
+        }
         let mut cursor = Cursor::new(source, Comments::ANY)?;
         let start = cursor.clone();
         let word = cursor.try_word()?.map(|word| word.text.to_ascii_lowercase());

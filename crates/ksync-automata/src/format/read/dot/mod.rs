@@ -1,201 +1,173 @@
-//! Endpoint automata in DOT: one `digraph` for each role, with edges labelled `peer!message(payload)`.
+//! Automata in DOT: a `digraph` for each role, or one with a subgraph for each.
+//!
+//! Reading takes three steps. [`syntax`] parses, [`graph`] builds what Graphviz would, and the rest gives that a meaning.
 
-use ksync_msc::{Kind, Semantics};
+mod drawing;
+mod graph;
+#[cfg(test)]
+mod graphviz_tests;
+mod initial;
+mod label;
+mod subgraphs;
+mod syntax;
+mod text;
 
-use crate::format::read::cursor::{Comments, Cursor, is_identifier};
-use crate::format::read::linker::Linker;
-use crate::format::read::machine::{Machine, Naming};
-use crate::format::{ReadError, Source};
-use crate::{Automaton, Effect};
+use std::collections::HashMap;
 
-/// An identifier, with its quotes and escapes removed.
-#[derive(Clone)]
-struct Id {
-    text: String,
-    offset: usize,
-}
+use ksync_msc::Semantics;
 
-type Attributes = Vec<(Id, Id)>;
-
-#[derive(Default)]
-struct Graph {
-    attributes: Attributes,
-    /// The declared nodes, and whether each is drawn as accepting.
-    nodes: Vec<(Id, bool)>,
-    /// Source, label and target.
-    edges: Vec<(Id, Id, Id)>,
-}
+use self::drawing::Drawing;
+use self::graph::{Graph, MOST_ITEMS, NodeId};
+use self::syntax::Parser;
+pub(super) use self::syntax::opens_a_graph;
+use super::linker::Linker;
+use super::machine::{Machine, Naming};
+use crate::Automaton;
+use crate::format::{Cause, ReadError, Source};
+use crate::names::Distinct;
 
 pub(super) fn read<'a>(source: &'a Source, linker: &mut Linker<'a>) -> Result<(), ReadError> {
-    let mut cursor = Cursor::new(source, Comments::DOT)?;
+    let mut parser = Parser::new(source)?;
+    let mut allowance = MOST_ITEMS;
     loop {
-        let offset = cursor.offset;
-        cursor.eat_keyword("strict")?;
-        cursor.expect_keyword("digraph")?;
-        let name = if cursor.at("{") { String::new() } else { id(&mut cursor)?.text };
-        let graph = body(&mut cursor)?;
-        let machine = machine(&cursor, offset, &name, &graph, linker)?;
-        linker.add(machine)?;
-        if cursor.is_done() {
+        let tree = parser.graph()?;
+        if let Some(word) = &tree.loose_word {
+            let message = format!("`{}` is read as one name, but Graphviz needs quotes round it", word.text);
+            linker.warn(source, word.offset, message);
+        }
+
+        let too_large = Cause::Limit { what: "edges and attributes", limit: MOST_ITEMS };
+        let graph = Graph::of(&tree, &mut allowance).map_err(|_| source.error(tree.offset, too_large))?;
+        GraphReader { source, offset: tree.offset, graph: &graph, linker }.read()?;
+        if parser.is_done() {
             return Ok(());
         }
     }
 }
 
-fn machine<'a>(
-    cursor: &Cursor<'a>,
+struct GraphReader<'a, 'g> {
+    source: &'a Source,
     offset: usize,
-    name: &str,
-    graph: &Graph,
-    linker: &mut Linker<'a>,
-) -> Result<Machine<'a>, ReadError> {
-    let first = graph.nodes.first().map(|node| &node.0).or(graph.edges.first().map(|edge| &edge.0));
-    let initial = first.ok_or_else(|| cursor.syntax(offset, "this graph has no nodes, so no initial state"))?;
-    let mut machine = Machine::new(cursor.source, offset, Automaton::new(name, &initial.text));
-    if matches!(name, "" | "G") {
-        machine.naming = Naming::Unknown;
-    }
-    if let Some(role) = attribute(&graph.attributes, "role") {
-        machine.rename(&role.text);
-    }
-    if let Some(Id { text, offset }) = attribute(&graph.attributes, "semantics") {
-        let known = [Semantics::Mailbox, Semantics::P2p].into_iter().find(|semantics| semantics.to_string() == *text);
-        linker.state(
-            known.ok_or_else(|| cursor.syntax(*offset, "the semantics is `mailbox` or `p2p`"))?,
-            cursor.source,
-            *offset,
-        )?;
-    }
-    for (node, accepting) in &graph.nodes {
-        machine.automaton = machine.automaton.state(&node.text);
-        if *accepting {
-            machine.automaton = machine.automaton.accepting(&node.text);
+    graph: &'g Graph<'g>,
+    linker: &'g mut Linker<'a>,
+}
+
+impl<'a> GraphReader<'a, '_> {
+    fn read(mut self) -> Result<(), ReadError> {
+        self.read_semantics()?;
+        let whole = Drawing::of(self.graph, self.source, self.linker)?;
+        if let Some(refined) = whole.transitions.iter().find(|transition| transition.action.is_refined) {
+            let message =
+                "refinements are dropped and messages match by name, so a fault may be one that the data rules out";
+            self.linker.warn(self.source, refined.offset, message);
         }
-    }
-    let mut refined = None;
-    for (from, label, to) in &graph.edges {
-        let (effect, rest) = effect(cursor, label)?;
-        if rest.contains(['{', '<', '[']) && (rest.contains('{') || !rest.ends_with(')')) {
-            refined.get_or_insert(label.offset);
-        }
-        machine = machine.transition(&from.text, effect, &to.text, label.offset);
-    }
-    if let Some(offset) = refined {
-        let message =
-            "refinements are dropped and messages match by name, so a fault may be one that the data rules out";
-        linker.warn(cursor.source, offset, message);
-    }
-    Ok(machine)
-}
 
-/// Splits a label into its effect and whatever follows the message's name.
-fn effect<'l>(cursor: &Cursor<'_>, label: &'l Id) -> Result<(Effect<&'l str, &'l str>, &'l str), ReadError> {
-    let text = label.text.trim();
-    if matches!(text, "tau" | "τ") {
-        return Ok((Effect::Internal, ""));
-    }
-    let (peer, action) = text.split_at(text.find(['!', '?', '(']).or(text.find("-/-")).unwrap_or(0));
-    if ["!!", "??", "(!!)", "(??)", "-/-"].iter().any(|mark| action.starts_with(mark)) || peer.contains("-/-") {
-        return Err(cursor.unsupported(label.offset, "connection actions are not supported: every queue always exists"));
-    }
-    let kind = match action.chars().next() {
-        Some('!') if !peer.is_empty() => Kind::Send,
-        Some('?') if !peer.is_empty() => Kind::Receive,
-        _ => {
-            return Err(cursor.syntax(label.offset, "expected a label such as `peer!message`, `peer?message` or `tau`"));
-        }
-    };
-    let message = &action[1..];
-    let (name, rest) = message.split_at(message.find(['(', '<', '[', '{']).unwrap_or(message.len()));
-    // Scribble lets a message have a payload and no name.
-    let name = if name.trim().is_empty() { "()" } else { name.trim() };
-    Ok((Effect::new(kind, peer.trim(), name), rest))
-}
-
-fn attribute<'g>(attributes: &'g Attributes, key: &str) -> Option<&'g Id> {
-    attributes.iter().rev().find(|(other, _)| other.text == key).map(|(_, value)| value)
-}
-
-fn body(cursor: &mut Cursor<'_>) -> Result<Graph, ReadError> {
-    let mut graph = Graph::default();
-    let mut accepting_by_default = false;
-    cursor.expect("{")?;
-    while !cursor.eat("}")? {
-        if cursor.at_keyword("subgraph") || cursor.at("{") {
-            return Err(
-                cursor.unsupported(cursor.offset, "subgraphs are not supported: give each role a digraph of its own")
-            );
-        } else if cursor.eat_keyword("graph")? {
-            graph.attributes.extend(attributes(cursor)?);
-        } else if cursor.eat_keyword("node")? {
-            accepting_by_default = drawn_accepting(&attributes(cursor)?).unwrap_or(accepting_by_default);
-        } else if cursor.eat_keyword("edge")? {
-            attributes(cursor)?;
-        } else if !cursor.eat(";")? {
-            statement(cursor, &mut graph, accepting_by_default)?;
-        }
-    }
-    Ok(graph)
-}
-
-fn statement(cursor: &mut Cursor<'_>, graph: &mut Graph, accepting_by_default: bool) -> Result<(), ReadError> {
-    let first = id(cursor)?;
-    if cursor.eat("=")? {
-        graph.attributes.push((first, id(cursor)?));
-    } else if cursor.eat("->")? {
-        let second = id(cursor)?;
-        if cursor.at("->") {
-            return Err(cursor.unsupported(cursor.offset, "write each transition as an edge of its own"));
-        }
-        let label = attribute(&attributes(cursor)?, "label").cloned();
-        let label = label
-            .ok_or_else(|| cursor.syntax(first.offset, "this edge has no label; an internal step is labelled `tau`"))?;
-        graph.edges.push((first, label, second));
-    } else {
-        graph.nodes.push((first, drawn_accepting(&attributes(cursor)?).unwrap_or(accepting_by_default)));
-    }
-    Ok(())
-}
-
-fn drawn_accepting(attributes: &Attributes) -> Option<bool> {
-    attribute(attributes, "shape").map(|shape| shape.text == "doublecircle")
-}
-
-fn attributes(cursor: &mut Cursor<'_>) -> Result<Attributes, ReadError> {
-    let mut attributes = Vec::new();
-    while cursor.eat("[")? {
-        while !cursor.eat("]")? {
-            let key = id(cursor)?;
-            cursor.expect("=")?;
-            attributes.push((key, id(cursor)?));
-            if !cursor.eat(",")? {
-                cursor.eat(";")?;
+        match subgraphs::split(self.graph, whole) {
+            Ok(parts) => {
+                for (scope, part) in parts {
+                    let offset = scope.name.map_or(self.offset, |name| name.offset);
+                    self.add_machine(&part, subgraphs::stated_role(scope), offset)?;
+                }
+                Ok(())
+            }
+            Err(whole) => {
+                let root = self.graph.root();
+                let name = root.name.map(text::name).filter(|name| !matches!(&**name, "" | "G"));
+                self.add_machine(&whole, root.attributes.get("role").map(text::name).or(name), self.offset)
             }
         }
     }
-    Ok(attributes)
-}
 
-fn id(cursor: &mut Cursor<'_>) -> Result<Id, ReadError> {
-    let offset = cursor.offset;
-    if !cursor.at("\"") {
-        return match cursor.span(|c| is_identifier(c) || matches!(c, '.' | '+')) {
-            0 => Err(cursor.expected("a name or a quoted string")),
-            length => Ok(Id { text: cursor.advance(length)?.text.to_owned(), offset }),
-        };
+    fn read_semantics(&mut self) -> Result<(), ReadError> {
+        let Some(stated) = self.graph.root().attributes.get("semantics") else { return Ok(()) };
+        let known = [Semantics::Mailbox, Semantics::P2p].into_iter().find(|known| known.to_string() == stated.text);
+        let semantics = known.ok_or_else(|| self.error(stated.offset, "the semantics is `mailbox` or `p2p`"))?;
+        self.linker.state(semantics, self.source, stated.offset)
     }
-    let mut text = String::new();
-    let mut chars = cursor.rest().char_indices().skip(1);
-    while let Some((at, c)) = chars.next() {
-        match c {
-            '"' => return cursor.advance(at + 1).map(|_| Id { text, offset: offset + 1 }),
-            '\\' => match chars.next() {
-                Some((_, '\n')) | None => {}
-                Some((_, escaped @ ('"' | '\\'))) => text.push(escaped),
-                Some((_, other)) => text.extend(['\\', other]),
-            },
-            _ => text.push(c),
+
+    fn add_machine(&mut self, drawing: &Drawing, role: Option<String>, offset: usize) -> Result<(), ReadError> {
+        let owner = self.owner(drawing)?;
+        let is_chorgram = owner.is_some();
+        let mut distinct = Distinct::default();
+        let names: HashMap<NodeId, String> =
+            drawing.states.iter().map(|&state| (state, distinct.claim(&self.state_name(state, is_chorgram)))).collect();
+
+        let mut automaton = match drawing.starts[..] {
+            [] => Automaton::new("", &names[&self.unmarked_initial(drawing, is_chorgram, &names)?]),
+            [only] => Automaton::new("", &names[&only]),
+            _ => {
+                let start = distinct.claim("start");
+                let choice = Automaton::new("", &start);
+                drawing.starts.iter().fold(choice, |choice, state| choice.internal(&start, &names[state]))
+            }
+        };
+        for state in &drawing.states {
+            automaton = automaton.state(&names[state]);
+            if self.graph.node(*state).attributes.text("shape") == "doublecircle" {
+                automaton = automaton.accepting(&names[state]);
+            }
+        }
+
+        let mut machine = Machine::new(self.source, offset, automaton);
+        match owner.or(role.as_deref()) {
+            Some(role) => machine.rename(role),
+            None => machine.naming = Naming::Unknown,
+        }
+        for edge in &drawing.transitions {
+            let effect = edge.action.effect.map(String::as_str, String::as_str);
+            machine = machine.transition(&names[&edge.from], effect, &names[&edge.to], edge.offset);
+        }
+        self.linker.add(machine)
+    }
+
+    /// The role that acts in the labels that name one. They must agree.
+    fn owner<'d>(&self, drawing: &'d Drawing) -> Result<Option<&'d str>, ReadError> {
+        let mut owners =
+            drawing.transitions.iter().filter_map(|edge| Some((edge.action.owner.as_deref()?, edge.offset)));
+        let Some((first, _)) = owners.next() else { return Ok(None) };
+        match owners.find(|&(owner, _)| owner != first) {
+            Some((other, offset)) => Err(self.error(
+                offset,
+                format!(
+                    "this is a step of {other}, among those of {first}; give each role a subgraph with states of its \
+                     own, and name the sender first in `sender·receiver ? message` too"
+                ),
+            )),
+            None => Ok(Some(first)),
         }
     }
-    Err(cursor.syntax(offset, "this string is never closed"))
+
+    /// ChorGram's ids start with the role, and the label has the state's own name.
+    fn state_name(&self, state: NodeId, is_chorgram: bool) -> String {
+        let node = self.graph.node(state);
+        match node.attributes.get("label").filter(|label| is_chorgram && label.text != r"\N") {
+            Some(label) => text::shown(label).trim().to_owned(),
+            None => text::name(node.id),
+        }
+    }
+
+    fn unmarked_initial(
+        &mut self,
+        drawing: &Drawing,
+        is_chorgram: bool,
+        names: &HashMap<NodeId, String>,
+    ) -> Result<NodeId, ReadError> {
+        let initial = initial::choose(self.graph, drawing, is_chorgram)
+            .ok_or_else(|| self.error(self.offset, "this graph has no nodes, so no initial state"))?;
+        if let Some(rival) = initial.rival {
+            let message = format!(
+                "`{}` is taken as the initial state, since it is mentioned first; to start in `{}`, add \
+                 `__start [shape=point]; __start -> \"{}\"`",
+                names[&initial.state],
+                names[&rival],
+                self.graph.node(rival).id.text.replace('"', "\\\""),
+            );
+            self.linker.warn(self.source, self.graph.node(initial.state).id.offset, message);
+        }
+        Ok(initial.state)
+    }
+
+    fn error(&self, offset: usize, message: impl Into<String>) -> ReadError {
+        self.source.error(offset, Cause::Syntax(message.into()))
+    }
 }
