@@ -12,6 +12,7 @@
 
 mod error;
 mod read;
+mod scm_words;
 mod source;
 mod write;
 

@@ -65,3 +65,33 @@ fn what_is_too_large_or_not_text_is_refused() {
         "f:1025:1: more than 1024 processes, which is the limit"
     );
 }
+
+#[test]
+fn scm_skips_nothing_that_it_did_not_understand() {
+    let automaton = "automaton p : initial : 0 state 0 : to 1 : when true ; state 1 :";
+    let cases = [
+        ("threshold : m > 0 bad_state : (automaton p : in 1 : true)", "found `bad_state`"),
+        ("threshold : bad_state : (automaton p : in 1 : true)", "expected a comparison"),
+        ("threshold : m > 0 automaton q : initial : 0", "found `automaton`"),
+        ("threshold : m > automaton q : initial : 0", "found `automaton`"),
+        ("bad_states : (automaton p : in 0 : true autmaton p : in 1 : true)", "found `autmaton`"),
+        ("bad_states : (automaton p :)", "expected `in`"),
+        ("bad_states : (automaton p : in 0 : x > 0 in 7 : true)", "no state of p named `7`"),
+        ("bad_states : (automaton p : in 0 : true with (a.b (automaton p : in 1 : true)))", "expected `.`, `|` or `)`"),
+        ("bad_states : (automaton p : in 0 : true) automaton p : in 1 : true", "opens a group"),
+    ];
+    for (end, cause) in cases {
+        let error = read(&[("f", &format!("{automaton} {end}"))]).unwrap_err().to_string();
+        assert!(error.contains(cause), "{end}\ngave {error}");
+    }
+    let unended = read(&[("f", &format!("parameters : real a lossy : 0 real b ; {automaton}"))]).unwrap_err();
+    assert_eq!(unended.to_string(), "f:1:21: expected `;`, found `lossy`");
+
+    let brackets = ["(", "a", ")"].map(|part| part.repeat(if part == "a" { 1 } else { 100_000 })).concat();
+    let whole = format!(
+        "parameters : real a = -1.5 ; {automaton} threshold : a >= 2 *_f (b - 1), sqrt a <= 3 bad_states :
+         (automaton p : in 1 : (true)) (automaton p : in 0 : not (a == 0) in 1 : true) (with {brackets}^+ . # . (_|a))"
+    );
+    let model = read(&[("f", &whole)]).unwrap();
+    assert_eq!((model.bad_states.len(), model.unchecked_bad_states), (1, 2));
+}

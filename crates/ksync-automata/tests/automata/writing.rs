@@ -77,3 +77,12 @@ fn promela_has_the_bound_and_declares_exclusive_channels() {
     assert_eq!(["= [7] of", "xs ", "xr "].map(|part| p2p.matches(part).count()), [2, 2, 2]);
     assert_eq!(["= [7] of", "xs ", "xr "].map(|part| mailbox.matches(part).count()), [1, 0, 1]);
 }
+
+#[test]
+fn scm_uses_no_word_that_mcscm_reserves_as_a_name() {
+    let labels = ["α", "cast", "sqrt_f", "uncontrollable", "casts"];
+    let sends: String = labels.iter().map(|label| format!("A!{label}; A?{label}; ")).collect();
+    let text = Output::Scm.write(&system(&format!("A: {sends} end"))).text;
+    let declared: Vec<&str> = text.lines().filter_map(|line| line.strip_prefix("real ")?.strip_suffix(" ;")).collect();
+    assert_eq!(declared, ["casts", "n__", "n_cast", "n_sqrt_f", "n_uncontrollable"]);
+}

@@ -6,34 +6,12 @@ use ksync_msc::{Kind, Name, ProcessId, Semantics};
 
 use super::Written;
 use super::spelling::{is_c_identifier, respell};
+use crate::format::scm_words::is_reserved;
 use crate::names::Distinct;
 use crate::{Envelope, Process, System, Transition};
 
-const KEYWORDS: [&str; 20] = [
-    "and",
-    "automaton",
-    "bad_states",
-    "false",
-    "in",
-    "initial",
-    "int",
-    "lossy",
-    "nb_channels",
-    "not",
-    "or",
-    "parameters",
-    "real",
-    "scm",
-    "state",
-    "threshold",
-    "to",
-    "true",
-    "when",
-    "with",
-];
-
 fn is_name(name: &str) -> bool {
-    is_c_identifier(name) && !KEYWORDS.contains(&name)
+    is_c_identifier(name) && !is_reserved(name)
 }
 
 fn is_number(name: &Name) -> bool {

@@ -1,16 +1,20 @@
 //! SCM, the format of McScM and ReSCu. Data and loss are refused, since leaving them out would change the answers.
 
+mod bad_states;
 mod channels;
+mod expression;
+mod number;
 
 use ksync_msc::{Kind, ProcessId, Semantics};
 
 use self::channels::{Channels, Use};
-use crate::format::read::BadStates;
+use self::expression::Expression;
+use self::number::number;
 use crate::format::read::cursor::{Comments, Cursor, Word};
 use crate::format::read::linker::{Linker, check_count};
 use crate::format::read::machine::Machine;
-use crate::format::{Cause, ReadError, Source};
-use crate::{Automaton, Effect, StateId, UnknownName};
+use crate::format::{ReadError, Source};
+use crate::{Automaton, Effect};
 
 /// The state from which one of several initial states is chosen. SCM's own states are numbers.
 const START: &str = "start";
@@ -47,18 +51,17 @@ pub(super) fn read<'a>(source: &'a Source, linker: &mut Linker<'a>) -> Result<()
         linker.add(machine(source, block, &names, &channels))?;
     }
     if cursor.eat_keyword("threshold")? {
-        // It only tunes McScM's widening.
-        while !cursor.is_done() && !cursor.at_keyword("bad_states") {
-            skip_token(&mut cursor)?;
-        }
+        threshold(&mut cursor)?;
     }
+    let mut expected = "`to`, `state`, `automaton` or `bad_states`";
     if cursor.eat_keyword("bad_states")? {
+        expected = "`(`, which opens a group of bad states";
         cursor.expect(":")?;
         while cursor.at("(") {
-            bad_group(&mut cursor, linker)?;
+            bad_states::group(&mut cursor, linker)?;
         }
     }
-    if cursor.is_done() { Ok(()) } else { Err(cursor.expected("`to`, `state`, `automaton` or `bad_states`")) }
+    if cursor.is_done() { Ok(()) } else { Err(cursor.expected(expected)) }
 }
 
 fn machine<'a>(source: &'a Source, block: &Block<'a>, names: &[&str], channels: &Channels<'a>) -> Machine<'a> {
@@ -104,15 +107,43 @@ fn header(cursor: &mut Cursor<'_>) -> Result<(), ReadError> {
     if cursor.eat_keyword("parameters")? {
         cursor.expect(":")?;
         while cursor.eat_keyword("int")? || cursor.eat_keyword("real")? {
-            while !cursor.eat(";")? {
-                if cursor.at_keyword("automaton") {
-                    return Err(cursor.expected("`;`"));
-                }
-                skip_token(cursor)?;
-            }
+            declaration(cursor)?;
         }
     }
     Ok(())
+}
+
+/// The names after `int` or `real`, each perhaps with a value.
+fn declaration(cursor: &mut Cursor<'_>) -> Result<(), ReadError> {
+    loop {
+        cursor.word("a message")?;
+        if cursor.eat("=")? {
+            expression::data(cursor)?;
+        }
+        if !cursor.eat(",")? {
+            return cursor.expect(";");
+        }
+    }
+}
+
+/// Comparisons that only tune McScM's widening.
+fn threshold(cursor: &mut Cursor<'_>) -> Result<(), ReadError> {
+    cursor.expect(":")?;
+    let mut has_more = !cursor.is_done() && !cursor.at_keyword("bad_states");
+    while has_more {
+        let start = cursor.clone();
+        if expression::data(cursor)? != Expression::Comparison {
+            return Err(start.expected("a comparison"));
+        }
+        has_more = cursor.eat(",")?;
+    }
+
+    cursor.eat(";")?;
+    if cursor.is_done() || cursor.at_keyword("bad_states") {
+        Ok(())
+    } else {
+        Err(cursor.expected("`,` or `bad_states`"))
+    }
 }
 
 fn block<'a>(cursor: &mut Cursor<'a>, process: ProcessId) -> Result<Block<'a>, ReadError> {
@@ -130,14 +161,14 @@ fn block<'a>(cursor: &mut Cursor<'a>, process: ProcessId) -> Result<Block<'a>, R
     cursor.expect_keyword("initial")?;
     cursor.expect(":")?;
     while block.initial.is_empty() || cursor.eat(",")? {
-        block.initial.push(number(cursor, "a state's number")?);
+        block.initial.push(number(cursor, "a state's number")?.text);
     }
     while cursor.eat_keyword("state")? {
-        let from = number(cursor, "a state's number")?;
+        let from = number(cursor, "a state's number")?.text;
         block.states.push(from);
         cursor.expect(":")?;
         while cursor.eat_keyword("to")? {
-            let to = number(cursor, "a state's number")?;
+            let to = number(cursor, "a state's number")?.text;
             block.edges.push((from, action(cursor, process)?, to));
         }
     }
@@ -154,7 +185,7 @@ fn action<'a>(cursor: &mut Cursor<'a>, process: ProcessId) -> Result<Option<Use<
     }
     let mut action = None;
     if cursor.eat(",")? {
-        let (offset, channel) = (cursor.offset, number(cursor, "a channel's number")?);
+        let Word { text: channel, offset } = number(cursor, "a channel's number")?;
         let kind = if cursor.eat("!")? {
             Kind::Send
         } else if cursor.eat("?")? {
@@ -169,65 +200,4 @@ fn action<'a>(cursor: &mut Cursor<'a>, process: ProcessId) -> Result<Option<Use<
     }
     cursor.expect(";")?;
     Ok(action)
-}
-
-fn bad_group(cursor: &mut Cursor<'_>, linker: &mut Linker<'_>) -> Result<(), ReadError> {
-    let offset = cursor.offset;
-    cursor.expect("(")?;
-    let mut group = BadStates::new();
-    let mut only_control = true;
-    while only_control && cursor.eat_keyword("automaton")? {
-        let name = cursor.word("the automaton's name")?;
-        let automata = || linker.machines.iter().map(|machine| &machine.automaton);
-        let Some((process, automaton)) = automata().enumerate().find(|(_, automaton)| *automaton.name == *name.text)
-        else {
-            let unknown = UnknownName::new(name.text, "automaton", automata().map(|automaton| &automaton.name));
-            return Err(cursor.source.error(name.offset, Cause::Unknown(unknown)));
-        };
-        cursor.expect(":")?;
-        let mut states = Vec::new();
-        while only_control && cursor.eat_keyword("in")? {
-            let (at, state) = (cursor.offset, number(cursor, "a state's number")?);
-            let unknown = || {
-                cursor.source.error(at, Cause::Unknown(UnknownName::state(state, name.text, &automaton.states.names)))
-            };
-            states.push(StateId::new(automaton.states.get(state).ok_or_else(unknown)?));
-            cursor.expect(":")?;
-            only_control = cursor.eat_keyword("true")?;
-        }
-        group.push((ProcessId::new(process), states));
-    }
-    if only_control && cursor.eat(")")? {
-        linker.bad_states.push(group);
-        return Ok(());
-    }
-    let mut depth = 1_usize;
-    while depth > 0 {
-        match skip_token(cursor)? {
-            "(" => depth += 1,
-            ")" => depth -= 1,
-            _ => {}
-        }
-    }
-    linker.unchecked_bad_states += 1;
-    linker.warn(cursor.source, offset, "these bad states speak of queue contents or data, and are not checked");
-    Ok(())
-}
-
-/// A number, without leading zeros so that it has one spelling.
-fn number<'a>(cursor: &mut Cursor<'a>, what: &str) -> Result<&'a str, ReadError> {
-    match cursor.span(|c| c.is_ascii_digit()) {
-        0 => Err(cursor.expected(what)),
-        length => Ok(Some(cursor.advance(length)?.text.trim_start_matches('0'))
-            .filter(|digits| !digits.is_empty())
-            .unwrap_or("0")),
-    }
-}
-
-fn skip_token<'a>(cursor: &mut Cursor<'a>) -> Result<&'a str, ReadError> {
-    match (cursor.try_word()?, cursor.rest().chars().next()) {
-        (Some(word), _) => Ok(word.text),
-        (None, Some(c)) => Ok(cursor.advance(c.len_utf8())?.text),
-        (None, None) => Err(cursor.expected("more")),
-    }
 }

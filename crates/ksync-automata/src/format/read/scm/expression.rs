@@ -1,0 +1,114 @@
+//! Recognising SCM's expressions. None is evaluated, but each must be well formed, or it could swallow what follows.
+
+use crate::format::ReadError;
+use crate::format::read::cursor::Cursor;
+use crate::format::scm_words::{is_function, is_keyword};
+
+const COMPARISONS: [&str; 7] = ["==", "!=", "<>", "<=", ">=", "<", ">"];
+const ARITHMETIC: [&str; 6] = ["+", "-", "*", "/", "%", "^"];
+
+/// What an expression over data is, as far as the reader cares.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Expression {
+    /// Just `true`, perhaps in brackets.
+    True,
+    Comparison,
+    Other,
+}
+
+/// Passes over an expression over data.
+pub(super) fn data(cursor: &mut Cursor<'_>) -> Result<Expression, ReadError> {
+    let mut kind = Expression::True;
+    let mut depth = 0_usize;
+    loop {
+        if cursor.eat("(")? {
+            depth += 1;
+            continue;
+        }
+        if !cursor.eat_keyword("true")? {
+            kind = if kind == Expression::True { Expression::Other } else { kind };
+            if eat_prefix(cursor)? {
+                continue;
+            }
+            operand(cursor)?;
+        }
+
+        while depth > 0 && cursor.eat(")")? {
+            depth -= 1;
+        }
+        if eat_any(cursor, &COMPARISONS)? || cursor.eat("=")? {
+            kind = Expression::Comparison;
+        } else if eat_arithmetic(cursor)? || cursor.eat_keyword("and")? || cursor.eat_keyword("or")? {
+            kind = if kind == Expression::True { Expression::Other } else { kind };
+        } else if depth > 0 {
+            return Err(cursor.expected("an operator or `)`"));
+        } else {
+            return Ok(kind);
+        }
+    }
+}
+
+/// Passes over a regular expression over the contents of the channels.
+pub(super) fn queue_contents(cursor: &mut Cursor<'_>) -> Result<(), ReadError> {
+    let mut depth = 0_usize;
+    loop {
+        while cursor.eat("(")? {
+            depth += 1;
+        }
+        if !cursor.eat("#")? {
+            name(cursor, "a message, `_`, `#` or `(`")?;
+        }
+
+        loop {
+            if cursor.eat("^")? {
+                if !eat_any(cursor, &["*", "+"])? {
+                    return Err(cursor.expected("`*` or `+`"));
+                }
+            } else if depth > 0 && cursor.eat(")")? {
+                depth -= 1;
+            } else {
+                break;
+            }
+        }
+        if !eat_any(cursor, &[".", "|"])? {
+            return if depth == 0 { Ok(()) } else { Err(cursor.expected("`.`, `|` or `)`")) };
+        }
+    }
+}
+
+fn eat_any(cursor: &mut Cursor<'_>, tokens: &[&str]) -> Result<bool, ReadError> {
+    tokens.iter().find(|token| cursor.at(token)).map_or(Ok(false), |token| cursor.eat(token))
+}
+
+fn eat_prefix(cursor: &mut Cursor<'_>) -> Result<bool, ReadError> {
+    if cursor.clone().try_word()?.is_some_and(|word| word.text == "not" || is_function(word.text)) {
+        return cursor.try_word().map(|_| true);
+    }
+    eat_any(cursor, &["-", "+"])
+}
+
+/// An operator may name the type that it computes in, as in `+_f`.
+fn eat_arithmetic(cursor: &mut Cursor<'_>) -> Result<bool, ReadError> {
+    let is_eaten = eat_any(cursor, &ARITHMETIC)?;
+    let is_typed =
+        cursor.offset == cursor.previous_end && ["_i", "_f", "_d", "_l", "_q"].iter().any(|t| cursor.at_keyword(t));
+    if is_eaten && is_typed {
+        cursor.try_word()?;
+    }
+    Ok(is_eaten)
+}
+
+fn operand(cursor: &mut Cursor<'_>) -> Result<(), ReadError> {
+    if cursor.rest().starts_with(|c: char| c.is_ascii_digit() || c == '.') {
+        return cursor.advance(cursor.span(|c| c.is_ascii_digit() || matches!(c, '.' | 'e' | 'E'))).map(drop);
+    }
+    if cursor.eat_keyword("false")? { Ok(()) } else { name(cursor, "a number, a name or `(`") }
+}
+
+fn name(cursor: &mut Cursor<'_>, what: &str) -> Result<(), ReadError> {
+    let before = cursor.clone();
+    match cursor.try_word()? {
+        Some(word) if !is_keyword(word.text) => Ok(()),
+        _ => Err(before.expected(what)),
+    }
+}
