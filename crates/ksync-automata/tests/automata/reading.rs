@@ -1,7 +1,7 @@
 use ksync_automata::format::{Format, MAX_NESTING, Reader, Source};
 use ksync_automata::msc::Semantics;
 
-use crate::support::{outline, read, system};
+use crate::support::{outline, read, system, warnings};
 
 const FSA: &str = ".outputs é\n.state graph\na 1 ! größe b\n.marking a\n.end\n.outputs\n.state graph\nc é ? größe c\n.marking c\n.accepting c\n.end\n";
 const TYPES: &str = "-- note\nA: rec x . {B!été<int>; x, B!stop; end}\nB: rec x . {A?été<int>; x, A?stop; end}\n";
@@ -127,4 +127,21 @@ fn the_way_a_file_was_saved_makes_no_difference() {
 fn a_format_can_be_imposed() {
     let error = Reader::new().format(Format::Fsa).read(&[Source::new("x", DOT).unwrap()]).unwrap_err();
     assert_eq!(error.to_string(), "x:1:1: expected `.outputs`, found `digraph`");
+}
+
+#[test]
+fn fsa_warns_where_it_could_be_read_another_way() {
+    let machine = |name: &str, edge: &str| format!(".outputs {name}\n.state graph\n{edge}\n.marking q0\n.end\n");
+    let (left, right) = (machine("Left", "q0 1 ! go q1"), machine("Right", "q0 0 ? go q1"));
+    let only = |files: &[(&str, &str)]| warnings(files).join("\n");
+
+    assert!(only(&[("f", &(machine("A", "q0 1 ! a q0--done") + &right))]).starts_with("f:3:12: the name is `q0`"));
+    assert!(only(&[("f", &(machine("A", "q0 1 ! a/*b*/ q0") + &right))]).starts_with("f:3:9: the name is `a`"));
+    let swapped = machine("1", "q0 1 ! m q1") + &machine("0", "q0 0 ? m q1");
+    assert!(only(&[("f", &swapped)]).starts_with("f:3:4: `1` is read as the machine of that name"));
+    assert!(only(&[("r", &right)]).contains("its file is missing"));
+    assert_eq!(only(&[("r", &right), ("l", &left)]).matches("out of order").count(), 2);
+
+    assert_eq!(only(&[("l", &left), ("r", &right)]), "");
+    assert_eq!(only(&[("f", &(machine("A", "q0 0 ! m q0 -- to itself") + &machine("B", "q0 B ! m q0")))]), "");
 }

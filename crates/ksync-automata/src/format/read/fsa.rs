@@ -30,10 +30,12 @@ struct Block<'a> {
     edges: Vec<Edge<'a>>,
     initial: Option<Word<'a>>,
     accepting: Vec<Word<'a>>,
+    /// The words that a comment follows with no blank between.
+    cut_words: Vec<Word<'a>>,
 }
 
 pub(super) fn read<'a>(source: &'a Source, linker: &mut Linker<'a>) -> Result<(), ReadError> {
-    let parse = |layout| Parser { cursor: Cursor::new(source, Comments::KMC)?, layout }.blocks();
+    let parse = |layout| Parser { cursor: Cursor::new(source, Comments::KMC)?, layout, cut_words: Vec::new() }.blocks();
     let blocks = parse(Layout::Free).or_else(|free| {
         // Free layout notices a short line only on the next one, so its error wins only if it got clearly further.
         let line = |error: &ReadError| error.location().map_or(0, |location| location.line);
@@ -43,6 +45,14 @@ pub(super) fn read<'a>(source: &'a Source, linker: &mut Linker<'a>) -> Result<()
 }
 
 fn add<'a>(source: &'a Source, block: Block<'a>, linker: &mut Linker<'a>) -> Result<(), ReadError> {
+    for word in &block.cut_words {
+        let message = format!(
+            "the name is `{}`, and what follows it is read as a comment; put a blank between them, or rename it",
+            word.text
+        );
+        linker.warn(source, word.offset + word.text.len(), message);
+    }
+
     let missing =
         || source.error(block.offset, Cause::Syntax("this machine has no `.marking`, so no initial state".into()));
     let initial = block.initial.ok_or_else(missing)?;
@@ -76,6 +86,7 @@ fn add<'a>(source: &'a Source, block: Block<'a>, linker: &mut Linker<'a>) -> Res
 struct Parser<'a> {
     cursor: Cursor<'a>,
     layout: Layout,
+    cut_words: Vec<Word<'a>>,
 }
 
 impl<'a> Parser<'a> {
@@ -113,6 +124,7 @@ impl<'a> Parser<'a> {
                 block.edges.push(self.edge()?);
             }
         }
+        block.cut_words = std::mem::take(&mut self.cut_words);
         Ok(block)
     }
 
@@ -124,7 +136,7 @@ impl<'a> Parser<'a> {
         }
         let peer = self.field("a peer, or `tau`")?;
         let effect = match self.direction()? {
-            Some(kind) if self.layout == Layout::Free => Effect::new(kind, peer, self.cursor.sorted_label()?.into()),
+            Some(kind) if self.layout == Layout::Free => Effect::new(kind, peer, self.sorted_label()?.into()),
             Some(kind) => Effect::new(kind, peer, self.field("a message")?.text.into()),
             None if matches!(peer.text, "tau" | "break") => Effect::Internal,
             None => return Err(self.cursor.expected("`!` or `?`, as in `from peer ! message to`")),
@@ -155,8 +167,21 @@ impl<'a> Parser<'a> {
 
     fn name(&mut self, what: &str) -> Result<Word<'a>, ReadError> {
         match self.layout {
-            Layout::Free => self.cursor.word(what),
+            Layout::Free => self.cursor.word(what).inspect(|word| self.note_if_cut(word.offset)),
             Layout::Lines => self.cursor.advance(self.cursor.span(|c| !is_blank(c))),
+        }
+    }
+
+    fn sorted_label(&mut self) -> Result<String, ReadError> {
+        let offset = self.cursor.offset;
+        self.cursor.sorted_label().inspect(|_| self.note_if_cut(offset))
+    }
+
+    /// Looks at what ends the word that was just read from `offset`.
+    fn note_if_cut(&mut self, offset: usize) {
+        let (text, after) = self.cursor.source.text[offset..].split_at(self.cursor.previous_end - offset);
+        if after.starts_with("--") || after.starts_with("/*") {
+            self.cut_words.push(Word { text, offset });
         }
     }
 

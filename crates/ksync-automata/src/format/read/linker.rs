@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use ksync_msc::{Name, Semantics};
 
-use super::machine::Machine;
+use super::machine::{Machine, Naming};
 use super::model::{BadStates, Model};
 use super::roles;
 use crate::format::{Cause, Location, ReadError, Source, Warning};
@@ -58,6 +58,57 @@ impl<'a> Linker<'a> {
         }
     }
 
+    /// Replaces each peer by the name of the machine that it refers to.
+    fn resolve_peers(&mut self, names: &[Name]) -> Result<(), ReadError> {
+        let by_name: HashMap<&str, usize> = names.iter().map(|name| &**name).zip(0..).collect();
+        for own in 0..self.machines.len() {
+            for at in 0..self.machines[own].peer_offsets.len() {
+                let peer = self.resolve_peer(own, at, &by_name, names)?;
+                self.machines[own].automaton.peers.names[at] = names[peer].clone();
+            }
+        }
+        Ok(())
+    }
+
+    fn resolve_peer(
+        &mut self,
+        own: usize,
+        at: usize,
+        by_name: &HashMap<&str, usize>,
+        names: &[Name],
+    ) -> Result<usize, ReadError> {
+        let machine = &self.machines[own];
+        let (source, offset) = (machine.source, machine.peer_offsets[at]);
+        let word = machine.automaton.peers.names[at].clone();
+        let named = by_name.get(&*word).copied();
+        let number = word.strip_prefix('M').unwrap_or(&word).parse::<usize>().ok();
+        let numbered = number.filter(|&number| machine.counts_peers && number < names.len());
+        let Some(peer) = named.or(numbered) else {
+            return Err(source.error(offset, Cause::Unknown(UnknownName::new(&word, "process", names))));
+        };
+
+        let is_by_number = named.is_none() || self.machines[peer].naming == Naming::Position;
+        if let Some(other) = numbered.filter(|&other| other != peer) {
+            let message = format!(
+                "`{word}` is read as the machine of that name, not as machine number {other}, which is `{}`",
+                names[other]
+            );
+            self.warn(source, offset, message);
+        } else if peer == own && is_by_number && !self.is_one_whole_file() {
+            let message = format!(
+                "this machine talks to itself, since it is number {own} among the files given; if `{word}` is another \
+                 machine, its file is missing or the files are out of order"
+            );
+            self.warn(source, offset, message);
+        }
+        Ok(peer)
+    }
+
+    /// Whether the machines got their numbers from one file that has several.
+    fn is_one_whole_file(&self) -> bool {
+        matches!(&self.machines[..], [first, .., last] if std::ptr::eq(first.source, last.source))
+    }
+
     pub(super) fn finish(mut self) -> Result<Model, ReadError> {
         roles::assign(&mut self.machines)?;
         let names: Vec<Name> = self.machines.iter().map(|machine| machine.automaton.name.clone()).collect();
@@ -65,16 +116,8 @@ impl<'a> Linker<'a> {
         if let Some(repeat) = self.machines.iter().find(|machine| !distinct.insert(&machine.automaton.name)) {
             return Err(repeat.source.error(repeat.offset, Cause::Duplicate(repeat.automaton.name.clone())));
         }
-        let stated: HashMap<Name, Name> = names.iter().map(|name| (name.clone(), name.clone())).collect();
-        let by_position = |peer: &str| names.get(peer.strip_prefix('M').unwrap_or(peer).parse::<usize>().ok()?);
-        for machine in &mut self.machines {
-            for (peer, &offset) in machine.automaton.peers.names.iter_mut().zip(&machine.peer_offsets) {
-                let found = stated.get(peer).or_else(|| by_position(peer).filter(|_| machine.counts_peers));
-                let unknown =
-                    || machine.source.error(offset, Cause::Unknown(UnknownName::new(peer, "process", &names)));
-                *peer = found.ok_or_else(unknown)?.clone();
-            }
-        }
+        self.resolve_peers(&names)?;
+
         let semantics = self.imposed.or(self.stated).unwrap_or(Semantics::P2p);
         let file = self.machines.first().map_or("", |machine| &machine.source.name);
         let system = System::builder()
