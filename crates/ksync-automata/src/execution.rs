@@ -3,8 +3,9 @@
 use std::collections::HashSet;
 use std::fmt;
 
-use ksync_msc::{Chart, ProcessId};
+use ksync_msc::{Chart, Name, ProcessId};
 
+use crate::names::find_name;
 use crate::{Configuration, Effect, Record, StateId, Step, StepError, System, Transition, UnknownName};
 
 /// The first step of a sequence that does not fit its system. A `position` counts the steps from 0.
@@ -76,9 +77,7 @@ impl Execution {
             let unknown = |name| ReplayError::Unknown { position, name };
             let not_enabled = |cause| ReplayError::NotEnabled { position, cause };
             let process = system.find_process(&record.process).map_err(unknown)?;
-            if let Some((_, peer, _)) = record.effect.parts() {
-                system.find_process(peer).map_err(unknown)?;
-            }
+            let record = &respelt(system, process, record).map_err(unknown)?;
             let effect = trails[process.index()].extend(system, position, record).map_err(|cause| {
                 let misspelt = record.to.as_ref().and_then(|to| system.process(process).find_state(to).err());
                 misspelt.map_or(not_enabled(cause), unknown)
@@ -147,6 +146,23 @@ impl serde::Serialize for Execution {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_seq(self.records())
     }
+}
+
+/// The record with its names spelt as the system spells them. A label or a state that the system lacks stays as it is.
+fn respelt(system: &System, process: ProcessId, record: &Record) -> Result<Record, UnknownName> {
+    let spell = |names: &[Name], name: &Name| {
+        let known = (!name.is_ascii()).then(|| find_name(names.iter(), name)).flatten();
+        known.map_or(name, |at| &names[at]).clone()
+    };
+    let effect = match record.effect.parts() {
+        Some((kind, peer, label)) => {
+            let peer = system.process(system.find_process(peer)?).name().clone();
+            Effect::new(kind, peer, spell(&system.labels, label))
+        }
+        None => Effect::Internal,
+    };
+    let to = record.to.as_ref().map(|to| spell(&system.process(process).states, to));
+    Ok(Record { process: record.process.clone(), effect, to })
 }
 
 /// Every state that one process may be in after its records so far, with a way to get there.

@@ -27,6 +27,22 @@ impl Interner {
     }
 }
 
+/// Whether two names are the same text. Readers compose accents, so with them a composed accent matches a decomposed one.
+pub(crate) fn is_same_name(first: &str, second: &str) -> bool {
+    #[cfg(feature = "formats")]
+    if !first.is_ascii() || !second.is_ascii() {
+        use unicode_normalization::UnicodeNormalization;
+        return first.nfc().eq(second.nfc());
+    }
+    first == second
+}
+
+/// The position of a name, or else of one that is [the same](is_same_name) but for how its accents are encoded.
+pub(crate) fn find_name<'a>(names: impl Iterator<Item = &'a Name> + Clone, wanted: &str) -> Option<usize> {
+    let exact = names.clone().position(|name| **name == *wanted);
+    exact.or_else(|| names.into_iter().position(|name| is_same_name(name, wanted)))
+}
+
 /// Hands out names that differ from each other, by numbering repeats.
 #[derive(Debug, Default)]
 pub(crate) struct Distinct {

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use ksync_msc::{Name, Printable, ProcessId, Semantics};
 
+use crate::names::find_name;
 use crate::{Effect, LabelId, StateId, SystemBuilder, Transition, UnknownName};
 
 /// Finite automata that talk over unbounded FIFO queues. Immutable, and cheap to clone.
@@ -81,7 +82,7 @@ impl System {
     /// If there is none.
     pub fn find_process(&self, name: &str) -> Result<ProcessId, UnknownName> {
         let names = || self.processes.iter().map(Process::name);
-        let found = names().position(|other| **other == *name);
+        let found = find_name(names(), name);
         found.map(ProcessId::new).ok_or_else(|| UnknownName::new(name, "process", names()))
     }
 
@@ -136,7 +137,7 @@ impl Process {
     /// # Errors
     /// If there is none.
     pub fn find_state(&self, name: &str) -> Result<StateId, UnknownName> {
-        let found = self.states.iter().position(|other| **other == *name);
+        let found = find_name(self.states.iter(), name);
         found.map(StateId::new).ok_or_else(|| UnknownName::state(name, &self.name, &self.states))
     }
 

@@ -69,7 +69,7 @@ impl Source {
     /// Names the one automaton in this input, whatever the text says.
     #[must_use]
     pub fn with_role(self, role: &str) -> Self {
-        Self { role: Some(role.to_owned()), ..self }
+        Self { role: Some(role.nfc().collect()), ..self }
     }
 
     fn normalised(name: &str, text: &str) -> Self {

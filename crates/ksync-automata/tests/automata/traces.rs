@@ -60,3 +60,21 @@ fn following_resolves_choices_and_names_the_first_misfit() {
     assert_eq!(follow("p q!b").unwrap_err().position(), 0);
     assert_eq!(follow("p q!a\nr q!b").unwrap_err().position(), 1);
 }
+
+#[test]
+fn a_name_matches_whether_its_accents_are_composed_or_not() {
+    use ksync_automata::{Automaton, Effect, Execution, Record, System};
+
+    for (stored, given) in [("café", "cafe\u{301}"), ("cafe\u{301}", "café")] {
+        let system = System::builder().process(Automaton::new(stored, "0").send("0", stored, stored, stored));
+        let system = system.build().unwrap();
+        assert_eq!(system.with_accepting(given, given), system.with_accepting(stored, stored));
+        let record =
+            Record { process: given.into(), effect: Effect::Send(given.into(), given.into()), to: Some(given.into()) };
+        assert_eq!(Execution::follow(&system, &[record]).unwrap().steps().len(), 1);
+    }
+
+    let sender = Source::new("a", r#"digraph G { 0 -> 1 [label="B!m"] }"#).unwrap().with_role("e\u{301}");
+    let receiver = Source::new("b", r#"digraph B { 0 -> 1 [label="é?m"] }"#).unwrap();
+    assert!(ksync_automata::format::Reader::new().read(&[sender, receiver]).is_ok());
+}

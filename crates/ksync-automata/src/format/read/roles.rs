@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use ksync_msc::Name;
+use unicode_normalization::UnicodeNormalization;
 
 use super::machine::{Machine, Naming};
 use crate::format::{Cause, ReadError};
@@ -41,7 +42,7 @@ pub(super) fn assign(machines: &mut [Machine<'_>]) -> Result<(), ReadError> {
 }
 
 fn stem(machine: &Machine<'_>) -> String {
-    Path::new(&machine.source.name).file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    Path::new(&machine.source.name).file_stem().unwrap_or_default().to_string_lossy().nfc().collect()
 }
 
 /// These tools have no self-sends, so a graph is never one of its own peers.
