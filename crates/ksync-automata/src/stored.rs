@@ -1,7 +1,8 @@
 //! The serialised forms of systems and steps. `docs/formats.md` specifies them; a change needs a new version.
 
 use ksync_msc::{Kind, Name, Semantics};
-use serde::{Deserialize, Serialize};
+use serde::ser::SerializeStruct;
+use serde::{Deserialize, Serialize, Serializer};
 
 use crate::{Automaton, BuildError, Effect, Process, Record, System};
 
@@ -37,29 +38,29 @@ pub(crate) struct StoredProcess {
 #[serde(into = "StoredEdge", try_from = "StoredEdge")]
 struct Edge(Name, Effect<Name, Name>, Name);
 
-#[derive(Serialize, Deserialize)]
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields, rename = "Transition")]
 struct StoredEdge {
     from: Name,
     kind: StoredKind,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(default)]
     peer: Option<Name>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(default)]
     message: Option<Name>,
     to: Name,
 }
 
 /// Unknown fields pass, since logs carry timestamps and the like.
-#[derive(Serialize, Deserialize)]
+#[derive(Deserialize)]
 #[serde(rename = "Record")]
 pub(crate) struct StoredRecord {
     process: Name,
     kind: StoredKind,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(default)]
     peer: Option<Name>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(default)]
     message: Option<Name>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(default)]
     to: Option<Name>,
 }
 
@@ -69,6 +70,48 @@ enum StoredKind {
     Send,
     Receive,
     Internal,
+}
+
+/// Writes the fields that an edge and a record share. `to` is an option only in a record.
+///
+/// A format for people leaves out what is absent. A compact one, such as postcard, may have no field names, and then
+/// reads back only if every field is there.
+fn serialize_step<S: Serializer>(
+    serializer: S,
+    name: &'static str,
+    (first_key, first): (&'static str, &Name),
+    (kind, peer, message): (&StoredKind, &Option<Name>, &Option<Name>),
+    (to, has_to): (&impl Serialize, bool),
+) -> Result<S::Ok, S::Error> {
+    let keeps_all = !serializer.is_human_readable();
+    let has_message = keeps_all || message.is_some();
+    let has_to = keeps_all || has_to;
+
+    let mut fields = serializer.serialize_struct(name, 2 + 2 * usize::from(has_message) + usize::from(has_to))?;
+    fields.serialize_field(first_key, first)?;
+    fields.serialize_field("kind", kind)?;
+    if has_message {
+        fields.serialize_field("peer", peer)?;
+        fields.serialize_field("message", message)?;
+    }
+    if has_to {
+        fields.serialize_field("to", to)?;
+    }
+    fields.end()
+}
+
+impl Serialize for StoredEdge {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self { from, kind, peer, message, to } = self;
+        serialize_step(serializer, "Transition", ("from", from), (kind, peer, message), (to, true))
+    }
+}
+
+impl Serialize for StoredRecord {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self { process, kind, peer, message, to } = self;
+        serialize_step(serializer, "Record", ("process", process), (kind, peer, message), (to, to.is_some()))
+    }
 }
 
 fn split(effect: Effect<Name, Name>) -> (StoredKind, Option<Name>, Option<Name>) {

@@ -1,7 +1,7 @@
 use std::num::NonZeroUsize;
 
 use ksync_automata::format::Output;
-use ksync_automata::{Automaton, System};
+use ksync_automata::{Automaton, Execution, Record, System};
 use ksync_oracle::{generate, seeded};
 use proptest::prelude::*;
 
@@ -85,4 +85,17 @@ fn scm_uses_no_word_that_mcscm_reserves_as_a_name() {
     let text = Output::Scm.write(&system(&format!("A: {sends} end"))).text;
     let declared: Vec<&str> = text.lines().filter_map(|line| line.strip_prefix("real ")?.strip_suffix(" ;")).collect();
     assert_eq!(declared, ["casts", "n__", "n_cast", "n_sqrt_f", "n_uncontrollable"]);
+}
+
+#[test]
+fn internal_steps_survive_a_format_without_field_names() {
+    let system = system(".outputs\n.state graph\n0 tau 1\n1 0 ! m 2\n.marking 0\n.end");
+    assert_eq!(postcard::from_bytes(&postcard::to_allocvec(&system).unwrap()), Ok(system.clone()));
+    assert!(!Output::Json.write(&system).text.contains("null"));
+
+    let execution = Execution::replay(&system, system.start().enabled()).unwrap();
+    let mut records: Vec<Record> = postcard::from_bytes(&postcard::to_allocvec(&execution).unwrap()).unwrap();
+    assert_eq!(Execution::follow(&system, &records), Ok(execution));
+    records[0].to = None;
+    assert_eq!(postcard::from_bytes(&postcard::to_allocvec(&records).unwrap()), Ok(records));
 }
