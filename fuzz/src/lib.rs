@@ -14,7 +14,7 @@ pub fn read_and_write_back(bytes: &[u8], format: Format) {
         Err(error) => return assert!(!format!("{error:#}").contains('\x1b')),
     };
     assert!(system.lints().iter().all(|lint| !lint.to_string().contains('\x1b')));
-    for output in [Output::Fsa, Output::Json, Output::Dot, Output::Scm] {
+    for output in [Output::Fsa, Output::Kmc, Output::Json, Output::Dot, Output::Scm] {
         let written = output.write(&system);
         match written.text.parse::<System>() {
             Ok(read) => {

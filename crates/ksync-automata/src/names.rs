@@ -51,11 +51,15 @@ pub(crate) struct Distinct {
 
 impl Distinct {
     pub(crate) fn claim(&mut self, wish: &str) -> String {
+        self.claim_numbered(wish, "_")
+    }
+
+    pub(crate) fn claim_numbered(&mut self, wish: &str, separator: &str) -> String {
         let mut name = wish.to_owned();
         while self.repeats.contains_key(&name) {
             let repeats = self.repeats.entry(wish.to_owned()).or_default();
             *repeats += 1;
-            name = format!("{wish}_{repeats}");
+            name = format!("{wish}{separator}{repeats}");
         }
         self.repeats.insert(name.clone(), 1);
         name

@@ -216,6 +216,7 @@ pub enum Question {
 #[derive(Clone, Copy, Debug, ValueEnum)]
 pub enum Writable {
     Fsa,
+    Kmc,
     Json,
     Dot,
     Scm,

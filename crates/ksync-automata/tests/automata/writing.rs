@@ -25,7 +25,48 @@ fn check_round_trips(system: &System) -> Result<(), TestCaseError> {
         prop_assert!(!written.text.contains('\x1b'));
         prop_assert_eq!(read.processes().len(), system.processes().len());
     }
+    check_kmc(system)
+}
+
+/// KMC's grammar: `(.outputs .state graph (WORD NUMBER !|? WORD[<WORD>] WORD)+ .marking WORD .end)+`.
+fn suits_kmc(text: &str) -> bool {
+    let is_word = |word: &str| !word.is_empty() && word != "graph" && word.chars().all(char::is_alphanumeric);
+    let is_transition = |words: &[&str]| {
+        matches!(words, [from, peer, "!" | "?", label, to]
+            if is_word(from) && is_word(to) && peer.parse::<usize>().is_ok()
+                && label.trim_end_matches('>').splitn(2, '<').all(is_word))
+    };
+    let words: Vec<&str> = text.split_whitespace().collect();
+    words.split_inclusive(|&word| word == ".end").all(|machine| {
+        matches!(machine, [".outputs", ".state", "graph", transitions @ .., ".marking", initial, ".end"]
+            if is_word(initial) && !transitions.is_empty() && transitions.chunks(5).all(is_transition))
+    })
+}
+
+fn check_kmc(system: &System) -> Result<(), TestCaseError> {
+    let (kmc, fsa) = (Output::Kmc.write(system), Output::Fsa.write(system));
+    prop_assert!(suits_kmc(&kmc.text), "{}", kmc.text);
+    prop_assert!(kmc.text.parse::<System>().unwrap() == *system || !kmc.losses.is_empty(), "{}", kmc.text);
+    prop_assert!(suits_kmc(&fsa.text) || !fsa.caveats.is_empty(), "{}", fsa.text);
     Ok(())
+}
+
+#[test]
+fn kmc_gets_plain_words_and_no_needless_warning() {
+    let system = system(
+        ".outputs\n.state graph\nwait_ack 1 ! log_in graph\n.marking wait_ack\n.end\n.outputs\n.marking a\n.end",
+    );
+    let text = Output::Kmc.write(&system).text;
+    assert!(text.contains("waitAck 1 ! logIn ngraph") && text.contains("beforea 0 ? unused a"), "{text}");
+    assert!(Output::Fsa.write(&text.parse().unwrap()).caveats.len() == 1);
+
+    let plain = ".outputs\n.state graph\n0 0 ! m<int> 1\n.marking 0\n.end".parse().unwrap();
+    assert!(
+        [Output::Fsa, Output::Kmc]
+            .map(|output| output.write(&plain))
+            .iter()
+            .all(|out| out.losses.len() + out.caveats.len() == 0)
+    );
 }
 
 fn name() -> impl Strategy<Value = String> {

@@ -21,6 +21,9 @@ pub(super) fn write(system: &System, out: &mut Written) {
         system.semantics() == Semantics::Mailbox,
         "the format does not record mailbox semantics: it reads back as p2p",
     );
+    if let Some(obstacle) = super::kmc::obstacle(system) {
+        out.caveats.push(format!("KMC does not read {obstacle}; the format `kmc` is one that it accepts"));
+    }
     // A machine whose name is another's number would capture that one's messages.
     let is_own_number = |name: &str| system.find_process(name).is_ok_and(|process| process.index().to_string() == name);
     let fits = |name: &str| is_word(name) && (name.parse::<usize>().is_err() || is_own_number(name));

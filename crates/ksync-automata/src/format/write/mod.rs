@@ -3,6 +3,7 @@
 mod dot;
 mod fsa;
 mod json;
+mod kmc;
 mod promela;
 mod scm;
 mod spelling;
@@ -16,8 +17,7 @@ use crate::System;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Output {
-    /// `.fsa`. Plain enough for KMC if the system's processes are named by position and nothing is accepting or
-    /// internal.
+    /// `.fsa`, with names, internal steps and accepting states where the system has them.
     Fsa,
     /// ksync's own JSON, which holds every system exactly.
     Json,
@@ -27,6 +27,8 @@ pub enum Output {
     Scm,
     /// Promela, for SPIN, with every queue cut at this many messages. It cannot be read back.
     Promela(NonZeroUsize),
+    /// `.fsa` as KMC accepts it: machines go by their numbers, and all words are alphanumeric.
+    Kmc,
 }
 
 /// A system as text.
@@ -37,6 +39,8 @@ pub struct Written {
     pub text: String,
     /// What the format could not hold, a sentence each. If there is nothing, the text reads back as an equal system.
     pub losses: Vec<String>,
+    /// Why a tool that owns the format may refuse the text, a sentence each.
+    pub caveats: Vec<String>,
 }
 
 impl Output {
@@ -45,6 +49,7 @@ impl Output {
         let mut written = Written::default();
         match self {
             Self::Fsa => fsa::write(system, &mut written),
+            Self::Kmc => kmc::write(system, &mut written),
             Self::Json => json::write(system, &mut written),
             Self::Dot => dot::write(system, &mut written),
             Self::Scm => scm::write(system, &mut written),

@@ -22,6 +22,21 @@ pub(super) fn respell<'a>(
     fit: impl Fn(&str) -> bool,
     out: &mut Written,
 ) -> Vec<String> {
+    let identifier = |name: &str| {
+        let plain: String = name.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
+        if is_c_identifier(&plain) && fit(&plain) { plain } else { format!("n_{plain}") }
+    };
+    respell_with(names, &fit, identifier, "_", out)
+}
+
+/// Keeps the names that `fit`, and gives each other its `substitute`, with the `separator` and a number if that is taken.
+pub(super) fn respell_with<'a>(
+    names: impl Iterator<Item = &'a Name> + Clone,
+    fit: impl Fn(&str) -> bool,
+    substitute: impl Fn(&str) -> String,
+    separator: &str,
+    out: &mut Written,
+) -> Vec<String> {
     let mut distinct = Distinct::default();
     for name in names.clone().filter(|name| fit(name)) {
         distinct.claim(name);
@@ -30,8 +45,7 @@ pub(super) fn respell<'a>(
         if fit(name) {
             return name.to_string();
         }
-        let plain: String = name.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
-        let spelt = distinct.claim(&if is_c_identifier(&plain) && fit(&plain) { plain } else { format!("n_{plain}") });
+        let spelt = distinct.claim_numbered(&substitute(name), separator);
         out.losses.push(format!("the name `{}` is written as `{spelt}`", Printable(name)));
         spelt
     };
