@@ -1,12 +1,15 @@
 //! From arguments to a system.
 
 use std::ffi::{OsStr, OsString};
+use std::io::Read;
 use std::path::Path;
+use std::sync::OnceLock;
 
 use ksync::System;
-use ksync::format::{Model, ReadError, Reader, Source};
+use ksync::format::{MAX_FILE_BYTES, Model, Reader, Source};
 
 use crate::args::Reading;
+use crate::destination::is_open_as;
 use crate::exit::Error;
 use crate::output;
 
@@ -25,8 +28,22 @@ pub fn is_standard_input(path: &Path) -> bool {
     path == Path::new("-")
 }
 
-pub fn open(path: &Path) -> Result<Source, ReadError> {
-    if is_standard_input(path) { Source::read("<stdin>", std::io::stdin().lock()) } else { Source::open(path) }
+/// All of standard input, up to just past the size limit. It is kept, since it can be read only once.
+fn standard_input() -> Result<&'static [u8], &'static std::io::Error> {
+    static BYTES: OnceLock<std::io::Result<Vec<u8>>> = OnceLock::new();
+    let read = || {
+        let mut bytes = Vec::new();
+        std::io::stdin().take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map(|_| bytes)
+    };
+    BYTES.get_or_init(read).as_deref()
+}
+
+pub fn open(path: &Path) -> Result<Source, Error> {
+    if !is_standard_input(path) && path != Path::new("/dev/stdin") {
+        return Ok(Source::open(path)?);
+    }
+    let bytes = standard_input().map_err(|cause| Error::Usage(format!("<stdin>: cannot be read: {cause}")))?;
+    Ok(Source::from_bytes("<stdin>", bytes)?)
 }
 
 /// Reads a system, and prints what looks doubtful in it.
@@ -66,12 +83,25 @@ pub fn process_and_state<'a>(system: &System, pair: &'a str) -> Result<(&'a str,
 
 /// Refuses an output that would replace one of the inputs.
 pub fn protect<'a>(files: impl IntoIterator<Item = &'a OsString>, output: Option<&Path>) -> Result<(), Error> {
-    let Some((output, target)) =
-        output.and_then(|path| Some((path, path.canonicalize().ok().filter(|path| path.is_file())?)))
-    else {
-        return Ok(());
+    let Some(output) = output.filter(|path| !is_standard_input(path) && path.is_file()) else { return Ok(()) };
+    let (Ok(target), Ok(metadata)) = (output.canonicalize(), output.metadata()) else { return Ok(()) };
+
+    // A pipe does not tell where its text comes from, but a file with the very same text may well be its source.
+    let was_piped = || {
+        standard_input().is_ok_and(|bytes| {
+            !bytes.is_empty()
+                && bytes.len() as u64 == metadata.len()
+                && std::fs::read(output).is_ok_and(|old| old == bytes)
+        })
     };
-    if files.into_iter().any(|word| role_and_path(word).1.canonicalize().is_ok_and(|input| input == target)) {
+    let is_output = |input: &Path| {
+        if is_standard_input(input) || input == Path::new("/dev/stdin") {
+            is_open_as(std::io::stdin(), &metadata) || was_piped()
+        } else {
+            input.canonicalize().is_ok_and(|input| input == target)
+        }
+    };
+    if files.into_iter().any(|word| is_output(role_and_path(word).1)) {
         return Err(Error::Usage(format!("{} is an input, so it will not be overwritten", output.display())));
     }
     Ok(())

@@ -9,6 +9,7 @@ use ksync::msc::Diagram;
 use serde::Serialize;
 
 use crate::args::{Drawing, Showing};
+use crate::destination::Destination;
 use crate::exit::Error;
 
 pub const GOOD: Style = AnsiColor::Green.on_default().bold();
@@ -42,29 +43,11 @@ fn print_to<W: Write>(stream: W, write: impl FnOnce(&mut BufWriter<W>) -> io::Re
 
 /// Writes text as it is, to a file or else to standard output.
 pub fn write(path: Option<&Path>, text: &str) -> Result<(), Error> {
-    match path.filter(|&path| path != Path::new("-")) {
-        Some(path) => replace(path, text).map_err(|cause| Error::Write { path: path.to_owned(), cause }),
-        None => print_to(io::stdout().lock(), |out| out.write_all(text.as_bytes())),
+    let Some(path) = path else { return print_to(io::stdout().lock(), |out| out.write_all(text.as_bytes())) };
+    match Destination::of(path).and_then(|destination| destination.write(text)) {
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => Err(Error::Write { path: path.to_owned(), cause }),
+        _ => Ok(()),
     }
-}
-
-/// The file gets all of the text, or stays as it was.
-fn replace(path: &Path, text: &str) -> io::Result<()> {
-    let existing = path.metadata().ok();
-    if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-        return std::fs::write(path, text);
-    }
-    if existing.as_ref().is_some_and(|existing| existing.permissions().readonly()) {
-        return Err(io::ErrorKind::PermissionDenied.into());
-    }
-    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    // Opened by hand, so that it gets the permissions of an ordinary new file.
-    let mut draft = tempfile::Builder::new()
-        .make_in(path.parent().unwrap_or(Path::new(".")), |path| std::fs::File::create_new(path))?;
-    draft.write_all(text.as_bytes())?;
-    existing.into_iter().try_for_each(|existing| draft.as_file().set_permissions(existing.permissions()))?;
-    draft.as_file().sync_all()?;
-    draft.persist(path).map(drop).map_err(|failed| failed.error)
 }
 
 impl Showing {

@@ -5,6 +5,7 @@ use ksync::{Property, Reach, Report, Target, Verdict, Witness};
 use serde::Serialize;
 
 use crate::args::{CheckArgs, Question};
+use crate::destination::Destination;
 use crate::exit::{Error, Exit};
 use crate::render::{Finding, Html, Summary};
 use crate::search::Searches;
@@ -25,6 +26,11 @@ pub fn check(args: &CheckArgs) -> Result<Exit, Error> {
     [&args.report, &args.showing.output]
         .into_iter()
         .try_for_each(|path| input::protect(&args.files, path.as_deref()))?;
+    let [report_file, drawing_file] =
+        [&args.report, &args.showing.output].map(|path| Destination::of(path.as_deref()?).ok());
+    if matches!(report_file, Some(Destination::File(_))) && report_file == drawing_file {
+        return Err(Error::Usage("--report and -o name the same file, so one would replace the other".into()));
+    }
     let model = input::load(&args.files, &args.reading)?;
     let is_asked = |question| args.only.is_empty() || args.only.contains(&question);
     if args.only.contains(&Question::BadStates) && model.bad_states.is_empty() {

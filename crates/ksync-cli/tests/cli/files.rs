@@ -64,3 +64,30 @@ fn names_stay_text_in_the_report_the_page_and_the_hint() {
             && !["<script", "-->", "\x1b", "src=", "href=\"h"].iter().any(|part| page.contains(part))
     );
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn streams_are_appended_to_links_are_followed_and_inputs_are_kept() {
+    let folder = tempfile::tempdir().unwrap();
+    let shell = |script: &str| {
+        let script = format!("ksync() {{ '{}' \"$@\"; }}; {script}", env!("CARGO_BIN_EXE_ksync"));
+        let output = std::process::Command::new("sh").args(["-c", &script]).current_dir(&folder).output().unwrap();
+        String::from_utf8([output.stdout, output.stderr].concat()).unwrap()
+    };
+    shell("echo 'A: end' > model");
+    for output in ["/dev/stdout >> log", "/dev/stderr 2>> log", "/dev/fd/3 3>> log", "log >> log"] {
+        let log = shell(&format!("echo earlier > log; ksync convert model --to dot -o {output}; cat log"));
+        assert!(log.starts_with("earlier\ndigraph"), "{output}: {log}");
+    }
+
+    let through_link =
+        "mkdir sub; ln -s new sub/link; ksync convert model --to dot -o sub/link; readlink sub/link; cat sub/new";
+    assert!(shell(through_link).starts_with("new\ndigraph"));
+    assert!(shell("ln -s loop loop; ksync convert model --to dot -o loop").contains("too many symbolic links"));
+
+    for script in ["ksync convert - --to dot -o model < model", "cat model | ksync check - --report model"] {
+        assert!(shell(script).contains("is an input"), "{script}");
+    }
+    assert!(shell("ksync check model --report out --draw svg -o ./out").contains("the same file"));
+    assert_eq!(shell("cat model"), "A: end\n");
+}
