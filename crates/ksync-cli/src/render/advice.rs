@@ -1,7 +1,9 @@
 //! What the user might do next.
 
 use ksync::msc::Printable;
-use ksync::{Process, Reason, StateId, Verdict, Violation, Witness};
+use ksync::{Reason, Verdict, Violation, Witness};
+
+use super::idling::idle_processes;
 
 const MOST_HINTED: usize = 4;
 
@@ -11,14 +13,10 @@ pub fn on_idling(witness: &Witness) -> Option<String> {
         return None;
     }
     let (end, system) = (witness.execution().end(), witness.execution().system());
-    let idlers = system
-        .processes()
-        .filter(|&id| end.queued().all(|envelope| envelope.receiver != id))
-        .map(|id| (system.process(id), end.state(id)));
-    let idlers: Vec<_> = idlers
-        .filter(|&(process, state)| !process.is_final(state) && is_top_of_loop(process, state))
+    let idlers: Vec<_> = idle_processes(witness.execution())
+        .into_iter()
         .take(MOST_HINTED)
-        .map(|(process, state)| (Printable(process.name()), Printable(process.state_name(state))))
+        .map(|id| (Printable(system.process(id).name()), Printable(system.process(id).state_name(end.state(id)))))
         .collect();
     let (process, state) = idlers.first()?;
     let options: Vec<String> = idlers
@@ -26,32 +24,10 @@ pub fn on_idling(witness: &Witness) -> Option<String> {
         .map(|(process, state)| format!("--accepting{}", shell_value(&format!("{process}={state}"))))
         .collect();
     Some(format!(
-        "Hint: {process} is at the top of its loop. If it may wait there for ever, mark that state accepting,\n\
+        "Hint: {process} is idle between requests. If it may wait there for ever, mark that state accepting,\n\
          in the file (`.accepting {state}` in .fsa) or with {}",
         options.join(" ")
     ))
-}
-
-/// Whether a depth-first walk from the initial state comes back to this state while still below it.
-fn is_top_of_loop(process: &Process, state: StateId) -> bool {
-    let mut is_seen = vec![false; process.states().len()];
-    let (mut path, mut is_below) = (vec![(process.initial(), 0)], process.initial() == state);
-    is_seen[process.initial().index()] = true;
-    while let Some((from, tried)) = path.pop() {
-        let Some(next) = process.outgoing(from).get(tried).map(|transition| transition.to) else {
-            is_below &= from != state;
-            continue;
-        };
-        if next == state && is_below {
-            return true;
-        }
-        path.push((from, tried + 1));
-        if !std::mem::replace(&mut is_seen[next.index()], true) {
-            is_below |= next == state;
-            path.push((next, 0));
-        }
-    }
-    false
 }
 
 /// The value of an option, with its separator, such that a shell passes it on unchanged.

@@ -2,6 +2,7 @@
 
 mod advice;
 mod html;
+mod idling;
 mod text;
 
 use ksync::msc::Printable;

@@ -42,11 +42,11 @@ fn nothing_is_lost_or_half_written() {
 #[test]
 fn names_stay_text_in_the_report_the_page_and_the_hint() {
     let name = "<script>'\";-->\x1b[2J";
-    let receive = json!({"from": name, "kind": "receive", "peer": name, "message": name, "to": name});
+    let receive = json!({"from": name, "kind": "receive", "peer": "client", "message": name, "to": name});
     let send = json!({"from": "0", "kind": "send", "peer": name, "message": name, "to": name});
-    let process =
-        json!({"name": name, "initial": "0", "states": ["0", name], "accepting": [], "transitions": [send, receive]});
-    let system = json!({"version": 1, "semantics": "p2p", "processes": [process]}).to_string();
+    let server = json!({"name": name, "initial": name, "transitions": [receive]});
+    let client = json!({"name": "client", "initial": "0", "transitions": [send]});
+    let system = json!({"version": 1, "semantics": "p2p", "processes": [client, server]}).to_string();
     let folder = tempfile::tempdir().unwrap();
     let run = finish(
         command(&["check", "-", "--report", "out.html"]).current_dir(&folder).env("CLICOLOR_FORCE", "1"),

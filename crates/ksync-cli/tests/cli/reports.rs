@@ -137,3 +137,22 @@ fn help_has_examples_and_completions_know_the_options() {
             .all(|shell| ksync(&format!("completions {shell}"), "").out.contains("max-states"))
     );
 }
+
+#[test]
+fn only_an_idle_process_gets_the_hint_to_accept() {
+    let hinted = |model: &str| {
+        let run = ksync("check - --only deadlock", model);
+        assert_eq!(run.code, 1, "{model}");
+        run.out.split(" --accepting ").skip(1).map(str::trim).collect::<Vec<_>>().join(" ")
+    };
+    assert_eq!(hinted("C: S!ask; S?ok; end  S: rec x . C?ask; L!log; C!ok; x  L: rec y . S?log; y"), "S=x L=y");
+
+    let waiting_for_each_other = [
+        "C: S!stop; rec w . {S?question; w, S?stopped; end}  S: C?stop; C!question; rec a . {C?note; a, C?answer; end}",
+        "A: rec x . B?m; B!m; x  B: rec x . A?m; A!m; x",
+        "C: S!ask; rec w . S?ok; S!ask; w  S: C?ask; end",
+        "C: S!open; end  S: C?open; rec x . {C?data; x, C?close; end}",
+        "C: S!ask; S?ok; end  S: rec x . C?ask; x",
+    ];
+    assert_eq!(waiting_for_each_other.map(hinted), [""; 5]);
+}
