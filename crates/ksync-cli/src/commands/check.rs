@@ -1,7 +1,7 @@
 //! `ksync check`.
 
 use ksync::format::Model;
-use ksync::{Property, Reach, Report, Target, Verdict, Witness};
+use ksync::{Property, Reach, Report, Target, Verdict};
 use serde::Serialize;
 
 use crate::args::{CheckArgs, Question};
@@ -56,7 +56,7 @@ pub fn check(args: &CheckArgs) -> Result<Exit, Error> {
         bad_states: bad_states.as_ref(),
         unchecked_bad_states: Some(model.unchecked_bad_states).filter(|&count| count > 0),
     };
-    args.showing.show(&summary, json, || verdicts.clone().find_map(Verdict::witness).map(Witness::diagram))?;
+    args.showing.show(&summary, json, || summary.witnesses().first().map(|(_, witness)| witness.diagram()))?;
     if let Some(path) = &args.report {
         let files: Vec<_> = args.files.iter().map(|file| file.to_string_lossy()).collect();
         output::write(Some(path), &Html { title: &files.join(" "), summary: &summary }.to_string())?;

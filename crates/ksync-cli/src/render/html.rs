@@ -2,8 +2,8 @@
 
 use std::fmt;
 
+use ksync::Witness;
 use ksync::msc::Markup;
-use ksync::{Verdict, Witness};
 
 use super::{Summary, advice};
 
@@ -31,11 +31,9 @@ impl fmt::Display for Html<'_> {
             writeln!(f, "<tr><th>{name}</th><td class=\"{word}\">{word}</td><td>{meaning}</td></tr>")?;
         }
         writeln!(f, "</table>")?;
-        summary.grounds().iter().try_for_each(|line| writeln!(f, "<p>{}</p>", Markup(line)))?;
-        for finding in &summary.findings {
-            if let Verdict::Violated(witness) = finding.verdict {
-                write_witness(finding.name, witness, f)?;
-            }
+        summary.grounds().iter().try_for_each(|line| writeln!(f, "<p>{}</p>", Markup(&line.replace('\n', " "))))?;
+        for (name, witness) in summary.witnesses() {
+            write_witness(name, witness, f)?;
         }
         writeln!(f, "</body>\n</html>")
     }

@@ -6,7 +6,7 @@ mod idling;
 mod text;
 
 use ksync::msc::Printable;
-use ksync::{Property, Report, Statistics, System, Verdict};
+use ksync::{Property, Report, Statistics, System, Verdict, Witness};
 
 pub use self::html::Html;
 
@@ -81,7 +81,26 @@ impl<'a> Finding<'a> {
     }
 }
 
-impl Summary<'_> {
+impl<'a> Summary<'a> {
+    /// The witnesses with the names of their properties. Those of faults come first, since they show bugs.
+    pub fn witnesses(&self) -> Vec<(&'static str, &'a Witness)> {
+        let mut witnesses: Vec<_> =
+            self.findings.iter().filter_map(|finding| Some((finding.name, finding.verdict.witness()?))).collect();
+        witnesses.sort_by_key(|&(name, _)| name == Property::Sync.name());
+        witnesses
+    }
+
+    /// What it means that `sync` alone is violated.
+    fn reassurance(&self) -> Option<String> {
+        let mut others = self.findings.iter().filter(|finding| finding.name != Property::Sync.name()).peekable();
+        let is_otherwise_right = others.peek().is_some() && others.all(|finding| finding.verdict.holds());
+        (is_otherwise_right && !self.witnesses().is_empty()).then(|| {
+            "That sync is violated is no bug in the protocol: it only says how far messages can cross.\n\
+             Everything else that was asked holds, for queues of any length."
+                .to_owned()
+        })
+    }
+
     fn heading(&self) -> String {
         let (processes, states) = (self.system.processes().len(), self.statistics.states);
         let plural = |count: usize, ending: &'static str| if count == 1 { "" } else { ending };
@@ -93,7 +112,7 @@ impl Summary<'_> {
         )
     }
 
-    /// What the proofs rest on, one sentence for each different argument.
+    /// What the proofs rest on, one sentence for each different argument, and what they amount to.
     fn grounds(&self) -> Vec<String> {
         let mut proofs: Vec<(&ksync::Proof, Vec<&str>)> = Vec::new();
         for finding in &self.findings {
@@ -103,6 +122,10 @@ impl Summary<'_> {
                 None => proofs.push((proof, vec![finding.name])),
             }
         }
-        proofs.into_iter().map(|(proof, names)| format!("Proof of {}: {proof}.", names.join(", "))).collect()
+        proofs
+            .into_iter()
+            .map(|(proof, names)| format!("Proof of {}: {proof}.", names.join(", ")))
+            .chain(self.reassurance())
+            .collect()
     }
 }

@@ -26,9 +26,7 @@ impl fmt::Display for Summary<'_> {
         if !notes.is_empty() {
             writeln!(f, "\n{}", notes.join("\n"))?;
         }
-        for (name, witness) in
-            self.findings.iter().filter_map(|finding| Some((finding.name, finding.verdict.witness()?)))
-        {
+        for (name, witness) in self.witnesses() {
             write!(f, "\n{HEADING}Witness for {name}{HEADING:#}\n\n{witness}")?;
             write_end(witness, f)?;
         }

@@ -156,3 +156,16 @@ fn only_an_idle_process_gets_the_hint_to_accept() {
     ];
     assert_eq!(waiting_for_each_other.map(hinted), [""; 5]);
 }
+
+#[test]
+fn a_fault_is_shown_before_the_want_of_a_k() {
+    let correct = "C: S!req; S?a; S!close; S?b; end  S: C!a; C!b; C?req; C?close; end";
+    let run = ksync("check -", correct);
+    assert!(run.code == 1 && run.out.contains("no bug in the protocol"), "{}", run.out);
+    assert!(!ksync("check - --only sync", correct).out.contains("no bug"));
+
+    let faulty = correct.replace("C?close;", "C?close; C?more;");
+    let report = ksync("check -", &faulty).out;
+    assert!(report.find("Witness for deadlock").unwrap() < report.find("Witness for sync").unwrap());
+    assert!(!report.contains("no bug") && ksync("check - --draw mermaid", &faulty).out.contains("Nobody can move"));
+}
