@@ -109,6 +109,7 @@ fn undecided<S: Serializer>(serializer: S, unknown: &Unknown) -> Result<S::Ok, S
         Reason::NoKAndGrowingQueues => "no_k_and_growing_queues",
         Reason::KKeepsGrowing => "k_keeps_growing",
         Reason::WitnessRejected => "witness_rejected",
+        Reason::NotChecked => "not_checked",
     };
     let mut map = serializer.serialize_map(Some(3))?;
     map.serialize_entry("verdict", "unknown")?;

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::Witness;
+use crate::{Statistics, Witness};
 
 /// The answer about one property.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -112,6 +112,8 @@ pub enum Reason {
     KKeepsGrowing,
     /// A violation was found but did not replay on real queues. This is a bug in ksync; please report it.
     WitnessRejected,
+    /// A part of the question is of a kind that ksync cannot decide, and no other part is violated.
+    NotChecked,
 }
 
 impl fmt::Display for Reason {
@@ -124,6 +126,7 @@ impl fmt::Display for Reason {
             Self::NoKAndGrowingQueues => "the system has no k and its queues keep growing, so the search was stopped",
             Self::KKeepsGrowing => "k and the queues both keep growing, so the search was stopped",
             Self::WitnessRejected => "a violation was found but did not replay, which is a bug in ksync",
+            Self::NotChecked => "some of what was asked cannot be checked",
         })
     }
 }
@@ -141,6 +144,11 @@ pub struct Unknown {
 }
 
 impl Unknown {
+    /// The answer to a question of which only a part could be checked, at this cost.
+    pub fn not_checked(statistics: Statistics) -> Self {
+        Self { reason: Reason::NotChecked, states: statistics.states, k_at_least: 1 }
+    }
+
     pub(crate) fn for_want_of_witness(self) -> Self {
         Self { reason: Reason::WitnessRejected, ..self }
     }

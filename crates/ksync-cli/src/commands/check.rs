@@ -1,7 +1,7 @@
 //! `ksync check`.
 
 use ksync::format::Model;
-use ksync::{Property, Reach, Report, Target, Verdict};
+use ksync::{Property, Reach, Report, Statistics, Target, Unknown, Verdict};
 use serde::Serialize;
 
 use crate::args::{CheckArgs, Question};
@@ -33,8 +33,9 @@ pub fn check(args: &CheckArgs) -> Result<Exit, Error> {
     }
     let model = input::load(&args.files, &args.reading)?;
     let is_asked = |question| args.only.is_empty() || args.only.contains(&question);
-    if args.only.contains(&Question::BadStates) && model.bad_states.is_empty() {
-        return Err(Error::Usage("the system has no `bad_states` that speak of control states alone".into()));
+    let has_bad_states = model.bad_states.len() + model.unchecked_bad_states > 0;
+    if args.only.contains(&Question::BadStates) && !has_bad_states {
+        return Err(Error::Usage("the system has no `bad_states`".into()));
     }
     let questions =
         [Question::Sync, Question::Deadlock, Question::Orphan, Question::Unspecified].into_iter().zip(Property::ALL);
@@ -44,7 +45,9 @@ pub fn check(args: &CheckArgs) -> Result<Exit, Error> {
     let report = searches.run(|checker| {
         args.k.into_iter().fold(checker, |checker, k| checker.k(k)).only(properties).check(&model.system)
     });
-    let bad_states = is_asked(Question::BadStates).then(|| bad_states(&model, &searches)).flatten();
+    let (bad_states, cost) =
+        (has_bad_states && is_asked(Question::BadStates)).then(|| bad_states(&model, &searches)).unzip();
+    let report = report.with_further_cost(cost.unwrap_or_default());
 
     let mut findings: Vec<Finding<'_>> =
         report.verdicts().map(|(property, verdict)| Finding::of(&report, property, verdict)).collect();
@@ -64,18 +67,22 @@ pub fn check(args: &CheckArgs) -> Result<Exit, Error> {
     Ok(Exit::of(verdicts))
 }
 
-/// The verdict on "no group of bad states is reached", if there is a group.
-fn bad_states(model: &Model, searches: &Searches) -> Option<Verdict> {
+/// The verdict on "no group of bad states is reached", and its cost.
+fn bad_states(model: &Model, searches: &Searches) -> (Verdict, Statistics) {
+    let mut cost = Statistics::default();
     let mut worst = None;
     for group in &model.bad_states {
         let target =
             group.iter().fold(Target::new(), |target, (process, states)| target.and(*process, states.iter().copied()));
-        worst = match (searches.run(|checker| checker.reach(&model.system, &target)).outcome, worst) {
-            (Reach::Reached(witness), _) => return Some(Verdict::Violated(witness)),
+        let report = searches.run(|checker| checker.reach(&model.system, &target));
+        cost = cost.and(report.statistics);
+        worst = match (report.outcome, worst) {
+            (Reach::Reached(witness), _) => return (Verdict::Violated(witness), cost),
             (Reach::Unreachable(proof), Some(Verdict::Holds(earlier))) => Some(Verdict::Holds(earlier.and(&proof))),
             (Reach::Unreachable(_), Some(unknown)) => Some(unknown),
             (outcome, _) => Some(outcome.into()),
         };
     }
-    worst
+    let whole = worst.filter(|verdict| model.unchecked_bad_states == 0 || !verdict.holds());
+    (whole.unwrap_or(Verdict::Unknown(Unknown::not_checked(cost))), cost)
 }

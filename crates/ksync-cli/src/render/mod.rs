@@ -6,7 +6,7 @@ mod idling;
 mod text;
 
 use ksync::msc::Printable;
-use ksync::{Property, Report, Statistics, System, Verdict, Witness};
+use ksync::{Property, Reason, Report, Statistics, System, Verdict, Witness};
 
 pub use self::html::Html;
 
@@ -58,11 +58,16 @@ impl<'a> Finding<'a> {
     }
 
     pub fn of_bad_states(verdict: &'a Verdict, unchecked: usize) -> Self {
-        let if_holds = match unchecked {
-            0 => "none of the file's bad states can be reached".to_owned(),
-            _ => format!("no group that names only control states can be reached; others, not checked: {unchecked}"),
-        };
-        Self::new("bad_states", verdict, &if_holds, "one of the file's bad states can be reached")
+        let if_holds = "none of the file's bad states can be reached";
+        let finding = Self::new("bad_states", verdict, if_holds, "one of the file's bad states can be reached");
+        match verdict {
+            Verdict::Unknown(unknown) if unknown.reason == Reason::NotChecked => {
+                let meaning =
+                    format!("groups that speak of queues or data cannot be checked, and the file has {unchecked}");
+                Self { meaning, ..finding }
+            }
+            _ => finding,
+        }
     }
 
     pub fn of_reach(verdict: &'a Verdict, pairs: &[String]) -> Self {
