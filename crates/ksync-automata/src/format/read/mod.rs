@@ -54,6 +54,7 @@ impl Format {
         let start = cursor.clone();
         let word = cursor.try_word()?.map(|word| word.text.to_ascii_lowercase());
         match word.as_deref() {
+            Some("parameters") if opens_declarations(cursor.clone())? => Ok(Self::Scm),
             Some(_) if cursor.at(":") => Ok(Self::LocalTypes),
             Some("digraph" | "strict" | "graph") => Ok(Self::Dot),
             Some("scm" | "automaton" | "nb_channels" | "parameters") => Ok(Self::Scm),
@@ -62,6 +63,13 @@ impl Format {
             _ => Err(start.expected("a system: `.outputs`, `ROLE:`, `digraph`, `scm`, `automaton` or `{`")),
         }
     }
+}
+
+/// Whether `: real m` or the like follows, which no local type of a role called `parameters` could start with.
+fn opens_declarations(mut cursor: Cursor<'_>) -> Result<bool, ReadError> {
+    let has_colon = cursor.eat(":")?;
+    let is_declaration = cursor.try_word()?.is_some_and(|word| matches!(word.text, "int" | "real" | "automaton"));
+    Ok(has_colon && is_declaration && cursor.try_word()?.is_some())
 }
 
 impl fmt::Display for Format {
