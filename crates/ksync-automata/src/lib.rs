@@ -25,9 +25,9 @@ mod names;
 pub mod paper;
 mod protocol;
 mod record;
-mod situation;
 #[cfg(feature = "serde")]
-mod stored;
+mod serialized;
+mod situation;
 mod system;
 mod transition;
 

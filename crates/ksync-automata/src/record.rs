@@ -11,7 +11,7 @@ use crate::{Effect, Step, System};
 #[cfg_attr(
     feature = "serde",
     derive(serde::Serialize, serde::Deserialize),
-    serde(into = "crate::stored::StoredRecord", try_from = "crate::stored::StoredRecord")
+    serde(into = "crate::serialized::StoredRecord", try_from = "crate::serialized::StoredRecord")
 )]
 pub struct Record {
     /// The process that moves.

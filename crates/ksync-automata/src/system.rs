@@ -17,7 +17,7 @@ use crate::{Effect, LabelId, StateId, SystemBuilder, Transition, UnknownName};
 #[cfg_attr(
     feature = "serde",
     derive(serde::Serialize, serde::Deserialize),
-    serde(into = "crate::stored::StoredSystem", try_from = "crate::stored::StoredSystem")
+    serde(into = "crate::serialized::StoredSystem", try_from = "crate::serialized::StoredSystem")
 )]
 pub struct System {
     pub(crate) processes: Arc<[Process]>,

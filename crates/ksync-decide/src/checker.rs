@@ -51,12 +51,12 @@ pub fn is_k_synchronizable(system: &System, k: usize) -> bool {
 /// use ksync_decide::{Checker, Property};
 ///
 /// let system = System::builder()
-///     .process(Automaton::new("source", "on").send("on", "sink", "data", "on").internal("on", "off"))
-///     .process(Automaton::new("sink", "open").receive("open", "source", "data", "open"))
+///     .process(Automaton::new("source", "on").send("on", "visitor", "data", "on").internal("on", "off"))
+///     .process(Automaton::new("visitor", "open").receive("open", "source", "data", "open"))
 ///     .build()?;
 /// let report = Checker::new().timeout(Duration::from_secs(60)).check(&system);
 /// assert_eq!(report.least_k(), Some(1));
-/// // Once the source is off, the sink waits for ever, and `open` is not marked accepting.
+/// // Once the source is off, the visitor waits for ever, and `open` is not marked accepting.
 /// assert!(report.witness(Property::Deadlock).is_some());
 /// # Ok::<(), ksync_decide::automata::BuildError>(())
 /// ```

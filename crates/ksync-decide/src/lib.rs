@@ -8,16 +8,17 @@
 
 mod budget;
 mod checker;
+mod collections;
+mod compiled;
 mod exchanges;
-mod net;
-mod queues;
+#[cfg(feature = "serde")]
+mod json;
 mod reach;
+mod real_queues;
 mod reduction;
 mod report;
 mod search;
 mod solve;
-#[cfg(feature = "serde")]
-mod stored;
 mod verdict;
 mod witness;
 

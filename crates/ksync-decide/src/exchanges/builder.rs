@@ -8,11 +8,11 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::draft::{Choice, Draft, Stage, Undo};
+use super::partial_exchange::{Choice, PartialExchange, Stage, Undo};
 use super::state::{Phase, State};
 use super::{Exchanges, Fate, Sent};
-use crate::net::{Actor, Edge, Internal, PairId};
-use crate::search::{Halt, Sink};
+use crate::compiled::{Edge, InternalClosure, PairId, Process};
+use crate::search::{Halt, Visitor};
 
 /// A point of choice.
 struct Fork {
@@ -23,18 +23,18 @@ struct Fork {
 
 #[derive(Default)]
 pub(super) struct Builder {
-    draft: Draft,
+    exchange: PartialExchange,
     forks: Vec<Fork>,
     choices: Vec<Choice>,
-    internal: Internal,
-    /// The actors that have yet to start an exchange.
+    internal: InternalClosure,
+    /// The processes that have yet to start an exchange.
     starters: Range<usize>,
     may_pin: bool,
 }
 
 impl Builder {
     pub(super) fn begin(&mut self, space: &Exchanges<'_>, state: &State) {
-        self.draft.reset(state);
+        self.exchange.reset(state);
         self.forks.clear();
         self.choices.clear();
         self.starters = 0..state.control.len();
@@ -45,32 +45,33 @@ impl Builder {
         &mut self,
         space: &Exchanges<'_>,
         state: &State,
-        sink: &mut impl Sink,
-    ) -> Result<Option<&Draft>, Halt> {
+        visitor: &mut impl Visitor,
+    ) -> Result<Option<&PartialExchange>, Halt> {
         loop {
             let first = self.choices.len();
             let Some(fork) = self.forks.last_mut() else {
-                let Some(starter) = self.starters.find(|&actor| !space.net.is_quiet(state.control[actor])) else {
+                let Some(starter) = self.starters.find(|&process| !space.group.is_quiet(state.control[process])) else {
                     return Ok(None);
                 };
-                self.offer_joins(space, state, Actor::new(starter), sink)?;
+                self.offer_joins(space, state, Process::new(starter), visitor)?;
                 self.fork(first);
                 continue;
             };
-            fork.taken.take().into_iter().for_each(|undo| self.draft.revert(undo));
+            fork.taken.take().into_iter().for_each(|undo| self.exchange.revert(undo));
             let Some(choice) = fork.untried.next().map(|at| self.choices[at]) else {
                 self.choices.truncate(fork.first);
                 self.forks.pop();
                 continue;
             };
-            fork.taken = Some(self.draft.apply(space.net, choice));
-            if matches!(choice, Choice::Receive(message, _) if self.draft.splits_at(message)) {
+            fork.taken = Some(self.exchange.apply(space.group, choice));
+            if matches!(choice, Choice::Receive(member, _) if self.exchange.splits_at(member)) {
                 continue;
             }
-            if !self.offer(space, state, sink)? {
-                return Ok(Some(&self.draft));
+            if !self.offer(space, state, visitor)? {
+                return Ok(Some(&self.exchange));
             }
-            sink.spend(4 + self.draft.messages().len() + self.choices.len() - first, size_of_val(&*self.choices))?;
+            visitor
+                .spend(4 + self.exchange.members().len() + self.choices.len() - first, size_of_val(&*self.choices))?;
             self.fork(first);
         }
     }
@@ -82,42 +83,44 @@ impl Builder {
         }
     }
 
-    /// The actor whose send is the first of the exchange. No lower one may send.
-    fn starter(&self) -> Actor {
-        Actor::new(self.starters.start - 1)
+    /// The process whose send is the first of the exchange. No lower one may send.
+    fn starter(&self) -> Process {
+        Process::new(self.starters.start - 1)
     }
 
     /// Lists the ways to go on. Returns false if the exchange is finished.
     #[inline]
-    fn offer(&mut self, space: &Exchanges<'_>, state: &State, sink: &mut impl Sink) -> Result<bool, Halt> {
-        let (net, awaited) = (space.net, self.draft.awaited);
-        let pending = self.draft.pending().find(|(_, edge)| awaited.is_none_or(|pair| pair == edge.pair));
-        let actor = match (pending, awaited) {
-            (Some((message, edge)), Some(_)) => {
-                self.offer_receives(space, message, edge);
+    fn offer(&mut self, space: &Exchanges<'_>, state: &State, visitor: &mut impl Visitor) -> Result<bool, Halt> {
+        let (group, awaited) = (space.group, self.exchange.awaited);
+        let pending = self.exchange.pending().find(|(_, edge)| awaited.is_none_or(|pair| pair == edge.pair));
+        let process = match (pending, awaited) {
+            (Some((member, edge)), Some(_)) => {
+                self.offer_receives(space, member, edge);
                 return Ok(true);
             }
-            (Some((_, edge)), None) => net.pair(edge.pair).receiver,
-            (None, Some(pair)) => net.pair(pair).sender,
-            (None, None) if self.draft.messages().is_empty() => self.starter(),
+            (Some((_, edge)), None) => group.pair(edge.pair).receiver,
+            (None, Some(pair)) => group.pair(pair).sender,
+            (None, None) if self.exchange.members().is_empty() => self.starter(),
             (None, None) => return Ok(false),
         };
-        if self.draft.line(actor).stage == Stage::Absent {
-            self.offer_joins(space, state, actor, sink)?;
+        if self.exchange.line(process).stage == Stage::Absent {
+            self.offer_joins(space, state, process, visitor)?;
             return Ok(true);
         }
-        if self.may_send(space, actor) {
-            self.offer_sends(space, state, actor);
+        if self.may_send(space, process) {
+            self.offer_sends(space, state, process);
         }
         if pending.is_some() {
-            self.offer_listening(space, state, actor);
+            self.offer_listening(space, state, process);
         }
         Ok(true)
     }
 
     #[inline]
-    fn may_send(&self, space: &Exchanges<'_>, actor: Actor) -> bool {
-        self.draft.messages().len() < space.k && actor >= self.starter() && !self.draft.line(actor).has_received()
+    fn may_send(&self, space: &Exchanges<'_>, process: Process) -> bool {
+        self.exchange.members().len() < space.k
+            && process >= self.starter()
+            && !self.exchange.line(process).has_received()
     }
 
     #[inline]
@@ -125,25 +128,25 @@ impl Builder {
         &mut self,
         space: &Exchanges<'_>,
         state: &State,
-        actor: Actor,
-        sink: &mut impl Sink,
+        process: Process,
+        visitor: &mut impl Visitor,
     ) -> Result<(), Halt> {
-        let run_ups = self.draft.run_ups.of(space, state, actor, sink)?;
-        self.choices.extend(run_ups.map(|run_up| Choice::Join(actor, run_up)));
+        let prefixes = self.exchange.prefixes.of(space, state, process, visitor)?;
+        self.choices.extend(prefixes.map(|prefix| Choice::Join(process, prefix)));
         Ok(())
     }
 
     #[inline]
-    fn offer_sends(&mut self, space: &Exchanges<'_>, state: &State, actor: Actor) {
-        let (net, Self { draft, choices, internal, may_pin, .. }) = (space.net, self);
-        let (line, is_alone) = (draft.line(actor), draft.messages().is_empty());
+    fn offer_sends(&mut self, space: &Exchanges<'_>, state: &State, process: Process) {
+        let (group, Self { exchange, choices, internal, may_pin, .. }) = (space.group, self);
+        let (line, is_alone) = (exchange.line(process), exchange.members().is_empty());
         // Nothing leads to an unmatched message that is first on its line, so it can only be an exchange by itself.
         let may_stay = is_alone || line.last.is_some();
-        let may_pin = *may_pin && may_stay && draft.pinned().is_none();
-        // Unless it follows from a pin, such an exchange is part of a run-up or a step of `settling`.
-        let may_leave = if is_alone { state.is_touched(actor) } else { may_stay };
-        for &edge in internal.closure(net, line.node).iter().flat_map(|&node| net.sends(node)) {
-            let is_open = draft.is_open(state, edge.pair);
+        let may_pin = *may_pin && may_stay && exchange.pinned().is_none();
+        // Unless it follows from a pin, such an exchange is part of a prefix or a step of `settling`.
+        let may_leave = if is_alone { state.is_touched(process) } else { may_stay };
+        for &edge in internal.closure(group, line.local).iter().flat_map(|&local| group.sends(local)) {
+            let is_open = exchange.is_open(state, edge.pair);
             let mut offer = |fate| choices.push(Choice::Send(Sent { edge, fate }));
             if is_open {
                 offer(Fate::Matched);
@@ -157,45 +160,45 @@ impl Builder {
         }
     }
 
-    /// Offers the next receive of an actor: of a message that is pending, or of one that is yet to be sent.
+    /// Offers the next receive of a process: of a message that is pending, or of one that is yet to be sent.
     #[inline]
-    fn offer_listening(&mut self, space: &Exchanges<'_>, state: &State, actor: Actor) {
-        let net = space.net;
-        let is_oldest = |draft: &Draft, message: usize, pair: PairId| {
-            draft.pending().find(|(_, edge)| edge.pair == pair).is_some_and(|(oldest, _)| oldest == message)
+    fn offer_listening(&mut self, space: &Exchanges<'_>, state: &State, process: Process) {
+        let group = space.group;
+        let is_oldest = |exchange: &PartialExchange, member: usize, pair: PairId| {
+            exchange.pending().find(|(_, edge)| edge.pair == pair).is_some_and(|(oldest, _)| oldest == member)
         };
-        for message in 0..self.draft.messages().len() {
-            let edge = self.draft.messages()[message].sent.edge;
-            if net.pair(edge.pair).receiver == actor && is_oldest(&self.draft, message, edge.pair) {
-                self.offer_receives(space, message, edge);
+        for member in 0..self.exchange.members().len() {
+            let edge = self.exchange.members()[member].sent.edge;
+            if group.pair(edge.pair).receiver == process && is_oldest(&self.exchange, member, edge.pair) {
+                self.offer_receives(space, member, edge);
             }
         }
-        if self.draft.messages().len() < space.k {
-            let nodes = self.internal.closure(net, self.draft.line(actor).node);
-            let mut pairs: SmallVec<[PairId; 8]> = nodes.iter().flat_map(|&node| net.listened(node)).collect();
+        if self.exchange.members().len() < space.k {
+            let locals = self.internal.closure(group, self.exchange.line(process).local);
+            let mut pairs: SmallVec<[PairId; 8]> = locals.iter().flat_map(|&local| group.listened(local)).collect();
             pairs.sort_unstable();
             pairs.dedup();
             pairs.retain(|&mut pair| {
-                let sender = net.pair(pair).sender;
-                sender != actor
+                let sender = group.pair(pair).sender;
+                sender != process
                     && self.may_send(space, sender)
-                    && space.soon.sends_to(self.draft.line(sender).node, actor)
-                    && self.draft.is_open(state, pair)
-                    && self.draft.pending().all(|(_, edge)| edge.pair != pair)
+                    && space.own_paths.sends_to(self.exchange.line(sender).local, process)
+                    && self.exchange.is_open(state, pair)
+                    && self.exchange.pending().all(|(_, edge)| edge.pair != pair)
             });
             self.choices.extend(pairs.into_iter().map(Choice::Await));
         }
     }
 
     #[inline]
-    fn offer_receives(&mut self, space: &Exchanges<'_>, message: usize, sent: Edge) {
-        let net = space.net;
-        let nodes = self.internal.closure(net, self.draft.line(net.pair(sent.pair).receiver).node);
+    fn offer_receives(&mut self, space: &Exchanges<'_>, member: usize, sent: Edge) {
+        let group = space.group;
+        let locals = self.internal.closure(group, self.exchange.line(group.pair(sent.pair).receiver).local);
         self.choices.extend(
-            nodes
+            locals
                 .iter()
-                .flat_map(|&node| net.receives_of(node, sent.letter))
-                .map(|edge| Choice::Receive(message, edge)),
+                .flat_map(|&local| group.receives_of(local, sent.message))
+                .map(|edge| Choice::Receive(member, edge)),
         );
     }
 }

@@ -2,8 +2,8 @@
 
 use super::Exchanges;
 use super::state::State;
-use crate::net::{Actor, Net};
-use crate::search::{Finding, Outcome, Sink};
+use crate::compiled::{Group, Process};
+use crate::search::{Finding, Outcome, Visitor};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Standing {
@@ -17,20 +17,20 @@ pub(super) enum Standing {
 }
 
 impl State {
-    pub(super) fn standing(&self, net: &Net, actor: Actor) -> Standing {
-        let node = self.control[actor.index()];
-        if !net.is_quiet(node) {
+    pub(super) fn standing(&self, group: &Group, process: Process) -> Standing {
+        let local = self.control[process.index()];
+        if !group.is_quiet(local) {
             return Standing::Active;
         }
-        let closed = self.closed_into(net, actor);
+        let closed = self.closed_into(group, process);
         let mut heads = closed.iter().filter_map(|closed| closed.head).peekable();
-        if closed.is_empty() || net.receives(node).is_empty() {
+        if closed.is_empty() || group.receives(local).is_empty() {
             Standing::Waiting
         } else if heads.peek().is_none() {
             Standing::Undetermined
-        } else if heads.any(|head| net.takes(node, head)) {
+        } else if heads.any(|head| group.takes(local, head)) {
             Standing::Active
-        } else if net.has_mailboxes || net.listened(node).all(|pair| !self.is_open(pair)) {
+        } else if group.has_mailboxes || group.listened(local).all(|pair| !self.is_open(pair)) {
             Standing::Jammed
         } else {
             Standing::Waiting
@@ -40,20 +40,23 @@ impl State {
 
 impl Exchanges<'_> {
     /// Reports what a state without a pin shows.
-    pub(super) fn inspect(&self, state: &State, sink: &mut impl Sink) {
-        let mut report = |outcome| sink.finding(Finding::Outcome(outcome), Vec::new);
+    pub(super) fn inspect(&self, state: &State, visitor: &mut impl Visitor) {
+        let mut report = |outcome| visitor.finding(Finding::Outcome(outcome), Vec::new);
         if self.sought.is_target(&state.control) {
             report(Outcome::Target);
         }
         if self.sought.faults.is_empty() {
             return;
         }
-        let mut standings = self.net.actors().map(|actor| state.standing(self.net, actor));
+        let mut standings = self.group.processes().map(|process| state.standing(self.group, process));
         if !state.closed.is_empty() && standings.clone().any(|standing| standing == Standing::Jammed) {
             report(Outcome::Unspecified);
         }
         if standings.all(|standing| matches!(standing, Standing::Waiting | Standing::Jammed)) {
-            report(Outcome::stuck(state.control.iter().all(|&node| self.net.is_final(node)), !state.closed.is_empty()));
+            report(Outcome::stuck(
+                state.control.iter().all(|&local| self.group.is_final(local)),
+                !state.closed.is_empty(),
+            ));
         }
     }
 }

@@ -10,8 +10,9 @@ use super::Exchanges;
 use super::state::{Phase, State};
 use crate::Reason;
 use crate::budget::Budget;
-use crate::net::Move;
-use crate::search::{Finding, Lead, Lists, Search, StateIndex, Tarjan};
+use crate::collections::{Lists, Tarjan};
+use crate::compiled::Move;
+use crate::search::{Evidence, Finding, Search, StateIndex};
 
 /// Moves whose middle part can be repeated at will, making the component that the last one closes larger each time.
 #[derive(Clone, Debug)]
@@ -74,7 +75,7 @@ impl Graph {
             Self { states: Vec::new(), entry_weights: Vec::new(), closes: Vec::new(), edges: Lists::default() };
         let (mut state, mut edges) = (State::default(), Vec::new());
         for index in (0..search.store.len()).map(StateIndex::new) {
-            state.unpack(search.space.net, search.store.get(index));
+            state.unpack(search.space.group, search.store.get(index));
             if let Phase::Pinned(pin) = state.phase {
                 graph.states.push(index);
                 graph.entry_weights.push(pin.entry_weight as u32);
@@ -133,7 +134,7 @@ impl Graph {
     }
 
     fn stem(&self, state: usize, search: &mut Search<Exchanges<'_>>) -> Vec<Move> {
-        search.trace(&Lead { state: self.states[state], moves: Vec::new() })
+        search.trace(&Evidence { state: self.states[state], moves: Vec::new() })
     }
 
     fn closing(
@@ -143,7 +144,7 @@ impl Graph {
         budget: &Budget<'_>,
     ) -> Result<Vec<Move>, Reason> {
         let findings = search.edges(self.states[state], &budget.alarm, &mut Vec::new())?;
-        Ok(findings.get(Finding::Closing).map(|lead| lead.moves.clone()).unwrap_or_default())
+        Ok(findings.get(Finding::Closing).map(|evidence| evidence.moves.clone()).unwrap_or_default())
     }
 
     /// The end and the moves of a shortest path of at least one edge to a wanted state.

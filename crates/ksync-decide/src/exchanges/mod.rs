@@ -10,27 +10,27 @@
 
 mod builder;
 mod dead_pins;
-mod draft;
-mod eager;
+mod eager_receives;
 mod faults;
 mod growth;
+mod lazy_sends;
+mod own_paths;
+mod partial_exchange;
 mod pin;
 mod rows;
-mod run_ups;
 mod settling;
-mod soon;
 mod state;
 
 use bitvec::vec::BitVec;
 
 use self::builder::Builder;
 pub(crate) use self::growth::{Growth, Pump};
-use self::soon::Soon;
+use self::own_paths::OwnPaths;
 use self::state::{Phase, State};
 use crate::Reduction;
-use crate::net::{Edge, Internal, Move, Net, PairId};
+use crate::compiled::{Edge, Group, InternalClosure, Move, PairId};
 use crate::reduction::Reductions;
-use crate::search::{Finding, Halt, Link, Sink, Sought, Space, StateIndex};
+use crate::search::{Finding, Halt, Link, Sought, Space, StateIndex, Visitor};
 
 /// What becomes of a message in its exchange.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -56,12 +56,12 @@ impl Sent {
 }
 
 pub(crate) struct Exchanges<'a> {
-    net: &'a Net,
+    group: &'a Group,
     pub(crate) k: usize,
     sought: Sought<'a>,
     /// The pairs on which to try a pin. Empty if k is known to be enough.
     pinnable: BitVec,
-    soon: Soon,
+    own_paths: OwnPaths,
     is_lazy: bool,
     is_eager: bool,
     drops_dead_pins: bool,
@@ -72,18 +72,24 @@ pub(crate) struct Scratch {
     state: State,
     next: State,
     builder: Builder,
-    internal: Internal,
+    internal: InternalClosure,
     words: Vec<u32>,
 }
 
 impl<'a> Exchanges<'a> {
-    pub(crate) fn new(net: &'a Net, k: usize, sought: Sought<'a>, pinnable: BitVec, reductions: Reductions) -> Self {
+    pub(crate) fn new(
+        group: &'a Group,
+        k: usize,
+        sought: Sought<'a>,
+        pinnable: BitVec,
+        reductions: Reductions,
+    ) -> Self {
         Self {
-            net,
+            group,
             k,
             sought,
             pinnable,
-            soon: Soon::of(net),
+            own_paths: OwnPaths::of(group),
             is_lazy: reductions.has(Reduction::LazySends),
             is_eager: reductions.has(Reduction::EagerReceives) && sought.controls.is_none(),
             drops_dead_pins: reductions.has(Reduction::DeadPins),
@@ -96,10 +102,10 @@ impl<'a> Exchanges<'a> {
 
     /// The fates, other than a pin, of a message that stays unmatched.
     fn unmatched_fates(&self, state: &State, pair: PairId, is_open: bool) -> &'static [Fate] {
-        let receiver = self.net.pair(pair).receiver;
+        let receiver = self.group.pair(pair).receiver;
         if !is_open || self.sought.faults.is_empty() || matches!(state.phase, Phase::Pinned(_)) {
             &[Fate::Unmatched]
-        } else if !self.net.is_contested(receiver) {
+        } else if !self.group.is_contested(receiver) {
             &[Fate::Head]
         } else if state.rows.has_head(receiver) {
             &[Fate::Unmatched]
@@ -108,21 +114,21 @@ impl<'a> Exchanges<'a> {
         }
     }
 
-    fn take_exchanges(&self, scratch: &mut Scratch, sink: &mut impl Sink) -> Result<(), Halt> {
+    fn take_exchanges(&self, scratch: &mut Scratch, visitor: &mut impl Visitor) -> Result<(), Halt> {
         let Scratch { state, next, builder, internal, words } = scratch;
         builder.begin(self, state);
-        while let Some(draft) = builder.next_exchange(self, state, sink)? {
-            if !state.allows(draft) {
+        while let Some(exchange) = builder.next_exchange(self, state, visitor)? {
+            if !state.allows(exchange) {
                 continue;
             }
             next.copy_from(state);
-            sink.spend(next.effort() * draft.messages().len(), 0)?;
-            if !next.apply(self.net, draft) {
+            visitor.spend(next.effort() * exchange.members().len(), 0)?;
+            if !next.apply(self.group, exchange) {
                 continue;
             }
             if !(self.drops_dead_pins && self.is_dead(next, internal)) {
-                let link = Link { weight: draft.messages().len(), ..Link::PLAIN };
-                sink.successor(next.pack(self.net, words), link, || draft.moves())?;
+                let link = Link { weight: exchange.members().len(), ..Link::PLAIN };
+                visitor.successor(next.pack(self.group, words), link, || exchange.moves())?;
             }
         }
         Ok(())
@@ -132,23 +138,29 @@ impl<'a> Exchanges<'a> {
 impl Space for Exchanges<'_> {
     type Scratch = Scratch;
 
-    fn expand(&self, scratch: &mut Scratch, _: StateIndex, packed: &[u32], sink: &mut impl Sink) -> Result<(), Halt> {
+    fn expand(
+        &self,
+        scratch: &mut Scratch,
+        _: StateIndex,
+        packed: &[u32],
+        visitor: &mut impl Visitor,
+    ) -> Result<(), Halt> {
         let state = &mut scratch.state;
-        state.unpack(self.net, packed);
-        sink.spend(state.effort() + 4 * self.net.actor_count(), 0)?;
+        state.unpack(self.group, packed);
+        visitor.spend(state.effort() + 4 * self.group.process_count(), 0)?;
         if let Phase::Pinned(pin) = state.phase {
-            if let Some(edge) = state.closing_receive(self.net, &mut scratch.internal) {
+            if let Some(edge) = state.closing_receive(self.group, &mut scratch.internal) {
                 // How large the component is depends on the path here, so that is left to `growth`.
-                sink.finding(if pin.has_rs_edge { Finding::RsCycle } else { Finding::Closing }, || {
+                visitor.finding(if pin.has_rs_edge { Finding::RsCycle } else { Finding::Closing }, || {
                     vec![Move::Receive(edge)]
                 });
             }
-            return self.take_exchanges(scratch, sink);
+            return self.take_exchanges(scratch, visitor);
         }
-        self.inspect(state, sink);
+        self.inspect(state, visitor);
         if state.phase == Phase::Running {
-            self.take_exchanges(scratch, sink)?;
+            self.take_exchanges(scratch, visitor)?;
         }
-        self.settle(scratch, sink)
+        self.settle(scratch, visitor)
     }
 }

@@ -7,10 +7,10 @@
 //! order is that of the sender's line.
 
 use super::Fate;
-use crate::net::{Actor, Net, PairId};
-use crate::search::{BitRow, Matrix, Packer, Unpacker, bits_for};
+use crate::collections::{BitRow, Matrix, Packer, Unpacker, bits_for};
+use crate::compiled::{Group, PairId, Process};
 
-/// The four columns of each actor: its next event, and the future sends into each part of its mailbox.
+/// The four columns of each process: its next event, and the future sends into each part of its mailbox.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Part {
     Line,
@@ -19,8 +19,8 @@ enum Part {
     Tail,
 }
 
-fn column(actor: Actor, part: Part) -> usize {
-    4 * actor.index() + part as usize
+fn column(process: Process, part: Part) -> usize {
+    4 * process.index() + part as usize
 }
 
 #[derive(Default)]
@@ -31,8 +31,8 @@ pub(super) struct Rows {
 }
 
 impl Rows {
-    pub(super) fn has_head(&self, actor: Actor) -> bool {
-        self.owners.binary_search(&column(actor, Part::Head)).is_ok()
+    pub(super) fn has_head(&self, process: Process) -> bool {
+        self.owners.binary_search(&column(process, Part::Head)).is_ok()
     }
 
     pub(super) fn head_count(&self) -> usize {
@@ -41,9 +41,9 @@ impl Rows {
 
     /// Accounts for a send, and returns false if that closes a cycle or makes a second head.
     #[inline]
-    pub(super) fn send(&mut self, net: &Net, pair: PairId, fate: Fate) -> bool {
-        let (sender, receiver) = (net.pair(pair).sender, net.pair(pair).receiver);
-        let needs_row = fate != Fate::Matched && net.is_contested(receiver);
+    pub(super) fn send(&mut self, group: &Group, pair: PairId, fate: Fate) -> bool {
+        let (sender, receiver) = (group.pair(pair).sender, group.pair(pair).receiver);
+        let needs_row = fate != Fate::Matched && group.is_contested(receiver);
         let part = match fate {
             Fate::Matched => Part::Matched,
             Fate::Head | Fate::Pin if needs_row => Part::Head,
@@ -55,7 +55,7 @@ impl Rows {
         self.owners.is_empty() || self.propagate(sender, receiver, part)
     }
 
-    fn open_row(&mut self, sender: Actor, receiver: Actor, part: Part) -> bool {
+    fn open_row(&mut self, sender: Process, receiver: Process, part: Part) -> bool {
         let found = self.owners.binary_search(&column(receiver, part));
         let (Ok(row) | Err(row)) = found;
         if found.is_err() {
@@ -66,7 +66,7 @@ impl Rows {
         found.is_err() || part == Part::Tail
     }
 
-    fn propagate(&mut self, sender: Actor, receiver: Actor, part: Part) -> bool {
+    fn propagate(&mut self, sender: Process, receiver: Process, part: Part) -> bool {
         let line = column(sender, Part::Line);
         for row in self.sets.rows_mut().filter(|row| row.has(line) || row.has(column(receiver, part))) {
             row.add(line);
@@ -92,7 +92,7 @@ impl Rows {
 
     /// Ends an exchange: what precedes a matched send precedes its receiver's next event.
     #[inline]
-    pub(super) fn deliver(&mut self, receivers: impl Iterator<Item = Actor>) {
+    pub(super) fn deliver(&mut self, receivers: impl Iterator<Item = Process>) {
         if self.owners.is_empty() {
             return;
         }
@@ -117,14 +117,14 @@ impl Rows {
     }
 
     #[inline]
-    pub(super) fn pack(&self, net: &Net, packer: &mut Packer<'_>) {
-        let columns = 4 * net.actor_count();
+    pub(super) fn pack(&self, group: &Group, packer: &mut Packer<'_>) {
+        let columns = 4 * group.process_count();
         packer.put_list(self.owners.iter().copied(), bits_for(columns));
         (0..self.owners.len()).for_each(|row| packer.put_row(&self.sets[row], columns));
     }
 
-    pub(super) fn unpack(&mut self, net: &Net, unpacker: &mut Unpacker<'_>) {
-        let columns = 4 * net.actor_count();
+    pub(super) fn unpack(&mut self, group: &Group, unpacker: &mut Unpacker<'_>) {
+        let columns = 4 * group.process_count();
         unpacker.take_list(&mut self.owners, bits_for(columns), std::convert::identity);
         self.sets.reset(self.owners.len(), columns);
         self.sets.rows_mut().for_each(|row| unpacker.take_row(row, columns));

@@ -6,10 +6,11 @@ use std::sync::Arc;
 use ksync_automata::{StateId, System};
 
 use crate::budget::Budget;
-use crate::net::Net;
+use crate::collections::Unpacker;
+use crate::compiled::Group;
 use crate::reduction::Reductions;
-use crate::search::{Controls, Outcome, StateIndex, Store, Unpacker};
-use crate::solve::Group;
+use crate::search::{Controls, Outcome, StateIndex, Store};
+use crate::solve::Task;
 use crate::{Proof, Statistics, Unknown};
 
 /// The control states that a system was seen to reach: all of them, unless a limit was hit.
@@ -27,21 +28,21 @@ pub struct ControlStates {
 }
 
 struct Part {
-    net: Net,
+    group: Group,
     /// `None` if the search never started, which leaves the initial state.
     controls: Option<Store>,
 }
 
 pub(crate) fn list(system: &System, reductions: Reductions, budget: &mut Budget<'_>) -> ControlStates {
-    let mut groups = Group::all(system, reductions);
-    groups.iter_mut().for_each(|group| group.answer(&super::question(Controls::All), reductions, budget));
-    let bases: Option<Vec<_>> = groups.iter().map(|group| group.facts.absent(Outcome::Target)).collect();
+    let mut groups = Task::all(system, reductions);
+    groups.iter_mut().for_each(|task| task.answer(&super::question(Controls::All), reductions, budget));
+    let bases: Option<Vec<_>> = groups.iter().map(|task| task.facts.absent(Outcome::Target)).collect();
     ControlStates {
         processes: system.processes().len(),
-        completeness: bases.map(Proof::new).ok_or_else(|| Group::unknown(&groups, budget)),
-        least_k: Group::least_k(&groups),
+        completeness: bases.map(Proof::new).ok_or_else(|| Task::unknown(&groups, budget)),
+        least_k: Task::least_k(&groups),
         statistics: budget.finish(),
-        parts: groups.into_iter().map(|group| Part { net: group.net, controls: group.facts.controls }).collect(),
+        parts: groups.into_iter().map(|task| Part { group: task.group, controls: task.facts.controls }).collect(),
     }
 }
 
@@ -51,11 +52,11 @@ impl Part {
     }
 
     fn write(&self, index: usize, control: &mut [StateId]) {
-        let (packed, mut nodes) =
+        let (packed, mut locals) =
             (self.controls.as_ref().map_or(&[][..], |controls| controls.get(StateIndex::new(index))), Vec::new());
-        self.net.unpack_control(&mut Unpacker::new(packed), &mut nodes);
-        for (process, node) in self.net.origin.processes.iter().zip(nodes) {
-            control[process.index()] = self.net.origin.state(node);
+        self.group.unpack_control(&mut Unpacker::new(packed), &mut locals);
+        for (process_id, local) in self.group.origin.processes.iter().zip(locals) {
+            control[process_id.index()] = self.group.origin.state(local);
         }
     }
 }

@@ -13,10 +13,10 @@ pub use self::list::ControlStates;
 pub(crate) use self::list::list;
 pub use self::target::Target;
 use crate::budget::Budget;
-use crate::net::Node;
+use crate::compiled::LocalState;
 use crate::reduction::Reductions;
 use crate::search::{Controls, Outcome};
-use crate::solve::{Group, Question, Status};
+use crate::solve::{Question, Status, Task};
 use crate::witness::Run;
 use crate::{Basis, Proof, Reduction, Statistics, Unknown, Verdict, Witness};
 
@@ -72,15 +72,15 @@ fn question(controls: Controls<'_>) -> Question<'_> {
 }
 
 pub(crate) fn target(system: &System, target: &Target, reductions: Reductions, budget: &mut Budget<'_>) -> ReachReport {
-    let mut groups = Group::all(system, reductions);
-    let goals: Vec<Vec<bool>> = groups.iter().map(|group| target.goal(&group.net)).collect();
-    for (Group { net, facts, .. }, goal) in groups.iter_mut().zip(&goals) {
-        if net.actors().any(|actor| !net.nodes_of(actor).any(|node| goal[node.index()])) {
+    let mut groups = Task::all(system, reductions);
+    let goals: Vec<Vec<bool>> = groups.iter().map(|task| target.goal(&task.group)).collect();
+    for (Task { group, facts, .. }, goal) in groups.iter_mut().zip(&goals) {
+        if group.processes().any(|process| !group.local_states_of(process).any(|local| goal[local.index()])) {
             facts.set(Outcome::Target, Status::Absent(Basis::Structure));
         }
     }
     for (at, goal) in goals.iter().enumerate() {
-        if groups.iter().all(|group| group.facts.absent(Outcome::Target).is_none()) {
+        if groups.iter().all(|task| task.facts.absent(Outcome::Target).is_none()) {
             groups[at].answer(&question(Controls::Goal(goal)), reductions, budget);
         }
     }
@@ -93,12 +93,13 @@ pub(crate) fn predicate(
     reductions: Reductions,
     budget: &mut Budget<'_>,
 ) -> ReachReport {
-    let mut groups = Group::all(system, reductions.without(Reduction::Groups));
-    for group in &mut groups {
-        let origin = group.net.origin.clone();
-        let test =
-            |control: &[Node]| test(&control.iter().map(|&node| origin.state(node)).collect::<SmallVec<[_; 32]>>());
-        group.answer(&question(Controls::Test(&test)), reductions, budget);
+    let mut groups = Task::all(system, reductions.without(Reduction::Groups));
+    for task in &mut groups {
+        let origin = task.group.origin.clone();
+        let test = |control: &[LocalState]| {
+            test(&control.iter().map(|&local| origin.state(local)).collect::<SmallVec<[_; 32]>>())
+        };
+        task.answer(&question(Controls::Test(&test)), reductions, budget);
     }
     let mut report = report(system, &groups, &system.processes().collect::<Vec<_>>(), test, budget);
     if groups.is_empty() && !test(&[]) {
@@ -109,18 +110,18 @@ pub(crate) fn predicate(
 
 fn report(
     system: &System,
-    groups: &[Group],
+    groups: &[Task],
     watched: &[ProcessId],
     is_target: impl Fn(&[StateId]) -> bool,
     budget: &Budget<'_>,
 ) -> ReachReport {
-    let absent = groups.iter().find_map(|group| group.facts.absent(Outcome::Target));
-    let runs: Option<Vec<Run<'_>>> = groups.iter().map(|group| group.run_to(Outcome::Target)).collect();
+    let absent = groups.iter().find_map(|task| task.facts.absent(Outcome::Target));
+    let runs: Option<Vec<Run<'_>>> = groups.iter().map(|task| task.run_to(Outcome::Target)).collect();
     let witness = runs.and_then(|runs| Witness::of_target(system, &runs, watched, is_target));
     let outcome = match (absent, witness) {
         (Some(basis), _) => Reach::Unreachable(Proof::new([basis])),
         (None, Some(witness)) => Reach::Reached(witness),
-        (None, None) => Reach::Unknown(Group::unknown(groups, budget)),
+        (None, None) => Reach::Unknown(Task::unknown(groups, budget)),
     };
-    ReachReport { outcome, semantics: system.semantics(), least_k: Group::least_k(groups), statistics: budget.finish() }
+    ReachReport { outcome, semantics: system.semantics(), least_k: Task::least_k(groups), statistics: budget.finish() }
 }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use ksync_automata::msc::ProcessId;
 use ksync_automata::{StateId, System, UnknownName};
 
-use crate::net::Net;
+use crate::compiled::Group;
 
 /// The control states in which some processes are in given states, and the others in any.
 ///
@@ -55,10 +55,11 @@ impl Target {
         self.0.keys().copied().collect()
     }
 
-    /// For each node, whether it is allowed.
-    pub(super) fn goal(&self, net: &Net) -> Vec<bool> {
-        net.nodes()
-            .map(|node| self.allows(net.origin.processes[net.owner(node).index()], net.origin.state(node)))
+    /// For each local state, whether it is allowed.
+    pub(super) fn goal(&self, group: &Group) -> Vec<bool> {
+        group
+            .local_states()
+            .map(|local| self.allows(group.origin.processes[group.owner(local).index()], group.origin.state(local)))
             .collect()
     }
 }

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::{Finding, Findings, Halt, Lead, Link, POLL_INTERVAL, Sink, Space, StateIndex, Store};
+use super::{Evidence, Finding, Findings, Halt, Link, POLL_INTERVAL, Space, StateIndex, Store, Visitor};
 use crate::Reason;
 use crate::budget::{Alarm, Work};
-use crate::net::Move;
+use crate::compiled::Move;
 
 /// A successor that was not in the store when the chunk was expanded.
 pub(super) struct Fresh {
@@ -80,7 +80,7 @@ impl Chunk {
     }
 }
 
-impl Sink for Collector<'_> {
+impl Visitor for Collector<'_> {
     #[inline]
     fn successor(&mut self, state: &[u32], link: Link, _: impl FnOnce() -> Vec<Move>) -> Result<(), Halt> {
         let hash = Store::hash(state);
@@ -104,7 +104,7 @@ impl Sink for Collector<'_> {
     }
 
     fn finding(&mut self, finding: Finding, moves: impl FnOnce() -> Vec<Move>) {
-        self.chunk.findings.note(finding, || Lead { state: self.current, moves: moves() });
+        self.chunk.findings.note(finding, || Evidence { state: self.current, moves: moves() });
     }
 
     #[inline]

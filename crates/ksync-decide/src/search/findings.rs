@@ -1,7 +1,7 @@
 //! What a search has seen: for each kind of thing, the first place.
 
 use super::StateIndex;
-use crate::net::Move;
+use crate::compiled::Move;
 
 /// A situation that a group of processes may be able to get into.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,12 +67,12 @@ pub(crate) enum Finding {
     /// The receive of a pinned message closes a component with no RS edge.
     Closing,
     /// A queue holds more messages than its sender has transitions for, so it may grow without end.
-    Flood,
+    QueueGrows,
 }
 
 /// A stored state, and the moves from there that show something.
 #[derive(Clone, Debug)]
-pub(crate) struct Lead {
+pub(crate) struct Evidence {
     pub(crate) state: StateIndex,
     pub(crate) moves: Vec<Move>,
 }
@@ -80,37 +80,37 @@ pub(crate) struct Lead {
 #[derive(Debug, Default)]
 pub(crate) struct Findings {
     /// At most one of each kind, and of the components only the largest.
-    leads: Vec<(Finding, Lead)>,
+    entries: Vec<(Finding, Evidence)>,
 }
 
 impl Findings {
-    pub(crate) fn note(&mut self, finding: Finding, lead: impl FnOnce() -> Lead) {
+    pub(crate) fn note(&mut self, finding: Finding, evidence: impl FnOnce() -> Evidence) {
         let is_news = match finding {
             Finding::Component(size) => self.largest_component().is_none_or(|(largest, _)| size > largest),
             _ => self.get(finding).is_none(),
         };
         if is_news {
-            self.leads.retain(|(old, _)| !matches!((old, finding), (Finding::Component(_), Finding::Component(_))));
-            self.leads.push((finding, lead()));
+            self.entries.retain(|(old, _)| !matches!((old, finding), (Finding::Component(_), Finding::Component(_))));
+            self.entries.push((finding, evidence()));
         }
     }
 
     /// Takes over the findings of a later part of the search.
     pub(crate) fn absorb(&mut self, later: &mut Self) {
-        later.leads.drain(..).for_each(|(finding, lead)| self.note(finding, || lead));
+        later.entries.drain(..).for_each(|(finding, evidence)| self.note(finding, || evidence));
     }
 
     pub(crate) fn clear(&mut self) {
-        self.leads.clear();
+        self.entries.clear();
     }
 
-    pub(crate) fn get(&self, finding: Finding) -> Option<&Lead> {
-        self.leads.iter().find(|(other, _)| *other == finding).map(|(_, lead)| lead)
+    pub(crate) fn get(&self, finding: Finding) -> Option<&Evidence> {
+        self.entries.iter().find(|(other, _)| *other == finding).map(|(_, evidence)| evidence)
     }
 
-    pub(crate) fn largest_component(&self) -> Option<(usize, &Lead)> {
-        self.leads
-            .iter()
-            .find_map(|(finding, lead)| if let Finding::Component(size) = *finding { Some((size, lead)) } else { None })
+    pub(crate) fn largest_component(&self) -> Option<(usize, &Evidence)> {
+        self.entries.iter().find_map(|(finding, evidence)| {
+            if let Finding::Component(size) = *finding { Some((size, evidence)) } else { None }
+        })
     }
 }

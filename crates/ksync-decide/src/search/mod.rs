@@ -1,31 +1,21 @@
-//! Breadth-first search over packed states, and the small data structures that its users share.
+//! Breadth-first search over packed states.
 
 mod bfs;
-mod bits;
 mod chunk;
 mod findings;
-mod lists;
-mod memo;
-mod packing;
+mod goals;
+mod random_walks;
 mod retrace;
-mod scc;
-mod sought;
 mod store;
-mod walks;
 
 pub(crate) use self::bfs::{Search, Turn};
-pub(crate) use self::bits::{BitRow, Matrix, Row};
-pub(crate) use self::findings::{Finding, Findings, Lead, Outcome, Outcomes};
-pub(crate) use self::lists::Lists;
-pub(crate) use self::memo::Memo;
-pub(crate) use self::packing::{Packer, Unpacker, bits_for};
-pub(crate) use self::scc::Tarjan;
-pub(crate) use self::sought::{Controls, Sought};
-pub(crate) use self::store::{HashMap, HashSet, StateIndex, Store};
-pub(crate) use self::walks::Walks;
+pub(crate) use self::findings::{Evidence, Finding, Findings, Outcome, Outcomes};
+pub(crate) use self::goals::{Controls, Sought};
+pub(crate) use self::random_walks::RandomWalks;
+pub(crate) use self::store::{StateIndex, Store};
 use crate::Reason;
 use crate::budget::Work;
-use crate::net::Move;
+use crate::compiled::Move;
 
 /// A graph of packed states, which starts at the one with no bit set and puts the control state first in each.
 ///
@@ -39,7 +29,7 @@ pub(crate) trait Space: Sync {
         scratch: &mut Self::Scratch,
         index: StateIndex,
         state: &[u32],
-        sink: &mut impl Sink,
+        visitor: &mut impl Visitor,
     ) -> Result<(), Halt>;
 }
 
@@ -57,7 +47,7 @@ impl Link {
 }
 
 /// Takes what an expansion produces. Moves come as closures, since they are only wanted for a witness.
-pub(crate) trait Sink {
+pub(crate) trait Visitor {
     fn successor(&mut self, state: &[u32], link: Link, moves: impl FnOnce() -> Vec<Move>) -> Result<(), Halt>;
 
     /// Something that these further moves from the state show.
@@ -70,7 +60,7 @@ pub(crate) trait Sink {
 /// Why an expansion was cut short.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Halt {
-    /// The sink wants no more for now.
+    /// The visitor wants no more for now.
     Enough,
     Stopped(Reason),
 }

@@ -1,9 +1,9 @@
 //! Edges are not stored. Whoever needs one expands its source again.
 
-use super::{Finding, Findings, Halt, Lead, Link, POLL_INTERVAL, Search, Sink, Space, StateIndex, Store};
+use super::{Evidence, Finding, Findings, Halt, Link, POLL_INTERVAL, Search, Space, StateIndex, Store, Visitor};
 use crate::Reason;
 use crate::budget::{Alarm, Work};
-use crate::net::Move;
+use crate::compiled::Move;
 
 impl<S: Space> Search<S> {
     /// Expands a stored state again, to list its stored successors. Returns what else it shows.
@@ -29,19 +29,19 @@ impl<S: Space> Search<S> {
     }
 
     /// The moves from the start to the end of a lead.
-    pub(crate) fn trace(&mut self, lead: &Lead) -> Vec<Move> {
+    pub(crate) fn trace(&mut self, evidence: &Evidence) -> Vec<Move> {
         let ancestors =
-            std::iter::successors(Some(lead.state), |&index| (index.index() > 0).then(|| self.store.parent(index)));
+            std::iter::successors(Some(evidence.state), |&index| (index.index() > 0).then(|| self.store.parent(index)));
         let path: Vec<StateIndex> = ancestors.collect();
         let mut moves: Vec<Move> = path.windows(2).rev().flat_map(|edge| self.moves(edge[1], edge[0], 0)).collect();
-        moves.extend(&lead.moves);
+        moves.extend(&evidence.moves);
         moves
     }
 
     /// The moves that show a finding, if it has been made.
     pub(crate) fn evidence(&mut self, finding: Finding) -> Option<Vec<Move>> {
-        let lead = self.findings.get(finding)?.clone();
-        Some(self.trace(&lead))
+        let evidence = self.findings.get(finding)?.clone();
+        Some(self.trace(&evidence))
     }
 }
 
@@ -54,14 +54,14 @@ struct Lister<'a> {
     alarm: &'a Alarm,
 }
 
-impl Sink for Lister<'_> {
+impl Visitor for Lister<'_> {
     fn successor(&mut self, state: &[u32], link: Link, _: impl FnOnce() -> Vec<Move>) -> Result<(), Halt> {
         self.edges.extend(self.store.find(state, Store::hash(state)).map(|index| (index, link)));
         self.spend(8 + state.len(), 0)
     }
 
     fn finding(&mut self, finding: Finding, moves: impl FnOnce() -> Vec<Move>) {
-        self.findings.note(finding, || Lead { state: self.index, moves: moves() });
+        self.findings.note(finding, || Evidence { state: self.index, moves: moves() });
     }
 
     fn spend(&mut self, work: usize, _: usize) -> Result<(), Halt> {
@@ -77,7 +77,7 @@ struct Seeker<'a> {
     moves: Vec<Move>,
 }
 
-impl Sink for Seeker<'_> {
+impl Visitor for Seeker<'_> {
     fn successor(&mut self, state: &[u32], link: Link, moves: impl FnOnce() -> Vec<Move>) -> Result<(), Halt> {
         if state != self.wanted || link.weight < self.weight {
             return Ok(());

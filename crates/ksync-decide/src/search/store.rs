@@ -5,12 +5,7 @@
 use ksync_automata::msc::id_type;
 
 use crate::Reason;
-
-/// fxhash is fast on short keys, but unmaintained (RUSTSEC-2025-0057) and weak in its low bits. It is named only
-/// here, so that it can be swapped, and [`Store::hash`] mixes its output before use.
-type Hasher = fxhash::FxHasher64;
-pub(crate) type HashMap<K, V> = std::collections::HashMap<K, V, std::hash::BuildHasherDefault<Hasher>>;
-pub(crate) type HashSet<T> = std::collections::HashSet<T, std::hash::BuildHasherDefault<Hasher>>;
+use crate::collections::Hasher;
 
 id_type! {
     /// A state of one search, numbered in order of discovery.

@@ -3,8 +3,8 @@
 use ksync_automata::Fault;
 
 use super::facts::{Excess, LeastK};
-use super::group::Group;
-use crate::net::Net;
+use super::group::Task;
+use crate::compiled::Group;
 use crate::search::Outcome;
 use crate::witness::Run;
 use crate::{Basis, Property};
@@ -12,23 +12,22 @@ use crate::{Basis, Property};
 pub(super) enum Conclusion<'a> {
     Open,
     Holds(Vec<Basis>),
-    Exceeded(&'a Net, &'a Excess),
+    Exceeded(&'a Group, &'a Excess),
     Jammed(Run<'a>),
     /// One run for each group.
     Stuck(Fault, Vec<Run<'a>>),
 }
 
-pub(super) fn conclude(groups: &[Group], property: Property) -> Conclusion<'_> {
+pub(super) fn conclude(groups: &[Task], property: Property) -> Conclusion<'_> {
     let conclusion = match property {
         Property::Sync => {
             let exceeded =
-                groups.iter().find_map(|group| Some(Conclusion::Exceeded(&group.net, group.facts.excess.as_ref()?)));
-            let basis =
-                |group: &Group| if let LeastK::Proved(basis) = group.facts.least_k { Some(basis) } else { None };
+                groups.iter().find_map(|task| Some(Conclusion::Exceeded(&task.group, task.facts.excess.as_ref()?)));
+            let basis = |task: &Task| if let LeastK::Proved(basis) = task.facts.least_k { Some(basis) } else { None };
             exceeded.or_else(|| groups.iter().map(basis).collect::<Option<_>>().map(Conclusion::Holds))
         }
         Property::Unspecified => {
-            let jammed = groups.iter().find_map(|group| group.run_to(Outcome::Unspecified));
+            let jammed = groups.iter().find_map(|task| task.run_to(Outcome::Unspecified));
             jammed.map(Conclusion::Jammed).or_else(|| absent_from_all(groups, Outcome::Unspecified))
         }
         Property::Deadlock => stuck(groups, Fault::Deadlock, Outcome::Deadlock, &Outcome::STUCK),
@@ -37,23 +36,23 @@ pub(super) fn conclude(groups: &[Group], property: Property) -> Conclusion<'_> {
     conclusion.unwrap_or(Conclusion::Open)
 }
 
-fn absent_from_all(groups: &[Group], outcome: Outcome) -> Option<Conclusion<'_>> {
-    groups.iter().map(|group| group.facts.absent(outcome)).collect::<Option<_>>().map(Conclusion::Holds)
+fn absent_from_all(groups: &[Task], outcome: Outcome) -> Option<Conclusion<'_>> {
+    groups.iter().map(|task| task.facts.absent(outcome)).collect::<Option<_>>().map(Conclusion::Holds)
 }
 
 /// The fault needs one group to end in `outcome`, and every other in one of the `allowed` ways.
-fn stuck<'a>(groups: &'a [Group], fault: Fault, outcome: Outcome, allowed: &[Outcome]) -> Option<Conclusion<'a>> {
-    let never_ends = |group: &Group| allowed.iter().map(|&outcome| group.facts.absent(outcome)).collect::<Option<_>>();
+fn stuck<'a>(groups: &'a [Task], fault: Fault, outcome: Outcome, allowed: &[Outcome]) -> Option<Conclusion<'a>> {
+    let never_ends = |task: &Task| allowed.iter().map(|&outcome| task.facts.absent(outcome)).collect::<Option<_>>();
     let holds = absent_from_all(groups, outcome).or_else(|| groups.iter().find_map(never_ends).map(Conclusion::Holds));
     holds.or_else(|| {
-        let culprit = groups.iter().position(|group| group.facts.found(outcome).is_some())?;
-        let shortest = |group: &'a Group| {
-            allowed.iter().filter_map(|&outcome| group.run_to(outcome)).min_by_key(|run| run.moves.len())
+        let culprit = groups.iter().position(|task| task.facts.found(outcome).is_some())?;
+        let shortest = |task: &'a Task| {
+            allowed.iter().filter_map(|&outcome| task.run_to(outcome)).min_by_key(|run| run.moves.len())
         };
         let runs = groups
             .iter()
             .enumerate()
-            .map(|(at, group)| if at == culprit { group.run_to(outcome) } else { shortest(group) });
+            .map(|(at, task)| if at == culprit { task.run_to(outcome) } else { shortest(task) });
         Some(Conclusion::Stuck(fault, runs.collect::<Option<_>>()?))
     })
 }

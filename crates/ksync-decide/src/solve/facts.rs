@@ -1,7 +1,7 @@
 //! What is asked about one group of processes, and what is known about it.
 
+use crate::compiled::Move;
 use crate::exchanges::Pump;
-use crate::net::Move;
 use crate::search::{Controls, Outcome, Outcomes, Store};
 use crate::{Basis, Reason};
 

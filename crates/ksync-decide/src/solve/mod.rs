@@ -5,13 +5,13 @@ mod engines;
 mod facts;
 mod group;
 mod listing;
-mod race;
+mod portfolio;
 
 use ksync_automata::System;
 
 use self::conclusions::{Conclusion, conclude};
 pub(crate) use self::facts::{Excess, Question, Status};
-pub(crate) use self::group::Group;
+pub(crate) use self::group::Task;
 use crate::budget::Budget;
 use crate::reduction::Reductions;
 use crate::search::Outcome;
@@ -24,9 +24,9 @@ pub(crate) fn check(
     reductions: Reductions,
     budget: &mut Budget<'_>,
 ) -> Report {
-    let mut groups = Group::all(system, reductions);
+    let mut groups = Task::all(system, reductions);
     if given_k == Some(0) && properties.contains(&Property::Sync) {
-        groups.iter_mut().for_each(Group::answer_for_zero);
+        groups.iter_mut().for_each(Task::answer_for_zero);
     }
     for at in 0..groups.len() {
         let is_open =
@@ -39,19 +39,19 @@ pub(crate) fn check(
     let verdict = |property: Property| {
         let witness = match conclude(&groups, property) {
             Conclusion::Holds(bases) => return Verdict::Holds(Proof::new(bases)),
-            Conclusion::Open => return Verdict::Unknown(Group::unknown(&groups, budget)),
-            Conclusion::Exceeded(net, excess) => Witness::of_excess(system, net, excess, given_k),
+            Conclusion::Open => return Verdict::Unknown(Task::unknown(&groups, budget)),
+            Conclusion::Exceeded(group, excess) => Witness::of_excess(system, group, excess, given_k),
             Conclusion::Jammed(run) => Witness::of_jam(system, run),
             Conclusion::Stuck(fault, runs) => Witness::of_stuck(system, &runs, fault),
         };
         witness
-            .map_or_else(|| Verdict::Unknown(Group::unknown(&groups, budget).for_want_of_witness()), Verdict::Violated)
+            .map_or_else(|| Verdict::Unknown(Task::unknown(&groups, budget).for_want_of_witness()), Verdict::Violated)
     };
     Report {
         semantics: system.semantics(),
         given_k,
-        least_k: Group::least_k(&groups),
-        k_at_least: Group::k_at_least(&groups),
+        least_k: Task::least_k(&groups),
+        k_at_least: Task::k_at_least(&groups),
         verdicts: properties.iter().map(|&property| (property, verdict(property))).collect(),
         statistics: budget.finish(),
     }

@@ -6,8 +6,8 @@ use ksync_automata::{Effect, Execution, Fault, StateId, System};
 
 use super::history::History;
 use super::{Run, Violation, Witness};
+use crate::compiled::{Group, Move};
 use crate::exchanges::Pump;
-use crate::net::{Move, Net};
 use crate::solve::Excess;
 
 /// A loop is unrolled until it passes a given k of up to this, and otherwise a few times.
@@ -81,32 +81,32 @@ impl Witness {
         Some(Self::new(history, Violation::Reached))
     }
 
-    pub(crate) fn of_excess(system: &System, net: &Net, excess: &Excess, given_k: Option<usize>) -> Option<Self> {
+    pub(crate) fn of_excess(system: &System, group: &Group, excess: &Excess, given_k: Option<usize>) -> Option<Self> {
         match excess {
             Excess::Closed(moves) => {
                 let (history, k) =
-                    (History::new(realise(system, &[Run { net, moves }])?), given_k.unwrap_or(usize::MAX));
+                    (History::new(realise(system, &[Run { group, moves }])?), given_k.unwrap_or(usize::MAX));
                 let cone = history.cone(history.steps_of(obstacle(&history, k)?.messages()));
                 let history = history.keep(&cone)?;
                 obstacle(&history, k).map(|violation| Self::new(history, violation))
             }
-            Excess::Pumped(pump) => Self::of_pump(system, net, pump, given_k.filter(|&k| k <= LARGEST_UNROLLED_K)),
+            Excess::Pumped(pump) => Self::of_pump(system, group, pump, given_k.filter(|&k| k <= LARGEST_UNROLLED_K)),
         }
     }
 
-    fn of_pump(system: &System, net: &Net, pump: &Pump, to_pass: Option<usize>) -> Option<Self> {
+    fn of_pump(system: &System, group: &Group, pump: &Pump, to_pass: Option<usize>) -> Option<Self> {
         let gain = pump.turn.iter().filter(|next| matches!(next, Move::Send(_))).count();
-        let once = Self::unrolled(system, net, pump, 1)?.violation().messages().len();
+        let once = Self::unrolled(system, group, pump, 1)?.violation().messages().len();
         let turns =
             to_pass.map_or(Some(FEW_TURNS), |k| Some(1 + (k + gain).saturating_sub(once).checked_div(gain)?))?;
-        let witness = Self::unrolled(system, net, pump, turns)?;
+        let witness = Self::unrolled(system, group, pump, turns)?;
         (witness.violation().messages().len() == once + (turns - 1) * gain).then_some(witness)
     }
 
-    fn unrolled(system: &System, net: &Net, pump: &Pump, turns: usize) -> Option<Self> {
+    fn unrolled(system: &System, group: &Group, pump: &Pump, turns: usize) -> Option<Self> {
         let moves = [&pump.stem[..], &pump.turn.repeat(turns), &pump.tail].concat();
         let mut execution = Execution::new(system);
-        let served = Run { net, moves: &moves }.realise(&mut execution)?;
+        let served = Run { group, moves: &moves }.realise(&mut execution)?;
         let history = History::new(execution);
         let first_turn = pump.stem.len()..pump.stem.len() + pump.turn.len();
         let growth = |history: &History, served: &dyn Fn(usize) -> usize| {

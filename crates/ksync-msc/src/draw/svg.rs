@@ -23,7 +23,7 @@ const ALARM: &str = "#c62828";
 struct Canvas<'a> {
     diagram: &'a Diagram,
     /// The distance between lifelines.
-    lane: usize,
+    spacing: usize,
     /// The height of each event.
     heights: Vec<usize>,
 }
@@ -33,14 +33,14 @@ pub(super) fn write(diagram: &Diagram, out: &mut String) -> fmt::Result {
     let bands = bands(chart);
     let names =
         chart.processes().map(|process| chart.name(process)).chain(chart.messages().map(|id| &chart.message(id).label));
-    let lane = (names.map(|name| clip(name, LONGEST_NAME).width()).fold(8, usize::max) + 6) * GLYPH;
+    let spacing = (names.map(|name| clip(name, LONGEST_NAME).width()).fold(8, usize::max) + 6) * GLYPH;
     let rows: Vec<Row> = bands.iter().flat_map(|band| band.rows.iter().copied()).collect();
-    let mut canvas = Canvas { diagram, lane, heights: vec![0; chart.events().len()] };
+    let mut canvas = Canvas { diagram, spacing, heights: vec![0; chart.events().len()] };
     for (at, row) in rows.iter().enumerate() {
         let receive = chart.message(row.message).receive.filter(|_| row.part == Part::Whole);
         receive.into_iter().chain([row.event]).for_each(|event| canvas.heights[event.index()] = HEADER + at * ROW + 20);
     }
-    let width = (2 * MARGIN + chart.processes().len() * lane + lane / 2 + TITLES).max(480);
+    let width = (2 * MARGIN + chart.processes().len() * spacing + spacing / 2 + TITLES).max(480);
     let caption = diagram.caption.iter().flat_map(|caption| wrap(caption, (width - 2 * MARGIN) / GLYPH));
     let (caption, bottom): (Vec<String>, _) = (caption.collect(), HEADER + rows.len() * ROW + 8);
     let height = bottom + caption.len() * 18 + MARGIN;
@@ -79,7 +79,7 @@ fn name(text: &str) -> String {
 
 impl Canvas<'_> {
     fn x(&self, process: ProcessId) -> usize {
-        MARGIN + self.lane / 2 + process.index() * self.lane
+        MARGIN + self.spacing / 2 + process.index() * self.spacing
     }
 
     fn colour(&self, row: Row) -> &'static str {
@@ -87,7 +87,7 @@ impl Canvas<'_> {
     }
 
     fn lifeline(&self, process: ProcessId, bottom: usize, out: &mut String) -> fmt::Result {
-        let (x, width) = (self.x(process), self.lane - 2 * GLYPH);
+        let (x, width) = (self.x(process), self.spacing - 2 * GLYPH);
         writeln!(out, r#"<path d="M{x} 40V{bottom}" stroke="{FAINT}"/>"#)?;
         writeln!(
             out,

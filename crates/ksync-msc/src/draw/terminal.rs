@@ -11,11 +11,11 @@ use crate::{Printable, ProcessId};
 /// Longer charts lose the middle of their rows.
 const MOST_ROWS: usize = 48;
 /// With more processes than this, only the sentences fit.
-const MOST_LANES: usize = 12;
-const LANES_WIDTH: usize = 84;
+const MOST_LIFELINES: usize = 12;
+const LIFELINES_WIDTH: usize = 84;
 const CAPTION_WIDTH: usize = 96;
 
-struct Lanes {
+struct Lifelines {
     processes: Vec<ProcessId>,
     /// The columns between two lifelines.
     gap: usize,
@@ -27,12 +27,14 @@ pub(super) fn write(diagram: &Diagram, f: &mut fmt::Formatter<'_>) -> fmt::Resul
     let mut numbers = vec![0; chart.events().len()];
     rows.iter().zip(1..).for_each(|(row, number)| numbers[row.event.index()] = number);
     let digits = rows.len().to_string().len();
-    let lanes = Lanes::new(diagram, &rows);
+    let lifelines = Lifelines::new(diagram, &rows);
     if rows.is_empty() {
         writeln!(f, "(no message is sent)")?;
-    } else if let Some(lanes) = &lanes {
-        let names =
-            lanes.processes.iter().map(|&process| pad(clip(chart.name(process), lanes.gap), lanes.gap + 1, ' '));
+    } else if let Some(lifelines) = &lifelines {
+        let names = lifelines
+            .processes
+            .iter()
+            .map(|&process| pad(clip(chart.name(process), lifelines.gap), lifelines.gap + 1, ' '));
         writeln!(f, "{:digits$}   {}", "", names.collect::<String>().trim_end())?;
     }
     let mut skipped = 0;
@@ -45,7 +47,7 @@ pub(super) fn write(diagram: &Diagram, f: &mut fmt::Formatter<'_>) -> fmt::Resul
             writeln!(f, "{:digits$}   ⋮ {} more", "", std::mem::take(&mut skipped))?;
         }
         let mark = if diagram.is_highlighted(row) { '*' } else { ' ' };
-        let picture = lanes.as_ref().map(|lanes| lanes.draw(diagram, row)).unwrap_or_default();
+        let picture = lifelines.as_ref().map(|lifelines| lifelines.draw(diagram, row)).unwrap_or_default();
         write!(f, "{:digits$} {mark} {picture}{}", numbers[row.event.index()], chart.action(row.event))?;
         let message = chart.message(row.message);
         match (row.part, message.receive) {
@@ -76,7 +78,7 @@ fn pad(mut text: String, width: usize, filler: char) -> String {
     text
 }
 
-impl Lanes {
+impl Lifelines {
     fn new(diagram: &Diagram, rows: &[Row]) -> Option<Self> {
         let chart = &diagram.chart;
         let messages = || rows.iter().map(|row| chart.message(row.message));
@@ -85,15 +87,16 @@ impl Lanes {
         processes.dedup();
         let names = processes.iter().map(|&process| chart.name(process).width());
         let wanted = messages().map(|message| message.label.width() + 6).chain(names).max()?;
-        let gap = wanted.min(LANES_WIDTH / processes.len() - usize::from(processes.len() <= MOST_LANES)).clamp(6, 26);
-        (processes.len() <= MOST_LANES).then_some(Self { processes, gap })
+        let gap =
+            wanted.min(LIFELINES_WIDTH / processes.len() - usize::from(processes.len() <= MOST_LIFELINES)).clamp(6, 26);
+        (processes.len() <= MOST_LIFELINES).then_some(Self { processes, gap })
     }
 
     /// The lifelines and the arrow of one row. An event is a dot; the arrow is solid if the message arrives here.
     fn draw(&self, diagram: &Diagram, row: Row) -> String {
         let message = diagram.chart.message(row.message);
-        let lane = |process: ProcessId| self.processes.partition_point(|&other| other < process);
-        let (from, to) = (lane(message.sender), lane(message.receiver));
+        let column = |process: ProcessId| self.processes.partition_point(|&other| other < process);
+        let (from, to) = (column(message.sender), column(message.receiver));
         let (left, right) = (from.min(to), from.max(to));
         let stroke = if matches!(row.part, Part::Whole | Part::Arrival) { '─' } else { '╌' };
         let tip = match row.part {
@@ -104,25 +107,25 @@ impl Lanes {
             _ => '<',
         };
         let mut picture = String::new();
-        for lane in 0..self.processes.len() {
-            let acts = (lane == from && row.part != Part::Arrival)
-                || (lane == to && matches!(row.part, Part::Whole | Part::Arrival));
+        for column in 0..self.processes.len() {
+            let acts = (column == from && row.part != Part::Arrival)
+                || (column == to && matches!(row.part, Part::Whole | Part::Arrival));
             picture.push(if acts {
                 '●'
-            } else if left < lane && lane < right {
+            } else if left < column && column < right {
                 stroke
             } else {
                 '│'
             });
-            let is_last = lane + 1 == self.processes.len();
-            if from == to && lane == from {
+            let is_last = column + 1 == self.processes.len();
+            if from == to && column == from {
                 let _ = write!(picture, "{stroke}{tip}{:1$}", "", if is_last { 0 } else { self.gap - 2 });
-            } else if (left..right).contains(&lane) {
-                let is_first = if from < to { lane == from } else { lane + 1 == from };
+            } else if (left..right).contains(&column) {
+                let is_first = if from < to { column == from } else { column + 1 == from };
                 let label = if is_first { format!(" {} ", clip(&message.label, self.gap - 4)) } else { String::new() };
-                picture.push(if lane == to { tip } else { stroke });
+                picture.push(if column == to { tip } else { stroke });
                 picture += &pad(label, self.gap - 2, stroke);
-                picture.push(if lane + 1 == to { tip } else { stroke });
+                picture.push(if column + 1 == to { tip } else { stroke });
             } else {
                 picture += &" ".repeat(if is_last { 2 } else { self.gap });
             }

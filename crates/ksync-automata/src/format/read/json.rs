@@ -3,7 +3,7 @@
 use super::linker::Linker;
 use super::machine::Machine;
 use crate::format::{Cause, ReadError, Source};
-use crate::stored::StoredSystem;
+use crate::serialized::StoredSystem;
 use crate::{Automaton, UnknownName};
 
 pub(super) fn read<'a>(source: &'a Source, linker: &mut Linker<'a>) -> Result<(), ReadError> {

@@ -43,7 +43,7 @@ pub(super) trait Engine {
     }
 
     /// Whether it has seen a queue that may grow without end.
-    fn is_flooded(&self) -> bool {
+    fn queues_grow(&self) -> bool {
         false
     }
 

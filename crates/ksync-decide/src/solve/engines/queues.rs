@@ -2,25 +2,25 @@
 
 use super::{After, Engine, run};
 use crate::budget::{Budget, Work};
-use crate::queues::{Fairness, Queues};
+use crate::real_queues::{IgnoringProviso, RealQueues};
 use crate::search::{Finding, Findings, Outcomes, Search, Store, Turn};
 use crate::solve::facts::{Facts, Question};
 use crate::{Basis, Reason};
 
 pub(in crate::solve) struct QueueEngine<'a> {
-    search: Search<Queues<'a>>,
-    fairness: Fairness,
+    search: Search<RealQueues<'a>>,
+    proviso: IgnoringProviso,
     outcomes: Outcomes,
 }
 
 impl<'a> QueueEngine<'a> {
     /// `outcomes` are those that the space looks for.
     pub(in crate::solve) fn new(
-        space: Queues<'a>,
+        space: RealQueues<'a>,
         outcomes: Outcomes,
         budget: &mut Budget<'_>,
     ) -> Result<Self, Reason> {
-        Ok(Self { search: space.search(budget)?, fairness: Fairness::default(), outcomes })
+        Ok(Self { search: space.search(budget)?, proviso: IgnoringProviso::default(), outcomes })
     }
 }
 
@@ -37,12 +37,14 @@ impl Engine for QueueEngine<'_> {
             findings.largest_component().map(|largest| largest.0).filter(|&size| Some(size) >= cap)
         };
         let turn = run(search, slice, self.outcomes, |findings| outgrown(findings).is_some(), facts, budget);
-        if let Some((size, lead)) = search.findings.largest_component().map(|(size, lead)| (size, lead.clone())) {
-            facts.note_component(size, question, || search.trace(&lead));
+        if let Some((size, evidence)) =
+            search.findings.largest_component().map(|(size, evidence)| (size, evidence.clone()))
+        {
+            facts.note_component(size, question, || search.trace(&evidence));
         }
         match (turn?, outgrown(&search.findings)) {
             (_, Some(size)) => Ok(After::Outgrown(size)),
-            (Turn::Exhausted, None) if self.fairness.enforce(search, budget)? => {
+            (Turn::Exhausted, None) if self.proviso.enforce(search, budget)? => {
                 facts.note_covered(self.outcomes, cap.is_some(), Basis::RealQueues);
                 Ok(After::Finished)
             }
@@ -58,8 +60,8 @@ impl Engine for QueueEngine<'_> {
         self.search.bytes()
     }
 
-    fn is_flooded(&self) -> bool {
-        self.search.findings.get(Finding::Flood).is_some()
+    fn queues_grow(&self) -> bool {
+        self.search.findings.get(Finding::QueueGrows).is_some()
     }
 
     fn store(&self) -> Option<&Store> {

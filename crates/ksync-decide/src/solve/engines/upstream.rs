@@ -1,31 +1,31 @@
-//! The search of the [upstream](Net::upstream) actors. What it does not find is absent; what it finds means nothing.
+//! The search of the [upstream](Group::upstream) processes. What it does not find is absent; what it finds means nothing.
 
 use super::{After, Engine};
 use crate::budget::{Budget, Work};
-use crate::net::Net;
-use crate::queues::{Fairness, Queues};
+use crate::compiled::Group;
+use crate::real_queues::{IgnoringProviso, RealQueues};
 use crate::reduction::Reductions;
 use crate::search::{Finding, Findings, Outcome, Outcomes, Search, Sought, Turn};
 use crate::solve::facts::{Facts, Question};
 use crate::{Basis, Reason};
 
 pub(in crate::solve) struct UpstreamEngine<'a> {
-    search: Search<Queues<'a>>,
-    fairness: Fairness,
+    search: Search<RealQueues<'a>>,
+    proviso: IgnoringProviso,
     outcomes: Outcomes,
 }
 
 impl<'a> UpstreamEngine<'a> {
     pub(in crate::solve) fn new(
-        net: &'a Net,
+        group: &'a Group,
         outcomes: Outcomes,
         reductions: Reductions,
         budget: &mut Budget<'_>,
     ) -> Result<Self, Reason> {
         // The ways of being stuck need not be told apart.
         let faults = outcomes.iter().filter(|&outcome| outcome == Outcome::Unspecified).collect();
-        let space = Queues::new(net, Sought { faults, controls: None }, None, reductions);
-        Ok(Self { search: space.search(budget)?, fairness: Fairness::default(), outcomes })
+        let space = RealQueues::new(group, Sought { faults, controls: None }, None, reductions);
+        Ok(Self { search: space.search(budget)?, proviso: IgnoringProviso::default(), outcomes })
     }
 }
 
@@ -46,7 +46,7 @@ impl Engine for UpstreamEngine<'_> {
                 .collect()
         };
         let turn = search.run(slice, budget, |findings| unseen(findings).is_empty())?;
-        if unseen(&search.findings).is_empty() || turn == Turn::Exhausted && self.fairness.enforce(search, budget)? {
+        if unseen(&search.findings).is_empty() || turn == Turn::Exhausted && self.proviso.enforce(search, budget)? {
             facts.note_covered(unseen(&search.findings), false, Basis::RealQueues);
             return Ok(After::Finished);
         }

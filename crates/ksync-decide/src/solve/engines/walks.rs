@@ -3,20 +3,20 @@
 use super::{After, Engine};
 use crate::Reason;
 use crate::budget::{Budget, Work};
-use crate::queues::Queues;
-use crate::search::{Finding, Outcomes, Walks};
+use crate::real_queues::RealQueues;
+use crate::search::{Finding, Outcomes, RandomWalks};
 use crate::solve::facts::{Excess, Facts, LeastK, Question, Status};
 
 pub(in crate::solve) struct WalkEngine<'a> {
-    walks: Walks<Queues<'a>>,
+    walks: RandomWalks<RealQueues<'a>>,
     outcomes: Outcomes,
-    is_flooded: bool,
+    queues_grow: bool,
 }
 
 impl<'a> WalkEngine<'a> {
     /// `outcomes` are those that the space looks for.
-    pub(in crate::solve) fn new(space: Queues<'a>, outcomes: Outcomes) -> Self {
-        Self { walks: Walks::new(space), outcomes, is_flooded: false }
+    pub(in crate::solve) fn new(space: RealQueues<'a>, outcomes: Outcomes) -> Self {
+        Self { walks: RandomWalks::new(space), outcomes, queues_grow: false }
     }
 }
 
@@ -35,7 +35,7 @@ impl Engine for WalkEngine<'_> {
                 }
                 Finding::RsCycle if facts.least_k == LeastK::Open => facts.note_no_k(Excess::Closed(moves)),
                 Finding::Component(size) => facts.note_component(size, question, || moves),
-                Finding::Flood => self.is_flooded = true,
+                Finding::QueueGrows => self.queues_grow = true,
                 _ => {}
             }
         }
@@ -50,7 +50,7 @@ impl Engine for WalkEngine<'_> {
         0
     }
 
-    fn is_flooded(&self) -> bool {
-        self.is_flooded
+    fn queues_grow(&self) -> bool {
+        self.queues_grow
     }
 }
