@@ -5,10 +5,10 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use ksync::format::Format;
-use ksync::{Checker, Reduction, Semantics};
+use ksync::{Checker, Property, Reduction, Semantics};
 
 /// Proves protocols of communicating automata safe for unbounded queues, or shows how they go wrong.
 #[derive(Debug, Parser)]
@@ -80,7 +80,7 @@ pub struct CheckArgs {
     #[arg(short, value_parser = parse_k)]
     pub k: Option<usize>,
     /// Check only these properties
-    #[arg(long, value_delimiter = ',', value_name = "PROPERTIES")]
+    #[arg(long, value_delimiter = ',', value_name = "PROPERTIES", value_parser = question())]
     pub only: Vec<Question>,
     /// Also write the verdicts and diagrams as one HTML page
     #[arg(long, value_name = "FILE", help_heading = "Output")]
@@ -203,13 +203,9 @@ pub struct Showing {
     pub output: Option<PathBuf>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Question {
-    Sync,
-    Deadlock,
-    Orphan,
-    Unspecified,
-    #[value(name = "bad_states", alias = "bad-states")]
+    Property(Property),
     BadStates,
 }
 
@@ -236,6 +232,14 @@ fn choice<T: Copy + Send + Sync + 'static>(values: &[(&'static str, T)]) -> impl
     let values = values.to_vec();
     PossibleValuesParser::new(values.iter().map(|value| value.0)).try_map(move |name| {
         values.iter().find(|value| value.0 == name).map(|value| value.1).ok_or("not one of the choices")
+    })
+}
+
+fn question() -> impl TypedValueParser<Value = Question> {
+    let names = Property::ALL.iter().map(|property| PossibleValue::new(property.name()));
+    PossibleValuesParser::new(names.chain([PossibleValue::new("bad_states").alias("bad-states")])).map(|name| {
+        let property = Property::ALL.iter().find(|property| property.name() == name);
+        property.map_or(Question::BadStates, |&property| Question::Property(property))
     })
 }
 

@@ -5,7 +5,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use crate::Reason;
+use crate::statistics::{Progress, Statistics};
+use crate::tuning::{self, Work};
+use crate::unknown::Reason;
 
 /// Stops a check from another thread or a signal handler. Clones share one flag.
 #[derive(Clone, Debug, Default)]
@@ -35,43 +37,6 @@ impl From<Arc<AtomicBool>> for Cancel {
     }
 }
 
-/// What a check has cost, over all of its searches.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Statistics {
-    /// The states stored.
-    pub states: usize,
-    /// The bytes that those states take when packed.
-    pub packed_bytes: usize,
-    /// The most bytes held at once: packed states, their index and their links.
-    pub peak_bytes: usize,
-    /// The time since the check began.
-    pub elapsed: Duration,
-}
-
-impl Statistics {
-    /// The cost of this check and then another.
-    #[must_use]
-    pub fn and(self, later: Self) -> Self {
-        Self {
-            states: self.states + later.states,
-            packed_bytes: self.packed_bytes + later.packed_bytes,
-            peak_bytes: self.peak_bytes.max(later.peak_bytes),
-            elapsed: self.elapsed + later.elapsed,
-        }
-    }
-}
-
-/// A look at a check that is still running.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Progress {
-    /// No smaller k is enough.
-    pub k_at_least: usize,
-    /// The cost so far.
-    pub statistics: Statistics,
-}
-
 pub(crate) type Observer = Arc<dyn Fn(Progress) + Send + Sync>;
 
 #[derive(Clone, Default)]
@@ -80,7 +45,7 @@ pub(crate) struct Limits {
     pub(crate) bytes: Option<usize>,
     pub(crate) time: Option<Duration>,
     /// Whether to go on with searches that are unlikely to end.
-    pub(crate) is_tireless: bool,
+    pub(crate) never_gives_up: bool,
     pub(crate) cancel: Option<Cancel>,
     pub(crate) observer: Option<Observer>,
     pub(crate) threads: Option<NonZeroUsize>,
@@ -104,12 +69,6 @@ impl Alarm {
     }
 }
 
-/// Work is counted in steps of very roughly ten nanoseconds. It is the same on every run, which time is not.
-pub(crate) type Work = u64;
-
-/// How much work goes into searches that are unlikely to end, in the hope of a violation or of a late end.
-const PATIENCE: Work = 200_000_000;
-
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 
 /// The running account of one check.
@@ -122,7 +81,7 @@ pub(crate) struct Budget<'a> {
     /// The bytes held by searches other than the one that is running.
     pub(crate) held_elsewhere: usize,
     pub(crate) k_at_least: usize,
-    patience: Work,
+    unlikely_work_left: Work,
     #[cfg(feature = "threads")]
     pool: std::cell::OnceCell<Option<rayon::ThreadPool>>,
 }
@@ -141,7 +100,7 @@ impl<'a> Budget<'a> {
             statistics: Statistics::default(),
             held_elsewhere: 0,
             k_at_least: 1,
-            patience: PATIENCE,
+            unlikely_work_left: tuning::UNLIKELY_WORK,
             #[cfg(feature = "threads")]
             pool: std::cell::OnceCell::new(),
         }
@@ -177,18 +136,18 @@ impl<'a> Budget<'a> {
     }
 
     /// Spends work on a search that is unlikely to end, and says whether to go on with it.
-    pub(crate) fn endure(&mut self, work: Work) -> bool {
-        self.patience = self.patience.saturating_sub(work);
-        self.patience > 0 || self.is_tireless()
+    pub(crate) fn spend_on_unlikely(&mut self, work: Work) -> bool {
+        self.unlikely_work_left = self.unlikely_work_left.saturating_sub(work);
+        self.unlikely_work_left > 0 || self.never_gives_up()
     }
 
-    fn is_tireless(&self) -> bool {
-        self.limits.is_tireless || self.limits.states.is_some()
+    fn never_gives_up(&self) -> bool {
+        self.limits.never_gives_up || self.limits.states.is_some()
     }
 
-    /// How much more of such work is worth starting.
-    pub(crate) fn patience(&self) -> Work {
-        if self.is_tireless() { Work::MAX } else { self.patience.max(PATIENCE / 100) }
+    /// The longest turn that such a search may have.
+    pub(crate) fn longest_unlikely_turn(&self) -> Work {
+        if self.never_gives_up() { Work::MAX } else { self.unlikely_work_left.max(tuning::LEAST_UNLIKELY_TURN) }
     }
 
     pub(crate) fn finish(&self) -> Statistics {
@@ -198,12 +157,12 @@ impl<'a> Budget<'a> {
     /// The worker threads, started on first use. `None` if there is to be only one, or they cannot be started.
     #[cfg(feature = "threads")]
     pub(crate) fn pool(&self) -> Option<&rayon::ThreadPool> {
-        /// One batch has no work for more.
-        const MOST_THREADS: usize = 64;
         let start = || {
             let threads = self.limits.threads.or_else(|| std::thread::available_parallelism().ok())?.get();
-            (threads > 1)
-                .then(|| rayon::ThreadPoolBuilder::new().num_threads(threads.min(MOST_THREADS)).build().ok())?
+            if threads == 1 {
+                return None;
+            }
+            rayon::ThreadPoolBuilder::new().num_threads(threads.min(tuning::threads::MOST_THREADS)).build().ok()
         };
         self.pool.get_or_init(start).as_ref()
     }

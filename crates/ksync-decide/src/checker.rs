@@ -7,9 +7,17 @@ use std::time::Duration;
 
 use ksync_automata::{StateId, System};
 
-use crate::budget::{Budget, Limits};
-use crate::reduction::Reductions;
-use crate::{Cancel, ControlStates, Progress, Property, ReachReport, Reduction, Report, Target, Verdict, reach, solve};
+use crate::budget::{Budget, Cancel, Limits};
+use crate::control_states::ControlStates;
+use crate::facts::SyncQuestion;
+use crate::properties::{Listing, Predicate, Property, Specification};
+use crate::reach::ReachReport;
+use crate::reduction::{Reduction, Reductions};
+use crate::report::Report;
+use crate::solve::{Questions, Solution};
+use crate::statistics::Progress;
+use crate::target::Target;
+use crate::verdict::Verdict;
 
 /// Whether the chart of every execution of the system is k-synchronous. The answer is exact.
 ///
@@ -31,7 +39,7 @@ use crate::{Cancel, ControlStates, Progress, Property, ReachReport, Reduction, R
 /// # Ok::<(), ksync_decide::automata::BuildError>(())
 /// ```
 pub fn is_k_synchronizable(system: &System, k: usize) -> bool {
-    let checker = Checker { limits: Limits { is_tireless: true, ..Limits::default() }, ..Checker::new() };
+    let checker = Checker { limits: Limits { never_gives_up: true, ..Limits::default() }, ..Checker::new() };
     match checker.k(k).only([Property::Sync]).check(system).verdicts.pop() {
         Some((_, Verdict::Unknown(unknown))) => panic!("k-synchronizability could not be decided: {unknown}"),
         verdict => verdict.is_some_and(|(_, verdict)| verdict.holds()),
@@ -136,7 +144,27 @@ impl Checker {
 
     /// Checks the system.
     pub fn check(&self, system: &System) -> Report {
-        solve::check(system, &self.properties, self.k, self.reductions, &mut Budget::new(&self.limits))
+        let sync = match self.k {
+            _ if !self.properties.contains(&Property::Sync) => SyncQuestion::NotAsked,
+            Some(k) => SyncQuestion::IsEnough(k),
+            None => SyncQuestion::LeastK,
+        };
+        let (specified, specifications): (Vec<Property>, _) =
+            self.properties.iter().filter_map(|&property| Some((property, property.specification()?))).unzip();
+        let solution = self.solve(system, sync, specifications);
+
+        let verdict = |property| match specified.iter().position(|&other| other == property) {
+            Some(at) => solution.verdict(at),
+            None => solution.sync_verdict(),
+        };
+        Report {
+            semantics: system.semantics(),
+            given_k: self.k,
+            least_k: solution.least_k(),
+            k_at_least: solution.k_at_least(),
+            verdicts: self.properties.iter().map(|&property| (property, verdict(property))).collect(),
+            statistics: solution.statistics,
+        }
     }
 
     /// Whether some execution ends in the target.
@@ -154,18 +182,29 @@ impl Checker {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn reach(&self, system: &System, target: &Target) -> ReachReport {
-        reach::target(system, target, self.reductions, &mut Budget::new(&self.limits))
+        ReachReport::new(system, &self.solve(system, SyncQuestion::NotAsked, vec![target]))
     }
 
     /// Whether some execution ends in a control state that passes the test, which sees the state of each process in
     /// the system's order, and must always give the same answer. [`Checker::reach`] is faster where it applies.
     pub fn reach_where(&self, system: &System, test: impl Fn(&[StateId]) -> bool + Sync) -> ReachReport {
-        reach::predicate(system, &test, self.reductions, &mut Budget::new(&self.limits))
+        let predicate = Predicate { processes: system.processes().collect(), test: &test };
+        ReachReport::new(system, &self.solve(system, SyncQuestion::NotAsked, vec![&predicate]))
     }
 
     /// The control states that some execution ends in.
     pub fn control_states(&self, system: &System) -> ControlStates {
-        reach::list(system, self.reductions, &mut Budget::new(&self.limits))
+        ControlStates::new(system, self.solve(system, SyncQuestion::NotAsked, vec![&Listing]))
+    }
+
+    fn solve<'a>(
+        &self,
+        system: &'a System,
+        sync: SyncQuestion,
+        specifications: Vec<&'a dyn Specification>,
+    ) -> Solution<'a> {
+        let questions = Questions { system, sync, specifications, reductions: self.reductions };
+        Solution::find(questions, &mut Budget::new(&self.limits))
     }
 }
 

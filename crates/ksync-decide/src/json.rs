@@ -2,7 +2,13 @@
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
-use crate::{Basis, Proof, Reach, ReachReport, Reason, Report, Statistics, Unknown, Verdict, Violation, Witness};
+use crate::proof::{Basis, Proof};
+use crate::reach::{Reach, ReachReport};
+use crate::report::Report;
+use crate::statistics::Statistics;
+use crate::unknown::{Reason, Unknown};
+use crate::verdict::Verdict;
+use crate::witness::{Violation, Witness};
 
 const VERSION: u32 = 1;
 
@@ -110,6 +116,7 @@ fn undecided<S: Serializer>(serializer: S, unknown: &Unknown) -> Result<S::Ok, S
         Reason::KKeepsGrowing => "k_keeps_growing",
         Reason::WitnessRejected => "witness_rejected",
         Reason::NotChecked => "not_checked",
+        Reason::NoEngineLeft => "no_engine_left",
     };
     let mut map = serializer.serialize_map(Some(3))?;
     map.serialize_entry("verdict", "unknown")?;

@@ -2,31 +2,49 @@
 //!
 //! Start at [`Checker`], or at [`is_k_synchronizable`] for a plain answer.
 //!
-//! Two exact searches take turns, and the first to finish answers. One steps by whole exchanges through abstract
-//! configurations: it is the paper's procedure, and ends for every k. The other steps through real queues: it is much
-//! smaller when it ends, and is the only proof for a system that has no k. `docs/architecture.md` is the map.
+//! Several exact searches take turns, and the first to finish answers. One steps by whole exchanges through abstract
+//! configurations: it is the paper's procedure, and ends for every k. Another steps through real queues: it is much
+//! smaller when it ends, and needs no k. `docs/architecture.md` is the map, and `docs/glossary.md` has the terms.
 
 mod budget;
 mod checker;
 mod collections;
 mod compiled;
+mod control_states;
+mod engines;
 mod exchanges;
+mod facts;
+mod goal;
 #[cfg(feature = "serde")]
 mod json;
+mod portfolio;
+mod proof;
+mod properties;
 mod reach;
 mod real_queues;
 mod reduction;
 mod report;
 mod search;
 mod solve;
+mod static_reductions;
+mod statistics;
+mod target;
+mod tuning;
+mod unknown;
 mod verdict;
 mod witness;
 
-pub use budget::{Cancel, Progress, Statistics};
+pub use budget::Cancel;
 pub use checker::{Checker, is_k_synchronizable};
+pub use control_states::ControlStates;
 pub use ksync_automata as automata;
-pub use reach::{ControlStates, Reach, ReachReport, Target};
+pub use proof::{Basis, Proof};
+pub use properties::Property;
+pub use reach::{Reach, ReachReport};
 pub use reduction::Reduction;
-pub use report::{Property, Report};
-pub use verdict::{Basis, Proof, Reason, Unknown, Verdict};
+pub use report::Report;
+pub use statistics::{Progress, Statistics};
+pub use target::Target;
+pub use unknown::{Reason, Unknown};
+pub use verdict::Verdict;
 pub use witness::{Violation, Witness};

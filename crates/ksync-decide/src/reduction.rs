@@ -88,6 +88,11 @@ impl Reductions {
         Self { off: self.off | 1 << reduction as u32 }
     }
 
+    /// Only those that pass the test.
+    pub(crate) fn filter(self, test: impl Fn(Reduction) -> bool) -> Self {
+        Reduction::ALL.iter().copied().filter(|&reduction| !test(reduction)).fold(self, Self::without)
+    }
+
     pub(crate) fn has(self, reduction: Reduction) -> bool {
         self.off >> reduction as u32 & 1 == 0
     }

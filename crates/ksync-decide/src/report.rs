@@ -4,44 +4,10 @@ use std::fmt;
 
 use ksync_automata::msc::Semantics;
 
-use crate::{Statistics, Verdict, Witness};
-
-/// Something that can be checked. The last three hold when the [fault](ksync_automata::Fault) cannot happen.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
-pub enum Property {
-    /// The system is k-synchronizable: for the k that was given, or else for some k.
-    Sync,
-    /// It never gets stuck with a process that is not final.
-    Deadlock,
-    /// It never ends with a message left over.
-    Orphan,
-    /// No process ever waits behind a message that it cannot take.
-    Unspecified,
-}
-
-impl Property {
-    /// The four properties.
-    pub const ALL: &[Self] = &[Self::Sync, Self::Deadlock, Self::Orphan, Self::Unspecified];
-    /// The three that are about faults.
-    pub const SAFETY: &[Self] = &[Self::Deadlock, Self::Orphan, Self::Unspecified];
-
-    /// Its name in JSON and on the command line.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Sync => "sync",
-            Self::Deadlock => "deadlock",
-            Self::Orphan => "orphan",
-            Self::Unspecified => "unspecified",
-        }
-    }
-}
-
-impl fmt::Display for Property {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.name())
-    }
-}
+use crate::properties::Property;
+use crate::statistics::Statistics;
+use crate::verdict::Verdict;
+use crate::witness::Witness;
 
 /// The verdicts of one [check](crate::Checker::check). With the `serde` feature it serialises as the CLI's JSON.
 #[derive(Clone, Debug)]

@@ -37,9 +37,7 @@ pub fn check(args: &CheckArgs) -> Result<Exit, Error> {
     if args.only.contains(&Question::BadStates) && !has_bad_states {
         return Err(Error::Usage("the system has no `bad_states`".into()));
     }
-    let questions =
-        [Question::Sync, Question::Deadlock, Question::Orphan, Question::Unspecified].into_iter().zip(Property::ALL);
-    let properties = questions.filter(|&(question, _)| is_asked(question)).map(|(_, property)| property);
+    let properties = Property::ALL.iter().filter(|&&property| is_asked(Question::Property(property)));
 
     let searches = Searches::new(&args.limits);
     let report = searches.run(|checker| {

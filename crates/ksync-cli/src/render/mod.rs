@@ -40,19 +40,12 @@ impl<'a> Finding<'a> {
         let (least, given) = (report.least_k().unwrap_or(0), report.given_k());
         let (if_holds, if_violated): (&str, &str) = match (property, given) {
             (Property::Sync, None) => {
-                (&format!("k-synchronizable, and the least k is {least}"), "not k-synchronizable for any k")
+                (&format!("{}, and the least k is {least}", property.if_holds()), property.if_violated())
             }
             (Property::Sync, Some(k)) => {
                 (&format!("{k}-synchronizable, and the least k is {least}"), &format!("not {k}-synchronizable"))
             }
-            (Property::Deadlock, _) => {
-                ("it never gets stuck before every process is done", "it can get stuck before every process is done")
-            }
-            (Property::Orphan, _) => ("it never ends with a message left over", "it can end with a message left over"),
-            _ => (
-                "no process is ever blocked by a message that it cannot take",
-                "a process can be blocked by a message that it cannot take",
-            ),
+            _ => (property.if_holds(), property.if_violated()),
         };
         Self::new(property.name(), verdict, if_holds, if_violated)
     }

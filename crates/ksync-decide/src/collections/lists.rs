@@ -21,9 +21,14 @@ impl<T> Lists<T> {
     {
         pairs.sort_unstable();
         pairs.dedup();
+
         let mut starts = vec![0; count + 1];
-        pairs.iter().for_each(|pair| starts[pair.0 + 1] += 1);
-        (0..count).for_each(|list| starts[list + 1] += starts[list]);
+        for (list, _) in &pairs {
+            starts[list + 1] += 1;
+        }
+        for list in 0..count {
+            starts[list + 1] += starts[list];
+        }
         Self { items: pairs.into_iter().map(|pair| pair.1).collect(), starts }
     }
 

@@ -1,11 +1,9 @@
-//! Remembered answers to a question about the group.
+//! Remembered answers to a question.
 
 use std::hash::Hash;
 
-use super::HashMap;
-
-/// Each thread has its own, and they are not counted as memory, so they stay small.
-const MOST_ANSWERS: usize = 10_000;
+use super::hashing::HashMap;
+use crate::tuning::MOST_REMEMBERED_ANSWERS;
 
 pub(crate) struct Memo<K>(HashMap<K, bool>);
 
@@ -18,7 +16,7 @@ impl<K> Default for Memo<K> {
 impl<K: Eq + Hash> Memo<K> {
     #[inline]
     pub(crate) fn recall(&mut self, question: K, answer: impl FnOnce() -> bool) -> bool {
-        if self.0.len() >= MOST_ANSWERS {
+        if self.0.len() >= MOST_REMEMBERED_ANSWERS {
             self.0.clear();
         }
         *self.0.entry(question).or_insert_with(answer)

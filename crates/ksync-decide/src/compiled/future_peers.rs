@@ -1,48 +1,57 @@
 //! Whom a process may still talk to, judging by its own automaton alone.
 
-use super::{Group, LocalState, PathMarks, Process};
-use crate::collections::BitRow;
+use super::ids::{Edge, LocalState, PairId, Process};
+use super::path_marks::PathMarks;
+use crate::collections::{BitRow, Lists};
 
-/// The columns: whether it receives at all, then for each process whether it sends to it and receives from it.
-const RECEIVES: usize = 0;
-
-fn to(receiver: Process) -> usize {
-    1 + 2 * receiver.index()
+/// Something that a path from a local state may do.
+#[derive(Clone, Copy)]
+pub(super) enum Future {
+    Receives,
+    SendsTo(Process),
+    ReceivesFrom(Process),
 }
 
-fn from(sender: Process) -> usize {
-    2 + 2 * sender.index()
+impl Future {
+    #[inline]
+    fn column(self) -> usize {
+        match self {
+            Self::Receives => 0,
+            Self::SendsTo(receiver) => 1 + 2 * receiver.index(),
+            Self::ReceivesFrom(sender) => 2 + 2 * sender.index(),
+        }
+    }
 }
 
-impl Group {
-    pub(super) fn find_future_peers(&self) -> PathMarks {
-        let successors = |local| {
-            self.own_moves(local).map(|own| own.target()).chain(self.receives(local).iter().map(|edge| edge.to))
+pub(super) struct FuturePeers(PathMarks);
+
+impl FuturePeers {
+    /// `ends` gives the sender and the receiver of a pair.
+    pub(super) fn new(
+        local_count: usize,
+        process_count: usize,
+        sends: &Lists<Edge>,
+        receives: &Lists<Edge>,
+        internals: &Lists<LocalState>,
+        ends: impl Fn(PairId) -> (Process, Process),
+    ) -> Self {
+        let successors = |local: LocalState| {
+            let edges = sends[local.index()].iter().chain(&receives[local.index()]);
+            edges.map(|edge| edge.to).chain(internals[local.index()].iter().copied())
         };
-        PathMarks::of(self, 1 + 2 * self.process_count(), successors, |local, row| {
-            self.sends(local).iter().for_each(|edge| row.add(to(self.pair(edge.pair).receiver)));
-            for pair in self.listened(local) {
-                row.add(from(self.pair(pair).sender));
-                row.add(RECEIVES);
+        Self(PathMarks::new(local_count, 1 + 2 * process_count, successors, |local, row| {
+            for edge in &sends[local.index()] {
+                row.add(Future::SendsTo(ends(edge.pair).1).column());
             }
-        })
+            for edge in &receives[local.index()] {
+                row.add(Future::ReceivesFrom(ends(edge.pair).0).column());
+                row.add(Future::Receives.column());
+            }
+        }))
     }
 
-    /// Whether some path from the local state sends to `receiver`.
     #[inline]
-    pub(crate) fn may_send_to(&self, local: LocalState, receiver: Process) -> bool {
-        self.future_peers.has(local, to(receiver))
-    }
-
-    /// Whether some path from the local state receives from `sender`.
-    #[inline]
-    pub(crate) fn may_receive_from(&self, local: LocalState, sender: Process) -> bool {
-        self.future_peers.has(local, from(sender))
-    }
-
-    /// Whether some path from the local state looks at the queue that `sender` writes to.
-    #[inline]
-    pub(crate) fn may_read_queue_of(&self, local: LocalState, sender: Process) -> bool {
-        self.future_peers.has(local, if self.has_mailboxes { RECEIVES } else { from(sender) })
+    pub(super) fn has(&self, local: LocalState, future: Future) -> bool {
+        self.0.has(local, future.column())
     }
 }

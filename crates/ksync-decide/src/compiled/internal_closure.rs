@@ -1,6 +1,7 @@
 //! Where internal steps lead. Worked out on demand, since a table of it could be quadratic.
 
-use super::{Group, LocalState};
+use super::group::Group;
+use super::ids::LocalState;
 use crate::collections::HashSet;
 
 #[derive(Default)]

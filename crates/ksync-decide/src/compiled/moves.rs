@@ -1,6 +1,6 @@
 //! Steps, as the searches take and report them.
 
-use super::{Edge, LocalState, PairId};
+use super::ids::{Edge, LocalState, PairId};
 
 /// One entry in a search's account of an execution. Entries are in order for each process, but not across processes, and
 /// internal steps before a send or a receive may be left out.

@@ -8,9 +8,10 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
+use super::fate::{Fate, Sent};
 use super::partial_exchange::{Choice, PartialExchange, Stage, Undo};
+use super::space::Exchanges;
 use super::state::{Phase, State};
-use super::{Exchanges, Fate, Sent};
 use crate::compiled::{Edge, InternalClosure, PairId, Process};
 use crate::search::{Halt, Visitor};
 
@@ -57,12 +58,16 @@ impl Builder {
                 self.fork(first);
                 continue;
             };
-            fork.taken.take().into_iter().for_each(|undo| self.exchange.revert(undo));
+
+            if let Some(undo) = fork.taken.take() {
+                self.exchange.revert(undo);
+            }
             let Some(choice) = fork.untried.next().map(|at| self.choices[at]) else {
                 self.choices.truncate(fork.first);
                 self.forks.pop();
                 continue;
             };
+
             fork.taken = Some(self.exchange.apply(space.group, choice));
             if matches!(choice, Choice::Receive(member, _) if self.exchange.splits_at(member)) {
                 continue;
@@ -91,7 +96,8 @@ impl Builder {
     /// Lists the ways to go on. Returns false if the exchange is finished.
     #[inline]
     fn offer(&mut self, space: &Exchanges<'_>, state: &State, visitor: &mut impl Visitor) -> Result<bool, Halt> {
-        let (group, awaited) = (space.group, self.exchange.awaited);
+        let group = space.group;
+        let awaited = self.exchange.awaited;
         let pending = self.exchange.pending().find(|(_, edge)| awaited.is_none_or(|pair| pair == edge.pair));
         let process = match (pending, awaited) {
             (Some((member, edge)), Some(_)) => {
@@ -103,6 +109,7 @@ impl Builder {
             (None, None) if self.exchange.members().is_empty() => self.starter(),
             (None, None) => return Ok(false),
         };
+
         if self.exchange.line(process).stage == Stage::Absent {
             self.offer_joins(space, state, process, visitor)?;
             return Ok(true);
@@ -138,20 +145,24 @@ impl Builder {
 
     #[inline]
     fn offer_sends(&mut self, space: &Exchanges<'_>, state: &State, process: Process) {
-        let (group, Self { exchange, choices, internal, may_pin, .. }) = (space.group, self);
-        let (line, is_alone) = (exchange.line(process), exchange.members().is_empty());
+        let group = space.group;
+        let Self { exchange, choices, internal, may_pin, .. } = self;
+        let line = exchange.line(process);
+        let is_alone = exchange.members().is_empty();
+
         // Nothing leads to an unmatched message that is first on its line, so it can only be an exchange by itself.
         let may_stay = is_alone || line.last.is_some();
         let may_pin = *may_pin && may_stay && exchange.pinned().is_none();
         // Unless it follows from a pin, such an exchange is part of a prefix or a step of `settling`.
         let may_leave = if is_alone { state.is_touched(process) } else { may_stay };
+
         for &edge in internal.closure(group, line.local).iter().flat_map(|&local| group.sends(local)) {
             let is_open = exchange.is_open(state, edge.pair);
             let mut offer = |fate| choices.push(Choice::Send(Sent { edge, fate }));
             if is_open {
                 offer(Fate::Matched);
             }
-            if is_open && may_pin && space.pinnable[edge.pair.index()] {
+            if is_open && may_pin && space.may_pin(edge.pair) {
                 offer(Fate::Pin);
             }
             if may_leave && !(is_alone && is_open && space.is_awaited(state, edge)) {
@@ -173,6 +184,7 @@ impl Builder {
                 self.offer_receives(space, member, edge);
             }
         }
+
         if self.exchange.members().len() < space.k {
             let locals = self.internal.closure(group, self.exchange.line(process).local);
             let mut pairs: SmallVec<[PairId; 8]> = locals.iter().flat_map(|&local| group.listened(local)).collect();

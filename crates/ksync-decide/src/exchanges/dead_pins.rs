@@ -4,14 +4,15 @@
 //! pin, and a last one, which must involve the receiver and leave it able to receive. Each test here is a necessary
 //! condition for one of these, read off the automata. Faults are looked for in states without a pin, so none is lost.
 
-use super::Exchanges;
+use super::space::Exchanges;
 use super::state::{Phase, State};
 use crate::compiled::{InternalClosure, LocalState, Process};
 
 impl Exchanges<'_> {
     #[inline]
-    pub(super) fn is_dead(&self, state: &State, internal: &mut InternalClosure) -> bool {
-        let (group, Phase::Pinned(pin)) = (self.group, state.phase) else { return false };
+    pub(super) fn has_dead_pin(&self, state: &State, internal: &mut InternalClosure) -> bool {
+        let Phase::Pinned(pin) = state.phase else { return false };
+        let group = self.group;
         let pair = group.pair(group.pair_of(pin.message));
         let goes_on = state
             .marks

@@ -7,21 +7,23 @@
 //!
 //! The control state without the receive is lost, so reachability does not use this.
 
-use super::Exchanges;
+use super::space::Exchanges;
 use super::state::State;
 use crate::compiled::Edge;
+use crate::reduction::Reduction;
 
 impl Exchanges<'_> {
     /// Whether this send, on an open pair and in an exchange by itself, need only be tried as matched.
     #[inline]
     pub(super) fn is_awaited(&self, state: &State, edge: Edge) -> bool {
-        let (group, pair) = (self.group, self.group.pair(edge.pair));
+        let group = self.group;
+        let pair = group.pair(edge.pair);
         let local = state.control[pair.receiver.index()];
         let receives = group.receives(local);
-        self.is_eager
+        self.reductions.has(Reduction::EagerReceives)
             && pair.sender != pair.receiver
             && [receives.first(), receives.last()].iter().all(|end| end.is_some_and(|end| end.pair == edge.pair))
-            && !group.is_contested(pair.receiver)
+            && !group.has_shared_mailbox(pair.receiver)
             && group.is_quiet(local)
             && group.takes(local, edge.message)
     }

@@ -1,9 +1,9 @@
 //! Reading the faults off the control state and the heads of the queues.
 
-use super::Exchanges;
+use super::space::Exchanges;
 use super::state::State;
 use crate::compiled::{Group, Process};
-use crate::search::{Finding, Outcome, Visitor};
+use crate::goal::Snapshot;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Standing {
@@ -22,6 +22,7 @@ impl State {
         if !group.is_quiet(local) {
             return Standing::Active;
         }
+
         let closed = self.closed_into(group, process);
         let mut heads = closed.iter().filter_map(|closed| closed.head).peekable();
         if closed.is_empty() || group.receives(local).is_empty() {
@@ -30,7 +31,7 @@ impl State {
             Standing::Undetermined
         } else if heads.any(|head| group.takes(local, head)) {
             Standing::Active
-        } else if group.has_mailboxes || group.listened(local).all(|pair| !self.is_open(pair)) {
+        } else if group.has_shared_mailbox(process) || group.listened(local).all(|pair| !self.is_open(pair)) {
             Standing::Jammed
         } else {
             Standing::Waiting
@@ -39,24 +40,16 @@ impl State {
 }
 
 impl Exchanges<'_> {
-    /// Reports what a state without a pin shows.
-    pub(super) fn inspect(&self, state: &State, visitor: &mut impl Visitor) {
-        let mut report = |outcome| visitor.finding(Finding::Outcome(outcome), Vec::new);
-        if self.sought.is_target(&state.control) {
-            report(Outcome::Target);
-        }
-        if self.sought.faults.is_empty() {
-            return;
-        }
-        let mut standings = self.group.processes().map(|process| state.standing(self.group, process));
-        if !state.closed.is_empty() && standings.clone().any(|standing| standing == Standing::Jammed) {
-            report(Outcome::Unspecified);
-        }
-        if standings.all(|standing| matches!(standing, Standing::Waiting | Standing::Jammed)) {
-            report(Outcome::stuck(
-                state.control.iter().all(|&local| self.group.is_final(local)),
-                !state.closed.is_empty(),
-            ));
+    /// What a state without a pin shows.
+    pub(super) fn snapshot<'s>(&self, state: &'s State) -> Snapshot<'s> {
+        let standings = || self.group.processes().map(|process| state.standing(self.group, process));
+        let has_messages = !state.closed.is_empty();
+        Snapshot {
+            control: &state.control,
+            is_stuck: self.seeks_faults
+                && standings().all(|standing| matches!(standing, Standing::Waiting | Standing::Jammed)),
+            has_jam: self.seeks_faults && has_messages && standings().any(|standing| standing == Standing::Jammed),
+            has_messages,
         }
     }
 }

@@ -6,13 +6,13 @@
 use std::collections::VecDeque;
 use std::ops::ControlFlow;
 
-use super::Exchanges;
+use super::space::Exchanges;
 use super::state::{Phase, State};
-use crate::Reason;
 use crate::budget::Budget;
 use crate::collections::{Lists, Tarjan};
 use crate::compiled::Move;
 use crate::search::{Evidence, Finding, Search, StateIndex};
+use crate::unknown::Reason;
 
 /// Moves whose middle part can be repeated at will, making the component that the last one closes larger each time.
 #[derive(Clone, Debug)]
@@ -43,6 +43,7 @@ impl Growth {
             return Ok(Self::Bounded(0, Vec::new()));
         }
         let graph = Graph::of(search, budget)?;
+
         // The most that a path from each state to a closing one weighs.
         let mut heaviest: Vec<Option<usize>> = vec![None; graph.states.len()];
         let successors = |state: usize, out: &mut Vec<usize>| out.extend(graph.successors(state));
@@ -62,6 +63,7 @@ impl Growth {
             heaviest[state] = Some(weight);
             ControlFlow::Continue(())
         });
+
         match cycle {
             ControlFlow::Break(state) => graph.pump(state, search, budget).map(Self::Unbounded),
             ControlFlow::Continue(()) => graph.heaviest_path(&heaviest, search, budget),
@@ -73,7 +75,7 @@ impl Graph {
     fn of(search: &mut Search<Exchanges<'_>>, budget: &mut Budget<'_>) -> Result<Self, Reason> {
         let mut graph =
             Self { states: Vec::new(), entry_weights: Vec::new(), closes: Vec::new(), edges: Lists::default() };
-        let (mut state, mut edges) = (State::default(), Vec::new());
+        let mut state = State::default();
         for index in (0..search.store.len()).map(StateIndex::new) {
             state.unpack(search.space.group, search.store.get(index));
             if let Phase::Pinned(pin) = state.phase {
@@ -81,6 +83,8 @@ impl Graph {
                 graph.entry_weights.push(pin.entry_weight as u32);
             }
         }
+
+        let mut edges = Vec::new();
         for &index in &graph.states {
             // The analysis itself takes about this much for each state.
             budget.hold(search.bytes() + graph.edges.bytes() + 64 * graph.states.len())?;
@@ -110,6 +114,7 @@ impl Graph {
         let Some((size, mut state)) = totals.rev().max_by_key(|total| total.0) else {
             return Ok(Growth::Bounded(0, Vec::new()));
         };
+
         let mut moves = self.stem(state, search);
         let is_on_path = |from: usize, &(next, weight): &(u32, u32)| {
             heaviest[next as usize].map(|rest| rest + weight as usize) == heaviest[from]
@@ -176,5 +181,56 @@ impl Graph {
             }
         }
         (start, Vec::new())
+    }
+}
+
+#[cfg(all(test, feature = "formats"))]
+mod tests {
+    use bitvec::vec::BitVec;
+    use ksync_automata::msc::Semantics;
+
+    use super::super::space::Pins;
+    use super::*;
+    use crate::budget::Limits;
+    use crate::compiled::Group;
+    use crate::goal::Goals;
+    use crate::reduction::Reductions;
+    use crate::tuning::Work;
+
+    /// The growth that a whole search at k = 1 shows.
+    fn growth(text: &str) -> Growth {
+        let group = Group::parse(text, Semantics::P2p);
+        let pairs = BitVec::repeat(true, group.pairs().len());
+        let limits = Limits::default();
+        let mut budget = Budget::new(&limits);
+        let space = Exchanges::new(&group, 1, Goals::default(), Pins::On(&pairs), Reductions::default());
+        let mut search = Search::new(space, &mut budget).unwrap();
+        search.run(Work::MAX, &mut budget, |_| false).unwrap();
+        Growth::of(&mut search, &mut budget).unwrap()
+    }
+
+    fn sends(moves: &[Move]) -> usize {
+        moves.iter().filter(|next| matches!(next, Move::Send(_))).count()
+    }
+
+    #[test]
+    fn a_request_and_its_reply_close_nothing() {
+        assert!(matches!(growth("A: B!x; B?y; end  B: A?x; A!y; end"), Growth::Bounded(0, _)));
+    }
+
+    #[test]
+    fn the_heaviest_of_several_paths_counts() {
+        let Growth::Bounded(size, moves) =
+            growth("A: B!x; {B?y; end, B?z; B?z; end}  B: {A!y; A?x; end, A!z; A!z; A?x; end}")
+        else {
+            panic!("it has no loop")
+        };
+        assert_eq!((size, sends(&moves)), (3, 3));
+    }
+
+    #[test]
+    fn a_loop_before_the_closing_receive_is_a_pump() {
+        let growth = growth("A: B!go; rec x . B?m; x  B: rec x . {A!m; x, A?go; end}");
+        assert!(matches!(growth, Growth::Unbounded(pump) if sends(&pump.turn) == 1));
     }
 }

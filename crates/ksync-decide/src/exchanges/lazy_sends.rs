@@ -9,8 +9,9 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
+use super::fate::{Fate, Sent};
+use super::space::Exchanges;
 use super::state::State;
-use super::{Exchanges, Fate, Sent};
 use crate::collections::HashSet;
 use crate::compiled::{Edge, Group, InternalClosure, LocalState, Message, Move, PairId, Process};
 use crate::search::{Halt, Visitor};
@@ -51,9 +52,10 @@ impl SendPrefixes {
         visitor: &mut impl Visitor,
     ) -> Result<Range<usize>, Halt> {
         if self.by_process[process.index()].is_empty() {
-            let (first, end) = (self.all.len(), state.control[process.index()]);
+            let first = self.all.len();
+            let end = state.control[process.index()];
             self.all.push(SendPrefix { end, firsts: Firsts::new(), origin: None });
-            if space.is_lazy && !space.group.is_quiet(end) && !state.is_touched(process) {
+            if space.has_lazy_sends() && !space.group.is_quiet(end) && !state.is_touched(process) {
                 self.extend(space, state, first, visitor)?;
             }
             self.by_process[process.index()] = first..self.all.len();
@@ -68,9 +70,12 @@ impl SendPrefixes {
         mut at: usize,
         visitor: &mut impl Visitor,
     ) -> Result<(), Halt> {
-        let (group, Self { all, seen, internal, .. }) = (space.group, self);
-        let (start, mut bytes) = (all[at].end, 0);
+        let group = space.group;
+        let Self { all, seen, internal, .. } = self;
+        let start = all[at].end;
+        let mut bytes = 0;
         seen.clear();
+
         while at < all.len() {
             for &edge in internal.closure(group, all[at].end).iter().flat_map(|&local| group.sends(local)) {
                 let is_open = state.is_open(edge.pair) && all[at].firsts.iter().all(|first| first.0 != edge.pair);
@@ -79,7 +84,8 @@ impl SendPrefixes {
                     continue;
                 }
                 for &fate in space.unmatched_fates(state, edge.pair, is_open) {
-                    let (sent, mut firsts) = (Sent { edge, fate }, all[at].firsts.clone());
+                    let sent = Sent { edge, fate };
+                    let mut firsts = all[at].firsts.clone();
                     if is_open {
                         add_first(group, &mut firsts, sent);
                     }
@@ -112,11 +118,12 @@ impl SendPrefixes {
     }
 }
 
-/// Keeps the list sorted where the order cannot matter, which is between the heads of contested mailboxes.
+/// Keeps the list sorted where the order cannot matter, which is between the heads of shared mailboxes.
 fn add_first(group: &Group, firsts: &mut Firsts, Sent { edge, fate }: Sent) {
     let message = if fate == Fate::Head { edge.message } else { group.pair(edge.pair).messages.start };
-    let commutes =
-        |first: &(PairId, Fate, Message)| first.1 != Fate::Head || !group.is_contested(group.pair(first.0).receiver);
+    let commutes = |first: &(PairId, Fate, Message)| {
+        first.1 != Fate::Head || !group.has_shared_mailbox(group.pair(first.0).receiver)
+    };
     let new = (edge.pair, fate, message);
     let passed = firsts.iter().rev().take_while(|&first| commutes(&new) && commutes(first) && new < *first).count();
     firsts.insert(firsts.len() - passed, new);

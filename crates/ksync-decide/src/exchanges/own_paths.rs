@@ -13,18 +13,22 @@ pub(super) struct OwnPaths(PathMarks);
 impl OwnPaths {
     pub(super) fn of(group: &Group) -> Self {
         let successors = |local| group.own_moves(local).map(OwnMove::target);
-        Self(PathMarks::of(group, FIRST_ADDRESSEE + group.process_count(), successors, |local, row| {
-            group
-                .sends(local)
-                .iter()
-                .for_each(|edge| row.add(FIRST_ADDRESSEE + group.pair(edge.pair).receiver.index()));
-            if group.is_quiet(local) {
-                row.add(RESTS);
-            }
-            if group.may_jam(local) {
-                row.add(JAMS);
-            }
-        }))
+        Self(PathMarks::new(
+            group.local_state_count(),
+            FIRST_ADDRESSEE + group.process_count(),
+            successors,
+            |local, row| {
+                for edge in group.sends(local) {
+                    row.add(FIRST_ADDRESSEE + group.pair(edge.pair).receiver.index());
+                }
+                if group.is_quiet(local) {
+                    row.add(RESTS);
+                }
+                if group.may_jam(local) {
+                    row.add(JAMS);
+                }
+            },
+        ))
     }
 
     #[inline]

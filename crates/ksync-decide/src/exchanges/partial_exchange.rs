@@ -2,9 +2,9 @@
 
 use smallvec::{SmallVec, smallvec};
 
+use super::fate::{Fate, Sent};
 use super::lazy_sends::SendPrefixes;
 use super::state::State;
-use super::{Fate, Sent};
 use crate::compiled::{Edge, Group, LocalState, Message, Move, PairId, Process};
 
 /// One decision about an exchange. Messages are named by their position in it.
@@ -40,6 +40,7 @@ impl Line {
     }
 }
 
+/// A message of the exchange.
 pub(super) struct Member {
     pub(super) sent: Sent,
     /// Whether it is matched and not received yet.
@@ -155,7 +156,8 @@ impl PartialExchange {
 
     #[inline]
     pub(super) fn revert(&mut self, Undo { choice, process, line, awaited, closed }: Undo) {
-        (self.lines[process.index()], self.awaited) = (line, awaited);
+        self.lines[process.index()] = line;
+        self.awaited = awaited;
         self.closed.truncate(closed);
         match choice {
             Choice::Join(..) => drop(self.joined.pop()),
@@ -195,13 +197,17 @@ impl PartialExchange {
     /// there is none, or as soon as `visit` does.
     #[inline]
     pub(super) fn each_in_order(&self, group: &Group, mut visit: impl FnMut(Sent) -> bool) -> bool {
-        if self.members.len() == 1 || !group.has_mailboxes {
+        if self.members.len() == 1 || !group.layout.has_shared_queue() {
             return self.members.iter().all(|member| visit(member.sent));
         }
+
         // A mailbox has its matched messages in the order of their receives, then its head, then the rest.
         let mut ranks: SmallVec<[usize; 16]> =
             self.members.iter().map(|member| usize::MAX - usize::from(member.sent.fate != Fate::Unmatched)).collect();
-        self.receives.iter().enumerate().for_each(|(rank, &(member, _))| ranks[member] = rank);
+        for (rank, &(member, _)) in self.receives.iter().enumerate() {
+            ranks[member] = rank;
+        }
+
         let receiver = |member: usize| group.pair(self.members[member].sent.edge.pair).receiver;
         let mut left: SmallVec<[usize; 16]> = (0..self.members.len()).collect();
         while !left.is_empty() {

@@ -5,10 +5,8 @@
 //! earlier one. The last exchanges of such chains are the *sinks*. When just one sink is left and the receiver is in
 //! it, every exchange since the pin leads to the receive: their messages are exactly the component that it closes.
 
-use super::partial_exchange::PartialExchange;
-use super::state::{Phase, State};
 use crate::collections::{Packer, Unpacker, bits_for};
-use crate::compiled::{Edge, Group, InternalClosure, Message, Process};
+use crate::compiled::{Group, Message, Process};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Pin {
@@ -23,87 +21,9 @@ pub(super) struct Pin {
 #[derive(Clone, Copy)]
 pub(super) struct Mark {
     pub(super) process: Process,
-    has_received: bool,
+    pub(super) has_received: bool,
     /// If its last exchange is a sink, the lowest process of that.
-    sink: Option<Process>,
-}
-
-impl State {
-    #[inline]
-    fn mark(&self, process: Process) -> Result<usize, usize> {
-        self.marks.binary_search_by_key(&process, |mark| mark.process)
-    }
-
-    #[inline]
-    pub(super) fn is_touched(&self, process: Process) -> bool {
-        self.mark(process).is_ok()
-    }
-
-    #[inline]
-    pub(super) fn allows(&self, exchange: &PartialExchange) -> bool {
-        self.marks.is_empty() || exchange.lines().any(|(process, _)| self.is_touched(process))
-    }
-
-    /// Brings the phase and the marks up to date with an exchange. Returns false if it sets a pin among other heads,
-    /// which serve only to find faults.
-    #[inline]
-    pub(super) fn follow_pin(&mut self, group: &Group, exchange: &PartialExchange) -> bool {
-        let pin = match (self.phase, exchange.pinned()) {
-            (Phase::Pinned(pin), _) => Pin { entry_weight: 0, ..pin },
-            (_, Some(message))
-                if self.rows.head_count() > usize::from(group.is_contested(group.receiver_of(message))) =>
-            {
-                return false;
-            }
-            (_, Some(message)) => {
-                self.closed.iter_mut().for_each(|closed| closed.head = None);
-                Pin { message, entry_weight: exchange.members().len(), has_rs_edge: false }
-            }
-            (_, None) => return true,
-        };
-        let mut senders = exchange.members().iter().map(|member| group.pair(member.sent.edge.pair).sender);
-        let has_rs_edge =
-            pin.has_rs_edge || senders.any(|sender| self.mark(sender).is_ok_and(|at| self.marks[at].has_received));
-        self.phase = Phase::Pinned(Pin { has_rs_edge, ..pin });
-        self.make_sink(exchange);
-        if has_rs_edge {
-            self.marks.iter_mut().for_each(|mark| mark.has_received = false);
-        }
-        true
-    }
-
-    fn make_sink(&mut self, exchange: &PartialExchange) {
-        for (process, _) in exchange.lines() {
-            if let Some(met) = self.mark(process).ok().and_then(|at| self.marks[at].sink) {
-                self.marks.iter_mut().filter(|mark| mark.sink == Some(met)).for_each(|mark| mark.sink = None);
-            }
-        }
-        let sink = exchange.lines().map(|(process, _)| process).min();
-        for (process, line) in exchange.lines() {
-            let mark = Mark { process, has_received: line.has_received(), sink };
-            match self.mark(process) {
-                Ok(at) => {
-                    self.marks[at] = Mark { has_received: mark.has_received || self.marks[at].has_received, ..mark }
-                }
-                Err(at) => self.marks.insert(at, mark),
-            }
-        }
-    }
-
-    /// The receive of the pinned message, if it can be taken now and closes a cycle through all exchanges since the
-    /// pin.
-    pub(super) fn closing_receive(&self, group: &Group, internal: &mut InternalClosure) -> Option<Edge> {
-        let Phase::Pinned(Pin { message, .. }) = self.phase else { return None };
-        let receiver = group.receiver_of(message);
-        let sink = self.marks[self.mark(receiver).ok()?].sink?;
-        if self.marks.iter().any(|mark| mark.sink.is_some_and(|other| other != sink)) {
-            return None;
-        }
-        internal
-            .closure(group, self.control[receiver.index()])
-            .iter()
-            .find_map(|&local| group.receives_of(local, message).next())
-    }
+    pub(super) sink: Option<Process>,
 }
 
 impl Pin {

@@ -6,7 +6,7 @@
 //! each mailbox have a row of what they precede, closed under transitivity. A mailbox with one sender needs none: its
 //! order is that of the sender's line.
 
-use super::Fate;
+use super::fate::Fate;
 use crate::collections::{BitRow, Matrix, Packer, Unpacker, bits_for};
 use crate::compiled::{Group, PairId, Process};
 
@@ -43,7 +43,7 @@ impl Rows {
     #[inline]
     pub(super) fn send(&mut self, group: &Group, pair: PairId, fate: Fate) -> bool {
         let (sender, receiver) = (group.pair(pair).sender, group.pair(pair).receiver);
-        let needs_row = fate != Fate::Matched && group.is_contested(receiver);
+        let needs_row = fate != Fate::Matched && group.has_shared_mailbox(receiver);
         let part = match fate {
             Fate::Matched => Part::Matched,
             Fate::Head | Fate::Pin if needs_row => Part::Head,
@@ -75,6 +75,7 @@ impl Rows {
                 (column(receiver, part)..=column(receiver, Part::Tail)).for_each(|later| row.add(later));
             }
         }
+
         let mut has_grown = true;
         while std::mem::take(&mut has_grown) {
             for outer in 0..self.owners.len() {
@@ -86,6 +87,7 @@ impl Rows {
                 }
             }
         }
+
         // The column before a part's own is the part that must come earlier.
         self.sets.rows().zip(&self.owners).all(|(row, owner)| !row.has(owner - 1))
     }
@@ -97,8 +99,9 @@ impl Rows {
             return;
         }
         for receiver in receivers {
-            let rows = self.sets.rows_mut().filter(|row| row.has(column(receiver, Part::Matched)));
-            rows.for_each(|row| row.add(column(receiver, Part::Line)));
+            for row in self.sets.rows_mut().filter(|row| row.has(column(receiver, Part::Matched))) {
+                row.add(column(receiver, Part::Line));
+            }
         }
     }
 

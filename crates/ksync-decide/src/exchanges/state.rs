@@ -1,11 +1,11 @@
-//! An abstract configuration, and how an exchange changes it.
+//! An abstract configuration.
 
-use super::partial_exchange::PartialExchange;
+use super::fate::{Fate, Sent};
 use super::pin::{Mark, Pin};
 use super::rows::Rows;
-use super::{Fate, Sent};
 use crate::collections::{Packer, Unpacker, bits_for};
-use crate::compiled::{Group, LocalState, Message, PairId, Process};
+use crate::compiled::{Edge, Group, InternalClosure, LocalState, Message, PairId, Process};
+use crate::goal::GoalId;
 
 /// What the rest of the execution is for. Only `Running` and `Pinned` have further exchanges.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -15,11 +15,11 @@ pub(super) enum Phase {
     Pinned(Pin),
     /// Every process runs on until it can only wait.
     Stalling,
-    /// This process runs on until it can only receive, and then its senders do until it is jammed. In a contested mailbox
+    /// This process runs on until it can only receive, and then its senders do until it is jammed. In a shared mailbox
     /// one sender is enough, and the pair says which.
     Jamming(Process, Option<PairId>),
-    /// Processes run on to other control states. What they send no longer matters.
-    Reaching,
+    /// Processes run on to the control states of this goal. What they send no longer matters.
+    Reaching(GoalId),
 }
 
 #[derive(Clone, Copy)]
@@ -58,13 +58,29 @@ impl State {
         8 + (self.control.len() + self.closed.len() + self.marks.len()) / 4 + self.rows.effort()
     }
 
-    /// Takes an exchange, with the prefixs of its processes. Returns false if no execution has the resulting chart.
-    pub(super) fn apply(&mut self, group: &Group, exchange: &PartialExchange) -> bool {
-        exchange.lines().for_each(|(process, line)| self.control[process.index()] = line.local);
-        let is_causal = exchange.prefix_sends().all(|sent| self.send(group, sent))
-            && exchange.each_in_order(group, |sent| self.send(group, sent));
-        self.rows.deliver(exchange.lines().filter(|(_, line)| line.has_received()).map(|(process, _)| process));
-        is_causal && self.follow_pin(group, exchange)
+    #[inline]
+    pub(super) fn mark(&self, process: Process) -> Result<usize, usize> {
+        self.marks.binary_search_by_key(&process, |mark| mark.process)
+    }
+
+    #[inline]
+    pub(super) fn is_touched(&self, process: Process) -> bool {
+        self.mark(process).is_ok()
+    }
+
+    /// The receive of the pinned message, if it can be taken now and closes a cycle through all exchanges since the
+    /// pin.
+    pub(super) fn closing_receive(&self, group: &Group, internal: &mut InternalClosure) -> Option<Edge> {
+        let Phase::Pinned(Pin { message, .. }) = self.phase else { return None };
+        let receiver = group.receiver_of(message);
+        let sink = self.marks[self.mark(receiver).ok()?].sink?;
+        if self.marks.iter().any(|mark| mark.sink.is_some_and(|other| other != sink)) {
+            return None;
+        }
+        internal
+            .closure(group, self.control[receiver.index()])
+            .iter()
+            .find_map(|&local| group.receives_of(local, message).next())
     }
 
     /// Accounts for one send, leaving the control state alone.
@@ -93,7 +109,7 @@ impl State {
     }
 
     pub(super) fn pack<'a>(&self, group: &Group, words: &'a mut Vec<u32>) -> &'a [u32] {
-        let (mut packer, process_bits) = (Packer::new(words), bits_for(group.process_count()));
+        let mut packer = Packer::new(words);
         group.pack_control(&self.control, &mut packer);
         match self.phase {
             Phase::Running => packer.put_count(0),
@@ -102,12 +118,16 @@ impl State {
                 pin.pack(group, &self.marks, &mut packer);
             }
             Phase::Stalling => packer.put_count(2),
-            Phase::Reaching => packer.put_count(3),
+            Phase::Reaching(goal) => {
+                packer.put_count(3);
+                packer.put_count(goal.index());
+            }
             Phase::Jamming(target, pair) => {
                 packer.put_count(4 + pair.map_or(0, |pair| 1 + pair.index()));
-                packer.put(target.index(), process_bits);
+                packer.put(target.index(), bits_for(group.process_count()));
             }
         }
+
         // One number says both which pair is closed and whether its head is known.
         let code = |closed: &Closed| closed.head.map_or(group.message_count() + closed.pair.index(), Message::index);
         packer.put_list(self.closed.iter().map(code), bits_for(group.message_count() + group.pairs().len()));
@@ -116,16 +136,20 @@ impl State {
     }
 
     pub(super) fn unpack(&mut self, group: &Group, words: &[u32]) {
-        let (mut unpacker, process_bits) = (Unpacker::new(words), bits_for(group.process_count()));
+        let mut unpacker = Unpacker::new(words);
         group.unpack_control(&mut unpacker, &mut self.control);
         self.marks.clear();
         self.phase = match unpacker.take_count() {
             0 => Phase::Running,
             1 => Phase::Pinned(Pin::unpack(group, &mut self.marks, &mut unpacker)),
             2 => Phase::Stalling,
-            3 => Phase::Reaching,
-            code => Phase::Jamming(Process::new(unpacker.take(process_bits)), code.checked_sub(5).map(PairId::new)),
+            3 => Phase::Reaching(GoalId::new(unpacker.take_count())),
+            code => Phase::Jamming(
+                Process::new(unpacker.take(bits_for(group.process_count()))),
+                code.checked_sub(5).map(PairId::new),
+            ),
         };
+
         let decode = |code: usize| match code.checked_sub(group.message_count()) {
             Some(pair) => Closed { pair: PairId::new(pair), head: None },
             None => Closed { pair: group.pair_of(Message::new(code)), head: Some(Message::new(code)) },

@@ -10,57 +10,58 @@
 //!
 //! Then every run can be matched by one that starts with that receive, in which all other processes do the same. A run
 //! cannot end stuck, or with this process jammed, before the message is taken, and after that the two agree. So no fault
-//! is lost by trying only that receive; [`ignoring_proviso`](super::ignoring_proviso) does not count the process as chosen there. A
+//! is lost by trying only that receive; the [ignoring proviso](super::ignoring_proviso) does not count the process as chosen there. A
 //! counter of credits is the usual case.
 //!
 //! The chart changes, so a search that measures components does not use this. For the same reason the message must not
 //! be known to follow one in a contested mailbox, or taking it early would put the process's sends behind that one.
 
-use super::RealQueues;
-use super::receptions::{Reception, Receptions};
-use super::state::State;
+use super::receptions::{Reaction, Reception};
+use super::settings::Settings;
+use super::stubborn_sets::Waits;
 use crate::collections::Memo;
-use crate::compiled::{Edge, Group, LocalState, Process};
-
-/// Past this many pairs of local states, checking costs more than it is likely to save.
-const MOST_PAIRS: usize = 512;
+use crate::compiled::{Edge, Group, LocalState};
+use crate::tuning::MOST_CONFLUENCE_PAIRS;
 
 #[derive(Default)]
 pub(super) struct Confluence(Memo<(LocalState, Edge)>);
 
 impl Confluence {
     /// A receive that is enough by itself, of a process that has other things to do.
-    pub(super) fn shortcut(
-        &mut self,
-        queues: &RealQueues<'_>,
-        state: &State,
-        receptions: &Receptions,
-    ) -> Option<(Process, Reception)> {
-        let group = queues.group;
-        let is_unordered = |flight| !(queues.has_contests && state.preceded().has_flight(flight));
-        let mut processes = state.inboxes(group).map(|(process, _)| (process, state.control[process.index()]));
-        processes.find_map(|(process, local)| {
-            let is_candidate =
-                !group.is_contested(process) && (!group.is_quiet(local) || group.listened(local).nth(1).is_some());
-            let mut options = receptions.of(process).iter().map(|option| option.0).take_while(|_| is_candidate);
-            let is_enough = |option: &Reception| match *option {
-                Reception::Take { flight, edge } => {
-                    self.0.recall((local, edge), || is_confluent(group, local, edge)) && is_unordered(flight)
+    pub(super) fn sufficient_reception(&mut self, settings: &Settings<'_>, waits: Waits<'_>) -> Option<Reception> {
+        let Waits { group, state, receptions } = waits;
+        for (process, _) in state.inboxes(group) {
+            let local = state.local(process);
+            let has_other_steps = !group.is_quiet(local) || group.listened(local).nth(1).is_some();
+            if group.has_shared_mailbox(process) || !has_other_steps {
+                continue;
+            }
+
+            for &reception in receptions.of(process) {
+                if let Reaction::Take(position, edge) = reception.reaction
+                    && self.0.recall((local, edge), || is_confluent(group, local, edge))
+                    && !(settings.has_mailbox_order && state.later_than_any().has_send(position))
+                {
+                    return Some(reception);
                 }
-                Reception::Jam { .. } => false,
-            };
-            Some((process, options.find(is_enough)?))
-        })
+            }
+        }
+        None
     }
 }
 
 fn is_confluent(group: &Group, local: LocalState, receive: Edge) -> bool {
-    let (mut pairs, mut visited) = (vec![(local, receive.to)], 0);
+    let mut pairs = vec![(local, receive.to)];
+    let mut visited = 0;
     while let Some(&(late, early)) = pairs.get(visited) {
         let catches_up = group.receives_of(late, receive.message).all(|edge| edge.to == early);
-        if visited == MOST_PAIRS || !catches_up || group.is_quiet(late) && !group.takes(late, receive.message) {
+        if visited == MOST_CONFLUENCE_PAIRS
+            || !catches_up
+            || group.is_quiet(late) && !group.takes(late, receive.message)
+        {
             return false;
         }
+
         let other_receives = group.receives(late).iter().filter(|edge| edge.pair != receive.pair);
         // Of several matching steps the first is tried, which can only make the test fail needlessly.
         let matched =

@@ -1,16 +1,16 @@
-//! [`Reduction::DeadQueues`](crate::Reduction::DeadQueues): forgetting the messages that can never be read.
+//! [`Reduction::DeadQueues`]: forgetting the messages that can never be read.
 //!
 //! Once no path of a process looks at a queue, what that queue holds enables and blocks nothing. All that is left of
 //! such a message is that it is left over, which one bit remembers, and what its send did to the order of other sends
 //! and to the conflict graph, which is recorded before it goes.
 
-use super::state::State;
-use crate::compiled::Group;
+use super::settings::Settings;
+use crate::compiled::{LocalState, Message};
+use crate::reduction::Reduction;
 
-impl State {
-    #[inline]
-    pub(super) fn is_dead(&self, group: &Group, flight: usize) -> bool {
-        let pair = group.pair(group.pair_of(self.flights[flight]));
-        self.is_jammed(pair.receiver) || !group.may_read_queue_of(self.control[pair.receiver.index()], pair.sender)
-    }
+/// Whether a message can be dropped, given the local state of its receiver and whether that has jammed.
+#[inline]
+pub(super) fn is_dead(settings: &Settings<'_>, message: Message, receiver: LocalState, is_jammed: bool) -> bool {
+    settings.reductions.has(Reduction::DeadQueues)
+        && (is_jammed || !settings.group.may_read(receiver, settings.group.pair_of(message)))
 }

@@ -2,85 +2,124 @@
 //!
 //! Sends into one mailbox do not commute, so a search that fixed their order at once would try every order. Here the
 //! receiver decides instead: taking a message declares that it was sent before all others into that mailbox that are
-//! still in flight or yet to be sent. That is allowed unless one of them is already known to have been sent earlier.
+//! still queued or yet to be sent. That is allowed unless one of them is already known to have been sent earlier.
 //! This is causal delivery (Theorem 2), checked one receive at a time, so the charts are exactly those of real
 //! mailboxes.
 //!
-//! Each flight towards a contested mailbox has a row, closed under transitivity, of what its send is known to precede.
+//! Each message in a shared mailbox has a row, closed under transitivity, of what its send is known to precede.
 
-use std::ops::Range;
-
+use super::position::{Position, Positions};
 use crate::collections::{BitRow, Matrix, Packer, Row, Unpacker};
 use crate::compiled::{Group, Message, Process};
 
+/// Something that a send can precede.
+#[derive(Clone, Copy)]
+enum Column {
+    NextEventOf(Process),
+    FutureSendsTo(Process),
+    SendOf(Position),
+}
+
+impl Column {
+    #[inline]
+    fn index(self, process_count: usize) -> usize {
+        match self {
+            Self::NextEventOf(process) => 2 * process.index(),
+            Self::FutureSendsTo(process) => 2 * process.index() + 1,
+            Self::SendOf(position) => 2 * process_count + position.index(),
+        }
+    }
+}
+
 #[derive(Default)]
-pub(super) struct Order {
-    /// A row for every flight, which stays empty if its mailbox has one sender.
+pub(super) struct MailboxOrder {
+    /// A row for every position, which stays empty if its mailbox has one sender.
     rows: Matrix,
-    first_flight: usize,
+    process_count: usize,
 }
 
-/// The column of a process's next event.
-fn line(process: Process) -> usize {
-    2 * process.index()
-}
-
-/// The column of all future sends into a process's mailbox.
-fn mailbox(process: Process) -> usize {
-    2 * process.index() + 1
-}
-
-/// What the messages waiting in one mailbox precede.
+/// What is known to come after the send of at least one of some messages.
 pub(super) struct Later {
     row: Row,
-    first_flight: usize,
+    process_count: usize,
 }
 
 impl Later {
-    pub(super) fn has_flight(&self, flight: usize) -> bool {
-        self.row.has(self.first_flight + flight)
+    fn has(&self, column: Column) -> bool {
+        self.row.has(column.index(self.process_count))
     }
 
-    /// Whether whatever `sender` goes on to send to `receiver` is in the wake.
-    pub(super) fn has_future(&self, sender: Process, receiver: Process) -> bool {
-        self.row.has(line(sender)) || self.row.has(mailbox(receiver))
+    pub(super) fn has_send(&self, position: Position) -> bool {
+        self.has(Column::SendOf(position))
+    }
+
+    /// Whether it has whatever `sender` goes on to send to `receiver`.
+    pub(super) fn has_future_sends(&self, sender: Process, receiver: Process) -> bool {
+        self.has(Column::NextEventOf(sender)) || self.has(Column::FutureSendsTo(receiver))
     }
 }
 
-impl Order {
-    pub(super) fn wake(&self, flights: Range<usize>) -> Later {
+impl MailboxOrder {
+    fn index(&self, column: Column) -> usize {
+        column.index(self.process_count)
+    }
+
+    pub(super) fn later_than(&self, positions: &Positions) -> Later {
         let mut row = self.rows.blank_row();
-        flights.for_each(|flight| row.include(&self.rows[flight]));
-        Later { row, first_flight: self.first_flight }
+        for position in positions.iter() {
+            row.include(&self.rows[position.index()]);
+        }
+        Later { row, process_count: self.process_count }
     }
 
-    pub(super) fn send(&mut self, flight: usize, sender: Process, receiver: Process, is_contested: bool) {
-        let column = self.first_flight + flight;
-        self.rows.insert_column(column);
-        for row in self.rows.rows_mut().filter(|row| row.has(line(sender)) || row.has(mailbox(receiver))) {
-            row.add(column);
-            row.add(line(sender));
+    pub(super) fn send(&mut self, position: Position, sender: Process, receiver: Process, is_shared: bool) {
+        let send = self.index(Column::SendOf(position));
+        let next_event = self.index(Column::NextEventOf(sender));
+        let future_sends = self.index(Column::FutureSendsTo(receiver));
+
+        self.rows.insert_column(send);
+        for row in self.rows.rows_mut().filter(|row| row.has(next_event) || row.has(future_sends)) {
+            row.add(send);
+            row.add(next_event);
         }
-        self.rows.insert_row(flight);
-        if is_contested {
-            self.rows[flight].add(line(sender));
+
+        self.rows.insert_row(position.index());
+        if is_shared {
+            self.rows[position.index()].add(next_event);
         }
     }
 
-    /// Puts a flight ahead of its rivals, if its mailbox is contested, and before its receiver's next event.
-    pub(super) fn take(&mut self, flight: usize, receiver: Process, rivals: Option<Range<usize>>) {
-        let mut later = self.wake(rivals.clone().unwrap_or_default()).row;
-        later.add(line(receiver));
-        if let Some(rivals) = rivals {
-            later.add(mailbox(receiver));
-            rivals.for_each(|rival| later.add(self.first_flight + rival));
-        }
-        self.rows.rows_mut().filter(|row| row.has(self.first_flight + flight)).for_each(|row| row.include(&later));
+    /// Puts a message from a queue with one sender before its receiver's next event.
+    pub(super) fn take(&mut self, position: Position, receiver: Process) {
+        let mut later = self.rows.blank_row();
+        later.add(self.index(Column::NextEventOf(receiver)));
+        self.put_before(position, &later);
     }
 
-    pub(super) fn remove(&mut self, flight: usize) {
-        self.rows.remove_row(flight);
-        self.rows.remove_column(self.first_flight + flight);
+    /// Puts a message ahead of all in its shared `mailbox`, and before its receiver's next event.
+    pub(super) fn take_first(&mut self, position: Position, receiver: Process, mailbox: &Positions) {
+        let later = self.later_than(mailbox);
+        debug_assert!(!later.has_send(position), "another message of the mailbox is known to be earlier");
+
+        let mut later = later.row;
+        later.add(self.index(Column::NextEventOf(receiver)));
+        later.add(self.index(Column::FutureSendsTo(receiver)));
+        for rival in mailbox.iter() {
+            later.add(self.index(Column::SendOf(rival)));
+        }
+        self.put_before(position, &later);
+    }
+
+    fn put_before(&mut self, position: Position, later: &[u64]) {
+        let send = self.index(Column::SendOf(position));
+        for row in self.rows.rows_mut().filter(|row| row.has(send)) {
+            row.include(later);
+        }
+    }
+
+    pub(super) fn remove(&mut self, position: Position) {
+        self.rows.remove_row(position.index());
+        self.rows.remove_column(self.index(Column::SendOf(position)));
     }
 
     pub(super) fn word_count(&self) -> usize {
@@ -89,22 +128,80 @@ impl Order {
 
     pub(super) fn copy_from(&mut self, other: &Self) {
         self.rows.copy_from(&other.rows);
-        self.first_flight = other.first_flight;
+        self.process_count = other.process_count;
     }
 
-    pub(super) fn pack(&self, group: &Group, flights: &[Message], packer: &mut Packer<'_>) {
-        let rows =
-            self.rows.rows().zip(flights).filter(|&(_, &message)| group.is_contested(group.receiver_of(message)));
-        rows.for_each(|(row, _)| packer.put_row(row, self.first_flight + flights.len()));
+    pub(super) fn pack(&self, group: &Group, queued: &[Message], packer: &mut Packer<'_>) {
+        let columns = self.index(Column::SendOf(Position::new(queued.len())));
+        for (at, (row, &message)) in self.rows.rows().zip(queued).enumerate() {
+            debug_assert!(!row.has(self.index(Column::SendOf(Position::new(at)))), "a send precedes itself");
+            if group.has_shared_mailbox(group.receiver_of(message)) {
+                packer.put_row(row, columns);
+            }
+        }
     }
 
-    /// Leaves room for one more flight.
-    pub(super) fn unpack(&mut self, group: &Group, flights: &[Message], unpacker: &mut Unpacker<'_>) {
-        self.first_flight = 2 * group.process_count();
-        let columns = self.first_flight + flights.len();
-        self.rows.reset(flights.len(), columns + 1);
-        let rows =
-            self.rows.rows_mut().zip(flights).filter(|&(_, &message)| group.is_contested(group.receiver_of(message)));
-        rows.for_each(|(row, _)| unpacker.take_row(row, columns));
+    /// Leaves room for one more message.
+    pub(super) fn unpack(&mut self, group: &Group, queued: &[Message], unpacker: &mut Unpacker<'_>) {
+        self.process_count = group.process_count();
+        let columns = self.index(Column::SendOf(Position::new(queued.len())));
+        self.rows.reset(queued.len(), columns + 1);
+        for (row, &message) in self.rows.rows_mut().zip(queued) {
+            if group.has_shared_mailbox(group.receiver_of(message)) {
+                unpacker.take_row(row, columns);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const P: Process = Process::new(0);
+    const Q: Process = Process::new(1);
+    const R: Process = Process::new(2);
+    const S: Process = Process::new(3);
+
+    /// Sends into shared mailboxes, each at the end of the list.
+    fn after(sends: &[(Process, Process)]) -> MailboxOrder {
+        let mut order = MailboxOrder { rows: Matrix::new(0, 64), process_count: 4 };
+        for (at, &(sender, receiver)) in sends.iter().enumerate() {
+            order.send(Position::new(at), sender, receiver, true);
+        }
+        order
+    }
+
+    fn may_be_first(order: &MailboxOrder, mailbox: Positions) -> Vec<usize> {
+        let later = order.later_than(&mailbox);
+        mailbox.iter().filter(|&position| !later.has_send(position)).map(Position::index).collect()
+    }
+
+    #[test]
+    fn independent_sends_may_come_in_either_order_and_those_of_one_sender_may_not() {
+        assert_eq!(may_be_first(&after(&[(P, R), (Q, R), (P, R)]), Positions(0..3)), [0, 1]);
+    }
+
+    #[test]
+    fn a_chain_of_messages_orders_the_sends_at_its_ends() {
+        let mut order = after(&[(P, R), (P, Q)]);
+        order.take(Position::new(1), Q);
+        order.remove(Position::new(1));
+        assert!(order.later_than(&Positions(0..1)).has_future_sends(Q, R));
+
+        order.send(Position::new(1), Q, R, true);
+        assert_eq!(may_be_first(&order, Positions(0..2)), [0]);
+    }
+
+    #[test]
+    fn the_order_of_one_mailbox_can_decide_that_of_another() {
+        // P sends to R and then to S, and Q the other way round. If S takes P's message first, so must R.
+        let mut order = after(&[(P, R), (Q, S)]);
+        order.send(Position::new(2), P, S, true);
+        order.send(Position::new(1), Q, R, true);
+        assert_eq!(may_be_first(&order, Positions(0..2)), [0, 1]);
+
+        order.take_first(Position::new(3), S, &Positions(2..4));
+        assert_eq!(may_be_first(&order, Positions(0..2)), [0]);
     }
 }

@@ -2,63 +2,74 @@
 
 use std::ops::Range;
 
+use super::position::{Position, Positions};
 use super::state::State;
 use crate::compiled::{Edge, Group, Move, Process};
 
 #[derive(Clone, Copy)]
-pub(super) enum Reception {
-    Take {
-        flight: usize,
-        edge: Edge,
-    },
-    /// The process can never move again. In a contested mailbox, that is because this flight comes first.
-    Jam {
-        head: Option<usize>,
-    },
+pub(super) enum Reaction {
+    Take(Position, Edge),
+    /// The process can never move again. In a shared mailbox, that is because this message comes first.
+    Jam(Option<Position>),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Reception {
+    pub(super) process: Process,
+    pub(super) reaction: Reaction,
+    /// Whether the [ignoring proviso](super::ignoring_proviso) may count on it.
+    pub(super) is_reliable: bool,
 }
 
 impl Reception {
     pub(super) fn as_move(self, group: &Group, state: &State) -> Option<Move> {
-        match self {
-            Self::Take { edge, .. } => Some(Move::Receive(edge)),
-            Self::Jam { head } => head.map(|head| Move::Head(group.pair_of(state.flights[head]))),
+        match self.reaction {
+            Reaction::Take(_, edge) => Some(Move::Receive(edge)),
+            Reaction::Jam(head) => head.map(|head| Move::Head(group.pair_of(state.message(head)))),
         }
     }
 }
 
-/// The receptions of one state, each with whether it is [reliable](super::ignoring_proviso).
+/// The receptions of one state.
 #[derive(Default)]
 pub(super) struct Receptions {
-    all: Vec<(Reception, bool)>,
+    all: Vec<Reception>,
     by_process: Vec<Range<usize>>,
-    heads: Vec<usize>,
+    /// The oldest message of each pair into one process.
+    heads: Vec<Position>,
 }
 
 impl Receptions {
     #[inline]
-    pub(super) fn of(&self, process: Process) -> &[(Reception, bool)] {
+    pub(super) fn of(&self, process: Process) -> &[Reception] {
         &self.all[self.by_process[process.index()].clone()]
     }
 
     #[inline]
     pub(super) fn is_enabled(&self, group: &Group, state: &State, process: Process) -> bool {
-        !self.by_process[process.index()].is_empty() || !group.is_quiet(state.control[process.index()])
+        !self.by_process[process.index()].is_empty() || !group.is_quiet(state.local(process))
     }
 
     pub(super) fn find(&mut self, group: &Group, state: &State) {
         self.all.clear();
         self.by_process.clear();
         self.by_process.resize(group.process_count(), 0..0);
+
         for (process, inbox) in state.inboxes(group) {
-            if group.receives(state.control[process.index()]).is_empty() || state.is_jammed(process) {
+            if group.receives(state.local(process)).is_empty() || state.is_jammed(process) {
                 continue;
             }
-            let (first, pair) = (self.all.len(), |flight: usize| group.pair_of(state.flights[flight]));
+
+            let mut last_pair = None;
             self.heads.clear();
-            self.heads
-                .extend(inbox.clone().filter(|&flight| flight == inbox.start || pair(flight) != pair(flight - 1)));
-            if group.is_contested(process) {
-                self.read_mailbox(group, state, process, inbox);
+            self.heads.extend(inbox.iter().filter(|&position| {
+                let pair = group.pair_of(state.message(position));
+                last_pair.replace(pair) != Some(pair)
+            }));
+
+            let first = self.all.len();
+            if group.has_shared_mailbox(process) {
+                self.read_mailbox(group, state, process, &inbox);
             } else {
                 self.read_queues(group, state, process);
             }
@@ -67,33 +78,37 @@ impl Receptions {
     }
 
     fn read_queues(&mut self, group: &Group, state: &State, process: Process) {
-        let (local, first) = (state.control[process.index()], self.all.len());
-        for &flight in &self.heads {
-            self.all.extend(
-                group.receives_of(local, state.flights[flight]).map(|edge| (Reception::Take { flight, edge }, true)),
-            );
+        let local = state.local(process);
+        let reception = |reaction| Reception { process, reaction, is_reliable: true };
+
+        let first = self.all.len();
+        for &head in &self.heads {
+            let takes = group.receives_of(local, state.message(head));
+            self.all.extend(takes.map(|edge| reception(Reaction::Take(head, edge))));
         }
-        if self.all.len() == first
-            && group.is_quiet(local)
-            && group.listened(local).all(|pair| !state.queue(group, pair).is_empty())
-        {
-            self.all.push((Reception::Jam { head: None }, true));
+
+        let takes_nothing = self.all.len() == first && group.is_quiet(local);
+        if takes_nothing && group.listened(local).all(|pair| !state.queue(group, pair).is_empty()) {
+            self.all.push(reception(Reaction::Jam(None)));
         }
     }
 
-    fn read_mailbox(&mut self, group: &Group, state: &State, process: Process, inbox: Range<usize>) {
-        let local = state.control[process.index()];
-        let behind = state.order.wake(inbox);
-        self.heads.retain(|&flight| !behind.has_flight(flight));
+    fn read_mailbox(&mut self, group: &Group, state: &State, process: Process, mailbox: &Positions) {
+        let local = state.local(process);
+        let behind = state.order.later_than(mailbox);
+        self.heads.retain(|&head| !behind.has_send(head));
+        debug_assert!(!self.heads.is_empty(), "some message of a mailbox may be first");
+
         let has_no_rival = self.heads.len() == 1 && group.is_quiet(local);
-        let preceded = (!has_no_rival).then(|| state.preceded());
-        for &flight in &self.heads {
-            let (message, is_reliable) =
-                (state.flights[flight], !preceded.as_ref().is_some_and(|wake| wake.has_flight(flight)));
-            self.all
-                .extend(group.receives_of(local, message).map(|edge| (Reception::Take { flight, edge }, is_reliable)));
+        let ordered = (!has_no_rival).then(|| state.later_than_any());
+        for &head in &self.heads {
+            let message = state.message(head);
+            let is_reliable = !ordered.as_ref().is_some_and(|later| later.has_send(head));
+            let reception = |reaction| Reception { process, reaction, is_reliable };
+
+            self.all.extend(group.receives_of(local, message).map(|edge| reception(Reaction::Take(head, edge))));
             if group.is_quiet(local) && !group.takes(local, message) {
-                self.all.push((Reception::Jam { head: Some(flight) }, is_reliable));
+                self.all.push(reception(Reaction::Jam(Some(head))));
             }
         }
     }

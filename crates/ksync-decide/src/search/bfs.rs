@@ -6,11 +6,12 @@
 use std::ops::Range;
 
 use super::chunk::{Allowance, Chunk};
-use super::{Findings, Halt, POLL_INTERVAL, Space, StateIndex, Store};
-use crate::Reason;
-use crate::budget::{Budget, Work};
-
-const CHUNK: usize = 64;
+use super::findings::Findings;
+use super::space::{Halt, Space};
+use super::store::{StateIndex, Store};
+use crate::budget::Budget;
+use crate::tuning::{CHUNK_STATES, POLL_INTERVAL, Work};
+use crate::unknown::Reason;
 
 /// How a turn of a search ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,8 +28,7 @@ pub(crate) struct Search<S: Space> {
     pub(crate) findings: Findings,
     /// The states before this one have been expanded.
     cursor: usize,
-    /// If wanted: for each expanded state its lowest reliable successor, or itself if it has none.
-    onward: Option<Vec<StateIndex>>,
+    followers: Vec<StateIndex>,
     pub(crate) work: Work,
     next_poll: Work,
     /// One for each chunk of a batch. The first also serves the calling thread.
@@ -40,17 +40,21 @@ impl<S: Space> Search<S> {
         let mut store = Store::new();
         budget.admit(0)?;
         store.insert(&[], Store::hash(&[]), StateIndex::new(0))?;
-        let (findings, workers) = (Findings::default(), vec![Default::default()]);
-        Ok(Self { space, store, findings, cursor: 0, onward: None, work: 0, next_poll: 0, workers })
+        Ok(Self {
+            space,
+            store,
+            findings: Findings::default(),
+            cursor: 0,
+            followers: Vec::new(),
+            work: 0,
+            next_poll: 0,
+            workers: vec![Default::default()],
+        })
     }
 
-    /// Makes a new search remember one successor of each state.
-    pub(crate) fn tracking_onward(self) -> Self {
-        Self { onward: Some(Vec::new()), ..self }
-    }
-
-    pub(crate) fn onward(&self) -> &[StateIndex] {
-        self.onward.as_deref().unwrap_or_default()
+    /// For each expanded state, its lowest reliable successor, or itself if it has none. Only if the space asks for it.
+    pub(crate) fn followers(&self) -> &[StateIndex] {
+        &self.followers
     }
 
     /// How many of the stored states have been expanded. They are the first ones.
@@ -59,7 +63,7 @@ impl<S: Space> Search<S> {
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        self.store.bytes() + size_of_val(self.onward())
+        self.store.bytes() + size_of_val(self.followers())
     }
 
     /// Expands states for about `slice` work, or until the findings are `enough`.
@@ -102,7 +106,7 @@ impl<S: Space> Search<S> {
         if let Some(chunks) = self.prepare_in_parallel(slice, left, budget)? {
             return Ok(chunks);
         }
-        self.fill_first(self.cursor..self.store.len().min(self.cursor + CHUNK), slice, budget).map(|()| 1)
+        self.fill_first(self.cursor..self.store.len().min(self.cursor + CHUNK_STATES), slice, budget).map(|()| 1)
     }
 
     #[cfg(feature = "threads")]
@@ -114,30 +118,33 @@ impl<S: Space> Search<S> {
     ) -> Result<Option<usize>, Reason> {
         use rayon::prelude::*;
 
-        /// Below this much work, starting threads costs more than it saves.
-        const LARGE: Work = 2_000_000;
-        const MOST_CHUNKS: usize = 128;
-        /// Keeps a batch to some tens of milliseconds, so that a pause wastes little and buffers stay small.
-        const BATCH_WORK: Work = 2_000_000;
+        use crate::tuning::threads::{BATCH_WORK, LEAST_WORK, MOST_CHUNKS};
 
-        let chunk_work = self.work * CHUNK as Work / self.cursor.max(1) as Work;
+        let chunk_work = self.work * CHUNK_STATES as Work / self.cursor.max(1) as Work;
         let affordable =
             usize::try_from(BATCH_WORK.min(left) / chunk_work.max(1)).unwrap_or(MOST_CHUNKS).clamp(2, MOST_CHUNKS);
-        let chunks = ((self.store.len() - self.cursor) / CHUNK).min(affordable);
-        if self.work < LARGE || chunks < 2 {
+        let chunks = ((self.store.len() - self.cursor) / CHUNK_STATES).min(affordable);
+        if self.work < LEAST_WORK || chunks < 2 {
             return Ok(None);
         }
+
         let bytes = budget.hold(self.bytes())? / chunks;
-        let (allowance, Some(pool)) = (Allowance { work: slice, bytes, alarm: &budget.alarm }, budget.pool()) else {
-            return Ok(None);
-        };
+        let allowance = Allowance { work: slice, bytes, alarm: &budget.alarm };
+        let Some(pool) = budget.pool() else { return Ok(None) };
         let Self { space, store, cursor, workers, .. } = self;
         workers.resize_with(chunks.max(workers.len()), Default::default);
         pool.install(|| {
             workers[..chunks].par_iter_mut().with_max_len(1).enumerate().for_each(|(at, (scratch, chunk))| {
-                chunk.fill(space, scratch, store, *cursor + at * CHUNK..*cursor + (at + 1) * CHUNK, allowance);
+                chunk.fill(
+                    space,
+                    scratch,
+                    store,
+                    *cursor + at * CHUNK_STATES..*cursor + (at + 1) * CHUNK_STATES,
+                    allowance,
+                );
             });
         });
+
         // A chunk that outgrew its share of the memory may still fit alone.
         let fitting =
             workers[..chunks].iter().take_while(|(_, chunk)| chunk.halt != Some(Halt::Stopped(Reason::MemoryLimit)));
@@ -152,7 +159,8 @@ impl<S: Space> Search<S> {
         if let Some(Halt::Stopped(reason)) = chunk.halt {
             return Err(reason);
         }
-        self.store.warm(chunk.fresh.iter().map(|fresh| fresh.hash));
+
+        self.store.prefetch(chunk.fresh.iter().map(|fresh| fresh.hash));
         for fresh in &chunk.fresh {
             let state = &chunk.words[fresh.words.clone()];
             let index = match self.store.find(state, fresh.hash) {
@@ -166,10 +174,11 @@ impl<S: Space> Search<S> {
                 *lowest = Some(lowest.map_or(index, |lowest| lowest.min(index)));
             }
         }
+
         let expanded = chunk.lowest.len();
-        if let Some(onward) = self.onward.as_mut().filter(|onward| onward.len() == first) {
-            onward.try_reserve(expanded).map_err(|_| Reason::MemoryLimit)?;
-            onward.extend(
+        if self.space.needs_followers() && self.followers.len() == first {
+            self.followers.try_reserve(expanded).map_err(|_| Reason::MemoryLimit)?;
+            self.followers.extend(
                 chunk.lowest.iter().zip(first..).map(|(lowest, index)| lowest.unwrap_or(StateIndex::new(index))),
             );
         }

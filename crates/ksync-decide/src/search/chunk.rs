@@ -2,10 +2,13 @@
 
 use std::ops::Range;
 
-use super::{Evidence, Finding, Findings, Halt, Link, POLL_INTERVAL, Space, StateIndex, Store, Visitor};
-use crate::Reason;
-use crate::budget::{Alarm, Work};
+use super::findings::{Evidence, Finding, Findings};
+use super::space::{Halt, Link, Space, Visitor};
+use super::store::{StateIndex, Store};
+use crate::budget::Alarm;
 use crate::compiled::Move;
+use crate::tuning::{POLL_INTERVAL, Work};
+use crate::unknown::Reason;
 
 /// A successor that was not in the store when the chunk was expanded.
 pub(super) struct Fresh {
@@ -59,12 +62,15 @@ impl Chunk {
         self.words.clear();
         self.lowest.clear();
         self.findings.clear();
-        (self.work, self.halt) = (0, None);
+        self.work = 0;
+        self.halt = None;
+
         let next_poll = POLL_INTERVAL.min(allowance.work);
         let mut collector =
             Collector { chunk: self, store, allowance, next_poll, current: StateIndex::new(0), lowest: None };
         for index in states.map(StateIndex::new) {
-            (collector.current, collector.lowest) = (index, None);
+            collector.current = index;
+            collector.lowest = None;
             let kept = collector.chunk.fresh.len();
             if let Err(halt) = space.expand(scratch, index, store.get(index), &mut collector) {
                 collector.chunk.fresh.truncate(kept);

@@ -1,73 +1,20 @@
 //! What a search has seen: for each kind of thing, the first place.
 
-use super::StateIndex;
-use crate::compiled::Move;
-
-/// A situation that a group of processes may be able to get into.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Outcome {
-    Deadlock,
-    Orphan,
-    /// Stuck, all final, and nothing left over. It matters when another group has a fault.
-    CleanEnd,
-    Unspecified,
-    /// The control state that a reachability question asks for.
-    Target,
-}
-
-impl Outcome {
-    pub(crate) const ALL: [Self; 5] = [Self::Deadlock, Self::Orphan, Self::CleanEnd, Self::Unspecified, Self::Target];
-    pub(crate) const STUCK: [Self; 3] = [Self::Deadlock, Self::Orphan, Self::CleanEnd];
-    pub(crate) const ALL_FINAL: [Self; 2] = [Self::Orphan, Self::CleanEnd];
-
-    /// Which way of being stuck this is.
-    pub(crate) fn stuck(all_final: bool, has_leftovers: bool) -> Self {
-        match (all_final, has_leftovers) {
-            (false, _) => Self::Deadlock,
-            (true, true) => Self::Orphan,
-            (true, false) => Self::CleanEnd,
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Outcomes(u8);
-
-impl Outcomes {
-    pub(crate) fn has(self, outcome: Outcome) -> bool {
-        self.0 >> outcome as u8 & 1 == 1
-    }
-
-    pub(crate) fn has_stuck(self) -> bool {
-        Outcome::STUCK.into_iter().any(|outcome| self.has(outcome))
-    }
-
-    pub(crate) fn is_empty(self) -> bool {
-        self.0 == 0
-    }
-
-    pub(crate) fn iter(self) -> impl Iterator<Item = Outcome> {
-        Outcome::ALL.into_iter().filter(move |&outcome| self.has(outcome))
-    }
-}
-
-impl FromIterator<Outcome> for Outcomes {
-    fn from_iter<I: IntoIterator<Item = Outcome>>(outcomes: I) -> Self {
-        Self(outcomes.into_iter().fold(0, |bits, outcome| bits | 1 << outcome as u8))
-    }
-}
+use super::store::StateIndex;
+use crate::compiled::{Move, PairId};
+use crate::goal::GoalId;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Finding {
-    Outcome(Outcome),
+    Goal(GoalId),
     /// A receive closes a cycle through an RS edge.
     RsCycle,
     /// A receive closes a component of at least this many messages.
     Component(usize),
     /// The receive of a pinned message closes a component with no RS edge.
     Closing,
-    /// A queue holds more messages than its sender has transitions for, so it may grow without end.
-    QueueGrows,
+    /// The queue of this pair holds more messages than its sender has transitions for, so it may grow without end.
+    QueueGrows(PairId),
 }
 
 /// A stored state, and the moves from there that show something.
@@ -97,11 +44,17 @@ impl Findings {
 
     /// Takes over the findings of a later part of the search.
     pub(crate) fn absorb(&mut self, later: &mut Self) {
-        later.entries.drain(..).for_each(|(finding, evidence)| self.note(finding, || evidence));
+        for (finding, evidence) in later.entries.drain(..) {
+            self.note(finding, || evidence);
+        }
     }
 
     pub(crate) fn clear(&mut self) {
         self.entries.clear();
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = Finding> + '_ {
+        self.entries.iter().map(|&(finding, _)| finding)
     }
 
     pub(crate) fn get(&self, finding: Finding) -> Option<&Evidence> {

@@ -1,69 +1,15 @@
-//! Breadth-first search over packed states.
+//! Breadth-first search and random walks, over packed states of any kind.
 
 mod bfs;
 mod chunk;
 mod findings;
-mod goals;
 mod random_walks;
 mod retrace;
+mod space;
 mod store;
 
 pub(crate) use self::bfs::{Search, Turn};
-pub(crate) use self::findings::{Evidence, Finding, Findings, Outcome, Outcomes};
-pub(crate) use self::goals::{Controls, Sought};
+pub(crate) use self::findings::{Evidence, Finding, Findings};
 pub(crate) use self::random_walks::RandomWalks;
+pub(crate) use self::space::{Halt, Link, Space, Visitor};
 pub(crate) use self::store::{StateIndex, Store};
-use crate::Reason;
-use crate::budget::Work;
-use crate::compiled::Move;
-
-/// A graph of packed states, which starts at the one with no bit set and puts the control state first in each.
-///
-/// Expanding a state must give the same successors in the same order every time.
-pub(crate) trait Space: Sync {
-    /// Buffers that one thread reuses from state to state.
-    type Scratch: Default + Send;
-
-    fn expand(
-        &self,
-        scratch: &mut Self::Scratch,
-        index: StateIndex,
-        state: &[u32],
-        visitor: &mut impl Visitor,
-    ) -> Result<(), Halt>;
-}
-
-/// What is known about an edge besides its ends.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Link {
-    /// The messages that it adds to a growing component.
-    pub(crate) weight: usize,
-    /// Whether the argument that no process is ignored may follow it.
-    pub(crate) is_reliable: bool,
-}
-
-impl Link {
-    pub(crate) const PLAIN: Self = Self { weight: 0, is_reliable: true };
-}
-
-/// Takes what an expansion produces. Moves come as closures, since they are only wanted for a witness.
-pub(crate) trait Visitor {
-    fn successor(&mut self, state: &[u32], link: Link, moves: impl FnOnce() -> Vec<Move>) -> Result<(), Halt>;
-
-    /// Something that these further moves from the state show.
-    fn finding(&mut self, finding: Finding, moves: impl FnOnce() -> Vec<Move>);
-
-    /// Accounts for work, and for the bytes of scratch space in use.
-    fn spend(&mut self, work: usize, bytes: usize) -> Result<(), Halt>;
-}
-
-/// Why an expansion was cut short.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Halt {
-    /// The visitor wants no more for now.
-    Enough,
-    Stopped(Reason),
-}
-
-/// How much work passes between looks at the clock.
-const POLL_INTERVAL: Work = 50_000;

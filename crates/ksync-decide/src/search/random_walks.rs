@@ -2,15 +2,14 @@
 //!
 //! The sequence of choices is fixed, so every run is the same. A walk that returns to a state forgets the loop.
 
-use super::{Finding, Halt, Link, POLL_INTERVAL, Space, StateIndex, Visitor};
-use crate::Reason;
-use crate::budget::{Alarm, Budget, Work};
+use super::findings::Finding;
+use super::space::{Halt, Link, Space, Visitor};
+use super::store::StateIndex;
+use crate::budget::{Alarm, Budget};
 use crate::collections::HashMap;
 use crate::compiled::Move;
-
-const SHORTEST_WALK: usize = 16;
-/// Walks take turns at this many lengths, each twice the last.
-const LENGTHS: usize = 9;
+use crate::tuning::{POLL_INTERVAL, SHORTEST_WALK, WALK_LENGTHS, Work};
+use crate::unknown::Reason;
 
 pub(crate) struct RandomWalks<S: Space> {
     space: S,
@@ -51,23 +50,28 @@ impl<S: Space> RandomWalks<S> {
     pub(crate) fn run(&mut self, slice: Work, budget: &mut Budget<'_>) -> Result<Vec<(Finding, Vec<Move>)>, Reason> {
         let end = self.work().saturating_add(slice);
         while self.work() < end {
-            self.walk(SHORTEST_WALK << (self.walks % LENGTHS), end, budget)?;
+            self.walk(SHORTEST_WALK << (self.walks % WALK_LENGTHS), end, budget)?;
             self.walks += 1;
         }
         Ok(std::mem::take(&mut self.walker.found))
     }
 
     fn walk(&mut self, length: usize, end: Work, budget: &mut Budget<'_>) -> Result<(), Reason> {
-        let (walker, mut state, mut bytes) = (&mut self.walker, Vec::new(), 0);
+        let walker = &mut self.walker;
         walker.moves.clear();
         walker.visited.clear();
+
+        let mut state = Vec::new();
+        let mut bytes = 0;
         for _ in 0..length {
             let known = *walker.visited.entry(state.clone()).or_insert(walker.moves.len());
             if known < walker.moves.len() {
                 walker.moves.truncate(known);
                 walker.visited.retain(|_, moves| *moves <= known);
             }
-            (walker.successors, bytes) = (0, bytes + size_of_val(&*state));
+
+            walker.successors = 0;
+            bytes += size_of_val(&*state);
             budget.hold(bytes).and_then(|_| budget.poll())?;
             let mut step = Step { walker, alarm: &budget.alarm };
             if let Err(Halt::Stopped(reason)) =

@@ -1,9 +1,13 @@
 //! Edges are not stored. Whoever needs one expands its source again.
 
-use super::{Evidence, Finding, Findings, Halt, Link, POLL_INTERVAL, Search, Space, StateIndex, Store, Visitor};
-use crate::Reason;
-use crate::budget::{Alarm, Work};
+use super::bfs::Search;
+use super::findings::{Evidence, Finding, Findings};
+use super::space::{Halt, Link, Space, Visitor};
+use super::store::{StateIndex, Store};
+use crate::budget::Alarm;
 use crate::compiled::Move;
+use crate::tuning::{POLL_INTERVAL, Work};
+use crate::unknown::Reason;
 
 impl<S: Space> Search<S> {
     /// Expands a stored state again, to list its stored successors. Returns what else it shows.
@@ -28,7 +32,7 @@ impl<S: Space> Search<S> {
         seeker.moves
     }
 
-    /// The moves from the start to the end of a lead.
+    /// The moves from the start to the end of the evidence.
     pub(crate) fn trace(&mut self, evidence: &Evidence) -> Vec<Move> {
         let ancestors =
             std::iter::successors(Some(evidence.state), |&index| (index.index() > 0).then(|| self.store.parent(index)));
@@ -38,10 +42,10 @@ impl<S: Space> Search<S> {
         moves
     }
 
-    /// The moves that show a finding, if it has been made.
-    pub(crate) fn evidence(&mut self, finding: Finding) -> Option<Vec<Move>> {
-        let evidence = self.findings.get(finding)?.clone();
-        Some(self.trace(&evidence))
+    /// The moves that show a finding that has been made.
+    pub(crate) fn moves_to(&mut self, finding: Finding) -> Vec<Move> {
+        let evidence = self.findings.get(finding).cloned();
+        evidence.map(|evidence| self.trace(&evidence)).unwrap_or_default()
     }
 }
 

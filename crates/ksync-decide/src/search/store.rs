@@ -4,8 +4,9 @@
 
 use ksync_automata::msc::id_type;
 
-use crate::Reason;
 use crate::collections::Hasher;
+use crate::tuning::PREFETCHED_SLOTS;
+use crate::unknown::Reason;
 
 id_type! {
     /// A state of one search, numbered in order of discovery.
@@ -13,7 +14,6 @@ id_type! {
 }
 
 const FIRST_SLOTS: usize = 256;
-const WARMED: usize = 256;
 const MOST_SLOTS: usize = 1 << 31;
 
 pub(crate) struct Store {
@@ -30,14 +30,13 @@ pub(crate) struct Store {
 
 impl Store {
     pub(crate) fn new() -> Self {
-        let (arena, parents, anchors) = Default::default();
         Self {
-            arena,
+            arena: Vec::new(),
             starts: vec![0],
             slots: vec![0; FIRST_SLOTS],
             index_mask: FIRST_SLOTS as u32 - 1,
-            parents,
-            anchors,
+            parents: Vec::new(),
+            anchors: Vec::new(),
         }
     }
 
@@ -87,6 +86,15 @@ impl Store {
         None
     }
 
+    /// Adds a state to a store that is used as a set, with no parents.
+    pub(crate) fn add(&mut self, state: &[u32]) -> Result<(), Reason> {
+        let hash = Self::hash(state);
+        if self.find(state, hash).is_none() {
+            self.insert(state, hash, StateIndex::new(0))?;
+        }
+        Ok(())
+    }
+
     /// Adds a state that [`Store::find`] did not find.
     pub(crate) fn insert(&mut self, state: &[u32], hash: u64, parent: StateIndex) -> Result<StateIndex, Reason> {
         let end = u32::try_from(self.arena.len() + state.len()).map_err(|_| Reason::MemoryLimit)?;
@@ -96,9 +104,11 @@ impl Store {
         if self.len() >= self.slots.len() / 5 * 4 {
             self.grow()?;
         }
+
         let index = StateIndex::new(self.len());
         self.arena.extend_from_slice(state);
         self.starts.push(end);
+
         let distance =
             self.anchors.last().and_then(|(_, base)| u8::try_from(parent.index().checked_sub(base.index())?).ok());
         if distance.is_none() {
@@ -109,10 +119,9 @@ impl Store {
         Ok(index)
     }
 
-    /// Brings the slots of these hashes into the cache, all at once. Met one by one, those misses were half of the time
-    /// that a large search spent on one thread.
+    /// Brings the slots of these hashes into the cache, all at once.
     #[inline]
-    pub(crate) fn warm(&self, hashes: impl Iterator<Item = u64>) {
+    pub(crate) fn prefetch(&self, hashes: impl Iterator<Item = u64>) {
         std::hint::black_box(hashes.fold(0, |sum, hash| sum ^ self.slots[self.home(hash)]));
     }
 
@@ -144,12 +153,14 @@ impl Store {
         self.slots.clear();
         self.slots.resize(slots, 0);
         self.index_mask = slots.next_power_of_two() as u32 - 1;
-        let mut hashes = Vec::with_capacity(WARMED);
-        for first in (0..self.len()).step_by(WARMED) {
-            let indexes = (first..self.len().min(first + WARMED)).map(StateIndex::new);
+        let mut hashes = Vec::with_capacity(PREFETCHED_SLOTS);
+        for first in (0..self.len()).step_by(PREFETCHED_SLOTS) {
+            let indexes = (first..self.len().min(first + PREFETCHED_SLOTS)).map(StateIndex::new);
             hashes.extend(indexes.clone().map(|index| Self::hash(self.get(index))));
-            self.warm(hashes.iter().copied());
-            indexes.zip(hashes.drain(..)).for_each(|(index, hash)| self.enter(index, hash));
+            self.prefetch(hashes.iter().copied());
+            for (index, hash) in indexes.zip(hashes.drain(..)) {
+                self.enter(index, hash);
+            }
         }
         Ok(())
     }

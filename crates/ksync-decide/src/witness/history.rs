@@ -1,65 +1,90 @@
 //! An execution with its chart, and cutting it down to what something in it depends on.
 
-use ksync_automata::msc::{Chart, EventId, MessageId, ProcessId, Semantics};
+use std::collections::BTreeSet;
+
+use ksync_automata::msc::{Chart, EventId, MessageId, ProcessId};
 use ksync_automata::{Effect, Execution};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct History {
-    pub(super) execution: Execution,
-    pub(super) chart: Chart,
+pub(crate) struct History {
+    execution: Execution,
+    chart: Chart,
     /// The step of each event.
-    pub(super) positions: Vec<usize>,
+    positions: Vec<usize>,
 }
 
 impl History {
-    pub(super) fn new(execution: Execution) -> Self {
+    pub(crate) fn new(execution: Execution) -> Self {
         let steps = execution.steps().iter().enumerate();
         let positions =
             steps.filter(|(_, step)| step.transition.effect != Effect::Internal).map(|(at, _)| at).collect();
         Self { chart: execution.chart(), execution, positions }
     }
 
-    pub(super) fn position(&self, event: EventId) -> usize {
+    /// The execution, after every receive that is left to take. The searches leave out what drains receive.
+    pub(crate) fn with_remaining_receives(mut execution: Execution) -> Option<Self> {
+        while let Some(&step) = execution.end().enabled().first()
+            && matches!(step.transition.effect, Effect::Receive(..))
+        {
+            execution.push(step).ok()?;
+        }
+        Some(Self::new(execution))
+    }
+
+    pub(crate) fn execution(&self) -> &Execution {
+        &self.execution
+    }
+
+    pub(crate) fn chart(&self) -> &Chart {
+        &self.chart
+    }
+
+    pub(crate) fn position(&self, event: EventId) -> usize {
         self.positions[event.index()]
     }
 
-    pub(super) fn last_step(&self, process: ProcessId) -> Option<usize> {
+    pub(crate) fn last_step(&self, process: ProcessId) -> Option<usize> {
         self.execution.steps().iter().rposition(|step| step.process == process)
     }
 
     /// The steps that send and receive these messages.
-    pub(super) fn steps_of<'a>(&'a self, messages: &'a [MessageId]) -> impl Iterator<Item = usize> + 'a {
+    pub(crate) fn steps_of<'a>(&'a self, messages: &'a [MessageId]) -> impl Iterator<Item = usize> + 'a {
         let ends =
             messages.iter().map(|&id| self.chart.message(id)).flat_map(|message| [Some(message.send), message.receive]);
         ends.flatten().map(|event| self.position(event))
     }
 
-    pub(super) fn unmatched(&self) -> impl Iterator<Item = MessageId> + '_ {
+    pub(crate) fn unmatched(&self) -> impl Iterator<Item = MessageId> + '_ {
         self.chart.messages().filter(|&message| self.chart.message(message).receive.is_none())
     }
 
     /// The messages, at the end, at the heads of the queues that a process listens to.
-    pub(super) fn heads(&self, process: ProcessId) -> Vec<MessageId> {
-        let (system, end) = (self.execution.system(), self.execution.end());
-        let mut queues: Vec<Option<ProcessId>> = (system.process(process).outgoing(end.state(process)).iter())
-            .filter_map(
-                |transition| if let Effect::Receive(sender, _) = transition.effect { Some(sender) } else { None },
-            )
-            .map(|sender| (system.semantics() == Semantics::P2p).then_some(sender))
+    pub(crate) fn heads(&self, process: ProcessId) -> Vec<MessageId> {
+        let system = self.execution.system();
+        let queue = |sender, receiver| system.semantics().queue(sender, receiver);
+        let outgoing = system.process(process).outgoing(self.execution.end().state(process));
+        let mut queues: BTreeSet<_> = outgoing
+            .iter()
+            .filter_map(|transition| match transition.effect {
+                Effect::Receive(sender, _) => Some(queue(sender, process)),
+                Effect::Send(..) | Effect::Internal => None,
+            })
             .collect();
-        let is_head = |id: &MessageId| {
-            let (message, before) = (self.chart.message(*id), queues.len());
-            queues.retain(|&queue| (process, queue) != system.semantics().queue(message.sender, message.receiver));
-            queues.len() < before
-        };
+
+        let is_head =
+            |id: &MessageId| queues.remove(&queue(self.chart.message(*id).sender, self.chart.message(*id).receiver));
         self.unmatched().filter(is_head).collect()
     }
 
     /// The positions of the steps that these ones depend on, themselves included. In order, they are an execution.
-    pub(super) fn cone(&self, roots: impl IntoIterator<Item = usize>) -> Vec<usize> {
+    pub(crate) fn cone(&self, roots: impl IntoIterator<Item = usize>) -> Vec<usize> {
         let steps = self.execution.steps();
-        let (mut is_kept, mut is_needed) = (vec![false; steps.len()], vec![false; self.chart.processes().len()]);
-        roots.into_iter().for_each(|root| is_kept[root] = true);
+        let mut is_kept = vec![false; steps.len()];
+        for root in roots {
+            is_kept[root] = true;
+        }
+
+        let mut is_needed = vec![false; self.chart.processes().len()];
         let mut events = self.chart.events().rev().peekable();
         for (at, step) in steps.iter().enumerate().rev() {
             is_needed[step.process.index()] |= is_kept[at];
@@ -71,7 +96,7 @@ impl History {
         (0..steps.len()).filter(|&at| is_kept[at]).collect()
     }
 
-    pub(super) fn keep(self, cone: &[usize]) -> Option<Self> {
+    pub(crate) fn keep(self, cone: &[usize]) -> Option<Self> {
         if cone.len() == self.execution.steps().len() {
             return Some(self);
         }

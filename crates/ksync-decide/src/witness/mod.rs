@@ -1,7 +1,5 @@
 //! Counterexamples.
 
-mod build;
-mod explain;
 mod history;
 mod realise;
 
@@ -11,7 +9,7 @@ use std::sync::Arc;
 use ksync_automata::Execution;
 use ksync_automata::msc::{Chart, Diagram, EventId, MessageId, ProcessId, RsCycle};
 
-use self::history::History;
+pub(crate) use self::history::History;
 pub(crate) use self::realise::Run;
 
 /// What a [`Witness`] shows. Ids are those of its [chart](Witness::chart).
@@ -46,62 +44,53 @@ pub enum Violation {
     Reached,
 }
 
-impl Violation {
-    /// The cycle or the component, if it is about one.
-    fn messages(&self) -> &[MessageId] {
-        match self {
-            Self::RsCycle(RsCycle { messages, .. })
-            | Self::TooLarge { messages, .. }
-            | Self::Growing { messages, .. } => messages,
-            Self::Deadlock | Self::Orphan | Self::Unspecified(_) | Self::Reached => &[],
-        }
-    }
-}
-
 /// An execution that violates a property. It has been replayed on real queues, and checked against the definition.
 ///
 /// It is cheap to clone, and `Display` draws it as a sequence diagram with an explanation.
 #[derive(Clone, PartialEq, Eq)]
-pub struct Witness(Arc<(History, Violation)>);
+pub struct Witness(Arc<Contents>);
+
+#[derive(PartialEq, Eq)]
+struct Contents {
+    history: History,
+    violation: Violation,
+    culprits: Vec<MessageId>,
+    explanation: String,
+}
 
 impl Witness {
-    fn new(history: History, violation: Violation) -> Self {
-        Self(Arc::new((history, violation)))
-    }
-
-    fn history(&self) -> &History {
-        &self.0.0
+    pub(crate) fn new(history: History, violation: Violation, culprits: Vec<MessageId>, explanation: String) -> Self {
+        Self(Arc::new(Contents { history, violation, culprits, explanation }))
     }
 
     /// The steps, from the initial configuration.
     pub fn execution(&self) -> &Execution {
-        &self.history().execution
+        self.0.history.execution()
     }
 
     /// The chart of the execution.
     pub fn chart(&self) -> &Chart {
-        &self.history().chart
+        self.0.history.chart()
     }
 
     /// What is wrong with it.
     pub fn violation(&self) -> &Violation {
-        &self.0.1
+        &self.0.violation
     }
 
     /// Which step of the execution an event of the chart is. The numbers differ once there is an internal step.
     pub fn position(&self, event: EventId) -> usize {
-        self.history().position(event)
+        self.0.history.position(event)
     }
 
     /// The messages to look at: the cycle, the component, the heads that do not fit, or those left over.
     pub fn culprits(&self) -> Vec<MessageId> {
-        let history = self.history();
-        match self.violation() {
-            Violation::Deadlock => self.chart().processes().flat_map(|process| history.heads(process)).collect(),
-            Violation::Orphan => history.unmatched().collect(),
-            Violation::Unspecified(process) => history.heads(*process),
-            other => other.messages().to_vec(),
-        }
+        self.0.culprits.clone()
+    }
+
+    /// Why the execution is a violation, in one sentence.
+    pub fn explanation(&self) -> String {
+        self.0.explanation.clone()
     }
 
     /// The chart, with the culprits marked and the explanation under it.

@@ -149,3 +149,11 @@ fn a_long_line_needs_no_stack() {
         (Some(1), 200_000)
     );
 }
+
+#[test]
+fn an_endless_group_does_not_hide_the_deadlock_of_another() {
+    let system = p2p(&format!("{ENDLESS}  C: D!a; D!a; D!a; D!a; D!b; end  D: C?a; C?a; C?a; C?a; C?a; end"));
+    for &property in &[Property::Deadlock, Property::Unspecified] {
+        assert!(Checker::new().only([property]).max_states(20_000).check(&system).witness(property).is_some());
+    }
+}

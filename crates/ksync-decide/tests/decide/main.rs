@@ -1,6 +1,7 @@
 //! The decision procedures, through their public interface.
 
 mod judge;
+mod layers;
 mod limits;
 mod oracle;
 mod paper;

@@ -1,0 +1,67 @@
+//! How a group's processes, local states and messages stand to those of its system.
+
+use ksync_automata::msc::{Kind, ProcessId};
+use ksync_automata::{Envelope, StateId, Transition};
+
+use super::ids::{Action, LocalState, Message, Process};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Origin {
+    /// The id of each process, in increasing order.
+    pub(super) ids: Vec<ProcessId>,
+    /// For each process, the local state of each state that its own transitions lead to.
+    pub(super) locals: Vec<Vec<Option<LocalState>>>,
+    /// Sorted by [`sort_key`].
+    pub(super) messages: Vec<(Envelope, Message)>,
+    /// For each local state, a state that it stands for.
+    pub(super) states: Vec<StateId>,
+}
+
+/// What a transition of this process sends or receives.
+pub(super) fn envelope(id: ProcessId, transition: &Transition) -> Option<(Kind, Envelope)> {
+    let (kind, &peer, &label) = transition.effect.parts()?;
+    let (sender, receiver) = if kind == Kind::Send { (id, peer) } else { (peer, id) };
+    Some((kind, Envelope { sender, receiver, label }))
+}
+
+/// Messages are numbered by receiver first.
+pub(super) fn sort_key(envelope: &Envelope) -> (ProcessId, Envelope) {
+    (envelope.receiver, *envelope)
+}
+
+impl Origin {
+    pub(crate) fn id(&self, process: Process) -> ProcessId {
+        self.ids[process.index()]
+    }
+
+    pub(crate) fn local_state(&self, process: Process, state: StateId) -> Option<LocalState> {
+        *self.locals[process.index()].get(state.index())?
+    }
+
+    pub(crate) fn state(&self, local: LocalState) -> StateId {
+        self.states[local.index()]
+    }
+
+    pub(crate) fn action(&self, id: ProcessId, transition: &Transition) -> Action {
+        let (kind, envelope) = envelope(id, transition)?;
+        let at = self.messages.binary_search_by_key(&sort_key(&envelope), |(known, _)| sort_key(known)).ok()?;
+        Some((kind, self.messages[at].1))
+    }
+
+    /// The origin of a group in which local states and messages have been merged. `kept` has one of each new local
+    /// state's old ones.
+    pub(crate) fn merged(
+        &self,
+        kept: &[LocalState],
+        local: impl Fn(LocalState) -> LocalState,
+        message: impl Fn(Message) -> Message,
+    ) -> Self {
+        let locals = self.locals.iter().map(|locals| locals.iter().map(|old| old.map(&local)).collect());
+        Self {
+            ids: self.ids.clone(),
+            locals: locals.collect(),
+            messages: self.messages.iter().map(|&(envelope, old)| (envelope, message(old))).collect(),
+            states: kept.iter().map(|&old| self.state(old)).collect(),
+        }
+    }
+}

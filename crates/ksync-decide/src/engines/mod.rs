@@ -1,0 +1,30 @@
+//! The engines. Each says when it is of use, runs one kind of search, and turns what that finds into facts.
+
+mod exchanges;
+mod fast_path;
+mod random_walks;
+mod real_queues;
+mod recording;
+mod task;
+mod upstream;
+
+use self::exchanges::ExchangeEngine;
+use self::random_walks::WalkEngine;
+use self::real_queues::{RealQueueEngine, Role};
+pub(crate) use self::task::Task;
+use self::upstream::UpstreamEngine;
+use crate::portfolio::Engine;
+
+/// The engines for a task. Of those with equal shares, the earlier goes first.
+pub(crate) fn for_task<'a>(task: &'a Task<'a>) -> Vec<Box<dyn Engine + 'a>> {
+    let mut engines: Vec<Box<dyn Engine + 'a>> = Vec::new();
+    if task.group.layout.is_mailboxes_or_pairs() {
+        engines.push(Box::new(UpstreamEngine::new(task)));
+        engines.push(Box::new(RealQueueEngine::new(task, Role::Monitored)));
+        engines.push(Box::new(RealQueueEngine::new(task, Role::Reduced)));
+        engines.push(Box::new(RealQueueEngine::new(task, Role::Unreduced)));
+        engines.push(Box::new(ExchangeEngine::new(task)));
+        engines.push(Box::new(WalkEngine::new(task)));
+    }
+    engines
+}

@@ -1,0 +1,129 @@
+//! The search of real queues, in its three roles.
+
+use super::fast_path;
+use super::recording::{self, Lister};
+use super::task::Task;
+use crate::budget::Budget;
+use crate::facts::{Facts, LeastK};
+use crate::goal::Subject;
+use crate::portfolio::{Engine, Share};
+use crate::proof::Basis;
+use crate::real_queues::{IgnoringProviso, Monitoring, RealQueues};
+use crate::reduction::Reduction;
+use crate::search::{Evidence, Findings, Search, Turn};
+use crate::tuning::{AUXILIARY_WEIGHT, UNMONITORED_WEIGHT, Work};
+use crate::unknown::Reason;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    /// With stubborn sets and a monitor: the least k, and the goals that those keep.
+    Monitored,
+    /// The same without the monitor, which may end where that does not.
+    Reduced,
+    /// In every order: for the other goals, and for a jam that an endless reduced search would ignore.
+    Unreduced,
+}
+
+pub(super) struct RealQueueEngine<'a> {
+    task: &'a Task<'a>,
+    role: Role,
+    running: Option<Running<'a>>,
+}
+
+struct Running<'a> {
+    search: Search<RealQueues<'a>>,
+    proviso: IgnoringProviso,
+    lister: Lister,
+}
+
+impl<'a> RealQueueEngine<'a> {
+    pub(super) fn new(task: &'a Task<'a>, role: Role) -> Self {
+        Self { task, role, running: None }
+    }
+
+    fn start(&self, facts: &Facts, budget: &mut Budget<'_>) -> Result<Running<'a>, Reason> {
+        let Task { group, reductions, .. } = self.task;
+        let kept = || self.task.open_goals_kept_by(Reduction::StubbornSets, facts);
+        let space = match self.role {
+            Role::Monitored => RealQueues::new(group, kept(), Monitoring::UpTo(self.task.cap(facts)), *reductions),
+            Role::Reduced => RealQueues::new(group, kept(), Monitoring::Off, *reductions),
+            Role::Unreduced => {
+                let unreduced = reductions.without(Reduction::StubbornSets);
+                RealQueues::new(group, self.task.open_goals(facts), Monitoring::Off, unreduced)
+            }
+        };
+        Ok(Running {
+            search: Search::new(space, budget)?,
+            proviso: IgnoringProviso::default(),
+            lister: Lister::default(),
+        })
+    }
+}
+
+impl Engine for RealQueueEngine<'_> {
+    fn share(&self, facts: &Facts) -> Option<Share> {
+        let task = self.task;
+        let open = task.open_goals(facts);
+        let needs_every_order = open.any(|goal| !goal.is_kept_by(Reduction::StubbornSets));
+        let may_ignore_a_jam = open.has_jam()
+            && facts.seems_to_have_no_k()
+            && facts.queues_grow()
+            && task.reductions.has(Reduction::StubbornSets);
+
+        let (weight, delay) = match self.role {
+            _ if !fast_path::is_open(task, facts) => return None,
+            Role::Monitored if facts.leaves_sync_open() => (1, 0),
+            // Knowing k lets the search by exchanges do without pins.
+            Role::Monitored if open.has_subject(Subject::ControlStates) && facts.least_k == LeastK::Open => {
+                (AUXILIARY_WEIGHT, task.first_turn())
+            }
+            Role::Reduced if !open.any(|goal| goal.is_kept_by(Reduction::StubbornSets)) => return None,
+            Role::Reduced if facts.leaves_sync_open() => (UNMONITORED_WEIGHT, task.first_turn()),
+            Role::Reduced => (1, 0),
+            Role::Unreduced if needs_every_order => (1, 0),
+            Role::Unreduced if may_ignore_a_jam => (AUXILIARY_WEIGHT, task.first_turn()),
+            Role::Monitored | Role::Unreduced => return None,
+        };
+        Some(Share { weight, delay, least_turn: task.first_turn(), can_prove: true })
+    }
+
+    fn take_turn(&mut self, slice: Work, facts: &mut Facts, budget: &mut Budget<'_>) -> Result<Work, Reason> {
+        let running = self.running.take().map_or_else(|| self.start(facts, budget), Ok)?;
+        let Running { search, proviso, lister } = self.running.insert(running);
+        let before = search.work;
+        let monitoring = search.space.monitoring();
+        let meets_cap = |findings: &Findings| matches!((findings.largest_component(), monitoring), (Some((size, _)), Monitoring::UpTo(cap)) if size >= cap);
+
+        let turn = recording::run(search, slice, meets_cap, facts, budget);
+        if let Some((size, evidence)) = search.findings.largest_component() {
+            let evidence = Evidence::clone(evidence);
+            facts.note_component(size, || search.trace(&evidence));
+        }
+        if search.space.goals.has_listing() {
+            lister.catch_up(&self.task.group, &search.store, facts)?;
+        }
+
+        let is_outgrown = meets_cap(&search.findings);
+        if turn? == Turn::Exhausted && !is_outgrown && proviso.enforce(search, budget)? {
+            recording::rule_out(&search.space.goals, Basis::RealQueues, facts);
+            if monitoring != Monitoring::Off {
+                facts.note_least_k(Basis::RealQueues);
+            }
+        }
+
+        let work = search.work - before;
+        if is_outgrown {
+            facts.larger_caps += 1;
+            self.release();
+        }
+        Ok(work)
+    }
+
+    fn bytes(&self) -> usize {
+        self.running.as_ref().map_or(0, |running| running.search.bytes())
+    }
+
+    fn release(&mut self) {
+        self.running = None;
+    }
+}

@@ -1,0 +1,47 @@
+//! One group, with goals that have one subject.
+
+use std::cell::OnceCell;
+
+use bitvec::vec::BitVec;
+
+use crate::compiled::Group;
+use crate::facts::{Facts, SyncQuestion};
+use crate::goal::{Goal, GoalId, Goals};
+use crate::reduction::{Reduction, Reductions};
+use crate::tuning::{self, Work};
+
+pub(crate) struct Task<'a> {
+    pub(crate) group: Group,
+    pub(crate) goals: Vec<Goal<'a>>,
+    /// The pairs whose messages may close a cycle.
+    pub(crate) cyclic_pairs: BitVec,
+    pub(crate) reductions: Reductions,
+    /// The upstream part of the group, if it is not the whole. It lives here so that a search can borrow it.
+    pub(crate) upstream: OnceCell<Option<Group>>,
+}
+
+impl Task<'_> {
+    pub(super) fn open_goals(&self, facts: &Facts) -> Goals<'_> {
+        Goals::new(&self.goals, facts.open_goals())
+    }
+
+    /// The open goals that a search with this reduction can rule out.
+    pub(super) fn open_goals_kept_by(&self, reduction: Reduction, facts: &Facts) -> Goals<'_> {
+        let is_kept = |goal: &GoalId| self.goals[goal.index()].is_kept_by(reduction);
+        Goals::new(&self.goals, facts.open_goals().filter(is_kept))
+    }
+
+    pub(super) fn first_turn(&self) -> Work {
+        tuning::first_turn(self.group.size())
+    }
+
+    /// The size from which a monitor counts components as equal.
+    pub(super) fn cap(&self, facts: &Facts) -> usize {
+        let grown = if facts.larger_caps == 0 { 0 } else { tuning::CAP_GROWTH * facts.k_at_least };
+        let cap = grown.max(self.group.send_count() + 2);
+        match facts.sync_question {
+            SyncQuestion::IsEnough(k) if facts.leaves_sync_open() => cap.min(k.saturating_add(1)),
+            _ => cap,
+        }
+    }
+}

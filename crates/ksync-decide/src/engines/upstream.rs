@@ -1,0 +1,88 @@
+//! The search of the [upstream](crate::static_reductions::upstream) processes. What it does not find is absent; what it
+//! finds means nothing.
+
+use super::fast_path;
+use super::task::Task;
+use crate::budget::Budget;
+use crate::compiled::Group;
+use crate::facts::{Facts, Status};
+use crate::goal::{Ending, Goal, GoalId, Goals};
+use crate::portfolio::{Engine, Share};
+use crate::proof::Basis;
+use crate::real_queues::{IgnoringProviso, Monitoring, RealQueues};
+use crate::reduction::Reduction;
+use crate::search::{Finding, Findings, Search, Turn};
+use crate::static_reductions::upstream;
+use crate::tuning::{AUXILIARY_WEIGHT, UPSTREAM_TURN_FRACTION, Work};
+use crate::unknown::Reason;
+
+/// What the upstream processes must reach, for the whole group to reach a goal.
+static NECESSARY: [Goal<'static>; 2] = [Goal::Stuck(Ending::Any), Goal::Jam];
+
+fn necessary_for(goal: &Goal<'_>) -> GoalId {
+    GoalId::new(usize::from(matches!(goal, Goal::Jam)))
+}
+
+pub(super) struct UpstreamEngine<'a> {
+    task: &'a Task<'a>,
+    running: Option<(Search<RealQueues<'a>>, IgnoringProviso)>,
+    is_finished: bool,
+}
+
+impl<'a> UpstreamEngine<'a> {
+    pub(super) fn new(task: &'a Task<'a>) -> Self {
+        Self { task, running: None, is_finished: !task.reductions.has(Reduction::Upstream) }
+    }
+
+    /// Goals are never opened again, so the first answer stays good.
+    fn group(&self, open: &Goals<'_>) -> Option<&'a Group> {
+        self.task.upstream.get_or_init(|| upstream::restrict(&self.task.group, open.has_jam())).as_ref()
+    }
+}
+
+impl Engine for UpstreamEngine<'_> {
+    fn share(&self, facts: &Facts) -> Option<Share> {
+        let open = self.task.open_goals_kept_by(Reduction::Upstream, facts);
+        if self.is_finished || open.is_empty() || !fast_path::is_open(self.task, facts) {
+            return None;
+        }
+        let least_turn = self.task.first_turn() / UPSTREAM_TURN_FRACTION;
+        self.group(&open).map(|_| Share { weight: AUXILIARY_WEIGHT, delay: 0, least_turn, can_prove: true })
+    }
+
+    fn take_turn(&mut self, slice: Work, facts: &mut Facts, budget: &mut Budget<'_>) -> Result<Work, Reason> {
+        let open = self.task.open_goals_kept_by(Reduction::Upstream, facts);
+        let (search, proviso) = match self.running {
+            Some(ref mut running) => running,
+            None => {
+                let goals = Goals::new(&NECESSARY, open.iter().map(|(_, goal)| necessary_for(goal)));
+                let group = self.group(&open).unwrap_or(&self.task.group);
+                let space = RealQueues::new(group, goals, Monitoring::Off, self.task.reductions);
+                self.running.insert((Search::new(space, budget)?, IgnoringProviso::default()))
+            }
+        };
+
+        let is_unseen =
+            |findings: &Findings, goal: &Goal<'_>| findings.get(Finding::Goal(necessary_for(goal))).is_none();
+        let has_failed = |findings: &Findings| !open.any(|goal| is_unseen(findings, goal));
+        let before = search.work;
+        let turn = search.run(slice, budget, has_failed)?;
+
+        self.is_finished =
+            has_failed(&search.findings) || turn == Turn::Exhausted && proviso.enforce(search, budget)?;
+        if self.is_finished {
+            for (id, _) in open.iter().filter(|(_, goal)| is_unseen(&search.findings, goal)) {
+                facts.settle(id, Status::Unreachable(Basis::RealQueues));
+            }
+        }
+        Ok(search.work - before)
+    }
+
+    fn bytes(&self) -> usize {
+        self.running.as_ref().map_or(0, |(search, _)| search.bytes())
+    }
+
+    fn release(&mut self) {
+        self.running = None;
+    }
+}

@@ -1,0 +1,160 @@
+//! The configurations of a group that a search looks for. A property is violated when its goals are reached.
+
+use ksync_automata::msc::id_type;
+
+use crate::compiled::{Group, LocalState};
+use crate::reduction::{Reduction, Reductions};
+
+id_type! {
+    /// One of the goals of a task.
+    pub(crate) GoalId
+}
+
+/// Which of the stuck configurations.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Ending {
+    Any,
+    /// Some process is not final.
+    Deadlock,
+    AllFinal,
+    /// Every process is final, and a message is left over.
+    Orphan,
+}
+
+type ControlPredicate<'a> = dyn Fn(&[LocalState]) -> bool + Sync + 'a;
+
+/// A test of control states that only the user understands.
+pub(crate) struct ControlTest<'a> {
+    pub(crate) passes: Box<ControlPredicate<'a>>,
+    /// For each local state a number, which is the same for those of a process that the test cannot tell apart.
+    pub(crate) classes: Vec<u32>,
+}
+
+pub(crate) enum Goal<'a> {
+    Stuck(Ending),
+    /// Some process has an unspecified reception.
+    Jam,
+    /// Every process is in a local state that is marked here.
+    Target(Vec<bool>),
+    Test(ControlTest<'a>),
+    /// It is never reached, so a search for it sees every control state, and lists them.
+    Listing,
+}
+
+/// What a goal looks at. Goals that differ in this need different searches.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Subject {
+    /// Who can move, and what is left in the queues.
+    Faults,
+    ControlStates,
+}
+
+/// What a search knows about one configuration.
+#[derive(Clone, Copy)]
+pub(crate) struct Snapshot<'a> {
+    pub(crate) control: &'a [LocalState],
+    pub(crate) is_stuck: bool,
+    pub(crate) has_jam: bool,
+    pub(crate) has_messages: bool,
+}
+
+impl Goal<'_> {
+    #[inline]
+    pub(crate) fn is_reached(&self, group: &Group, snapshot: Snapshot<'_>) -> bool {
+        let all_final = || snapshot.control.iter().all(|&local| group.is_final(local));
+        match self {
+            Self::Stuck(Ending::Any) => snapshot.is_stuck,
+            Self::Stuck(Ending::Deadlock) => snapshot.is_stuck && !all_final(),
+            Self::Stuck(Ending::AllFinal) => snapshot.is_stuck && all_final(),
+            Self::Stuck(Ending::Orphan) => snapshot.is_stuck && all_final() && snapshot.has_messages,
+            Self::Jam => snapshot.has_jam,
+            Self::Target(is_allowed) => snapshot.control.iter().all(|local| is_allowed[local.index()]),
+            Self::Test(test) => (test.passes)(snapshot.control),
+            Self::Listing => false,
+        }
+    }
+
+    pub(crate) fn subject(&self) -> Subject {
+        match self {
+            Self::Stuck(_) | Self::Jam => Subject::Faults,
+            Self::Target(_) | Self::Test(_) | Self::Listing => Subject::ControlStates,
+        }
+    }
+
+    /// The goal sees a step only if it joins local states of different classes.
+    pub(crate) fn class(&self, local: LocalState) -> u32 {
+        match self {
+            Self::Stuck(_) | Self::Jam => 0,
+            Self::Target(is_allowed) => is_allowed[local.index()].into(),
+            Self::Test(test) => test.classes[local.index()],
+            Self::Listing => local.index() as u32,
+        }
+    }
+
+    /// Whether the goal is still reached, if it can be at all, in a search with this reduction.
+    pub(crate) fn is_kept_by(&self, reduction: Reduction) -> bool {
+        use Reduction::{Confluence, EagerReceives, Gathers, StubbornSets, Upstream};
+
+        match self.subject() {
+            Subject::Faults => true,
+            Subject::ControlStates => {
+                !matches!(reduction, Confluence | EagerReceives | Gathers | StubbornSets | Upstream)
+            }
+        }
+    }
+}
+
+/// The goals that one search looks for. They have one subject.
+#[derive(Clone, Default)]
+pub(crate) struct Goals<'a>(Vec<(GoalId, &'a Goal<'a>)>);
+
+impl<'a> Goals<'a> {
+    /// These among all the goals of a task.
+    pub(crate) fn new(all: &'a [Goal<'a>], ids: impl IntoIterator<Item = GoalId>) -> Self {
+        let goals = Self(ids.into_iter().map(|id| (id, &all[id.index()])).collect());
+        debug_assert!(!(goals.has_subject(Subject::Faults) && goals.has_subject(Subject::ControlStates)));
+        goals
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (GoalId, &'a Goal<'a>)> + Clone + '_ {
+        self.0.iter().copied()
+    }
+
+    pub(crate) fn ids(&self) -> impl Iterator<Item = GoalId> + Clone + '_ {
+        self.iter().map(|(id, _)| id)
+    }
+
+    pub(crate) fn get(&self, wanted: GoalId) -> Option<&'a Goal<'a>> {
+        self.iter().find(|&(id, _)| id == wanted).map(|(_, goal)| goal)
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub(crate) fn any(&self, test: impl Fn(&Goal<'_>) -> bool) -> bool {
+        self.iter().any(|(_, goal)| test(goal))
+    }
+
+    pub(crate) fn has_subject(&self, subject: Subject) -> bool {
+        self.any(|goal| goal.subject() == subject)
+    }
+
+    pub(crate) fn has_jam(&self) -> bool {
+        self.any(|goal| matches!(goal, Goal::Jam))
+    }
+
+    pub(crate) fn has_listing(&self) -> bool {
+        self.any(|goal| matches!(goal, Goal::Listing))
+    }
+
+    /// Those of the reductions that keep every one of the goals.
+    pub(crate) fn keeping(&self, reductions: Reductions) -> Reductions {
+        reductions.filter(|reduction| !self.any(|goal| !goal.is_kept_by(reduction)))
+    }
+
+    #[inline]
+    pub(crate) fn reached<'s>(&'s self, group: &'s Group, snapshot: Snapshot<'s>) -> impl Iterator<Item = GoalId> + 's {
+        self.iter().filter(move |(_, goal)| goal.is_reached(group, snapshot)).map(|(id, _)| id)
+    }
+}

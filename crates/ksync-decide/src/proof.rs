@@ -1,0 +1,59 @@
+//! What a verdict that holds rests on.
+
+use std::fmt;
+
+/// One argument that a property holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Basis {
+    /// The automata and their links rule a violation out, with no search.
+    Structure,
+    /// The processes are k-synchronizable for this k, and their k-synchronous executions were all covered.
+    Exchanges(usize),
+    /// A search of the real configurations, up to the order of independent steps, ran to its end.
+    RealQueues,
+}
+
+impl fmt::Display for Basis {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Structure => f.write_str("the shape of the automata rules a violation out"),
+            Self::Exchanges(k) => write!(f, "every execution is {k}-synchronous, and all of those were covered"),
+            Self::RealQueues => f.write_str("a search of the real queues, with no bound on them, ran to its end"),
+        }
+    }
+}
+
+/// What a [`Verdict::Holds`](crate::Verdict::Holds) rests on.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Proof(Vec<Basis>);
+
+impl Proof {
+    pub(crate) fn new(bases: impl IntoIterator<Item = Basis>) -> Self {
+        let mut bases: Vec<Basis> = bases.into_iter().collect();
+        bases.sort_unstable();
+        bases.dedup();
+        Self(if bases.is_empty() { vec![Basis::Structure] } else { bases })
+    }
+
+    /// The proof of two claims together.
+    #[must_use]
+    pub fn and(&self, other: &Self) -> Self {
+        Self::new(self.0.iter().chain(&other.0).copied())
+    }
+
+    /// The arguments used: at least one, and several when parts of the proof took different ways.
+    pub fn bases(&self) -> &[Basis] {
+        &self.0
+    }
+}
+
+impl fmt::Display for Proof {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let [only] = &self.0[..] {
+            return only.fmt(f);
+        }
+        let parts: Vec<String> = self.0.iter().map(|basis| format!("in part, {basis}")).collect();
+        f.write_str(&parts.join("; "))
+    }
+}

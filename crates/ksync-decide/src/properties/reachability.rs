@@ -1,0 +1,91 @@
+//! No execution ends in certain control states (Theorems 3 and 5).
+
+use ksync_automata::msc::ProcessId;
+use ksync_automata::{Execution, StateId};
+use smallvec::SmallVec;
+
+use super::specification::Specification;
+use crate::compiled::{Group, LocalState};
+use crate::goal::{ControlTest, Goal, Subject};
+use crate::target::Target;
+use crate::witness::{History, Violation, Witness};
+
+impl Specification for Target {
+    fn subject(&self) -> Subject {
+        Subject::ControlStates
+    }
+
+    fn goal(&self, group: &Group) -> Option<Goal<'_>> {
+        let is_allowed = |local| self.allows(group.origin.id(group.owner(local)), group.origin.state(local));
+        Some(Goal::Target(group.local_states().map(is_allowed).collect()))
+    }
+
+    fn goal_of_others(&self, group: &Group) -> Option<Goal<'_>> {
+        self.goal(group)
+    }
+
+    fn witness(&self, execution: Execution) -> Option<Witness> {
+        witness(execution, &self.processes(), |control| self.contains(control))
+    }
+}
+
+/// The control states that pass a test, which sees every process.
+pub(crate) struct Predicate<'a> {
+    pub(crate) processes: Vec<ProcessId>,
+    pub(crate) test: &'a (dyn Fn(&[StateId]) -> bool + Sync),
+}
+
+impl Specification for Predicate<'_> {
+    fn subject(&self) -> Subject {
+        Subject::ControlStates
+    }
+
+    fn goal(&self, group: &Group) -> Option<Goal<'_>> {
+        let states: Vec<StateId> = group.local_states().map(|local| group.origin.state(local)).collect();
+        let test = self.test;
+        let passes = move |control: &[LocalState]| {
+            test(&control.iter().map(|local| states[local.index()]).collect::<SmallVec<[_; 32]>>())
+        };
+        let classes = group.local_states().map(|local| local.index() as u32).collect();
+        Some(Goal::Test(ControlTest { passes: Box::new(passes), classes }))
+    }
+
+    fn ties(&self) -> &[ProcessId] {
+        &self.processes
+    }
+
+    fn witness(&self, execution: Execution) -> Option<Witness> {
+        witness(execution, &self.processes, self.test)
+    }
+}
+
+/// It always holds, and its proof has seen every control state.
+pub(crate) struct Listing;
+
+impl Specification for Listing {
+    fn subject(&self) -> Subject {
+        Subject::ControlStates
+    }
+
+    fn goal(&self, _: &Group) -> Option<Goal<'_>> {
+        Some(Goal::Listing)
+    }
+
+    fn witness(&self, _: Execution) -> Option<Witness> {
+        None
+    }
+}
+
+/// `watched` are the processes whose states matter to `is_target`.
+fn witness(execution: Execution, watched: &[ProcessId], is_target: impl Fn(&[StateId]) -> bool) -> Option<Witness> {
+    let history = History::new(execution);
+    let cone = history.cone(watched.iter().filter_map(|&id| history.last_step(id)));
+    let history = history.keep(&cone).filter(|history| is_target(history.execution().end().control()))?;
+
+    let explanation = if history.execution().steps().is_empty() {
+        "The system starts in the state that was asked about."
+    } else {
+        "This execution ends in the state that was asked about."
+    };
+    Some(Witness::new(history, Violation::Reached, Vec::new(), explanation.into()))
+}

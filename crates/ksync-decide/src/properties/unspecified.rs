@@ -1,0 +1,55 @@
+//! No process ever waits behind messages that it cannot take.
+
+use ksync_automata::Execution;
+use ksync_automata::msc::ProcessId;
+
+use super::specification::Specification;
+use crate::compiled::Group;
+use crate::goal::{Goal, Subject};
+use crate::witness::{History, Violation, Witness};
+
+pub(super) struct Unspecified;
+
+impl Specification for Unspecified {
+    fn subject(&self) -> Subject {
+        Subject::Faults
+    }
+
+    fn goal(&self, _: &Group) -> Option<Goal<'_>> {
+        Some(Goal::Jam)
+    }
+
+    fn witness(&self, execution: Execution) -> Option<Witness> {
+        let mut history = History::new(execution);
+        let process = loop {
+            let (process, cone) = smallest_jam(&history)?;
+            if cone.len() < history.execution().steps().len() {
+                history = history.keep(&cone)?;
+            } else if let Some(shorter) = without_head(&history, process) {
+                history = History::new(shorter);
+            } else {
+                break process;
+            }
+        };
+
+        let explanation = format!("A process is blocked for good: {}.", history.execution().end().situation(process));
+        let culprits = history.heads(process);
+        Some(Witness::new(history, Violation::Unspecified(process), culprits, explanation))
+    }
+}
+
+/// The jammed process whose jam depends on the fewest steps, and those steps.
+fn smallest_jam(history: &History) -> Option<(ProcessId, Vec<usize>)> {
+    let end = history.execution().end();
+    let cone = |id| history.cone(history.steps_of(&history.heads(id)).chain(history.last_step(id)));
+    let jammed = end.system().processes().filter(|&id| end.is_jammed(id));
+    jammed.map(|id| (id, cone(id))).min_by_key(|(_, cone)| cone.len())
+}
+
+/// The message behind the head of a mailbox may be enough by itself.
+fn without_head(history: &History, process: ProcessId) -> Option<Execution> {
+    let head = history.steps_of(&history.heads(process)).next()?;
+    let execution = history.execution();
+    let steps = execution.steps().iter().enumerate().filter(|&(at, _)| at != head).map(|(_, &step)| step);
+    Execution::replay(execution.system(), steps).ok().filter(|shorter| shorter.end().is_jammed(process))
+}

@@ -1,0 +1,145 @@
+//! Which tasks some questions need, and what is known about them without a search.
+//!
+//! The specifications with one subject are a *batch*. It has a task for each group, so that they share their searches.
+
+use std::cell::OnceCell;
+use std::ops::Range;
+
+use bitvec::vec::BitVec;
+use ksync_automata::System;
+
+use crate::budget::Budget;
+use crate::compiled::Group;
+use crate::engines::Task;
+use crate::facts::{Facts, Status, SyncQuestion};
+use crate::goal::{Goal, GoalId, Subject};
+use crate::proof::Basis;
+use crate::properties::{Specification, sync};
+use crate::reduction::{Reduction, Reductions};
+use crate::static_reductions::{bridges, groups, impossible_faults, quotient};
+use crate::unknown::Reason;
+
+pub(crate) struct Questions<'a> {
+    pub(crate) system: &'a System,
+    pub(crate) sync: SyncQuestion,
+    pub(crate) specifications: Vec<&'a dyn Specification>,
+    pub(crate) reductions: Reductions,
+}
+
+/// The goals that one specification has in one task.
+#[derive(Clone, Copy)]
+pub(super) struct Part {
+    pub(super) task: usize,
+    pub(super) goal: Option<GoalId>,
+    pub(super) goal_of_others: Option<GoalId>,
+}
+
+pub(super) struct Plan<'a> {
+    pub(super) tasks: Vec<Task<'a>>,
+    /// The tasks of each batch. The first is asked about k.
+    pub(super) batches: Vec<Range<usize>>,
+    /// By specification.
+    pub(super) parts: Vec<Vec<Part>>,
+}
+
+impl<'a> Plan<'a> {
+    /// The plan, and the facts of each task.
+    pub(super) fn new(questions: &Questions<'a>) -> (Self, Vec<Facts>) {
+        let mut plan =
+            Self { tasks: Vec::new(), batches: Vec::new(), parts: vec![Vec::new(); questions.specifications.len()] };
+        let mut facts = Vec::new();
+
+        let has = |subject| questions.specifications.iter().any(|specification| specification.subject() == subject);
+        if questions.sync != SyncQuestion::NotAsked || has(Subject::Faults) || !has(Subject::ControlStates) {
+            plan.add_batch(questions, Subject::Faults, questions.sync, &mut facts);
+        }
+        if has(Subject::ControlStates) {
+            plan.add_batch(questions, Subject::ControlStates, SyncQuestion::NotAsked, &mut facts);
+        }
+        (plan, facts)
+    }
+
+    fn add_batch(&mut self, questions: &Questions<'a>, subject: Subject, sync: SyncQuestion, facts: &mut Vec<Facts>) {
+        let Questions { system, reductions, .. } = *questions;
+        let members = || questions.specifications.iter().enumerate().filter(|(_, member)| member.subject() == subject);
+        let groups = groups::split(system, members().map(|(_, member)| member.ties()), reductions);
+        let has_others = groups.len() > 1;
+
+        let first = self.tasks.len();
+        for ids in groups {
+            let group = Group::compile(system, ids);
+            let mut goals = Vec::new();
+            for (at, &member) in members() {
+                let goal = member.goal(&group).map(|goal| add_goal(&mut goals, goal));
+                let goal_of_others =
+                    member.goal_of_others(&group).filter(|_| has_others).map(|goal| add_goal(&mut goals, goal));
+                self.parts[at].push(Part { task: self.tasks.len(), goal, goal_of_others });
+            }
+
+            let cyclic_pairs = if reductions.has(Reduction::Bridges) {
+                bridges::cyclic_pairs(&group)
+            } else {
+                BitVec::repeat(true, group.pairs().len())
+            };
+            let task = Task { group, goals, cyclic_pairs, reductions, upstream: OnceCell::new() };
+            facts.push(structural_facts(&task, sync));
+            self.tasks.push(task);
+        }
+        self.batches.push(first..self.tasks.len());
+    }
+
+    /// Replaces the group of each task that needs a search by its quotient.
+    pub(super) fn minimise(
+        &mut self,
+        questions: &Questions<'a>,
+        facts: &[Facts],
+        budget: &mut Budget<'_>,
+    ) -> Result<(), Reason> {
+        for (at, task) in self.tasks.iter_mut().enumerate().filter(|&(at, _)| !facts[at].is_answered()) {
+            budget.poll()?;
+            if !task.reductions.has(Reduction::Quotient) {
+                continue;
+            }
+            let Some(smaller) = quotient::minimise(&task.group, &task.goals, &budget.alarm)? else { continue };
+
+            // Goals speak of local states, which have new numbers now.
+            for (&specification, parts) in questions.specifications.iter().zip(&self.parts) {
+                let Ok(part) = parts.binary_search_by_key(&at, |part| part.task).map(|at| parts[at]) else { continue };
+                let renewed = [
+                    part.goal.zip(specification.goal(&smaller)),
+                    part.goal_of_others.zip(specification.goal_of_others(&smaller)),
+                ];
+                for (id, goal) in renewed.into_iter().flatten() {
+                    task.goals[id.index()] = goal;
+                }
+            }
+            task.group = smaller;
+        }
+        Ok(())
+    }
+}
+
+fn add_goal<'a>(goals: &mut Vec<Goal<'a>>, goal: Goal<'a>) -> GoalId {
+    let is_same = |known: &Goal<'_>| matches!((known, &goal), (Goal::Target(known), Goal::Target(new)) if known == new);
+    GoalId::new(goals.iter().position(is_same).unwrap_or_else(|| {
+        goals.push(goal);
+        goals.len() - 1
+    }))
+}
+
+fn structural_facts(task: &Task<'_>, sync: SyncQuestion) -> Facts {
+    let mut facts = Facts::new(task.goals.len(), sync);
+    if task.cyclic_pairs.not_any() {
+        facts.note_least_k(Basis::Structure);
+    }
+    if sync == SyncQuestion::IsEnough(0) {
+        sync::settle_zero(&task.group, &mut facts);
+    }
+
+    for (id, goal) in task.goals.iter().enumerate() {
+        if task.reductions.has(Reduction::ImpossibleFaults) && !impossible_faults::may_reach(&task.group, goal) {
+            facts.settle(GoalId::new(id), Status::Unreachable(Basis::Structure));
+        }
+    }
+    facts
+}

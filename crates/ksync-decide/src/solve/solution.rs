@@ -1,0 +1,157 @@
+//! What the facts about the groups say about the whole system.
+
+use ksync_automata::Execution;
+
+use super::plan::{Part, Plan, Questions};
+use crate::budget::Budget;
+use crate::compiled::{Group, Move};
+use crate::engines;
+use crate::facts::{Facts, LeastK, Status, SyncQuestion};
+use crate::goal::GoalId;
+use crate::portfolio::Portfolio;
+use crate::proof::{Basis, Proof};
+use crate::properties::sync;
+use crate::statistics::Statistics;
+use crate::unknown::{Reason, Unknown};
+use crate::verdict::Verdict;
+use crate::witness::{Run, Witness};
+
+pub(crate) struct Solution<'a> {
+    questions: Questions<'a>,
+    plan: Plan<'a>,
+    /// By task.
+    facts: Vec<Facts>,
+    pub(crate) statistics: Statistics,
+}
+
+impl<'a> Solution<'a> {
+    /// Searches until the questions are answered or a limit is hit.
+    pub(crate) fn find(questions: Questions<'a>, budget: &mut Budget<'_>) -> Self {
+        let (mut plan, mut facts) = Plan::new(&questions);
+        withdraw_needless_questions(&plan, &mut facts);
+
+        if let Err(reason) = plan.minimise(&questions, &facts, budget) {
+            for facts in &mut facts {
+                facts.stop = Some(reason);
+            }
+        } else if !facts.iter().all(Facts::is_answered) {
+            let mut portfolio = Portfolio::default();
+            for task in &plan.tasks {
+                portfolio.add_task(engines::for_task(task));
+            }
+            portfolio.run(&mut facts, budget, |facts| withdraw_needless_questions(&plan, facts));
+        }
+        Self { questions, plan, facts, statistics: budget.finish() }
+    }
+
+    /// The verdict on the specification at this place among the questions.
+    pub(crate) fn verdict(&self, at: usize) -> Verdict {
+        let system = self.questions.system;
+        let specification = self.questions.specifications[at];
+        let parts = &self.plan.parts[at];
+        // A system without processes has no group, but it has a configuration.
+        if let Some(witness) = parts.is_empty().then(|| specification.witness(Execution::new(system))).flatten() {
+            return Verdict::Violated(witness);
+        }
+
+        if let Some(bases) = proof(parts, &self.facts) {
+            return Verdict::Holds(Proof::new(bases));
+        }
+        let Some(ways) = violation(parts, &self.facts) else {
+            return Verdict::Unknown(self.unknown(parts.iter().map(|part| part.task)));
+        };
+        let runs: Vec<Run<'_>> =
+            ways.into_iter().map(|(task, moves)| Run { group: &self.plan.tasks[task].group, moves }).collect();
+        self.violated(Run::realise_all(system, &runs).and_then(|execution| specification.witness(execution)))
+    }
+
+    pub(crate) fn sync_verdict(&self) -> Verdict {
+        let tasks = self.plan.batches[0].clone();
+        let given_k = if let SyncQuestion::IsEnough(k) = self.questions.sync { Some(k) } else { None };
+        if let Some((task, excess)) = tasks.clone().find_map(|task| Some((task, self.facts[task].excess.as_ref()?))) {
+            return self.violated(sync::witness(self.questions.system, &self.plan.tasks[task].group, excess, given_k));
+        }
+        match least_k_bases(&self.facts[tasks.clone()]) {
+            Some(bases) => Verdict::Holds(Proof::new(bases)),
+            None => Verdict::Unknown(self.unknown(tasks)),
+        }
+    }
+
+    fn violated(&self, witness: Option<Witness>) -> Verdict {
+        witness.map_or_else(|| Verdict::Unknown(self.unknown_because(Reason::WitnessRejected)), Verdict::Violated)
+    }
+
+    fn unknown(&self, mut tasks: impl Iterator<Item = usize>) -> Unknown {
+        self.unknown_because(tasks.find_map(|task| self.facts[task].stop).unwrap_or(Reason::NoEngineLeft))
+    }
+
+    fn unknown_because(&self, reason: Reason) -> Unknown {
+        Unknown { reason, states: self.statistics.states, k_at_least: self.k_at_least() }
+    }
+
+    /// The least k of the system, if some batch has that of each group.
+    pub(crate) fn least_k(&self) -> Option<usize> {
+        let is_known = self.plan.batches.iter().any(|tasks| least_k_bases(&self.facts[tasks.clone()]).is_some());
+        is_known.then(|| self.k_at_least())
+    }
+
+    pub(crate) fn k_at_least(&self) -> usize {
+        self.facts.iter().map(|facts| facts.k_at_least).fold(1, usize::max)
+    }
+
+    pub(crate) fn into_groups(self) -> impl Iterator<Item = (Group, Facts)> {
+        self.plan.tasks.into_iter().map(|task| task.group).zip(self.facts)
+    }
+}
+
+fn least_k_bases(facts: &[Facts]) -> Option<Vec<Basis>> {
+    facts.iter().map(|facts| if let LeastK::Proved(basis) = facts.least_k { Some(basis) } else { None }).collect()
+}
+
+/// Why a specification holds: no group can reach its goal, or some group cannot reach what is asked of the others.
+fn proof(parts: &[Part], facts: &[Facts]) -> Option<Vec<Basis>> {
+    let basis = |part: &Part, goal: GoalId| match facts[part.task].status(goal) {
+        Status::Unreachable(basis) => Some(*basis),
+        _ => None,
+    };
+    let of_others = parts.iter().find_map(|part| Some(vec![basis(part, part.goal_of_others?)?]));
+    of_others.or_else(|| parts.iter().filter_map(|part| Some(basis(part, part.goal?))).collect())
+}
+
+/// The moves, task by task, that violate a specification.
+fn violation<'f>(parts: &[Part], facts: &'f [Facts]) -> Option<Vec<(usize, &'f [Move])>> {
+    let way = |part: &Part, goal: GoalId| match facts[part.task].status(goal) {
+        Status::Reached(moves) => Some((part.task, &moves[..])),
+        _ => None,
+    };
+    let culprit = parts.iter().find(|part| part.goal.is_some_and(|goal| way(part, goal).is_some()))?;
+    let wanted = |part: &Part| if part.task == culprit.task { part.goal } else { part.goal_of_others };
+    parts.iter().filter_map(|part| Some(way(part, wanted(part)?))).collect()
+}
+
+/// What one group shows may settle a question for all of them.
+fn withdraw_needless_questions(plan: &Plan<'_>, facts: &mut [Facts]) {
+    if plan.batches.iter().all(|tasks| tasks.len() < 2) {
+        return;
+    }
+
+    let mut needed: Vec<(usize, GoalId)> = Vec::new();
+    for parts in plan.parts.iter().filter(|parts| proof(parts, facts).is_none() && violation(parts, facts).is_none()) {
+        for part in parts {
+            needed.extend([part.goal, part.goal_of_others].into_iter().flatten().map(|goal| (part.task, goal)));
+        }
+    }
+    needed.sort_unstable();
+
+    let is_sync_violated = facts[plan.batches[0].clone()].iter().any(|facts| facts.excess.is_some());
+    for (task, facts) in facts.iter_mut().enumerate() {
+        let needless: Vec<GoalId> =
+            facts.open_goals().filter(|&goal| needed.binary_search(&(task, goal)).is_err()).collect();
+        for goal in needless {
+            facts.settle(goal, Status::Needless);
+        }
+        if is_sync_violated {
+            facts.sync_question = SyncQuestion::NotAsked;
+        }
+    }
+}

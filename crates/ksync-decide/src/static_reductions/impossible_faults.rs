@@ -1,0 +1,23 @@
+//! [`Reduction::ImpossibleFaults`](crate::Reduction::ImpossibleFaults): goals that no local state could show.
+//!
+//! Each test is a necessary condition read off the definition of the goal, so it holds whatever the queues do.
+
+use crate::compiled::{Group, LocalState};
+use crate::goal::{Ending, Goal};
+
+/// Whether the goal is possible, for all that the automata show one by one.
+pub(crate) fn may_reach(group: &Group, goal: &Goal<'_>) -> bool {
+    let each_has =
+        |test: &dyn Fn(LocalState) -> bool| group.processes().all(|process| group.local_states_of(process).any(test));
+    let is_quiet = |local| group.is_quiet(local);
+    match goal {
+        Goal::Stuck(Ending::Any) => each_has(&is_quiet),
+        Goal::Stuck(Ending::Deadlock) => {
+            each_has(&is_quiet) && group.local_states().any(|local| is_quiet(local) && !group.is_final(local))
+        }
+        Goal::Stuck(Ending::AllFinal | Ending::Orphan) => each_has(&|local| is_quiet(local) && group.is_final(local)),
+        Goal::Jam => group.local_states().any(|local| group.may_jam(local)),
+        Goal::Target(is_allowed) => each_has(&|local| is_allowed[local.index()]),
+        Goal::Test(_) | Goal::Listing => true,
+    }
+}

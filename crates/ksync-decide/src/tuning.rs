@@ -1,0 +1,92 @@
+//! Every number that trades time against memory or against other searches. None can change a definite answer.
+//!
+//! Measurements are from the benchmarks of `docs/performance.md`. Where none is given, the number is a judgement.
+
+/// Work is counted in steps of very roughly ten nanoseconds. It is the same on every run, which time is not.
+pub(crate) type Work = u64;
+
+// The portfolio.
+
+/// The first turn of an engine, for a group with this many local states and transitions. It lets the first engine
+/// finish most models before a second one starts.
+pub(crate) const fn first_turn(size: usize) -> Work {
+    20_000 + 200 * size as Work
+}
+
+/// A later turn is this fraction of what the engine has had, so the number of turns is logarithmic.
+pub(crate) const TURN_FRACTION: Work = 4;
+
+/// How much work goes into searches that are unlikely to end, in the hope of a violation or a late end: 2 to 4 s.
+pub(crate) const UNLIKELY_WORK: Work = 200_000_000;
+
+/// The shortest turn of such a search, however little is left.
+pub(crate) const LEAST_UNLIKELY_TURN: Work = UNLIKELY_WORK / 100;
+
+/// After this many larger values of k, or caps of the monitor, the sequence is suspected of having no end.
+pub(crate) const MANY_LARGER_KS: usize = 8;
+pub(crate) const MANY_LARGER_CAPS: usize = 3;
+
+/// A monitor that meets its cap starts again with this many times as much.
+pub(crate) const CAP_GROWTH: usize = 4;
+
+/// The search for faults alone gets this many times less while a monitored one, which finds them too, is running.
+pub(crate) const UNMONITORED_WEIGHT: Work = 8;
+
+/// The weight of an engine that helps only now and then.
+pub(crate) const AUXILIARY_WEIGHT: Work = 2;
+
+/// The upstream search starts first, with this fraction of a first turn.
+pub(crate) const UPSTREAM_TURN_FRACTION: Work = 8;
+
+/// The growth of components is analysed again when the search by exchanges has done this many times as much work.
+pub(crate) const GROWTH_ANALYSIS_FACTOR: Work = 4;
+
+// Random walks.
+
+/// Walks give longer witnesses, so they start only when the others have had this weight times this delay.
+pub(crate) const WALK_WEIGHT: Work = 8;
+pub(crate) const WALK_DELAY: Work = 250_000;
+
+/// Walks take turns at this many lengths, each twice the last.
+pub(crate) const WALK_LENGTHS: usize = 9;
+pub(crate) const SHORTEST_WALK: usize = 16;
+
+// Breadth-first search.
+
+/// How much work passes between looks at the clock.
+pub(crate) const POLL_INTERVAL: Work = 50_000;
+
+/// How many states one thread expands at a time.
+pub(crate) const CHUNK_STATES: usize = 64;
+
+#[cfg(feature = "threads")]
+pub(crate) mod threads {
+    use super::Work;
+
+    /// Below this much work, starting threads costs more than it saves.
+    pub(crate) const LEAST_WORK: Work = 2_000_000;
+
+    /// These keep a batch to some tens of milliseconds, so that a pause wastes little and buffers stay small.
+    pub(crate) const BATCH_WORK: Work = 2_000_000;
+    pub(crate) const MOST_CHUNKS: usize = 128;
+
+    /// One batch has no work for more.
+    pub(crate) const MOST_THREADS: usize = 64;
+}
+
+/// How many slots of the index are fetched at once. Met one by one, those cache misses were half of the time that a
+/// large search spent on one thread.
+pub(crate) const PREFETCHED_SLOTS: usize = 256;
+
+// Reductions.
+
+/// Refining the quotient can be quadratic. After this much work for each transition, the group is used as it is.
+pub(crate) const QUOTIENT_WORK_PER_TRANSITION: usize = 200;
+
+/// Past this many local states, or pairs of them, checking for a gather or for confluence costs more than it saves.
+pub(crate) const MOST_GATHER_STATES: usize = 128;
+pub(crate) const MOST_CONFLUENCE_PAIRS: usize = 512;
+
+/// How many answers of those checks are remembered. Without that, gathers took two thirds of the time of two-phase
+/// commit. Each thread has its own, and they are not counted as memory.
+pub(crate) const MOST_REMEMBERED_ANSWERS: usize = 10_000;

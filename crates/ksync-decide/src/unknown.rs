@@ -1,0 +1,74 @@
+//! Why there is no verdict.
+
+use std::fmt;
+
+use crate::statistics::Statistics;
+
+/// Why a search stopped early.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Reason {
+    /// It stored as many states as it was allowed.
+    StateLimit,
+    /// It needed more memory than it was allowed, or could get.
+    MemoryLimit,
+    /// Its time ran out.
+    Timeout,
+    /// It was cancelled.
+    Cancelled,
+    /// The system has no k and its queues keep growing, so no search was likely to end.
+    NoKAndGrowingQueues,
+    /// Each k that was tried led to a larger one while the queues kept growing, so no search was likely to end.
+    KKeepsGrowing,
+    /// A violation was found but did not replay on real queues. This is a bug in ksync; please report it.
+    WitnessRejected,
+    /// A part of the question is of a kind that ksync cannot decide, and no other part is violated.
+    NotChecked,
+    /// Every search that could have given an answer has ended without one.
+    NoEngineLeft,
+}
+
+impl fmt::Display for Reason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::StateLimit => "the limit on states was reached",
+            Self::MemoryLimit => "the limit on memory was reached",
+            Self::Timeout => "the time limit was reached",
+            Self::Cancelled => "the search was cancelled",
+            Self::NoKAndGrowingQueues => "the system has no k and its queues keep growing, so the search was stopped",
+            Self::KKeepsGrowing => "k and the queues both keep growing, so the search was stopped",
+            Self::WitnessRejected => "a violation was found but did not replay, which is a bug in ksync",
+            Self::NoEngineLeft => "no search that is left could give an answer",
+            Self::NotChecked => "some of what was asked cannot be checked",
+        })
+    }
+}
+
+/// Why there is no answer, and how far the search got.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Unknown {
+    /// What stopped it.
+    pub reason: Reason,
+    /// How many states had been stored.
+    pub states: usize,
+    /// No smaller k is enough.
+    pub k_at_least: usize,
+}
+
+impl Unknown {
+    /// The answer to a question of which only a part could be checked, at this cost.
+    pub fn not_checked(statistics: Statistics) -> Self {
+        Self { reason: Reason::NotChecked, states: statistics.states, k_at_least: 1 }
+    }
+}
+
+impl fmt::Display for Unknown {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}; {} states were searched", self.reason, self.states)?;
+        if self.k_at_least > 1 && self.reason != Reason::NoKAndGrowingQueues {
+            write!(f, ", and no k below {} is enough", self.k_at_least)?;
+        }
+        Ok(())
+    }
+}
