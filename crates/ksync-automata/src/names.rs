@@ -27,7 +27,8 @@ impl Interner {
     }
 }
 
-/// Whether two names are the same text. Readers compose accents, so with them a composed accent matches a decomposed one.
+/// Whether two names are the same text. Readers compose accents, so with them a composed accent matches a decomposed
+/// one.
 pub(crate) fn is_same_name(first: &str, second: &str) -> bool {
     #[cfg(feature = "formats")]
     if !first.is_ascii() || !second.is_ascii() {

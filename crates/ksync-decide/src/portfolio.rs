@@ -1,8 +1,8 @@
 //! Sharing the work between engines, since there is no telling which will end first. This is an algorithm portfolio,
 //! after Huberman, Lukose and Hogg, *An economics approach to hard computational problems* (1997).
 //!
-//! The task that has had the least work goes next, and within it the engine that has used the least of its share. Work is
-//! counted in steps and not in time, so every run is the same.
+//! The task that has had the least work goes next, and within it the engine that has used the least of its share. Work
+//! is counted in steps and not in time, so every run is the same.
 
 use crate::budget::Budget;
 use crate::facts::Facts;

@@ -2,7 +2,7 @@
 //!
 //! A [`System`] is a set of finite automata that send and receive, through one mailbox each or through a queue for each
 //! pair. Questions about such systems are undecidable in general. They become decidable when the system is
-//! *k-synchronizable*: every execution can be rearranged into rounds of at most k sends followed by their receives.
+//! *k-synchronizable*: every execution can be rearranged into exchanges of at most k sends followed by their receives.
 //! ksync decides that, finds the least k, and then decides deadlock, orphan messages, unspecified receptions and
 //! reachability. The theory is that of Di Giusto, Laversa and Lozes, *On the k-synchronizability of systems*
 //! (arXiv 1909.01627).

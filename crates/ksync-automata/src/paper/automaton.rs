@@ -27,7 +27,8 @@ pub type AbstractConfiguration = (Vec<StateId>, Summary);
 ///     .build()?;
 /// let automaton = SynchronousAutomaton::new(&system, 1, 1000)?;
 /// assert_eq!(automaton.states().len(), 2); // before and after the first unmatched message
-/// assert!(automaton.accepts(&Chart::builder().send("p", "q", "m").send("p", "q", "m").receive("q", "p", "m").build()?));
+/// assert!(automaton.accepts(&Chart::builder().send("p", "q", "m").send("p", "q", "m").receive("q", "p",
+/// "m").build()?));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]

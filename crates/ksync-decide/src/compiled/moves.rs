@@ -2,8 +2,8 @@
 
 use super::ids::{Edge, LocalState, PairId};
 
-/// One entry in a search's account of an execution. Entries are in order for each process, but not across processes, and
-/// internal steps before a send or a receive may be left out.
+/// One entry in a search's account of an execution. Entries are in order for each process, but not across processes,
+/// and internal steps before a send or a receive may be left out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Move {
     Send(Edge),

@@ -1,8 +1,8 @@
 //! The end of an execution: the sends and internal steps that lead to no further exchange.
 //!
-//! Those of different processes are independent, so with [lazy sends](super::lazy_sends) they are taken one process at a
-//! time, by only the processes that the goal needs, and only while it can still come about. Without lazy sends they are
-//! ordinary steps.
+//! Those of different processes are independent, so with [lazy sends](super::lazy_sends) they are taken one process at
+//! a time, by only the processes that the goal needs, and only while it can still come about. Without lazy sends they
+//! are ordinary steps.
 
 use super::fate::{Fate, Sent};
 use super::faults::Standing;

@@ -8,8 +8,8 @@ use crate::goal::{Goal, Subject};
 use crate::witness::Witness;
 
 /// It is violated when one group reaches its [goal](Specification::goal), and each other group what is
-/// [asked of the others](Specification::goal_of_others). The goals say which steps they see, and so which reductions keep
-/// them.
+/// [asked of the others](Specification::goal_of_others). The goals say which steps they see, and so which reductions
+/// keep them.
 pub(crate) trait Specification {
     /// The subject of all its goals.
     fn subject(&self) -> Subject;

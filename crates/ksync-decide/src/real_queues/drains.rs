@@ -1,9 +1,9 @@
 //! [`Reduction::Drains`]: delivering at once to a process that only swallows.
 //!
 //! A *drain* is a local state whose transitions are all receives that lead back to it, one for each message that anyone
-//! sends to its process. A process there stays there, affects nobody, never jams, and has empty queues whenever the group
-//! is stuck. So its receives can all wait until the end, and the search leaves them out. They do shape the conflict
-//! graph, which is why a search that measures components has no drains.
+//! sends to its process. A process there stays there, affects nobody, never jams, and has empty queues whenever the
+//! group is stuck. So its receives can all wait until the end, and the search leaves them out. They do shape the
+//! conflict graph, which is why a search that measures components has no drains.
 
 use crate::compiled::{Group, LocalState};
 use crate::reduction::{Reduction, Reductions};

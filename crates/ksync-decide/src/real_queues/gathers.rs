@@ -9,14 +9,15 @@
 //! 3. no other queued message reaches these messages or the process's line in the conflict graph;
 //! 4. in a shared mailbox, none of them is known to follow another queued message, and none can jam the process.
 //!
-//! By 1 and 2, a run that takes the first message does so before the process does anything but receive, and that receive
-//! can be moved to the front with the same end. By 3 these messages are on no cycle in any order, and by 4 their order
-//! constrains no other mailbox. So only the first message is tried.
+//! By 1 and 2, a run that takes the first message does so before the process does anything but receive, and that
+//! receive can be moved to the front with the same end. By 3 these messages are on no cycle in any order, and by 4
+//! their order constrains no other mailbox. So only the first message is tried.
 //!
-//! A run that never takes the first message does not end stuck, nor with this process jammed, so its violation is another
-//! process's jam or a cycle. In it this process only receives, by 2. Those receives can be dropped: no step of another
-//! process depends on them, by 3 they are on no cycle, and without them no mailbox is more constrained. What is left is
-//! shorter, and still possible after the first message is taken, as the [ignoring proviso](super::ignoring_proviso) needs.
+//! A run that never takes the first message does not end stuck, nor with this process jammed, so its violation is
+//! another process's jam or a cycle. In it this process only receives, by 2. Those receives can be dropped: no step of
+//! another process depends on them, by 3 they are on no cycle, and without them no mailbox is more constrained. What is
+//! left is shorter, and still possible after the first message is taken, as the [ignoring
+//! proviso](super::ignoring_proviso) needs.
 
 use bitvec::vec::BitVec;
 

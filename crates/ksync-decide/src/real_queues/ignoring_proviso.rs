@@ -1,5 +1,5 @@
-//! The ignoring proviso: [stubborn sets](super::stubborn_sets) must not put a process off for ever. The problem, and its
-//! cure in the terminal components of the reduced graph, are Valmari's (*Stubborn sets for reduced state space
+//! The ignoring proviso: [stubborn sets](super::stubborn_sets) must not put a process off for ever. The problem, and
+//! its cure in the terminal components of the reduced graph, are Valmari's (*Stubborn sets for reduced state space
 //! generation*, 1990).
 //!
 //! Suppose that some run from a state shows a violation, and that none of its processes is chosen there. An edge is
@@ -9,8 +9,8 @@
 //! It is then enough that, for every state and every process that can move in it, a path of reliable edges leads to a
 //! state where that process is chosen: somewhere on that path a process of the run is chosen, and the run gets shorter
 //! ([gathers](super::gathers) says why it does so there too). A process that can move stays so until it does. So each
-//! state follows one reliable edge after another, to a cycle, and only one state of each such cycle needs to be checked.
-//! Where the check fails, the ignored processes are forced into the set.
+//! state follows one reliable edge after another, to a cycle, and only one state of each such cycle needs to be
+//! checked. Where the check fails, the ignored processes are forced into the set.
 
 use std::collections::VecDeque;
 

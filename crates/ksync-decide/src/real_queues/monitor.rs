@@ -1,9 +1,9 @@
 //! The part of the conflict graph that can still join a cycle.
 //!
-//! A message that has been received gets no further edge into it, so every new cycle passes through a queued message, and
-//! only what such a message reaches can be on one. Those messages are counted in *classes*, by the queued messages that
-//! reach them and by the queued messages and line ends that they reach. Both sets are closed under paths, and a queued
-//! message reaches itself. An RS edge is a member of a class too. With nothing queued there is no class.
+//! A message that has been received gets no further edge into it, so every new cycle passes through a queued message,
+//! and only what such a message reaches can be on one. Those messages are counted in *classes*, by the queued messages
+//! that reach them and by the queued messages and line ends that they reach. Both sets are closed under paths, and a
+//! queued message reaches itself. An RS edge is a member of a class too. With nothing queued there is no class.
 
 use super::position::{Position, Positions};
 use crate::collections::{BitRow, Matrix, Packer, Row, Unpacker};

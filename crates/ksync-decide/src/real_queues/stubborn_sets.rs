@@ -130,7 +130,8 @@ impl StubbornSet {
             .is_continue()
     }
 
-    /// Follows the waits, from the processes that are furthest behind, to the first component in which somebody can move.
+    /// Follows the waits, from the processes that are furthest behind, to the first component in which somebody can
+    /// move.
     fn choose_component(&mut self, waits: Waits<'_>) {
         let Self { chosen, tarjan, backlogs } = self;
         let Waits { group, state, .. } = waits;

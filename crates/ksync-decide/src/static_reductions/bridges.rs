@@ -4,16 +4,16 @@
 //! an edge on no cycle, so its messages are the only traffic between its two sides, and they flow one way.
 //!
 //! Take a shortest violating execution, and suppose that each of its last events, those that no other depends on, is a
-//! receive across a bridge. Call such a bridge *final*, and let m be the message of that receive, which is the last to be
-//! received there. Without the receive there is no violation, so m is on a cycle of the conflict graph. The cycle leaves
-//! m along its sender's line, and to come back it must go back in time, at another receive that follows the send of m.
-//! That receive is, or leads to, a last event. So a causal path runs from the send of m, not by way of its own receive, to
-//! the receiver of some final bridge. Map the first bridge to that one.
+//! receive across a bridge. Call such a bridge *final*, and let m be the message of that receive, which is the last to
+//! be received there. Without the receive there is no violation, so m is on a cycle of the conflict graph. The cycle
+//! leaves m along its sender's line, and to come back it must go back in time, at another receive that follows the send
+//! of m. That receive is, or leads to, a last event. So a causal path runs from the send of m, not by way of its own
+//! receive, to the receiver of some final bridge. Map the first bridge to that one.
 //!
-//! The map has a cycle. Its paths, each followed by a step backwards over the bridge at its end, are a closed walk among
-//! the processes. A closed walk crosses a bridge as often one way as the other, so each bridge of the cycle is also
-//! crossed forwards, by a message on one of the paths. That message is sent after the m at the start of the path, and
-//! no later than the m of the bridge that it crosses. So each m of the cycle has an earlier one, which cannot be.
+//! The map has a cycle. Its paths, each followed by a step backwards over the bridge at its end, are a closed walk
+//! among the processes. A closed walk crosses a bridge as often one way as the other, so each bridge of the cycle is
+//! also crossed forwards, by a message on one of the paths. That message is sent after the m at the start of the path,
+//! and no later than the m of the bridge that it crosses. So each m of the cycle has an earlier one, which cannot be.
 //!
 //! So no pin is needed on a bridge, and a group whose links are all bridges is 1-synchronizable.
 

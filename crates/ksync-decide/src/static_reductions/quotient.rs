@@ -7,7 +7,8 @@
 //! - messages of a block have one pair, and from each local state they are received into the same blocks.
 //!
 //! Configurations that agree up to blocks are then strongly bisimilar: the same steps are enabled, since a head fits
-//! exactly when any message of its block would. So the charts are the same but for labels, and so are the goals reached.
+//! exactly when any message of its block would. So the charts are the same but for labels, and so are the goals
+//! reached.
 
 use ksync_automata::msc::Kind;
 

@@ -1,7 +1,7 @@
 //! From a search's moves to a real execution.
 //!
-//! The moves fix each process's line, and the order of each mailbox: its matched messages as they are received, then its
-//! head, then the rest. Any order that respects those and the arrows will do. This one receives as early as it can.
+//! The moves fix each process's line, and the order of each mailbox: its matched messages as they are received, then
+//! its head, then the rest. Any order that respects those and the arrows will do. This one receives as early as it can.
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};

@@ -10,9 +10,8 @@
 //! /// Every node passes a token on, and then waits for one.
 //! fn ring(nodes: usize) -> System {
 //!     let name = |node: usize| format!("node{}", node % nodes);
-//!     let node = |n| Automaton::new(&name(n), "a").send("a", &name(n + 1), "token", "b").receive("b", &name(n + nodes - 1), "token", "a");
-//!     System::builder().processes((0..nodes).map(node)).build().unwrap()
-//! }
+//!     let node = |n| Automaton::new(&name(n), "a").send("a", &name(n + 1), "token", "b").receive("b", &name(n + nodes
+//!     - 1), "token", "a"); System::builder().processes((0..nodes).map(node)).build().unwrap() }
 //!
 //! proptest!(|(nodes in 2..10_usize)| {
 //!     prop_assert_k_synchronizable!(ring(nodes), nodes);

@@ -29,7 +29,8 @@ pub(super) fn respell<'a>(
     respell_with(names, &fit, identifier, "_", out)
 }
 
-/// Keeps the names that `fit`, and gives each other its `substitute`, with the `separator` and a number if that is taken.
+/// Keeps the names that `fit`, and gives each other its `substitute`, with the `separator` and a number if that is
+/// taken.
 pub(super) fn respell_with<'a>(
     names: impl Iterator<Item = &'a Name> + Clone,
     fit: impl Fn(&str) -> bool,

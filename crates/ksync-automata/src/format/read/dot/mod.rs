@@ -1,6 +1,7 @@
 //! Automata in DOT: a `digraph` for each role, or one with a subgraph for each.
 //!
-//! Reading takes three steps. [`syntax`] parses, [`graph`] builds what Graphviz would, and the rest gives that a meaning.
+//! Reading takes three steps. [`syntax`] parses, [`graph`] builds what Graphviz would, and the rest gives that a
+//! meaning.
 
 mod drawing;
 mod graph;
