@@ -50,6 +50,14 @@ Examples:
 Exit codes: 0 unreachable or completely listed, 1 reached, 2 bad input, 3 unknown or incomplete."
     )]
     Reach(ReachArgs),
+    /// Check a proof that `--certificate` wrote, without a search
+    #[command(after_help = "\
+Examples:
+  ksync check protocol.fsa --certificate proof.json
+  ksync certify proof.json protocol.fsa
+
+Exit codes: 0 accepted, 1 rejected, 2 bad input.")]
+    Certify(CertifyArgs),
     /// Write a system in another format
     #[command(after_help = "\
 Examples:
@@ -85,6 +93,9 @@ pub struct CheckArgs {
     /// Also write the verdicts and diagrams as one HTML page
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     pub report: Option<PathBuf>,
+    /// Also write a proof of the faults and bad states that were ruled out, for `ksync certify`
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    pub certificate: Option<PathBuf>,
     #[command(flatten)]
     pub reading: Reading,
     #[command(flatten)]
@@ -102,14 +113,32 @@ pub struct ReachArgs {
     #[arg(long, value_name = "PROCESS=STATE")]
     pub at: Vec<String>,
     /// List every reachable control state
-    #[arg(long, conflicts_with_all = ["at", "draw"])]
+    #[arg(long, conflicts_with_all = ["at", "draw", "certificate"])]
     pub list: bool,
+    /// If the states are unreachable, also write a proof of that, for `ksync certify`
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    pub certificate: Option<PathBuf>,
     #[command(flatten)]
     pub reading: Reading,
     #[command(flatten)]
     pub limits: Limits,
     #[command(flatten)]
     pub showing: Showing,
+}
+
+#[derive(Debug, Args)]
+pub struct CertifyArgs {
+    /// The certificate; `-` is standard input
+    #[arg(value_name = "FILE")]
+    pub certificate: PathBuf,
+    /// The files of the system that it should be about
+    #[arg(required = true, value_name = "SYSTEM")]
+    pub files: Vec<OsString>,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub reading: Reading,
 }
 
 #[derive(Debug, Args)]

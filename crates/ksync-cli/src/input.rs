@@ -2,14 +2,14 @@
 
 use std::ffi::{OsStr, OsString};
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use ksync::System;
 use ksync::format::{MAX_FILE_BYTES, Model, Reader, Source};
 
 use crate::args::Reading;
-use crate::destination::is_open_as;
+use crate::destination::{Destination, is_open_as};
 use crate::exit::Error;
 use crate::output;
 
@@ -36,6 +36,15 @@ fn standard_input() -> Result<&'static [u8], &'static std::io::Error> {
         std::io::stdin().take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map(|_| bytes)
     };
     BYTES.get_or_init(read).as_deref()
+}
+
+/// A whole file, however large.
+pub fn bytes(path: &Path) -> std::io::Result<Vec<u8>> {
+    if !is_standard_input(path) {
+        return std::fs::read(path);
+    }
+    let mut bytes = Vec::new();
+    std::io::stdin().read_to_end(&mut bytes).map(|_| bytes)
 }
 
 pub fn open(path: &Path) -> Result<Source, Error> {
@@ -79,6 +88,21 @@ pub fn process_and_state<'a>(system: &System, pair: &'a str) -> Result<(&'a str,
         .find(exists)
         .or_else(|| pair.split_once('='))
         .ok_or_else(|| Error::Usage(format!("expected PROCESS=STATE, found `{pair}`")))
+}
+
+/// Refuses outputs that would replace an input, or each other.
+pub fn protect_all(files: &[OsString], outputs: &[&Option<PathBuf>]) -> Result<(), Error> {
+    let mut destinations = Vec::new();
+    for path in outputs.iter().copied().flatten() {
+        protect(files, Some(path))?;
+        if let Ok(destination @ Destination::File(_)) = Destination::of(path) {
+            if destinations.contains(&destination) {
+                return Err(Error::Usage(format!("two outputs name the same file, {}", path.display())));
+            }
+            destinations.push(destination);
+        }
+    }
+    Ok(())
 }
 
 /// Refuses an output that would replace one of the inputs.

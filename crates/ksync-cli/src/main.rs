@@ -20,6 +20,7 @@ fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Check(args) => commands::check(&args),
         Command::Reach(args) => commands::reach(&args),
+        Command::Certify(args) => commands::certify(&args),
         Command::Convert(args) => commands::convert(&args),
         Command::Trace(args) => commands::trace(&args),
         Command::Completions { shell } => commands::completions(shell),

@@ -5,9 +5,11 @@ use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::time::Duration;
 
-use ksync_automata::{StateId, System};
+use ksync_automata::{Fault, StateId, System};
 
 use crate::budget::{Budget, Cancel, Limits};
+use crate::certificate::Certificate;
+use crate::certification::{self, CertificateError};
 use crate::control_states::ControlStates;
 use crate::facts::SyncQuestion;
 use crate::properties::{Listing, Predicate, Property, Specification};
@@ -163,6 +165,7 @@ impl Checker {
             least_k: solution.least_k(),
             k_at_least: solution.k_at_least(),
             verdicts: self.properties.iter().map(|&property| (property, verdict(property))).collect(),
+            growing_queues: solution.growing_queues(),
             statistics: solution.statistics,
         }
     }
@@ -195,6 +198,35 @@ impl Checker {
     /// The control states that some execution ends in.
     pub fn control_states(&self, system: &System) -> ControlStates {
         ControlStates::new(system, self.solve(system, SyncQuestion::NotAsked, vec![&Listing]))
+    }
+
+    /// A proof, which can be stored and [checked](Certificate::check) without a search, that none of these faults can
+    /// happen and none of these targets be reached.
+    ///
+    /// It is found without any reduction, so that its checker need trust none. It may therefore not fit the limits even
+    /// where [`Checker::check`] is quick.
+    ///
+    /// # Errors
+    /// If a claim turns out to be false, or a limit is hit.
+    ///
+    /// ```
+    /// use ksync_decide::Checker;
+    /// use ksync_decide::automata::{Automaton, Fault, System};
+    ///
+    /// let system = System::builder()
+    ///     .process(Automaton::new("source", "on").send("on", "sink", "data", "on").send("on", "sink", "end", "off"))
+    ///     .process(Automaton::new("sink", "on").receive("on", "source", "data", "on").receive("on", "source", "end",
+    ///     "off")) .build()?; let certificate = Checker::new().certificate(&system, Fault::ALL, &[])?;
+    ///     certificate.check(&system)?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn certificate(
+        &self,
+        system: &System,
+        faults: &[Fault],
+        never: &[Target],
+    ) -> Result<Certificate, CertificateError> {
+        certification::certify(system, faults, never, &mut Budget::new(&self.limits))
     }
 
     fn solve<'a>(

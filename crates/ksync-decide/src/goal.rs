@@ -2,7 +2,7 @@
 
 use ksync_automata::msc::id_type;
 
-use crate::compiled::{Group, LocalState};
+use crate::compiled::{Group, LocalState, Process};
 use crate::reduction::{Reduction, Reductions};
 
 id_type! {
@@ -28,6 +28,8 @@ pub(crate) struct ControlTest<'a> {
     pub(crate) passes: Box<ControlPredicate<'a>>,
     /// For each local state a number, which is the same for those of a process that the test cannot tell apart.
     pub(crate) classes: Vec<u32>,
+    /// The processes whose local states the test depends on.
+    pub(crate) watched: Vec<Process>,
 }
 
 pub(crate) enum Goal<'a> {
@@ -74,6 +76,11 @@ impl Goal<'_> {
         }
     }
 
+    /// For a goal about control states: whether this is one.
+    pub(crate) fn is_reached_at(&self, group: &Group, control: &[LocalState]) -> bool {
+        self.is_reached(group, Snapshot { control, is_stuck: false, has_jam: false, has_messages: false })
+    }
+
     pub(crate) fn subject(&self) -> Subject {
         match self {
             Self::Stuck(_) | Self::Jam => Subject::Faults,
@@ -104,16 +111,14 @@ impl Goal<'_> {
     }
 }
 
-/// The goals that one search looks for. They have one subject.
+/// The goals that one search looks for.
 #[derive(Clone, Default)]
 pub(crate) struct Goals<'a>(Vec<(GoalId, &'a Goal<'a>)>);
 
 impl<'a> Goals<'a> {
     /// These among all the goals of a task.
     pub(crate) fn new(all: &'a [Goal<'a>], ids: impl IntoIterator<Item = GoalId>) -> Self {
-        let goals = Self(ids.into_iter().map(|id| (id, &all[id.index()])).collect());
-        debug_assert!(!(goals.has_subject(Subject::Faults) && goals.has_subject(Subject::ControlStates)));
-        goals
+        Self(ids.into_iter().map(|id| (id, &all[id.index()])).collect())
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = (GoalId, &'a Goal<'a>)> + Clone + '_ {

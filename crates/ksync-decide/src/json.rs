@@ -21,6 +21,9 @@ impl Serialize for Report {
         map.serialize_entry("least_k", &self.least_k)?;
         map.serialize_entry("k_at_least", &self.k_at_least)?;
         self.verdicts().try_for_each(|(property, verdict)| map.serialize_entry(property.name(), verdict))?;
+        if !self.growing_queues.is_empty() {
+            map.serialize_entry("growing_queues", &self.growing_queues)?;
+        }
         map.serialize_entry("statistics", &self.statistics)?;
         map.end()
     }
@@ -33,6 +36,9 @@ impl Serialize for ReachReport {
         map.serialize_entry("semantics", &self.semantics)?;
         map.serialize_entry("k", &self.least_k)?;
         map.serialize_entry("reach", &self.outcome)?;
+        if !self.growing_queues.is_empty() {
+            map.serialize_entry("growing_queues", &self.growing_queues)?;
+        }
         map.serialize_entry("statistics", &self.statistics)?;
         map.end()
     }
@@ -70,6 +76,7 @@ fn proved<S: Serializer>(serializer: S, proof: &Proof) -> Result<S::Ok, S::Error
     let name = |basis: &Basis| match basis {
         Basis::Structure => "structure",
         Basis::Exchanges(_) => "exchanges",
+        Basis::Summaries => "summaries",
         Basis::RealQueues => "real_queues",
     };
     let mut bases: Vec<&str> = proof.bases().iter().map(name).collect();
@@ -115,6 +122,7 @@ fn undecided<S: Serializer>(serializer: S, unknown: &Unknown) -> Result<S::Ok, S
         Reason::NoKAndGrowingQueues => "no_k_and_growing_queues",
         Reason::KKeepsGrowing => "k_keeps_growing",
         Reason::WitnessRejected => "witness_rejected",
+        Reason::SummaryTooLarge => "summary_too_large",
         Reason::NotChecked => "not_checked",
         Reason::NoEngineLeft => "no_engine_left",
     };

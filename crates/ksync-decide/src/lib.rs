@@ -4,9 +4,12 @@
 //!
 //! Several exact searches take turns, and the first to finish answers. One steps by whole exchanges through abstract
 //! configurations: it is the paper's procedure, and ends for every k. Another steps through real queues: it is much
-//! smaller when it ends, and needs no k. `docs/architecture.md` is the map, and `docs/glossary.md` has the terms.
+//! smaller when it ends, and needs no k. A third summarises the queues, for when they grow and there is no k.
+//! `docs/architecture.md` is the map, and `docs/glossary.md` has the terms.
 
 mod budget;
+mod certificate;
+mod certification;
 mod checker;
 mod collections;
 mod compiled;
@@ -15,6 +18,7 @@ mod engines;
 mod exchanges;
 mod facts;
 mod goal;
+mod growing_queue;
 #[cfg(feature = "serde")]
 mod json;
 mod portfolio;
@@ -28,6 +32,7 @@ mod search;
 mod solve;
 mod static_reductions;
 mod statistics;
+mod summaries;
 mod target;
 mod tuning;
 mod unknown;
@@ -35,8 +40,11 @@ mod verdict;
 mod witness;
 
 pub use budget::Cancel;
+pub use certificate::{Certificate, Rejection};
+pub use certification::CertificateError;
 pub use checker::{Checker, is_k_synchronizable};
 pub use control_states::ControlStates;
+pub use growing_queue::GrowingQueue;
 pub use ksync_automata as automata;
 pub use proof::{Basis, Proof};
 pub use properties::Property;

@@ -12,6 +12,8 @@ pub enum Basis {
     Exchanges(usize),
     /// A search of the real configurations, up to the order of independent steps, ran to its end.
     RealQueues,
+    /// A summary of the queues, which covers every reachable configuration, has no violation in it.
+    Summaries,
 }
 
 impl fmt::Display for Basis {
@@ -19,6 +21,9 @@ impl fmt::Display for Basis {
         match self {
             Self::Structure => f.write_str("the shape of the automata rules a violation out"),
             Self::Exchanges(k) => write!(f, "every execution is {k}-synchronous, and all of those were covered"),
+            Self::Summaries => {
+                f.write_str("a summary of the queues, which covers all of their lengths, rules a violation out")
+            }
             Self::RealQueues => f.write_str("a search of the real queues, with no bound on them, ran to its end"),
         }
     }

@@ -5,6 +5,7 @@ use std::fmt;
 use ksync_automata::System;
 use ksync_automata::msc::Semantics;
 
+use crate::growing_queue::GrowingQueue;
 use crate::proof::Proof;
 use crate::solve::Solution;
 use crate::statistics::Statistics;
@@ -55,6 +56,8 @@ pub struct ReachReport {
     pub semantics: Semantics,
     /// The least k, if it was established on the way.
     pub least_k: Option<usize>,
+    /// If the answer is unknown, the queues that were seen to grow.
+    pub growing_queues: Vec<GrowingQueue>,
     /// What the answer cost.
     pub statistics: Statistics,
 }
@@ -67,6 +70,12 @@ impl ReachReport {
             Verdict::Violated(witness) => Reach::Reached(witness),
             Verdict::Unknown(unknown) => Reach::Unknown(unknown),
         };
-        Self { outcome, semantics: system.semantics(), least_k: solution.least_k(), statistics: solution.statistics }
+        Self {
+            outcome,
+            semantics: system.semantics(),
+            least_k: solution.least_k(),
+            growing_queues: solution.growing_queues(),
+            statistics: solution.statistics,
+        }
     }
 }

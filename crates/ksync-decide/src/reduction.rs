@@ -35,6 +35,14 @@ pub enum Reduction {
     Drains,
     /// Real queues: also try to prove safety without the processes that nobody depends on.
     Upstream,
+    /// Also try to prove properties with summarised queues, once the real ones grow.
+    Summaries,
+    /// Summaries: in each state, move only a set of processes that waits for no other.
+    SummaryStubbornSets,
+    /// Summaries: also try to prove each case of a property with only the processes that it needs.
+    Localisation,
+    /// Summaries: keep the senders of a mailbox apart, until their order is seen to matter.
+    SplitMailboxes,
 }
 
 impl Reduction {
@@ -54,6 +62,10 @@ impl Reduction {
         Self::DeadQueues,
         Self::Drains,
         Self::Upstream,
+        Self::Summaries,
+        Self::SummaryStubbornSets,
+        Self::Localisation,
+        Self::SplitMailboxes,
     ];
 
     /// Its name on the command line.
@@ -73,6 +85,10 @@ impl Reduction {
             Self::DeadQueues => "dead-queues",
             Self::Drains => "drains",
             Self::Upstream => "upstream",
+            Self::Summaries => "summaries",
+            Self::SummaryStubbornSets => "summary-stubborn-sets",
+            Self::Localisation => "localisation",
+            Self::SplitMailboxes => "split-mailboxes",
         }
     }
 }

@@ -4,6 +4,7 @@ use std::fmt;
 
 use ksync_automata::msc::Semantics;
 
+use crate::growing_queue::GrowingQueue;
 use crate::properties::Property;
 use crate::statistics::Statistics;
 use crate::verdict::Verdict;
@@ -18,6 +19,7 @@ pub struct Report {
     pub(crate) least_k: Option<usize>,
     pub(crate) k_at_least: usize,
     pub(crate) verdicts: Vec<(Property, Verdict)>,
+    pub(crate) growing_queues: Vec<GrowingQueue>,
     pub(crate) statistics: Statistics,
 }
 
@@ -62,6 +64,11 @@ impl Report {
         self.semantics
     }
 
+    /// Where a verdict is unknown, the queues that were seen to grow.
+    pub fn growing_queues(&self) -> &[GrowingQueue] {
+        &self.growing_queues
+    }
+
     /// What the check cost.
     pub fn statistics(&self) -> Statistics {
         self.statistics
@@ -77,6 +84,7 @@ impl Report {
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.least_k.iter().try_for_each(|k| writeln!(f, "least k ({}): {k}", self.semantics))?;
-        self.verdicts().try_for_each(|(property, verdict)| writeln!(f, "{property} {verdict}"))
+        self.verdicts().try_for_each(|(property, verdict)| writeln!(f, "{property} {verdict}"))?;
+        self.growing_queues.iter().try_for_each(|queue| writeln!(f, "the queue {queue} grows"))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ksync_automata::msc::ProcessId;
+use ksync_automata::msc::{Name, ProcessId};
 use ksync_automata::{StateId, System, UnknownName};
 
 /// The control states in which some processes are in given states, and the others in any.
@@ -47,6 +47,17 @@ impl Target {
 
     pub(crate) fn allows(&self, process: ProcessId, state: StateId) -> bool {
         self.0.get(&process).is_none_or(|states| states.contains(&state))
+    }
+
+    /// Ids that the system lacks are left out.
+    pub(crate) fn by_name(&self, system: &System) -> BTreeMap<Name, Vec<Name>> {
+        let named = |id: ProcessId| {
+            let process = system.process(id);
+            let states =
+                process.states().filter(|state| self.allows(id, *state)).map(|state| process.state_name(state).clone());
+            (process.name().clone(), states.collect())
+        };
+        system.processes().filter(|id| self.0.contains_key(id)).map(named).collect()
     }
 
     pub(crate) fn processes(&self) -> Vec<ProcessId> {

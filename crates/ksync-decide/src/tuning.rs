@@ -16,8 +16,8 @@ pub(crate) const fn first_turn(size: usize) -> Work {
 /// A later turn is this fraction of what the engine has had, so the number of turns is logarithmic.
 pub(crate) const TURN_FRACTION: Work = 4;
 
-/// How much work goes into searches that are unlikely to end, in the hope of a violation or a late end: 2 to 4 s.
-pub(crate) const UNLIKELY_WORK: Work = 200_000_000;
+/// How much work goes into searches that are unlikely to end, in the hope of a violation or a late end: 4 to 8 s.
+pub(crate) const UNLIKELY_WORK: Work = 400_000_000;
 
 /// The shortest turn of such a search, however little is left.
 pub(crate) const LEAST_UNLIKELY_TURN: Work = UNLIKELY_WORK / 100;
@@ -50,6 +50,25 @@ pub(crate) const WALK_DELAY: Work = 250_000;
 /// Walks take turns at this many lengths, each twice the last.
 pub(crate) const WALK_LENGTHS: usize = 9;
 pub(crate) const SHORTEST_WALK: usize = 16;
+
+// Summaries.
+
+/// Until a queue is seen to grow, summaries run only if some process can flood one, and then with this weight.
+pub(crate) const SUMMARY_WEIGHT_BEFORE_GROWTH: Work = 4;
+
+/// The summary of a queue is sharpened at most this often.
+pub(crate) const HIGHEST_RUNG: u32 = 12;
+
+/// What a step adds to the cost of a stubborn set on keys. Cheap sets keep the queues short, and so the summaries
+/// exact. A reply has to come before a flood: with equal costs, go-back 5 was not proved in a million states.
+pub(crate) mod step_costs {
+    pub(crate) const RECEIVE: usize = 1;
+    pub(crate) const OWN_MOVE: usize = 2;
+    pub(crate) const SEND_TO_LONG_QUEUE: usize = 3;
+    pub(crate) const RECEIVE_FROM_LONG_QUEUE: usize = 4;
+    pub(crate) const FLOODING: usize = 16;
+    pub(crate) const FLOODING_LONG_QUEUE: usize = 64;
+}
 
 // Breadth-first search.
 

@@ -26,6 +26,8 @@ pub enum Reason {
     NotChecked,
     /// Every search that could have given an answer has ended without one.
     NoEngineLeft,
+    /// No summary that proves the claims of a certificate was found in a few seconds' worth of work.
+    SummaryTooLarge,
 }
 
 impl fmt::Display for Reason {
@@ -35,10 +37,13 @@ impl fmt::Display for Reason {
             Self::MemoryLimit => "the limit on memory was reached",
             Self::Timeout => "the time limit was reached",
             Self::Cancelled => "the search was cancelled",
-            Self::NoKAndGrowingQueues => "the system has no k and its queues keep growing, so the search was stopped",
+            Self::NoKAndGrowingQueues => {
+                "the system has no k, its queues keep growing, and no summary of them was sharp enough"
+            }
             Self::KKeepsGrowing => "k and the queues both keep growing, so the search was stopped",
             Self::WitnessRejected => "a violation was found but did not replay, which is a bug in ksync",
             Self::NoEngineLeft => "no search that is left could give an answer",
+            Self::SummaryTooLarge => "the summary kept growing, so the search was stopped",
             Self::NotChecked => "some of what was asked cannot be checked",
         })
     }

@@ -9,6 +9,7 @@ use proptest::prelude::{Strategy, any};
 
 use crate::chart::Lines;
 use crate::model::{Act, Machine, Model};
+use crate::protocols;
 
 /// A source of choices that answers 0 once its bytes run out.
 #[derive(Debug)]
@@ -86,6 +87,34 @@ pub fn model(bytes: &[u8]) -> Model {
         machines.extend(group(dice, machines.len(), 2));
     }
     Model { machines, mailbox }
+}
+
+/// A small [protocol](protocols) with up to three of its transitions changed.
+pub fn mutant(bytes: &[u8]) -> Model {
+    let dice = &mut Dice(bytes.iter());
+    let (_, family) = protocols::ALL[dice.below(protocols::ALL.len())];
+    let mut model = Model { mailbox: dice.one_in(2), ..family(1 + dice.below(2)).model };
+
+    for _ in 0..dice.below(4) {
+        let process = dice.below(model.machines.len());
+        let edges = &mut model.machines[process].edges;
+        let [at, other] = [(); 2].map(|()| dice.below(edges.len()));
+        let (source, act, target) = edges[other];
+        match dice.below(6) {
+            0 if edges.len() > 1 => drop(edges.remove(at)),
+            1 => edges[at].2 = target,
+            2 => edges[at].1 = act,
+            3 => edges[at].1 = Act::Tau,
+            4 => edges.push((edges[at].0, act, edges[at].0)),
+            _ => edges.push((source, edges[at].1, edges[at].2)),
+        }
+    }
+    model
+}
+
+/// A model or, for every third seed, a mutant.
+pub fn seeded_model(seed: u64) -> Model {
+    if seed % 3 == 2 { mutant(&bytes(seed)) } else { model(&bytes(seed)) }
 }
 
 /// Lets a machine take one of its receives at almost any time: once, and then go on in a copy of itself, or over and

@@ -7,6 +7,8 @@ pub mod chart;
 pub mod explore;
 pub mod generate;
 pub mod model;
+pub mod protocols;
+pub mod summary;
 
 use proptest::test_runner::{Config, RngSeed};
 

@@ -115,6 +115,19 @@ impl Model {
         Faults { deadlock: stuck && !all_final, orphan: stuck && all_final && !world.queues.is_empty(), unspecified }
     }
 
+    /// Whether some machine can come back to a state.
+    pub fn has_loop(&self) -> bool {
+        self.machines.iter().any(|machine| {
+            // Edges into states that nothing leaves are dropped, until only loops and the ways to them are left.
+            let mut edges = machine.edges.clone();
+            for _ in 0..machine.edges.len() {
+                let sources: Vec<usize> = edges.iter().map(|edge| edge.0).collect();
+                edges.retain(|edge| sources.contains(&edge.2));
+            }
+            !edges.is_empty()
+        })
+    }
+
     /// The model in `.fsa` form: processes `0`, `1`, …, states `s0`, `s1`, …, labels `m0`, `m1`, ….
     pub fn to_fsa(&self) -> String {
         let mut text = String::new();

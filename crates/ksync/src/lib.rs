@@ -81,8 +81,9 @@ pub use ksync_decide::automata::{
 };
 #[doc(inline)]
 pub use ksync_decide::{
-    Basis, Cancel, Checker, ControlStates, Progress, Proof, Property, Reach, ReachReport, Reason, Reduction, Report,
-    Statistics, Target, Unknown, Verdict, Violation, Witness, is_k_synchronizable,
+    Basis, Cancel, Certificate, CertificateError, Checker, ControlStates, GrowingQueue, Progress, Proof, Property,
+    Reach, ReachReport, Reason, Reduction, Rejection, Report, Statistics, Target, Unknown, Verdict, Violation, Witness,
+    is_k_synchronizable,
 };
 
 /// Compiles and runs the code in the README and the manual.

@@ -5,7 +5,6 @@ use ksync::{Property, Reach, Report, Statistics, Target, Unknown, Verdict};
 use serde::Serialize;
 
 use crate::args::{CheckArgs, Question};
-use crate::destination::Destination;
 use crate::exit::{Error, Exit};
 use crate::render::{Finding, Html, Summary};
 use crate::search::Searches;
@@ -23,14 +22,7 @@ struct Json<'a> {
 
 pub fn check(args: &CheckArgs) -> Result<Exit, Error> {
     args.showing.validate()?;
-    [&args.report, &args.showing.output]
-        .into_iter()
-        .try_for_each(|path| input::protect(&args.files, path.as_deref()))?;
-    let [report_file, drawing_file] =
-        [&args.report, &args.showing.output].map(|path| Destination::of(path.as_deref()?).ok());
-    if matches!(report_file, Some(Destination::File(_))) && report_file == drawing_file {
-        return Err(Error::Usage("--report and -o name the same file, so one would replace the other".into()));
-    }
+    input::protect_all(&args.files, &[&args.report, &args.certificate, &args.showing.output])?;
     let model = input::load(&args.files, &args.reading)?;
     let is_asked = |question| args.only.is_empty() || args.only.contains(&question);
     let has_bad_states = model.bad_states.len() + model.unchecked_bad_states > 0;
@@ -50,7 +42,12 @@ pub fn check(args: &CheckArgs) -> Result<Exit, Error> {
     let mut findings: Vec<Finding<'_>> =
         report.verdicts().map(|(property, verdict)| Finding::of(&report, property, verdict)).collect();
     findings.extend(bad_states.as_ref().map(|verdict| Finding::of_bad_states(verdict, model.unchecked_bad_states)));
-    let summary = Summary { system: &model.system, findings, statistics: report.statistics() };
+    let summary = Summary {
+        system: &model.system,
+        findings,
+        growing_queues: report.growing_queues(),
+        statistics: report.statistics(),
+    };
     let verdicts = summary.findings.iter().map(|finding| finding.verdict);
     let json = Json {
         report: &report,
@@ -62,16 +59,26 @@ pub fn check(args: &CheckArgs) -> Result<Exit, Error> {
         let files: Vec<_> = args.files.iter().map(|file| file.to_string_lossy()).collect();
         output::write(Some(path), &Html { title: &files.join(" "), summary: &summary }.to_string())?;
     }
+    if let Some(path) = &args.certificate {
+        let proved = report.verdicts().filter(|(_, verdict)| verdict.holds());
+        let faults: Vec<_> = proved.filter_map(|(property, _)| property.fault()).collect();
+        let never: Vec<_> = targets(&model).filter(|_| bad_states.as_ref().is_some_and(Verdict::holds)).collect();
+        super::certify::write(path, &model.system, &faults, &never, &searches)?;
+    }
     Ok(Exit::of(verdicts))
+}
+
+fn targets(model: &Model) -> impl Iterator<Item = Target> + '_ {
+    model.bad_states.iter().map(|group| {
+        group.iter().fold(Target::new(), |target, (process, states)| target.and(*process, states.iter().copied()))
+    })
 }
 
 /// The verdict on "no group of bad states is reached", and its cost.
 fn bad_states(model: &Model, searches: &Searches) -> (Verdict, Statistics) {
     let mut cost = Statistics::default();
     let mut worst = None;
-    for group in &model.bad_states {
-        let target =
-            group.iter().fold(Target::new(), |target, (process, states)| target.and(*process, states.iter().copied()));
+    for target in targets(model) {
         let report = searches.run(|checker| checker.reach(&model.system, &target));
         cost = cost.and(report.statistics);
         worst = match (report.outcome, worst) {

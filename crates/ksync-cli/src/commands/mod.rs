@@ -1,5 +1,6 @@
 //! One module for each subcommand.
 
+mod certify;
 mod check;
 mod convert;
 mod reach;
@@ -7,6 +8,7 @@ mod trace;
 
 use clap::CommandFactory;
 
+pub use self::certify::certify;
 pub use self::check::check;
 pub use self::convert::convert;
 pub use self::reach::reach;

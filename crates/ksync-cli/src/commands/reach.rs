@@ -32,7 +32,7 @@ pub fn reach(args: &ReachArgs) -> Result<Exit, Error> {
             return Err(Error::Usage(format!("`{state}` names no file, and --list takes no PROCESS=STATE")));
         }
         (false, None) => return Err(Error::Usage("say what to reach, as PROCESS=STATE, or ask for --list".into())),
-        _ => input::protect(files, args.showing.output.as_deref())?,
+        _ => input::protect_all(files, &[&args.certificate, &args.showing.output])?,
     }
     let system = input::load(files, &args.reading)?.system;
     if args.list {
@@ -47,14 +47,19 @@ pub fn reach(args: &ReachArgs) -> Result<Exit, Error> {
     }
     let pairs: Vec<_> = states.iter().map(|pair| input::process_and_state(&system, pair)).collect::<Result<_, _>>()?;
     let target = Target::named(&system, pairs)?;
-    let report = Searches::new(&args.limits).run(|checker| checker.reach(&system, &target));
+    let searches = Searches::new(&args.limits);
+    let report = searches.run(|checker| checker.reach(&system, &target));
     let verdict = Verdict::from(report.outcome.clone());
     let summary = Summary {
         system: &system,
         findings: vec![Finding::of_reach(&verdict, &states)],
+        growing_queues: &report.growing_queues,
         statistics: report.statistics,
     };
     args.showing.show(summary, &report, || verdict.witness().map(Witness::diagram))?;
+    if let Some(path) = &args.certificate {
+        super::certify::write(path, &system, &[], verdict.holds().then_some(target).as_slice(), &searches)?;
+    }
     Ok(Exit::of([&verdict].into_iter()))
 }
 

@@ -42,17 +42,19 @@ fn shell_value(text: &str) -> String {
 
 /// How to let the searches that stopped go further.
 pub fn on_limits<'a>(verdicts: impl Iterator<Item = &'a Verdict>) -> Vec<String> {
-    let advice = |verdict: &Verdict| match verdict {
-        Verdict::Unknown(unknown) => match unknown.reason {
-            Reason::StateLimit => Some("raise --max-states"),
-            Reason::MemoryLimit => Some("raise --max-memory"),
-            Reason::Timeout => Some("raise --timeout"),
-            Reason::NoKAndGrowingQueues | Reason::KKeepsGrowing => {
-                Some("give --max-states; to get a proof, bound the queues in the model")
-            }
+    let advice = |verdict: &Verdict| {
+        let Verdict::Unknown(unknown) = verdict else { return None };
+        let more_states = format!("give --max-states {}", (10 * unknown.states).max(1_000_000));
+        match unknown.reason {
+            Reason::StateLimit => Some("raise --max-states".to_owned()),
+            Reason::MemoryLimit => Some("raise --max-memory".to_owned()),
+            Reason::Timeout => Some("raise --timeout".to_owned()),
+            Reason::KKeepsGrowing => Some(more_states),
+            Reason::NoKAndGrowingQueues => Some(format!(
+                "{more_states}.\nTo get a proof, let those senders wait for a reply after a fixed number of messages"
+            )),
             _ => None,
-        },
-        Verdict::Holds(_) | Verdict::Violated(_) => None,
+        }
     };
     let mut lines: Vec<String> =
         verdicts.filter_map(advice).map(|advice| format!("To search further, {advice}.")).collect();

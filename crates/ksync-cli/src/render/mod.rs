@@ -6,7 +6,7 @@ mod idling;
 mod text;
 
 use ksync::msc::Printable;
-use ksync::{Property, Reason, Report, Statistics, System, Verdict, Witness};
+use ksync::{GrowingQueue, Property, Reason, Report, Statistics, System, Verdict, Witness};
 
 pub use self::html::Html;
 
@@ -14,6 +14,7 @@ pub use self::html::Html;
 pub struct Summary<'a> {
     pub system: &'a System,
     pub findings: Vec<Finding<'a>>,
+    pub growing_queues: &'a [GrowingQueue],
     pub statistics: Statistics,
 }
 
@@ -88,6 +89,22 @@ impl<'a> Summary<'a> {
         witnesses
     }
 
+    /// What stayed unknown, and which queues are the likely cause.
+    fn doubt(&self) -> Option<String> {
+        const MOST_QUEUES: usize = 6;
+        let is_open = |finding: &&Finding<'_>| {
+            matches!(finding.verdict, Verdict::Unknown(_)) && finding.name != Property::Sync.name()
+        };
+        let open: Vec<&str> = self.findings.iter().filter(is_open).map(|finding| finding.name).collect();
+        let mut queues: Vec<String> = self.growing_queues.iter().take(MOST_QUEUES).map(ToString::to_string).collect();
+        if self.growing_queues.len() > MOST_QUEUES {
+            queues.push(format!("and {} more", self.growing_queues.len() - MOST_QUEUES));
+        }
+        (!open.is_empty() && !queues.is_empty()).then(|| {
+            format!("Neither reached nor ruled out: {}.\nThe queues that grow: {}.", open.join(", "), queues.join(", "))
+        })
+    }
+
     /// What it means that `sync` alone is violated.
     fn reassurance(&self) -> Option<String> {
         let mut others = self.findings.iter().filter(|finding| finding.name != Property::Sync.name()).peekable();
@@ -124,6 +141,7 @@ impl<'a> Summary<'a> {
             .into_iter()
             .map(|(proof, names)| format!("Proof of {}: {proof}.", names.join(", ")))
             .chain(self.reassurance())
+            .chain(self.doubt())
             .collect()
     }
 }

@@ -91,3 +91,25 @@ fn streams_are_appended_to_links_are_followed_and_inputs_are_kept() {
     assert!(shell("ksync check model --report out --draw svg -o ./out").contains("the same file"));
     assert_eq!(shell("cat model"), "A: end\n");
 }
+
+#[test]
+fn a_certificate_is_written_checked_and_tied_to_its_system() {
+    let folder = tempfile::tempdir().unwrap();
+    let run =
+        |line: &str, input: &str| finish(command(&line.split(' ').collect::<Vec<_>>()).current_dir(&folder), input);
+    let model = "A: rec x . {B!m; x, B!stop; rec y . {B?m; y, B?stop; end}}  B: rec x . {A!m; x, A!stop; rec y . {A?m; y, A?stop; end}}";
+
+    assert_eq!(run("check - --only deadlock,orphan --certificate faults.json", model).code, 0);
+    assert_eq!(run("certify faults.json - --json", model).json()["faults"], json!(["deadlock", "orphan"]));
+    assert_eq!(run("reach - A=end B=x --certificate reach.json", model).code, 0);
+    assert!(run("certify reach.json -", model).out.contains("no execution gets to A=end B=x"));
+
+    let changed = run("certify faults.json -", &model.replace("B!stop", "B!halt"));
+    assert!(changed.code == 1 && changed.out.starts_with("rejected: it is about another system"));
+    fs::write(folder.path().join("cut.json"), "{\"version\": 1,").unwrap();
+    assert!(run("certify cut.json -", model).err.contains("cut.json: this is not a certificate"));
+
+    let too_large = run("check - --only unspecified --max-states 3 --certificate none.json", model);
+    assert!(too_large.code == 0 && too_large.err.contains("no certificate was written, though the verdicts stand"));
+    assert!(!folder.path().join("none.json").exists());
+}

@@ -128,7 +128,7 @@ fn colour_is_for_terminals_and_yields_to_no_color() {
 
 #[test]
 fn help_has_examples_and_completions_know_the_options() {
-    for line in ["--help", "check --help", "reach --help", "convert --help", "trace --help"] {
+    for line in ["--help", "check --help", "reach --help", "certify --help", "convert --help", "trace --help"] {
         assert!(ksync(line, "").out.contains("Examples:"), "{line}");
     }
     assert!(
@@ -181,4 +181,15 @@ fn bad_states_that_were_not_all_checked_are_unknown() {
     }
     let whole = ksync("check election.scm --only bad_states --json", "").json();
     assert!(whole["bad_states"]["verdict"] == "holds" && whole["statistics"]["states"].as_u64() > Some(0));
+}
+
+#[test]
+fn an_unknown_verdict_names_the_fault_and_the_queues_that_grow() {
+    let model = "A: rec x . {B!m; x, B!stop; rec y . {B?m; y, B?stop; end}}  B: rec x . {A!m; x, A!stop; rec y . {A?m; y, A?stop; end}}";
+    let line = "check - --only orphan --without summaries --max-states 500";
+    assert!(ksync(line, model).out.contains("ruled out: orphan.\nThe queues that grow: from A to B, from B to A."));
+    assert_eq!(
+        ksync(&format!("{line} --json"), model).json()["growing_queues"][0],
+        json!({"sender": "A", "receiver": "B"})
+    );
 }

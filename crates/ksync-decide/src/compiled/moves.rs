@@ -13,6 +13,25 @@ pub(crate) enum Move {
     Head(PairId),
 }
 
+impl Move {
+    /// The local state that it enters, unless it is no step.
+    #[inline]
+    pub(crate) fn target(self) -> Option<LocalState> {
+        match self {
+            Self::Send(Edge { to, .. }) | Self::Receive(Edge { to, .. }) | Self::Internal(to) => Some(to),
+            Self::Head(_) => None,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn edge(self) -> Option<Edge> {
+        match self {
+            Self::Send(edge) | Self::Receive(edge) => Some(edge),
+            Self::Internal(_) | Self::Head(_) => None,
+        }
+    }
+}
+
 /// A step that needs no other process.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum OwnMove {

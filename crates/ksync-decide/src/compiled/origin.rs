@@ -42,6 +42,13 @@ impl Origin {
         self.states[local.index()]
     }
 
+    /// Only for a group in which no messages have been merged.
+    pub(crate) fn envelope(&self, message: Message) -> Envelope {
+        let (envelope, same) = self.messages[message.index()];
+        debug_assert_eq!(same, message);
+        envelope
+    }
+
     pub(crate) fn action(&self, id: ProcessId, transition: &Transition) -> Action {
         let (kind, envelope) = envelope(id, transition)?;
         let at = self.messages.binary_search_by_key(&sort_key(&envelope), |(known, _)| sort_key(known)).ok()?;

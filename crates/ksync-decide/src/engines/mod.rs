@@ -5,15 +5,18 @@ mod fast_path;
 mod random_walks;
 mod real_queues;
 mod recording;
+mod summaries;
 mod task;
 mod upstream;
 
 use self::exchanges::ExchangeEngine;
 use self::random_walks::WalkEngine;
 use self::real_queues::{RealQueueEngine, Role};
+use self::summaries::SummaryEngine;
 pub(crate) use self::task::Task;
 use self::upstream::UpstreamEngine;
 use crate::portfolio::Engine;
+use crate::summaries::Strategy;
 
 /// The engines for a task. Of those with equal shares, the earlier goes first.
 pub(crate) fn for_task<'a>(task: &'a Task<'a>) -> Vec<Box<dyn Engine + 'a>> {
@@ -25,6 +28,8 @@ pub(crate) fn for_task<'a>(task: &'a Task<'a>) -> Vec<Box<dyn Engine + 'a>> {
         engines.push(Box::new(RealQueueEngine::new(task, Role::Unreduced)));
         engines.push(Box::new(ExchangeEngine::new(task)));
         engines.push(Box::new(WalkEngine::new(task)));
+        engines.push(Box::new(SummaryEngine::new(task, Strategy::Whole)));
+        engines.push(Box::new(SummaryEngine::new(task, Strategy::Localised)));
     }
     engines
 }

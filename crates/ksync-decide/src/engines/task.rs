@@ -8,6 +8,7 @@ use crate::compiled::Group;
 use crate::facts::{Facts, SyncQuestion};
 use crate::goal::{Goal, GoalId, Goals};
 use crate::reduction::{Reduction, Reductions};
+use crate::summaries::Flooding;
 use crate::tuning::{self, Work};
 
 pub(crate) struct Task<'a> {
@@ -17,10 +18,20 @@ pub(crate) struct Task<'a> {
     pub(crate) cyclic_pairs: BitVec,
     pub(crate) reductions: Reductions,
     /// The upstream part of the group, if it is not the whole. It lives here so that a search can borrow it.
-    pub(crate) upstream: OnceCell<Option<Group>>,
+    pub(super) upstream: OnceCell<Option<Group>>,
+    has_flooding_send: OnceCell<bool>,
 }
 
-impl Task<'_> {
+impl<'a> Task<'a> {
+    pub(crate) fn new(group: Group, goals: Vec<Goal<'a>>, cyclic_pairs: BitVec, reductions: Reductions) -> Self {
+        Self { group, goals, cyclic_pairs, reductions, upstream: OnceCell::new(), has_flooding_send: OnceCell::new() }
+    }
+
+    /// Whether some process can send for ever without receiving.
+    pub(super) fn has_flooding_send(&self) -> bool {
+        *self.has_flooding_send.get_or_init(|| !Flooding::of(&self.group).is_empty())
+    }
+
     pub(super) fn open_goals(&self, facts: &Facts) -> Goals<'_> {
         Goals::new(&self.goals, facts.open_goals())
     }

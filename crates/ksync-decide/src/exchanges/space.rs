@@ -32,6 +32,7 @@ pub(crate) struct Exchanges<'a> {
 impl<'a> Exchanges<'a> {
     pub(crate) fn new(group: &'a Group, k: usize, goals: Goals<'a>, pins: Pins<'a>, reductions: Reductions) -> Self {
         debug_assert!(group.layout.is_mailboxes_or_pairs());
+        debug_assert!(!(goals.has_subject(Subject::Faults) && goals.has_subject(Subject::ControlStates)));
         Self {
             group,
             k,

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use ksync_automata::Fault;
+
 use super::deadlock::Deadlock;
 use super::orphan::Orphan;
 use super::specification::Specification;
@@ -40,6 +42,11 @@ impl Property {
     /// What it means that the property is violated, as a clause.
     pub fn if_violated(self) -> &'static str {
         self.entry().if_violated
+    }
+
+    /// The fault that the property is the absence of, if any.
+    pub fn fault(self) -> Option<Fault> {
+        Self::SAFETY.iter().zip(Fault::ALL).find(|(property, _)| **property == self).map(|(_, &fault)| fault)
     }
 
     /// `None` for a property that needs more than its name.

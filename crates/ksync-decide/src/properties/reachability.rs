@@ -47,7 +47,7 @@ impl Specification for Predicate<'_> {
             test(&control.iter().map(|local| states[local.index()]).collect::<SmallVec<[_; 32]>>())
         };
         let classes = group.local_states().map(|local| local.index() as u32).collect();
-        Some(Goal::Test(ControlTest { passes: Box::new(passes), classes }))
+        Some(Goal::Test(ControlTest { passes: Box::new(passes), classes, watched: group.processes().collect() }))
     }
 
     fn ties(&self) -> &[ProcessId] {

@@ -86,6 +86,10 @@ impl Store {
         None
     }
 
+    pub(crate) fn has(&self, state: &[u32]) -> bool {
+        self.find(state, Self::hash(state)).is_some()
+    }
+
     /// Adds a state to a store that is used as a set, with no parents.
     pub(crate) fn add(&mut self, state: &[u32]) -> Result<(), Reason> {
         let hash = Self::hash(state);

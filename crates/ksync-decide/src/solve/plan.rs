@@ -2,7 +2,6 @@
 //!
 //! The specifications with one subject are a *batch*. It has a task for each group, so that they share their searches.
 
-use std::cell::OnceCell;
 use std::ops::Range;
 
 use bitvec::vec::BitVec;
@@ -81,7 +80,7 @@ impl<'a> Plan<'a> {
             } else {
                 BitVec::repeat(true, group.pairs().len())
             };
-            let task = Task { group, goals, cyclic_pairs, reductions, upstream: OnceCell::new() };
+            let task = Task::new(group, goals, cyclic_pairs, reductions);
             facts.push(structural_facts(&task, sync));
             self.tasks.push(task);
         }

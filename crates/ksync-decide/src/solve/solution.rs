@@ -1,5 +1,7 @@
 //! What the facts about the groups say about the whole system.
 
+use std::collections::BTreeSet;
+
 use ksync_automata::Execution;
 
 use super::plan::{Part, Plan, Questions};
@@ -8,6 +10,7 @@ use crate::compiled::{Group, Move};
 use crate::engines;
 use crate::facts::{Facts, LeastK, Status, SyncQuestion};
 use crate::goal::GoalId;
+use crate::growing_queue::GrowingQueue;
 use crate::portfolio::Portfolio;
 use crate::proof::{Basis, Proof};
 use crate::properties::sync;
@@ -97,6 +100,17 @@ impl<'a> Solution<'a> {
 
     pub(crate) fn k_at_least(&self) -> usize {
         self.facts.iter().map(|facts| facts.k_at_least).fold(1, usize::max)
+    }
+
+    /// Those of the tasks that are not answered.
+    pub(crate) fn growing_queues(&self) -> Vec<GrowingQueue> {
+        let mut queues = BTreeSet::new();
+        for (task, facts) in self.plan.tasks.iter().zip(&self.facts).filter(|(_, facts)| !facts.is_answered()) {
+            let name = |process| self.questions.system.process(task.group.origin.id(process)).name().clone();
+            let pairs = facts.growing_pairs.iter().map(|&pair| task.group.pair(pair));
+            queues.extend(pairs.map(|pair| GrowingQueue { sender: name(pair.sender), receiver: name(pair.receiver) }));
+        }
+        queues.into_iter().collect()
     }
 
     pub(crate) fn into_groups(self) -> impl Iterator<Item = (Group, Facts)> {

@@ -3,8 +3,8 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const LOWEST_FIRST: &str = "tuning collections statistics unknown proof reduction budget target compiled goal \
-    static_reductions search real_queues exchanges facts portfolio engines witness verdict properties solve report reach \
+const LOWEST_FIRST: &str = "tuning collections statistics unknown proof reduction budget target growing_queue certificate compiled goal \
+    static_reductions search real_queues exchanges summaries facts portfolio engines witness verdict properties certification solve report reach \
     control_states checker json lib";
 
 fn sources(path: &Path) -> Vec<PathBuf> {

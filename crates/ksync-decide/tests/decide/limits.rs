@@ -15,6 +15,11 @@ use crate::p2p;
 const ENDLESS: &str = "A: rec x . {B!a; x, B!stop; rec y . {B?a; y, B?stop; end}}
                        B: rec x . {A!a; x, A!stop; rec y . {A?a; y, A?stop; end}}";
 
+/// Summaries would prove [`ENDLESS`] at once.
+fn without_summaries() -> Checker {
+    Checker::new().without(Reduction::Summaries)
+}
+
 fn reason(report: &Report, property: Property) -> Option<Reason> {
     if let Some(Verdict::Unknown(unknown)) = report.verdict(property) { Some(unknown.reason) } else { None }
 }
@@ -29,7 +34,11 @@ fn ring(size: usize) -> System {
 
 #[test]
 fn no_k_and_unbounded_queues_is_unknown_and_not_holds() {
-    let report = Checker::new().check(&p2p(ENDLESS));
+    let report = without_summaries().check(&p2p(ENDLESS));
+    assert_eq!(
+        report.growing_queues().iter().map(ToString::to_string).collect::<Vec<_>>(),
+        ["from A to B", "from B to A"]
+    );
     assert!(report.witness(Property::Sync).is_some());
     assert_eq!(
         [Property::Deadlock, Property::Orphan].map(|property| reason(&report, property)),
@@ -40,10 +49,10 @@ fn no_k_and_unbounded_queues_is_unknown_and_not_holds() {
 #[test]
 fn each_limit_gives_its_reason() {
     let (system, cancel) = (p2p(ENDLESS), Cancel::new());
-    let tireless = || Checker::new().max_states(usize::MAX);
+    let tireless = || without_summaries().max_states(usize::MAX);
     cancel.cancel();
     let limited = [
-        (Checker::new().max_states(5000), Reason::StateLimit),
+        (without_summaries().max_states(5000), Reason::StateLimit),
         (tireless().max_memory(200_000), Reason::MemoryLimit),
         (tireless().timeout(Duration::from_millis(20)), Reason::Timeout),
         (tireless().cancel_on(cancel), Reason::Cancelled),
@@ -78,7 +87,7 @@ fn a_limit_keeps_what_was_proved() {
 fn an_observer_sees_progress_and_can_cancel() {
     let (cancel, seen) = (Cancel::new(), Arc::new(AtomicUsize::new(0)));
     let (flag, states) = (cancel.clone(), seen.clone());
-    let checker = Checker::new().max_states(usize::MAX).cancel_on(cancel).on_progress(move |progress| {
+    let checker = without_summaries().max_states(usize::MAX).cancel_on(cancel).on_progress(move |progress| {
         states.store(progress.statistics.states, Ordering::Relaxed);
         flag.cancel();
     });

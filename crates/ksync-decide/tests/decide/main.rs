@@ -1,11 +1,13 @@
 //! The decision procedures, through their public interface.
 
+mod certificates;
 mod judge;
 mod layers;
 mod limits;
 mod oracle;
 mod paper;
 mod reductions;
+mod summaries;
 mod traps;
 mod witnesses;
 

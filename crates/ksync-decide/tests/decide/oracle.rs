@@ -21,6 +21,13 @@ proptest! {
 }
 
 #[test]
+fn every_setting_agrees_with_the_oracle_on_mutants_of_protocols() {
+    for seed in 0..150 {
+        Judge::new(&generate::mutant(&generate::bytes(seed)), 1000).try_all(&checkers(1500), seed as usize);
+    }
+}
+
+#[test]
 fn the_generator_reaches_every_kind_of_case() {
     let (mut runner, mut kinds) = (TestRunner::new(seeded(0)), BTreeSet::new());
     for _ in 0..600 {
@@ -55,11 +62,13 @@ fn the_generator_reaches_every_kind_of_case() {
 
 #[test]
 fn the_generator_exercises_every_reduction() {
-    let systems: Vec<_> = (0..1500).map(|seed| system(&generate::model(&generate::bytes(seed)))).collect();
+    let systems: Vec<_> = (0..1500).map(|seed| system(&generate::seeded_model(seed))).collect();
     for &reduction in Reduction::ALL {
         let is_for_exchanges =
             matches!(reduction, Reduction::LazySends | Reduction::EagerReceives | Reduction::DeadPins);
-        let checker = Checker::new().max_states(200);
+        let is_for_summaries = reduction.name().contains("summar")
+            || matches!(reduction, Reduction::Localisation | Reduction::SplitMailboxes);
+        let checker = Checker::new().max_states(if is_for_summaries { 3000 } else { 200 });
         let checker =
             if is_for_exchanges { checker.without(Reduction::FastPath) } else { checker.only(Property::SAFETY) };
         let checker = if reduction == Reduction::Bridges { checker.only(Property::ALL) } else { checker };
@@ -81,7 +90,7 @@ fn a_long_run_agrees_with_the_oracle() {
     let checkers = checkers(limit);
     let (mut systems, mut exact, mut definite, mut unknown) = (0, 0, 0, 0);
     for seed in start.parse::<u64>().unwrap()..end.parse().unwrap() {
-        let model = generate::model(&generate::bytes(seed));
+        let model = generate::seeded_model(seed);
         let mut judge = Judge::new(&model, limit);
         let outcome =
             std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| judge.try_all(&checkers, seed as usize)));

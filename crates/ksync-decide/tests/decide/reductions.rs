@@ -38,9 +38,15 @@ fn each_reduction_saves_states() {
         (Confluence, None, CREDIT),
         (DeadQueues, None, "A: rec x . {B!a; x, B!b; end}  B: end"),
         (Drains, None, "A: B!a; B!a; B!a; end  B: rec x . {A?a; x, end}"),
-        (Upstream, None, LOGGED),
+        (Upstream, Some(Summaries), LOGGED),
     ];
-    assert!(cases.iter().map(|case| &case.0).eq(Reduction::ALL));
+    let (first, for_summaries) = Reduction::ALL.split_at(cases.len());
+    assert_eq!(
+        for_summaries,
+        [Summaries, SummaryStubbornSets, Localisation, SplitMailboxes],
+        "these are tested with summaries"
+    );
+    assert!(cases.iter().map(|case| &case.0).eq(first));
     for (reduction, also_off, text) in cases {
         let checker = also_off.into_iter().fold(Checker::new().max_states(20_000), Checker::without);
         let [with, without] =

@@ -18,7 +18,8 @@ impl Failure {
 impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut failed = self.0.verdicts().filter(|(_, verdict)| !verdict.holds());
-        failed.try_for_each(|(property, verdict)| write!(f, "\n{property} {verdict}"))
+        failed.try_for_each(|(property, verdict)| write!(f, "\n{property} {verdict}"))?;
+        self.0.growing_queues().iter().try_for_each(|queue| write!(f, "\nthe queue {queue} grows"))
     }
 }
 

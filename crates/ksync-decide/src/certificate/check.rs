@@ -1,0 +1,190 @@
+//! The checker of certificates. It is meant to be read, and is slow where that makes it plainer.
+
+use std::collections::{BTreeSet, HashMap};
+
+use ksync_automata::msc::ProcessId;
+use ksync_automata::{Effect, Envelope, Fault, StateId, Step, System, Transition};
+
+use super::contents::Contents;
+use super::invariant::{Detail, Invariant, Pairs, QueueName, Shape, State, Symbol};
+use super::rejection::Rejection;
+
+pub(super) fn check(contents: &Contents, system: &System) -> Result<(), Rejection> {
+    if contents.system.with_semantics(system.semantics()) != *system {
+        return Err(Rejection::OtherSystem);
+    }
+    if contents.system.semantics() != system.semantics() {
+        return Err(Rejection::OtherSemantics(contents.system.semantics()));
+    }
+
+    let invariant = Invariant::resolve(contents, system)?;
+    let by_key: HashMap<Key<'_>, &State> = invariant.states.iter().map(|state| (key(state), state)).collect();
+    let is_covered = |state: &State| {
+        let has_its_pairs =
+            |known: &&State| state.queues.iter().all(|(name, (_, pairs))| pairs.is_subset(&known.queues[name].1));
+        by_key.get(&key(state)).is_some_and(has_its_pairs)
+    };
+
+    if !is_covered(&State { control: system.start().control().to_vec(), queues: Default::default() }) {
+        return Err(Rejection::NotInitial);
+    }
+    for (at, state) in invariant.states.iter().enumerate() {
+        if let Some(fault) =
+            contents.faults.iter().map(|&name| name.into()).find(|&fault| has_fault(system, state, fault))
+        {
+            return Err(Rejection::HasFault { state: at, fault });
+        }
+        if invariant.never.iter().any(|target| target.contains(&state.control)) {
+            return Err(Rejection::HasBadState { state: at });
+        }
+        for step in enabled(system, state) {
+            if !after(system, &invariant, state, step).is_some_and(|states| states.iter().all(is_covered)) {
+                return Err(Rejection::NotInductive { state: at, step: system.record(step) });
+            }
+        }
+    }
+    Ok(())
+}
+
+type Key<'a> = (&'a [StateId], Vec<(QueueName, &'a Shape)>);
+
+fn key(state: &State) -> Key<'_> {
+    (&state.control, state.queues.iter().map(|(&name, (shape, _))| (name, shape)).collect())
+}
+
+/// For a receive, whether the head of its queue fits; `None` if the queue is empty, or the transition is no receive.
+fn head_fits(system: &System, state: &State, receiver: ProcessId, transition: &Transition) -> Option<bool> {
+    let Effect::Receive(sender, label) = transition.effect else { return None };
+    let (shape, _) = state.queues.get(&system.semantics().queue(sender, receiver))?;
+    Some(shape.prefix[0].0 == Envelope { sender, receiver, label })
+}
+
+fn enabled(system: &System, state: &State) -> Vec<Step> {
+    let mut steps = Vec::new();
+    for (process, &local) in system.processes().zip(&state.control) {
+        for &transition in system.process(process).outgoing(local) {
+            if !matches!(transition.effect, Effect::Receive(..))
+                || head_fits(system, state, process, &transition) == Some(true)
+            {
+                steps.push(Step { process, transition });
+            }
+        }
+    }
+    steps
+}
+
+fn has_fault(system: &System, state: &State, fault: Fault) -> bool {
+    let locals = || system.processes().zip(state.control.iter().copied());
+    let all_final = locals().all(|(process, local)| system.process(process).is_final(local));
+    let is_jammed = |(process, local): (ProcessId, StateId)| {
+        let outgoing = system.process(process).outgoing(local);
+        !outgoing.is_empty()
+            && outgoing.iter().all(|transition| head_fits(system, state, process, transition) == Some(false))
+    };
+    match fault {
+        Fault::Deadlock => !all_final && enabled(system, state).is_empty(),
+        Fault::Orphan => all_final && !state.queues.is_empty() && enabled(system, state).is_empty(),
+        _ => locals().any(is_jammed),
+    }
+}
+
+/// States that together stand for all that an enabled step can lead to. `None` if it uses a queue that is not
+/// described.
+fn after(
+    system: &System,
+    invariant: &Invariant,
+    state: &State,
+    Step { process, transition }: Step,
+) -> Option<Vec<State>> {
+    let mut next = state.clone();
+    next.control[process.index()] = transition.to;
+    let name = match transition.effect {
+        Effect::Internal => return Some(vec![next]),
+        Effect::Send(receiver, _) => system.semantics().queue(process, receiver),
+        Effect::Receive(sender, _) => system.semantics().queue(sender, process),
+    };
+
+    let detail = invariant.details.get(&name)?;
+    let (shape, pairs) = next.queues.remove(&name).unwrap_or_default();
+    let summaries = match transition.effect {
+        Effect::Send(receiver, label) => {
+            let symbol = (Envelope { sender: process, receiver, label }, detail.is_tagged.then_some(transition.to));
+            vec![with_symbol(detail, shape, pairs, symbol)]
+        }
+        _ => without_head(detail, &shape, &pairs),
+    };
+
+    let with_summary = |summary: (Shape, Pairs)| {
+        let mut state = next.clone();
+        if !summary.0.prefix.is_empty() {
+            state.queues.insert(name, summary);
+        }
+        state
+    };
+    Some(summaries.into_iter().map(with_summary).collect())
+}
+
+fn with_symbol(detail: &Detail, mut shape: Shape, mut pairs: Pairs, symbol: Symbol) -> (Shape, Pairs) {
+    if shape.prefix.len() < detail.prefix {
+        shape.prefix.push(symbol);
+    } else {
+        pairs.insert((shape.last.replace(symbol).unwrap_or(shape.prefix[detail.prefix - 1]), symbol));
+        if detail.counted.contains(&symbol) {
+            let count = shape.counts.entry(symbol).or_default();
+            *count = detail.many.min(count.saturating_add(1));
+        }
+    }
+    (shape, pairs)
+}
+
+fn without_head(detail: &Detail, shape: &Shape, pairs: &Pairs) -> Vec<(Shape, Pairs)> {
+    let exactly = |prefix: Vec<Symbol>| (Shape { prefix, ..Shape::default() }, Pairs::new());
+    let Some(last) = shape.last else { return vec![exactly(shape.prefix[1..].to_vec())] };
+
+    // The first symbol of the tail moves up into the prefix.
+    let mut summaries = Vec::new();
+    for &(_, moved) in pairs.iter().filter(|(earlier, _)| Some(earlier) == shape.prefix.last()) {
+        let prefix = [&shape.prefix[1..], &[moved]].concat();
+        let remaining = match shape.counts.get(&moved) {
+            None if detail.counted.contains(&moved) => vec![],
+            None => vec![0],
+            Some(&count) if count == detail.many => vec![count - 1, count],
+            Some(&count) => vec![count - 1],
+        };
+
+        for count in remaining {
+            let mut counts = shape.counts.clone();
+            counts.insert(moved, count);
+            counts.retain(|_, count| *count > 0);
+            if moved == last && counts.is_empty() {
+                summaries.push(exactly(prefix.clone()));
+            }
+
+            let is_present = |symbol| counts.contains_key(symbol) || !detail.counted.contains(symbol);
+            let possible: Pairs = pairs.iter().filter(|(_, later)| is_present(later)).copied().collect();
+            let used = on_a_path(&possible, moved, last);
+            if !used.is_empty() && counts.keys().all(|symbol| used.iter().any(|(_, later)| later == symbol)) {
+                summaries.push((Shape { prefix: prefix.clone(), last: Some(last), counts }, used));
+            }
+        }
+    }
+    summaries
+}
+
+/// The pairs that lie on some path from `first` to `last`.
+fn on_a_path(pairs: &Pairs, first: Symbol, last: Symbol) -> Pairs {
+    let mut after_first = BTreeSet::from([first]);
+    let mut before_last = BTreeSet::from([last]);
+    let mut has_grown = true;
+    while std::mem::take(&mut has_grown) {
+        for &(earlier, later) in pairs {
+            has_grown |= after_first.contains(&earlier) && after_first.insert(later);
+            has_grown |= before_last.contains(&later) && before_last.insert(earlier);
+        }
+    }
+    pairs
+        .iter()
+        .filter(|(earlier, later)| after_first.contains(earlier) && before_last.contains(later))
+        .copied()
+        .collect()
+}

@@ -1,0 +1,163 @@
+//! What a certificate means, with its names resolved.
+//!
+//! Write each message in a queue as a symbol. The queue's *shape* is its first `prefix` symbols and, if there are more,
+//! its last symbol and how often each counted symbol occurs after the prefix, up to `many`. A state stands for the
+//! configurations with its control state and its shapes in which, from the end of each prefix on, every two adjacent
+//! symbols are among its pairs.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use ksync_automata::msc::{Name, ProcessId};
+use ksync_automata::{Envelope, LabelId, StateId, System};
+
+use super::contents::{self, Contents};
+use super::rejection::Rejection;
+use crate::target::Target;
+
+pub(super) type QueueName = (ProcessId, Option<ProcessId>);
+pub(super) type Symbol = (Envelope, Option<StateId>);
+pub(super) type Pairs = BTreeSet<(Symbol, Symbol)>;
+
+pub(super) struct Detail {
+    pub(super) prefix: usize,
+    pub(super) is_tagged: bool,
+    pub(super) counted: BTreeSet<Symbol>,
+    pub(super) many: u32,
+}
+
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub(super) struct Shape {
+    pub(super) prefix: Vec<Symbol>,
+    pub(super) last: Option<Symbol>,
+    /// None is 0.
+    pub(super) counts: BTreeMap<Symbol, u32>,
+}
+
+#[derive(Clone)]
+pub(super) struct State {
+    pub(super) control: Vec<StateId>,
+    /// Those that are not empty.
+    pub(super) queues: BTreeMap<QueueName, (Shape, Pairs)>,
+}
+
+pub(super) struct Invariant {
+    pub(super) details: BTreeMap<QueueName, Detail>,
+    pub(super) states: Vec<State>,
+    pub(super) never: Vec<Target>,
+}
+
+fn malformed(cause: impl ToString) -> Rejection {
+    Rejection::Malformed(cause.to_string())
+}
+
+impl Invariant {
+    pub(super) fn resolve(contents: &Contents, system: &System) -> Result<Self, Rejection> {
+        let mut names = Names::new(system);
+        names.symbols = contents.symbols.iter().map(|symbol| names.new_symbol(symbol)).collect::<Result<_, _>>()?;
+
+        let details: BTreeMap<_, _> =
+            contents.queues.iter().map(|queue| names.detail(queue)).collect::<Result<_, _>>()?;
+        let states = contents.states.iter().map(|state| names.state(state, &details)).collect::<Result<_, _>>()?;
+        let never = contents.never.iter().map(|target| names.target(target)).collect::<Result<_, _>>()?;
+        Ok(Self { details, states, never })
+    }
+}
+
+struct Names<'a> {
+    system: &'a System,
+    labels: HashMap<&'a Name, LabelId>,
+    /// By process.
+    states: Vec<HashMap<&'a Name, StateId>>,
+    symbols: Vec<Symbol>,
+}
+
+impl<'a> Names<'a> {
+    fn new(system: &'a System) -> Self {
+        let states = |id| system.process(id).states().map(move |state| (system.process(id).state_name(state), state));
+        Self {
+            system,
+            labels: system.labels().map(|label| (system.label(label), label)).collect(),
+            states: system.processes().map(|id| states(id).collect()).collect(),
+            symbols: Vec::new(),
+        }
+    }
+
+    fn process(&self, name: &str) -> Result<ProcessId, Rejection> {
+        self.system.find_process(name).map_err(malformed)
+    }
+
+    fn local_state(&self, process: ProcessId, name: &Name) -> Result<StateId, Rejection> {
+        self.states[process.index()].get(name).copied().ok_or_else(|| malformed(format!("there is no state `{name}`")))
+    }
+
+    fn new_symbol(&self, symbol: &contents::Symbol) -> Result<Symbol, Rejection> {
+        let sender = self.process(&symbol.sender)?;
+        let receiver = self.process(&symbol.receiver)?;
+        let &label = self
+            .labels
+            .get(&symbol.message)
+            .ok_or_else(|| malformed(format!("there is no message `{}`", symbol.message)))?;
+        let tag = symbol.tag.as_ref().map(|tag| self.local_state(sender, tag)).transpose()?;
+        Ok((Envelope { sender, receiver, label }, tag))
+    }
+
+    fn symbol(&self, number: usize) -> Result<Symbol, Rejection> {
+        self.symbols.get(number).copied().ok_or_else(|| malformed(format!("there is no symbol {number}")))
+    }
+
+    fn detail(&self, queue: &contents::Queue) -> Result<(QueueName, Detail), Rejection> {
+        if queue.prefix == 0 || queue.many == 0 {
+            return Err(malformed("`prefix` and `many` are at least 1"));
+        }
+        let name = self.system.semantics().queue(self.process(&queue.sender)?, self.process(&queue.receiver)?);
+        let counted = queue.counted.iter().map(|&symbol| self.symbol(symbol)).collect::<Result<_, _>>()?;
+        Ok((name, Detail { prefix: queue.prefix, is_tagged: queue.tagged, counted, many: queue.many }))
+    }
+
+    fn target(&self, conditions: &BTreeMap<Name, Vec<Name>>) -> Result<Target, Rejection> {
+        conditions.iter().try_fold(Target::new(), |target, (process, states)| {
+            let process = self.process(process)?;
+            let states: Vec<StateId> =
+                states.iter().map(|state| self.local_state(process, state)).collect::<Result<_, _>>()?;
+            Ok(target.and(process, states))
+        })
+    }
+
+    fn state(&self, state: &contents::State, details: &BTreeMap<QueueName, Detail>) -> Result<State, Rejection> {
+        if state.control.len() != self.system.processes().len() {
+            return Err(malformed("a control state has one state for each process"));
+        }
+        let control = self.system.processes().zip(&state.control).map(|(id, name)| self.local_state(id, name));
+        let queues = state.queues.iter().map(|summary| self.summary(summary, details));
+        Ok(State { control: control.collect::<Result<_, _>>()?, queues: queues.collect::<Result<_, _>>()? })
+    }
+
+    fn summary(
+        &self,
+        summary: &contents::Summary,
+        details: &BTreeMap<QueueName, Detail>,
+    ) -> Result<(QueueName, (Shape, Pairs)), Rejection> {
+        let shape = Shape {
+            prefix: summary.prefix.iter().map(|&symbol| self.symbol(symbol)).collect::<Result<_, _>>()?,
+            last: summary.last.map(|symbol| self.symbol(symbol)).transpose()?,
+            counts: summary
+                .counts
+                .iter()
+                .map(|&(symbol, count)| Ok((self.symbol(symbol)?, count)))
+                .collect::<Result<_, _>>()?,
+        };
+        let pairs = summary.pairs.iter().map(|&(earlier, later)| Ok((self.symbol(earlier)?, self.symbol(later)?)));
+
+        let (head, _) = shape.prefix.first().ok_or_else(|| malformed("a summary has no head"))?;
+        let name = self.system.semantics().queue(head.sender, head.receiver);
+        let fits = |detail: &Detail| {
+            let has_right_prefix =
+                shape.prefix.len() == detail.prefix || shape.last.is_none() && shape.prefix.len() < detail.prefix;
+            has_right_prefix && shape.counts.values().all(|count| (1..=detail.many).contains(count))
+        };
+        if !details.get(&name).is_some_and(fits) {
+            return Err(malformed("a summary does not keep what its queue is said to keep"));
+        }
+        Ok((name, (shape, pairs.collect::<Result<_, _>>()?)))
+    }
+}

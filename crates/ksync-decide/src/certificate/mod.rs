@@ -1,0 +1,54 @@
+//! Proofs that can be stored, and checked without a search. `docs/certificates.md` specifies them.
+//!
+//! Nothing here uses the searches or their compiled form, so a fault in those cannot make a wrong certificate pass.
+
+mod check;
+pub(crate) mod contents;
+mod invariant;
+mod rejection;
+
+use ksync_automata::{Fault, System};
+
+use self::contents::Contents;
+pub use self::rejection::Rejection;
+
+/// An inductive invariant of a system that excludes some faults and control states.
+///
+/// [`Checker::certificate`](crate::Checker::certificate) makes one. With the `serde` feature it serialises as the JSON
+/// that `--certificate` writes. Having one proves nothing until it is [checked](Certificate::check).
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(transparent))]
+#[must_use]
+pub struct Certificate(pub(crate) Contents);
+
+impl Certificate {
+    /// Checks that it is about this system, that the invariant holds initially and after every step, and that it
+    /// excludes what it claims to.
+    ///
+    /// # Errors
+    /// With the first thing that is wrong.
+    pub fn check(&self, system: &System) -> Result<(), Rejection> {
+        check::check(&self.0, system)
+    }
+
+    /// The system that it is about.
+    pub fn system(&self) -> &System {
+        &self.0.system
+    }
+
+    /// The faults that it claims cannot happen.
+    pub fn faults(&self) -> Vec<Fault> {
+        self.0.faults.iter().map(|&fault| fault.into()).collect()
+    }
+
+    /// The control states that it claims cannot be reached, each set in the form `p=a|b q=c`.
+    pub fn unreachable(&self) -> Vec<String> {
+        let condition = |(process, states): (&_, &Vec<_>)| format!("{process}={}", states.join("|"));
+        self.0.never.iter().map(|target| target.iter().map(condition).collect::<Vec<_>>().join(" ")).collect()
+    }
+
+    /// How many summarised states the invariant has.
+    pub fn state_count(&self) -> usize {
+        self.0.states.len()
+    }
+}

@@ -1,0 +1,61 @@
+//! Why a certificate proves nothing.
+
+use std::fmt;
+
+use ksync_automata::msc::{Printable, Semantics};
+use ksync_automata::{Fault, Record};
+
+/// Why a [`Certificate`](crate::Certificate) was not accepted. A `state` is a position among its states, from 0.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Rejection {
+    /// It is about other automata.
+    OtherSystem,
+    /// It is about these automata, but with this other kind of queue.
+    OtherSemantics(Semantics),
+    /// It refers to something that does not exist, or a summary in it stands for no queue.
+    Malformed(String),
+    /// The initial configuration is outside the invariant.
+    NotInitial,
+    /// A step leads out of the invariant.
+    NotInductive {
+        /// Where the step starts.
+        state: usize,
+        /// The step.
+        step: Record,
+    },
+    /// The invariant has a fault that it claims to exclude.
+    HasFault {
+        /// Where.
+        state: usize,
+        /// Which.
+        fault: Fault,
+    },
+    /// The invariant has a control state that it claims to exclude.
+    HasBadState {
+        /// Where.
+        state: usize,
+    },
+}
+
+impl fmt::Display for Rejection {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::OtherSystem => {
+                f.write_str("it is about another system: a process, a transition or an accepting state differs")
+            }
+            Self::OtherSemantics(semantics) => write!(f, "it is about this system with {semantics} semantics"),
+            Self::Malformed(cause) => write!(f, "it is malformed: {}", Printable(cause)),
+            Self::NotInitial => f.write_str("it leaves out the initial configuration"),
+            Self::NotInductive { state, step } => {
+                write!(f, "it leaves out what may follow its state {state} when {step}")
+            }
+            Self::HasFault { state, fault } => {
+                write!(f, "its state {state} has a fault that it claims to exclude: {fault}")
+            }
+            Self::HasBadState { state } => write!(f, "its state {state} is one that it claims cannot be reached"),
+        }
+    }
+}
+
+impl std::error::Error for Rejection {}

@@ -1,0 +1,176 @@
+//! Making a certificate: a fixpoint of summaries, found with no reduction and written down by name.
+
+use std::fmt;
+
+use ksync_automata::msc::Name;
+use ksync_automata::{Fault, System};
+
+use crate::budget::Budget;
+use crate::certificate::Certificate;
+use crate::certificate::contents::{self, Contents, FaultName, Version};
+use crate::collections::HashMap;
+use crate::compiled::Group;
+use crate::goal::{Ending, Goal, GoalId, Goals};
+use crate::properties::Specification;
+use crate::reduction::Reductions;
+use crate::search::Store;
+use crate::summaries::{Conclusion, Fixpoint, Prover, Strategy, Symbol};
+use crate::target::Target;
+use crate::tuning::{self, TURN_FRACTION};
+use crate::unknown::{Reason, Unknown};
+
+/// Why there is no [`Certificate`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum CertificateError {
+    /// One of the claims is false.
+    Violated,
+    /// No invariant was found within the limits. The claims may still hold.
+    Unknown(Unknown),
+}
+
+impl fmt::Display for CertificateError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Violated => f.write_str("one of the claims is false"),
+            Self::Unknown(unknown) => unknown.fmt(f),
+        }
+    }
+}
+
+impl std::error::Error for CertificateError {}
+
+pub(crate) fn certify(
+    system: &System,
+    faults: &[Fault],
+    never: &[Target],
+    budget: &mut Budget<'_>,
+) -> Result<Certificate, CertificateError> {
+    let group = Group::compile(system, system.processes().collect());
+    let (faults, mut goals): (Vec<FaultName>, Vec<Goal<'_>>) = faults.iter().map(|&fault| claim(fault)).unzip();
+    goals.extend(never.iter().filter_map(|target| target.goal(&group)));
+
+    let fixpoint = prove(&group, &goals, budget)?;
+    let mut writer = Writer { system, fixpoint: &fixpoint, symbols: Vec::new(), numbers: HashMap::default() };
+    let (queues, states) = (writer.queues(), writer.states());
+    Ok(Certificate(Contents {
+        version: Version::CURRENT,
+        system: system.clone(),
+        faults,
+        never: never.iter().map(|target| target.by_name(system)).collect(),
+        symbols: writer.symbols,
+        queues,
+        states,
+    }))
+}
+
+fn claim(fault: Fault) -> (FaultName, Goal<'static>) {
+    match fault {
+        Fault::Deadlock => (FaultName::Deadlock, Goal::Stuck(Ending::Deadlock)),
+        Fault::Orphan => (FaultName::Orphan, Goal::Stuck(Ending::Orphan)),
+        _ => (FaultName::Unspecified, Goal::Jam),
+    }
+}
+
+fn prove<'a>(
+    group: &'a Group,
+    goals: &'a [Goal<'a>],
+    budget: &mut Budget<'_>,
+) -> Result<Fixpoint<'a>, CertificateError> {
+    let goals = Goals::new(goals, (0..goals.len()).map(GoalId::new));
+    let mut prover = Prover::new(group, goals, Strategy::OneFixpoint, Reductions::default().filter(|_| false));
+    let mut listed = Store::new();
+
+    let reason = loop {
+        let before = prover.work();
+        let slice = tuning::first_turn(group.size()).max(before / TURN_FRACTION).min(budget.longest_unlikely_turn());
+        match prover.run(slice, &mut listed, budget) {
+            Err(reason) => break reason,
+            Ok(conclusions) if conclusions.iter().any(|next| matches!(next, Conclusion::Reached(..))) => {
+                return Err(CertificateError::Violated);
+            }
+            Ok(_) => {}
+        }
+
+        if let Some(fixpoint) = prover.take_proof() {
+            return Ok(fixpoint);
+        }
+        if prover.is_finished() {
+            break Reason::NoEngineLeft;
+        }
+        if !budget.spend_on_unlikely(prover.work() - before) {
+            break Reason::SummaryTooLarge;
+        }
+    };
+    Err(CertificateError::Unknown(Unknown { reason, states: budget.statistics.states, k_at_least: 1 }))
+}
+
+struct Writer<'a> {
+    system: &'a System,
+    fixpoint: &'a Fixpoint<'a>,
+    symbols: Vec<contents::Symbol>,
+    numbers: HashMap<Symbol, usize>,
+}
+
+impl Writer<'_> {
+    fn number(&mut self, symbol: Symbol) -> usize {
+        let origin = &self.fixpoint.scope.group.origin;
+        *self.numbers.entry(symbol).or_insert_with(|| {
+            let envelope = origin.envelope(symbol.message);
+            let sender = self.system.process(envelope.sender);
+            self.symbols.push(contents::Symbol {
+                sender: sender.name().clone(),
+                receiver: self.system.process(envelope.receiver).name().clone(),
+                message: self.system.label(envelope.label).clone(),
+                tag: symbol.tag.map(|local| sender.state_name(origin.state(local)).clone()),
+            });
+            self.symbols.len() - 1
+        })
+    }
+
+    fn queues(&mut self) -> Vec<contents::Queue> {
+        let Self { system, fixpoint, .. } = *self;
+        let group = fixpoint.scope.group;
+        let name = |process| -> Name { system.process(group.origin.id(process)).name().clone() };
+
+        let mut queues = Vec::new();
+        for (slot, detail) in fixpoint.scope.slots().zip(&fixpoint.details) {
+            let pair = group.pair(fixpoint.scope.pairs(slot)[0]);
+            queues.push(contents::Queue {
+                sender: name(pair.sender),
+                receiver: name(pair.receiver),
+                prefix: detail.prefix,
+                tagged: detail.is_tagged,
+                counted: detail.counted.iter().map(|&symbol| self.number(symbol)).collect(),
+                many: detail.many,
+            });
+        }
+        queues
+    }
+
+    fn states(&mut self) -> Vec<contents::State> {
+        let Self { system, fixpoint, .. } = *self;
+        let origin = &fixpoint.scope.group.origin;
+
+        let mut states = Vec::new();
+        for state in fixpoint.states().map(|index| fixpoint.state(index)) {
+            let names = system
+                .processes()
+                .zip(state.control)
+                .map(|(id, local)| system.process(id).state_name(origin.state(local)));
+            let mut queues = Vec::new();
+            for summary in state.queues.into_iter().filter(|summary| !summary.is_empty()) {
+                let shape = fixpoint.table.shape(summary);
+                let pairs = fixpoint.table.adjacent(summary);
+                queues.push(contents::Summary {
+                    prefix: shape.prefix.iter().map(|&symbol| self.number(symbol)).collect(),
+                    last: shape.last.map(|symbol| self.number(symbol)),
+                    counts: shape.counts.iter().map(|&(symbol, count)| (self.number(symbol), count)).collect(),
+                    pairs: pairs.iter().map(|&(earlier, later)| (self.number(earlier), self.number(later))).collect(),
+                });
+            }
+            states.push(contents::State { control: names.cloned().collect(), queues });
+        }
+        states
+    }
+}

@@ -1,0 +1,71 @@
+//! [`Reduction::Summaries`]: proofs by summarised queues, for when the real ones grow.
+
+use super::fast_path;
+use super::task::Task;
+use crate::budget::Budget;
+use crate::facts::{Facts, Status};
+use crate::portfolio::{Engine, Share};
+use crate::proof::Basis;
+use crate::reduction::Reduction;
+use crate::summaries::{Conclusion, Prover, Strategy};
+use crate::tuning::{SUMMARY_WEIGHT_BEFORE_GROWTH, Work};
+use crate::unknown::Reason;
+
+pub(super) struct SummaryEngine<'a> {
+    task: &'a Task<'a>,
+    strategy: Strategy,
+    prover: Option<Prover<'a>>,
+    is_finished: bool,
+}
+
+impl<'a> SummaryEngine<'a> {
+    pub(super) fn new(task: &'a Task<'a>, strategy: Strategy) -> Self {
+        let can_localise = task.reductions.has(Reduction::Localisation) && task.group.process_count() > 2;
+        let is_on = task.reductions.has(Reduction::Summaries) && (strategy != Strategy::Localised || can_localise);
+        Self { task, strategy, prover: None, is_finished: !is_on }
+    }
+}
+
+impl Engine for SummaryEngine<'_> {
+    fn share(&self, facts: &Facts) -> Option<Share> {
+        if self.is_finished || !facts.has_open_goal() || !fast_path::is_open(self.task, facts) {
+            return None;
+        }
+
+        let first_turn = self.task.first_turn();
+        let (weight, delay) = if facts.queues_grow() {
+            (1, 0)
+        } else if self.task.has_flooding_send() {
+            (SUMMARY_WEIGHT_BEFORE_GROWTH, first_turn)
+        } else {
+            return None;
+        };
+        Some(Share { weight, delay, least_turn: first_turn, can_prove: true })
+    }
+
+    fn take_turn(&mut self, slice: Work, facts: &mut Facts, budget: &mut Budget<'_>) -> Result<Work, Reason> {
+        let task = self.task;
+        let prover = self
+            .prover
+            .get_or_insert_with(|| Prover::new(&task.group, task.open_goals(facts), self.strategy, task.reductions));
+        prover.retain(|goal| facts.is_open(goal));
+
+        let before = prover.work();
+        for conclusion in prover.run(slice, &mut facts.control_states, budget)? {
+            match conclusion {
+                Conclusion::Unreachable(goal) => facts.settle(goal, Status::Unreachable(Basis::Summaries)),
+                Conclusion::Reached(goal, moves) => facts.settle(goal, Status::Reached(moves)),
+            }
+        }
+        self.is_finished = prover.is_finished();
+        Ok(prover.work() - before)
+    }
+
+    fn bytes(&self) -> usize {
+        self.prover.as_ref().map_or(0, Prover::bytes)
+    }
+
+    fn release(&mut self) {
+        self.prover = None;
+    }
+}
