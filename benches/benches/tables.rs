@@ -7,8 +7,9 @@ use ksync::Semantics::{self, Mailbox, P2p};
 use ksync::testing::proptest::strategy::{Strategy, ValueTree};
 use ksync::testing::proptest::test_runner::TestRunner;
 use ksync::testing::{Shape, systems};
-use ksync::{Checker, Property, Reduction, Report, System, Verdict};
+use ksync::{Checker, ProcessId, Property, Reach, Reduction, Report, System, Target, Verdict};
 use ksync_benches::{Family, median};
+use ksync_oracle::protocols::{self, Protocol};
 
 /// The states stored, or that the search hit its limit.
 fn states(report: &Report) -> String {
@@ -90,6 +91,51 @@ fn reductions() {
     }
 }
 
+/// A textbook protocol, and its bad state if it has one.
+fn protocol(name: &str, n: usize, semantics: Semantics) -> (System, Option<Target>) {
+    let (_, family) = protocols::ALL.iter().find(|(known, _)| *known == name).expect("a protocol's name");
+    let Protocol { model, bad } = family(n);
+    let system = model.to_fsa().parse::<System>().expect("a system").with_semantics(semantics);
+    let target = bad.iter().fold(Target::new(), |target, &(process, state)| {
+        let process = ProcessId::new(process);
+        target.and(process, system.process(process).find_state(&format!("s{state}")))
+    });
+    (system, (!bad.is_empty()).then_some(target))
+}
+
+fn growing_queues() {
+    println!("| Protocol | Queues | Three faults | States | Bad state | States |\n|---|---|--:|--:|--:|--:|");
+    let sizes = [15, 5, 8, 5, 12, 8, 1];
+    for (((name, _), n), semantics) in
+        protocols::ALL.into_iter().zip(sizes).flat_map(|row| [(row, P2p), (row, Mailbox)])
+    {
+        let (system, bad) = protocol(name, n, semantics);
+        let (time, report) = median(5, || Checker::new().only(Property::SAFETY).check(&system));
+        let reach = bad.map_or("|".to_owned(), |bad| {
+            let (time, report) = median(5, || Checker::new().reach(&system, &bad));
+            assert!(matches!(report.outcome, Reach::Unreachable(_)));
+            format!("{time:.1?} | {}", report.statistics.states)
+        });
+        assert!(report.all_hold());
+        println!("| {name} {n} | {semantics} | {time:.1?} | {} | {reach} |", states(&report));
+    }
+
+    println!("\n| Reduction | Bad state of | States with | States without |\n|---|---|--:|--:|");
+    let rows = [
+        (Reduction::Summaries, "go-back", 5, P2p),
+        (Reduction::SummaryStubbornSets, "chain", 12, P2p),
+        (Reduction::Localisation, "commit-retry", 5, P2p),
+        (Reduction::SplitMailboxes, "commit-retry", 5, Mailbox),
+    ];
+    for (reduction, name, n, semantics) in rows {
+        let (system, bad) = protocol(name, n, semantics);
+        let checker = Checker::new().max_states(1_000_000);
+        let [with, without] = [checker.clone(), checker.without(reduction)]
+            .map(|checker| checker.reach(&system, bad.as_ref().expect("a bad state")).statistics.states);
+        println!("| `{}` | {name} {n} {semantics} | {with} | {without} |", reduction.name());
+    }
+}
+
 /// Copies of a system that do not talk to each other.
 fn copies(system: &System, count: usize) -> System {
     let automata = (0..count).flat_map(|copy| {
@@ -168,7 +214,8 @@ fn small() {
 
 fn main() {
     let words: Vec<String> = std::env::args().skip(1).collect();
-    let tables: [(&str, fn()); 5] = [
+    let tables: [(&str, fn()); 6] = [
+        ("protocols", growing_queues),
         ("growth", growth),
         ("exchanges", exchanges),
         ("reductions", reductions),
