@@ -48,13 +48,23 @@ pub struct Automaton {
     /// Peers and labels are numbered for this automaton alone until the system is built.
     transitions: Vec<Transition>,
     pub(crate) accepting: Vec<Name>,
+    pub(crate) bad: Vec<Name>,
 }
 
 impl Automaton {
     /// A process called `name` that starts in the state `initial`.
     pub fn new(name: &str, initial: &str) -> Self {
         let [states, peers, labels] = Default::default();
-        Self { name: name.into(), states, peers, labels, transitions: Vec::new(), accepting: Vec::new() }.state(initial)
+        Self {
+            name: name.into(),
+            states,
+            peers,
+            labels,
+            transitions: Vec::new(),
+            accepting: Vec::new(),
+            bad: Vec::new(),
+        }
+        .state(initial)
     }
 
     /// In state `from` it may send `label` to `peer`, and enter `to`.
@@ -95,6 +105,22 @@ impl Automaton {
         self
     }
 
+    /// Marks a state that the process must never be in, such as `crashed`.
+    pub fn bad(mut self, state: &str) -> Self {
+        self.bad.push(state.into());
+        self
+    }
+
+    /// For each state, whether it is among these.
+    fn marks(&self, names: &[Name]) -> Result<Vec<bool>, UnknownName> {
+        let mut marks = vec![false; self.states.names.len()];
+        for name in names {
+            marks[self.states.get(name).ok_or_else(|| UnknownName::state(name, &self.name, &self.states.names))?] =
+                true;
+        }
+        Ok(marks)
+    }
+
     fn freeze(mut self, processes: &Interner, labels: &mut Interner) -> Result<Process, BuildError> {
         let unknown = |name: UnknownName| BuildError::Unknown { process: self.name.clone(), name };
         let find_peer = |peer: &Name| {
@@ -103,14 +129,8 @@ impl Automaton {
         };
         let peers: Vec<ProcessId> = self.peers.names.iter().map(find_peer).collect::<Result<_, _>>()?;
         let labels: Vec<LabelId> = self.labels.names.iter().map(|label| LabelId::new(labels.intern(label))).collect();
-        let mut accepting = vec![false; self.states.names.len()];
-        for name in &self.accepting {
-            let state = self
-                .states
-                .get(name)
-                .ok_or_else(|| unknown(UnknownName::state(name, &self.name, &self.states.names)))?;
-            accepting[state] = true;
-        }
+        let accepting = self.marks(&self.accepting).map_err(unknown)?;
+        let bad = self.marks(&self.bad).map_err(unknown)?;
         for transition in &mut self.transitions {
             transition.effect = transition.effect.map(|peer| peers[peer.index()], |label| labels[label.index()]);
         }
@@ -118,7 +138,14 @@ impl Automaton {
         self.transitions.dedup();
         let starts =
             (0..=accepting.len()).map(|state| self.transitions.partition_point(|t| t.from.index() < state)).collect();
-        Ok(Process { name: self.name, states: self.states.names, accepting, transitions: self.transitions, starts })
+        Ok(Process {
+            name: self.name,
+            states: self.states.names,
+            accepting,
+            bad,
+            transitions: self.transitions,
+            starts,
+        })
     }
 }
 
@@ -182,6 +209,7 @@ impl System {
         let mut automaton = Automaton::new(process.name(), name(process.initial()));
         automaton = process.states().map(name).fold(automaton, |automaton, state| automaton.state(state));
         automaton.accepting.extend(process.states().filter(|&state| process.is_accepting(state)).map(name).cloned());
+        automaton.bad.extend(process.states().filter(|&state| process.is_bad(state)).map(name).cloned());
         let transitions = process.transitions().iter().copied().flat_map(edit);
         transitions.fold(automaton, |automaton, t| automaton.transition(name(t.from), self.named(t.effect), name(t.to)))
     }

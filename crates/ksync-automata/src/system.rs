@@ -31,6 +31,7 @@ pub struct Process {
     pub(crate) name: Name,
     pub(crate) states: Vec<Name>,
     pub(crate) accepting: Vec<bool>,
+    pub(crate) bad: Vec<bool>,
     /// Sorted, without repeats.
     pub(crate) transitions: Vec<Transition>,
     /// Where the transitions of each state start, and where the last ones end.
@@ -64,6 +65,11 @@ impl System {
         let mut system = self.clone();
         Arc::make_mut(&mut system.processes)[process.index()].accepting[state.index()] = true;
         Ok(system)
+    }
+
+    /// Whether some state of some process is marked bad.
+    pub fn has_bad_states(&self) -> bool {
+        self.processes.iter().any(|process| process.bad.contains(&true))
     }
 
     /// The processes, in the order in which they were added.
@@ -104,7 +110,7 @@ impl System {
     /// What a process is, with no trace of how its states and labels are numbered.
     fn canonical<'a>(&'a self, process: &'a Process) -> impl Eq + 'a {
         let state = |id: StateId| process.state_name(id);
-        let states: BTreeSet<_> = process.states.iter().zip(&process.accepting).collect();
+        let states: BTreeSet<_> = process.states.iter().zip(&process.accepting).zip(&process.bad).collect();
         let edges: BTreeSet<_> =
             process.transitions.iter().map(|t| (state(t.from), self.named(t.effect), state(t.to))).collect();
         (&process.name, state(process.initial()), states, edges)
@@ -156,6 +162,11 @@ impl Process {
         self.accepting[state.index()]
     }
 
+    /// Whether the state is marked as one that the process must never be in.
+    pub fn is_bad(&self, state: StateId) -> bool {
+        self.bad[state.index()]
+    }
+
     /// Whether the state is accepting or has no transition.
     pub fn is_final(&self, state: StateId) -> bool {
         self.is_accepting(state) || self.outgoing(state).is_empty()
@@ -187,6 +198,10 @@ impl fmt::Debug for System {
                 .states()
                 .filter(|&id| process.is_accepting(id))
                 .try_for_each(|id| write!(f, ", accepts in {}", state(id)))?;
+            process
+                .states()
+                .filter(|&id| process.is_bad(id))
+                .try_for_each(|id| write!(f, ", is bad in {}", state(id)))?;
             writeln!(f)?;
             for transition in &process.transitions {
                 writeln!(

@@ -15,6 +15,9 @@ fn each_error_names_its_place_and_cause() {
         (".outputs\n.state graph\nq0 0 ! a q1\n.end".into(), "1:1", "no `.marking`"),
         (".outputs\n.state graph\nq0 0 ! a q1\n.marking q0".into(), "4:12", "`.end`"),
         ("Client: Sever!a; end\nServer: end".into(), "1:9", "did you mean `Server`?"),
+        (".outputs\n.state graph\ns1 0 ! a s2\n.marking s1\n.bad s3\n.end".into(), "5:6", "no state of 0 named `s3`"),
+        (".outputs\n.state graph\ns1 0 ! a s2\n.marking s1\n.bad\n.end".into(), "5:1", "followed by its states"),
+        ("digraph A { a [bad=ture] }".into(), "1:20", "`true` or `false`"),
         ("A: end\nA: end".into(), "2:1", "`A` is defined twice"),
         ("A: rec loop . A!a; lopo".into(), "1:20", "did you mean `loop`?"),
         ("A: /* end".into(), "1:4", "never closed"),
@@ -37,7 +40,7 @@ fn each_error_names_its_place_and_cause() {
             "3:83",
             "channels 0 and 1 both run from p to q",
         ),
-        ("{\"version\": 2, \"semantics\": \"p2p\", \"processes\": []}".into(), "1:", "version 2"),
+        ("{\"version\": 3, \"semantics\": \"p2p\", \"processes\": []}".into(), "1:", "version 3"),
     ];
     for (text, place, cause) in cases {
         let error = read(&[("f", &text)]).unwrap_err().to_string();

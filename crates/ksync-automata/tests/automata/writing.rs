@@ -91,7 +91,7 @@ proptest! {
         let system = System::builder()
             .semantics(ksync_automata::msc::Semantics::P2p)
             .process(Automaton::new(&p, &a).send(&a, &q, &m, &b).internal(&b, &a).accepting(&b))
-            .process(Automaton::new(&q, &b).receive(&b, &p, &m, &a).receive(&b, &p, &n, &b))
+            .process(Automaton::new(&q, &b).receive(&b, &p, &m, &a).receive(&b, &p, &n, &b).bad(&a))
             .build()
             .unwrap();
         check_round_trips(&system)?;
@@ -139,4 +139,31 @@ fn internal_steps_survive_a_format_without_field_names() {
     assert_eq!(Execution::follow(&system, &records), Ok(execution));
     records[0].to = None;
     assert_eq!(postcard::from_bytes(&postcard::to_allocvec(&records).unwrap()), Ok(records));
+}
+
+#[test]
+fn bad_states_are_kept_by_every_format_that_has_them() {
+    let plain = ".outputs p\n.state graph\n0 p ! m 1\n1 p ? m 2\n.marking 0\n.end";
+    let marked = system(&plain.replace(".end", ".bad 2\n.end"));
+    assert!(marked.has_bad_states() && marked != system(plain));
+    for output in [Output::Fsa, Output::Json, Output::Dot] {
+        assert_eq!(output.write(&marked).text.parse(), Ok(marked.clone()));
+    }
+    assert_eq!(postcard::from_bytes(&postcard::to_allocvec(&marked).unwrap()), Ok(marked.clone()));
+
+    let scm = crate::support::read(&[("f", &Output::Scm.write(&marked).text)]).unwrap();
+    assert_eq!(scm.bad_states.len(), 1);
+    assert!(Output::Promela(NonZeroUsize::MIN).write(&marked).text.contains("assert(false)"));
+
+    let [old, new] = [system(plain), marked].map(|system| Output::Json.write(&system).text);
+    assert!(old.contains("\"version\": 1") && !old.contains("bad") && new.contains("\"version\": 2"));
+}
+
+/// These texts must never change: they are what users have stored.
+#[test]
+fn stored_versions_open() {
+    let second = r#"{"version": 2, "semantics": "p2p", "processes": [{"name": "p", "initial": "a", "bad": ["a"]}]}"#;
+    assert!(system(second).has_bad_states());
+    let first_in_postcard = b"\x01\x01\x01\x01p\x01a\x01\x01a\x01\x01a\x00";
+    assert_eq!(postcard::from_bytes(first_in_postcard), Ok(system(".outputs p\n.marking a\n.accepting a\n.end")));
 }

@@ -13,7 +13,7 @@ use super::machine::{Machine, Naming};
 use crate::format::{Cause, ReadError, Source};
 use crate::{Automaton, Effect, UnknownName};
 
-const DIRECTIVES: [&str; 5] = [".outputs", ".state", ".marking", ".accepting", ".end"];
+const DIRECTIVES: [&str; 6] = [".outputs", ".state", ".marking", ".accepting", ".bad", ".end"];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Layout {
@@ -30,6 +30,7 @@ struct Block<'a> {
     edges: Vec<Edge<'a>>,
     initial: Option<Word<'a>>,
     accepting: Vec<Word<'a>>,
+    bad: Vec<Word<'a>>,
     /// The words that a comment follows with no blank between.
     cut_words: Vec<Word<'a>>,
 }
@@ -80,6 +81,14 @@ fn add<'a>(source: &'a Source, block: Block<'a>, linker: &mut Linker<'a>) -> Res
     for state in block.accepting {
         machine.automaton = machine.automaton.state(state.text).accepting(state.text);
     }
+    for state in block.bad {
+        // A slip here would rule out a state that does not exist, and so always hold.
+        if machine.automaton.states.get(state.text).is_none() {
+            let unknown = UnknownName::state(state.text, &name, &machine.automaton.states.names);
+            return Err(source.error(state.offset, Cause::Unknown(unknown)));
+        }
+        machine.automaton = machine.automaton.bad(state.text);
+    }
     linker.add(machine)
 }
 
@@ -117,6 +126,13 @@ impl<'a> Parser<'a> {
             } else if self.cursor.eat_keyword(".accepting")? {
                 while self.line_goes_on() {
                     block.accepting.push(self.name("an accepting state")?);
+                }
+            } else if self.cursor.eat_keyword(".bad")? {
+                if !self.line_goes_on() {
+                    return Err(self.cursor.syntax(offset, "`.bad` is followed by its states, on the same line"));
+                }
+                while self.line_goes_on() {
+                    block.bad.push(self.name("a bad state")?);
                 }
             } else if self.at_directive() || self.cursor.is_done() {
                 return Err(self.cursor.expected("a transition, `.marking` or `.end`"));

@@ -15,7 +15,9 @@ pub(super) fn read<'a>(source: &'a Source, linker: &mut Linker<'a>) -> Result<()
     for automaton in automata {
         // serde keeps no positions, so a name at fault is looked up in the text again.
         offset = find_value(source, offset + 1, "name", &automaton.name).unwrap_or(offset);
-        if let Some(state) = automaton.accepting.iter().find(|state| automaton.states.get(state).is_none()) {
+        if let Some(state) =
+            automaton.accepting.iter().chain(&automaton.bad).find(|state| automaton.states.get(state).is_none())
+        {
             let unknown = UnknownName::state(state, &automaton.name, &automaton.states.names);
             return Err(
                 source.error(find_string(source, offset, state).next().unwrap_or(offset), Cause::Unknown(unknown))

@@ -41,6 +41,8 @@ struct Report {
     deadlock: Option<Property>,
     orphan: Option<Property>,
     unspecified: Option<Property>,
+    progress: Option<Property>,
+    delivery: Option<Property>,
     bad_states: Option<Property>,
     reach: Option<Property>,
 }
@@ -108,6 +110,8 @@ impl Trace {
             ("deadlock", report.deadlock),
             ("orphan", report.orphan),
             ("unspecified", report.unspecified),
+            ("progress", report.progress),
+            ("delivery", report.delivery),
             ("bad_states", report.bad_states),
             ("reach", report.reach),
         ];

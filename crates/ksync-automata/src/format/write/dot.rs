@@ -30,7 +30,8 @@ pub(super) fn write(system: &System, out: &mut Written) {
         for state in process.states() {
             let shape = if process.is_accepting(state) { " [shape=doublecircle]" } else { "" };
             let style = if state == process.initial() { " [style=bold]" } else { "" };
-            out.line(format_args!("  {}{shape}{style};", states[state.index()]));
+            let bad = if process.is_bad(state) { " [bad=true, color=red]" } else { "" };
+            out.line(format_args!("  {}{shape}{style}{bad};", states[state.index()]));
         }
         for transition in process.transitions() {
             let label = match transition.effect {

@@ -57,10 +57,12 @@ pub(super) fn write(system: &System, out: &mut Written) {
             }
         }
         out.line(format_args!(".marking {}", states[process.initial().index()]));
-        let accepting = process.states().filter(|&state| process.is_accepting(state) && written[state.index()]);
-        let accepting: Vec<&str> = accepting.map(|state| &*states[state.index()]).collect();
-        if !accepting.is_empty() {
-            out.line(format_args!(".accepting {}", accepting.join(" ")));
+        for (directive, marks) in [(".accepting", &process.accepting), (".bad", &process.bad)] {
+            let marked = (0..states.len()).filter(|&state| marks[state] && written[state]);
+            let marked: Vec<&str> = marked.map(|state| &*states[state]).collect();
+            if !marked.is_empty() {
+                out.line(format_args!("{directive} {}", marked.join(" ")));
+            }
         }
         out.line(format_args!(".end"));
     }

@@ -40,6 +40,8 @@ pub(super) fn obstacle(system: &System) -> Option<&'static str> {
         Some("internal steps")
     } else if any(|process| process.accepting.contains(&true)) {
         Some("accepting states")
+    } else if system.has_bad_states() {
+        Some("bad states")
     } else if any(|process| process.outgoing(process.initial()).is_empty()) {
         Some("a machine without a transition")
     } else if any(|process| !process.states.iter().all(|state| is_word(state)))
@@ -57,6 +59,7 @@ pub(super) fn write(system: &System, out: &mut Written) {
         system.processes.iter().any(|process| process.accepting.contains(&true)),
         "KMC has no accepting states, so waiting in one will count as a fault",
     );
+    out.lose_if(system.has_bad_states(), "KMC has no bad states, so their marks are left out");
 
     let labels = respell_with(system.labels.iter(), is_label, as_word, "", out);
     for process in system.processes() {

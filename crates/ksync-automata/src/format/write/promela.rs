@@ -63,11 +63,9 @@ impl<'a> Network<'a> {
         let mut claims = BTreeSet::new();
         let mut body = Written::default();
         for from in process.states() {
-            body.line(format_args!(
-                "{}:\n  {}",
-                state(from),
-                if process.outgoing(from).is_empty() { "false;" } else { "if" }
-            ));
+            let check = if process.is_bad(from) { "assert(false); " } else { "" };
+            let opening = if process.outgoing(from).is_empty() { "false;" } else { "if" };
+            body.line(format_args!("{}:\n  {check}{opening}", state(from)));
             for transition in process.outgoing(from) {
                 let action = match transition.effect {
                     Effect::Send(peer, label) => {

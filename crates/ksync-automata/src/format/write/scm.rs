@@ -50,6 +50,7 @@ pub(super) fn write(system: &System, out: &mut Written) {
     for name in messages.values().collect::<BTreeSet<_>>() {
         out.line(format_args!("real {name} ;"));
     }
+    let mut bad_groups = Vec::new();
     for (id, name) in system.processes().zip(&names) {
         let process = system.process(id);
         let keeps_names = process.states.iter().all(is_number);
@@ -67,6 +68,14 @@ pub(super) fn write(system: &System, out: &mut Written) {
                 out.line(format_args!("to {} : when true {};", number(transition.to), action.unwrap_or_default()));
             }
         }
+        let bad: String = process
+            .states()
+            .filter(|&state| process.is_bad(state))
+            .map(|state| format!(" in {} : true", number(state)))
+            .collect();
+        if !bad.is_empty() {
+            bad_groups.push(format!("(automaton {name} :{bad})"));
+        }
         let spare = process.states().filter_map(|state| number(state).parse::<u64>().ok()).max().unwrap_or(0) + 1;
         for ((queue, envelope), spare) in unread.range((id, None)..).take_while(|(queue, _)| queue.0 == id).zip(spare..)
         {
@@ -75,6 +84,10 @@ pub(super) fn write(system: &System, out: &mut Written) {
                 channels[queue], messages[envelope]
             ));
         }
+    }
+    if !bad_groups.is_empty() {
+        out.losses.push("the marks of bad states are written as `bad_states`, beside the system".into());
+        out.line(format_args!("\nbad_states :\n{}", bad_groups.join("\n")));
     }
 }
 

@@ -107,6 +107,9 @@ impl<'a> GraphReader<'a, '_> {
             if self.graph.node(*state).attributes.text("shape") == "doublecircle" {
                 automaton = automaton.accepting(&names[state]);
             }
+            if self.is_bad(*state)? {
+                automaton = automaton.bad(&names[state]);
+            }
         }
 
         let mut machine = Machine::new(self.source, offset, automaton);
@@ -119,6 +122,15 @@ impl<'a> GraphReader<'a, '_> {
             machine = machine.transition(&names[&edge.from], effect, &names[&edge.to], edge.offset);
         }
         self.linker.add(machine)
+    }
+
+    fn is_bad(&self, state: NodeId) -> Result<bool, ReadError> {
+        let Some(value) = self.graph.node(state).attributes.get("bad") else { return Ok(false) };
+        match &*value.text.to_ascii_lowercase() {
+            "true" | "yes" | "1" => Ok(true),
+            "false" | "no" | "0" => Ok(false),
+            _ => Err(self.error(value.offset, "`bad` is `true` or `false`")),
+        }
     }
 
     /// The role that acts in the labels that name one. They must agree.

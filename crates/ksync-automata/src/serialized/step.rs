@@ -1,42 +1,14 @@
-//! The serialised forms of systems and steps. `docs/formats.md` specifies them; a change needs a new version.
+//! Transitions and records.
 
-use ksync_msc::{Kind, Name, Semantics};
+use ksync_msc::{Kind, Name};
 use serde::ser::SerializeStruct;
 use serde::{Deserialize, Serialize, Serializer};
 
-use crate::{Automaton, BuildError, Effect, Process, Record, System};
-
-const VERSION: u32 = 1;
-
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields, rename = "System")]
-pub(crate) struct StoredSystem {
-    version: Version,
-    #[serde(default)]
-    pub(crate) semantics: Semantics,
-    pub(crate) processes: Vec<StoredProcess>,
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(try_from = "u32")]
-struct Version(u32);
-
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields, rename = "Process")]
-pub(crate) struct StoredProcess {
-    name: Name,
-    initial: Name,
-    #[serde(default)]
-    states: Vec<Name>,
-    #[serde(default)]
-    accepting: Vec<Name>,
-    #[serde(default)]
-    transitions: Vec<Edge>,
-}
+use crate::{Effect, Record};
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(into = "StoredEdge", try_from = "StoredEdge")]
-struct Edge(Name, Effect<Name, Name>, Name);
+pub(super) struct Edge(pub(super) Name, pub(super) Effect<Name, Name>, pub(super) Name);
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, rename = "Transition")]
@@ -132,18 +104,6 @@ fn join(kind: StoredKind, peer: Option<Name>, label: Option<Name>) -> Result<Eff
     }
 }
 
-impl TryFrom<u32> for Version {
-    type Error = String;
-
-    fn try_from(version: u32) -> Result<Self, String> {
-        if version == VERSION {
-            Ok(Self(version))
-        } else {
-            Err(format!("this ksync reads version {VERSION}, not version {version}"))
-        }
-    }
-}
-
 impl From<Edge> for StoredEdge {
     fn from(Edge(from, effect, to): Edge) -> Self {
         let (kind, peer, message) = split(effect);
@@ -171,49 +131,5 @@ impl TryFrom<StoredRecord> for Record {
 
     fn try_from(StoredRecord { process, kind, peer, message, to }: StoredRecord) -> Result<Self, Self::Error> {
         Ok(Self { process, effect: join(kind, peer, message)?, to })
-    }
-}
-
-impl From<System> for StoredSystem {
-    fn from(system: System) -> Self {
-        let store = |process: &Process| {
-            let name = |state| process.state_name(state).clone();
-            StoredProcess {
-                name: process.name.clone(),
-                initial: name(process.initial()),
-                states: process.states.clone(),
-                accepting: process.states().filter(|&state| process.is_accepting(state)).map(name).collect(),
-                transitions: process
-                    .transitions
-                    .iter()
-                    .map(|t| Edge(name(t.from), system.named(t.effect), name(t.to)))
-                    .collect(),
-            }
-        };
-        Self {
-            version: Version(VERSION),
-            semantics: system.semantics,
-            processes: system.processes.iter().map(store).collect(),
-        }
-    }
-}
-
-impl From<StoredProcess> for Automaton {
-    fn from(stored: StoredProcess) -> Self {
-        let mut automaton = Self::new(&stored.name, &stored.initial);
-        automaton = stored.states.iter().fold(automaton, |automaton, state| automaton.state(state));
-        automaton = stored.accepting.iter().fold(automaton, |automaton, state| automaton.accepting(state));
-        stored
-            .transitions
-            .into_iter()
-            .fold(automaton, |automaton, Edge(from, effect, to)| automaton.transition(&from, effect, &to))
-    }
-}
-
-impl TryFrom<StoredSystem> for System {
-    type Error = BuildError;
-
-    fn try_from(stored: StoredSystem) -> Result<Self, BuildError> {
-        Self::builder().semantics(stored.semantics).processes(stored.processes.into_iter().map(Automaton::from)).build()
     }
 }

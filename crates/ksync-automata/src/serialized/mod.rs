@@ -1,0 +1,7 @@
+//! The serialised forms of systems and steps. `docs/formats.md` specifies them; a change needs a new version.
+
+mod step;
+mod system;
+
+pub(crate) use self::step::StoredRecord;
+pub(crate) use self::system::StoredSystem;
