@@ -1,16 +1,18 @@
 //! Charts as pictures. Whatever the names contain, they stay text in every format.
 
+mod abbreviations;
 mod dot;
 mod rows;
 mod script;
 mod svg;
 mod terminal;
 
+use std::collections::BTreeMap;
 use std::fmt;
 
-use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+use unicode_width::UnicodeWidthStr;
 
-use crate::{Chart, EventId, MessageId, Printable};
+use crate::{Chart, EventId, MessageId, ProcessId};
 
 /// A chart to draw, with the parts that deserve attention. `Display` draws it for a terminal.
 ///
@@ -31,14 +33,27 @@ pub struct Diagram {
     highlighted: Vec<bool>,
     /// By event.
     repeated: Vec<bool>,
+    /// By the event that they come before; `None` is the end.
+    notes: BTreeMap<Option<EventId>, Vec<Note>>,
     caption: Option<String>,
+}
+
+/// A remark on a lifeline.
+#[derive(Clone, Debug)]
+struct Note {
+    process: ProcessId,
+    /// What stands on the lifeline, such as the name of a state.
+    tag: String,
+    /// What the process does, as the rest of a sentence that starts with its name.
+    text: String,
+    is_highlighted: bool,
 }
 
 impl Diagram {
     /// A plain drawing of the chart.
     pub fn new(chart: Chart) -> Self {
         let (highlighted, repeated) = (vec![false; chart.messages().len()], vec![false; chart.events().len()]);
-        Self { chart, highlighted, repeated, caption: None }
+        Self { chart, highlighted, repeated, notes: BTreeMap::new(), caption: None }
     }
 
     /// Makes these messages of the chart stand out.
@@ -50,6 +65,24 @@ impl Diagram {
     /// Marks these events of the chart as one turn of a loop.
     pub fn repeat(mut self, events: impl IntoIterator<Item = EventId>) -> Self {
         events.into_iter().for_each(|event| self.repeated[event.index()] = true);
+        self
+    }
+
+    /// Shows that a process moves between two states without a message: before this event of its own, or else after its
+    /// last one.
+    pub fn internal_step(self, process: ProcessId, before: Option<EventId>, from: &str, to: &str) -> Self {
+        let text = format!("steps from {from} to {to}");
+        self.note(before, Note { process, tag: to.into(), text, is_highlighted: false })
+    }
+
+    /// Shows, so that it stands out, the state that a process ends in.
+    pub fn end_state(self, process: ProcessId, state: &str) -> Self {
+        self.note(None, Note { process, tag: state.into(), text: format!("is in state {state}"), is_highlighted: true })
+    }
+
+    fn note(mut self, before: Option<EventId>, note: Note) -> Self {
+        assert!(note.process.index() < self.chart.processes().len(), "the process is not of this chart");
+        self.notes.entry(before).or_default().push(note);
         self
     }
 
@@ -90,20 +123,6 @@ fn render(write: impl FnOnce(&mut String) -> fmt::Result) -> String {
     // Writing to a string cannot fail.
     let _ = write(&mut text);
     text
-}
-
-/// Printable text, cut to at most `width` columns.
-fn clip(text: &str, width: usize) -> String {
-    let text = Printable(text).to_string();
-    if text.width() <= width {
-        return text;
-    }
-    let mut used = 0;
-    let fits = |c: &char| {
-        used += c.width().unwrap_or(0);
-        used < width
-    };
-    text.chars().take_while(fits).chain(['…']).collect()
 }
 
 /// Breaks text at blanks into lines of about `width` columns.

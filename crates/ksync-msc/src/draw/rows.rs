@@ -1,6 +1,6 @@
 //! Laying a chart's events out from top to bottom.
 
-use super::Diagram;
+use super::{Diagram, Note};
 use crate::{Chart, EventId, Kind, MessageId};
 
 /// What a row shows of its message.
@@ -78,6 +78,20 @@ pub(super) fn bands(chart: &Chart) -> Vec<Band> {
 impl Diagram {
     pub(super) fn is_highlighted(&self, row: Row) -> bool {
         self.highlighted[row.message.index()]
+    }
+
+    /// The notes that come before an event of this row.
+    pub(super) fn notes_before(&self, row: Row) -> impl Iterator<Item = &Note> {
+        let receive = self.chart.message(row.message).receive.filter(|_| row.part == Part::Whole);
+        [row.event].into_iter().chain(receive).filter_map(|event| self.notes.get(&Some(event))).flatten()
+    }
+
+    pub(super) fn final_notes(&self) -> impl Iterator<Item = &Note> {
+        self.notes.get(&None).into_iter().flatten()
+    }
+
+    pub(super) fn all_notes(&self) -> impl Iterator<Item = &Note> {
+        self.notes.values().flatten()
     }
 
     pub(super) fn is_repeated(&self, row: Row) -> bool {

@@ -6,7 +6,7 @@
 use std::fmt::{self, Write};
 
 use super::rows::{Part, Row, bands};
-use super::{Diagram, wrap};
+use super::{Diagram, Note, wrap};
 use crate::Printable;
 
 const CAPTION_WIDTH: usize = 60;
@@ -28,6 +28,10 @@ fn text(diagram: &Diagram, row: Row) -> String {
     if diagram.is_repeated(row) { text + " (loop)" } else { text }
 }
 
+fn note_text(note: &Note) -> String {
+    format!("{}{}", if note.is_highlighted { "★ " } else { "" }, note.text)
+}
+
 fn ends(diagram: &Diagram, row: Row) -> (usize, usize) {
     let message = diagram.chart.message(row.message);
     (message.sender.index(), message.receiver.index())
@@ -36,6 +40,9 @@ fn ends(diagram: &Diagram, row: Row) -> (usize, usize) {
 pub(super) fn mermaid(diagram: &Diagram, out: &mut String) -> fmt::Result {
     let escape = |text: &str| escape(text, |code| format!("#{code};"));
     let chart = &diagram.chart;
+    let note = |out: &mut String, note: &Note| {
+        writeln!(out, "    Note over p{}: {}", note.process.index(), escape(&note_text(note)))
+    };
     writeln!(out, "sequenceDiagram")?;
     for process in chart.processes() {
         writeln!(out, "  participant p{} as {}", process.index(), escape(chart.name(process)))?;
@@ -43,6 +50,7 @@ pub(super) fn mermaid(diagram: &Diagram, out: &mut String) -> fmt::Result {
     for (band, shade) in bands(chart).iter().zip(["226, 236, 246", "244, 247, 250"].into_iter().cycle()) {
         writeln!(out, "  rect rgb({})", if band.is_tangled { "253, 230, 230" } else { shade })?;
         for &row in &band.rows {
+            diagram.notes_before(row).try_for_each(|next| note(out, next))?;
             let (from, to) = ends(diagram, row);
             let text =
                 escape(&format!("{}{}", if diagram.is_highlighted(row) { "★ " } else { "" }, text(diagram, row)));
@@ -54,6 +62,7 @@ pub(super) fn mermaid(diagram: &Diagram, out: &mut String) -> fmt::Result {
         }
         writeln!(out, "  end")?;
     }
+    diagram.final_notes().try_for_each(|next| note(out, next))?;
     if let (Some(caption), Some(last)) = (&diagram.caption, chart.processes().last()) {
         let lines: Vec<String> = wrap(caption, CAPTION_WIDTH).iter().map(|line| escape(line)).collect();
         let span = if last.index() == 0 { String::new() } else { format!(",p{}", last.index()) };
@@ -65,6 +74,9 @@ pub(super) fn mermaid(diagram: &Diagram, out: &mut String) -> fmt::Result {
 pub(super) fn plantuml(diagram: &Diagram, out: &mut String) -> fmt::Result {
     let escape = |text: &str| escape(text, |code| format!("<U+{code:04X}>"));
     let chart = &diagram.chart;
+    let note = |out: &mut String, note: &Note| {
+        writeln!(out, "  hnote over p{} : {}", note.process.index(), escape(&note_text(note)))
+    };
     writeln!(out, "@startuml\nhide footbox")?;
     for process in chart.processes() {
         writeln!(out, "participant \"{}\" as p{}", escape(chart.name(process)), process.index())?;
@@ -72,6 +84,7 @@ pub(super) fn plantuml(diagram: &Diagram, out: &mut String) -> fmt::Result {
     for band in bands(chart) {
         writeln!(out, "group {}", band.title())?;
         for &row in &band.rows {
+            diagram.notes_before(row).try_for_each(|next| note(out, next))?;
             let ((from, to), text) = (ends(diagram, row), escape(&text(diagram, row)));
             let colour = if diagram.is_highlighted(row) { "[#C62828]" } else { "[#1F2933]" };
             match row.part {
@@ -82,6 +95,7 @@ pub(super) fn plantuml(diagram: &Diagram, out: &mut String) -> fmt::Result {
         }
         writeln!(out, "end")?;
     }
+    diagram.final_notes().try_for_each(|next| note(out, next))?;
     if let Some(caption) = &diagram.caption {
         let lines: Vec<String> = wrap(caption, CAPTION_WIDTH).iter().map(|line| escape(line)).collect();
         writeln!(out, "caption {}", lines.join("\\n"))?;

@@ -2,10 +2,9 @@
 
 use std::fmt::{self, Write};
 
-use unicode_width::UnicodeWidthStr;
-
+use super::abbreviations::Abbreviations;
 use super::rows::{Part, Row, bands};
-use super::{Diagram, clip, wrap};
+use super::{Diagram, Note, wrap};
 use crate::{Markup, ProcessId};
 
 const ROW: usize = 30;
@@ -22,6 +21,7 @@ const ALARM: &str = "#c62828";
 
 struct Canvas<'a> {
     diagram: &'a Diagram,
+    names: Abbreviations<'a>,
     /// The distance between lifelines.
     spacing: usize,
     /// The height of each event.
@@ -31,18 +31,28 @@ struct Canvas<'a> {
 pub(super) fn write(diagram: &Diagram, out: &mut String) -> fmt::Result {
     let chart = &diagram.chart;
     let bands = bands(chart);
-    let names =
-        chart.processes().map(|process| chart.name(process)).chain(chart.messages().map(|id| &chart.message(id).label));
-    let spacing = (names.map(|name| clip(name, LONGEST_NAME).width()).fold(8, usize::max) + 6) * GLYPH;
+    let names = chart.processes().map(|process| &**chart.name(process));
+    let labels = chart.messages().map(|id| &*chart.message(id).label);
+    let names = Abbreviations::new(names.chain(labels).chain(diagram.all_notes().map(|note| &*note.tag)), LONGEST_NAME);
+    let spacing = (names.widest().max(8) + 6) * GLYPH;
+    let mut canvas = Canvas { diagram, names, spacing, heights: vec![0; chart.events().len()] };
+
     let rows: Vec<Row> = bands.iter().flat_map(|band| band.rows.iter().copied()).collect();
-    let mut canvas = Canvas { diagram, spacing, heights: vec![0; chart.events().len()] };
-    for (at, row) in rows.iter().enumerate() {
+    let mut heights = (HEADER + 20..).step_by(ROW);
+    let mut notes: Vec<(&Note, usize)> = Vec::new();
+    for &row in &rows {
+        notes.extend(diagram.notes_before(row).zip(&mut heights));
         let receive = chart.message(row.message).receive.filter(|_| row.part == Part::Whole);
-        receive.into_iter().chain([row.event]).for_each(|event| canvas.heights[event.index()] = HEADER + at * ROW + 20);
+        let height = heights.next().unwrap_or(0);
+        for event in receive.into_iter().chain([row.event]) {
+            canvas.heights[event.index()] = height;
+        }
     }
+    notes.extend(diagram.final_notes().zip(heights));
+
     let width = (2 * MARGIN + chart.processes().len() * spacing + spacing / 2 + TITLES).max(480);
     let caption = diagram.caption.iter().flat_map(|caption| wrap(caption, (width - 2 * MARGIN) / GLYPH));
-    let (caption, bottom): (Vec<String>, _) = (caption.collect(), HEADER + rows.len() * ROW + 8);
+    let (caption, bottom): (Vec<String>, _) = (caption.collect(), HEADER + (rows.len() + notes.len()) * ROW + 8);
     let height = bottom + caption.len() * 18 + MARGIN;
 
     write!(
@@ -53,7 +63,8 @@ pub(super) fn write(diagram: &Diagram, out: &mut String) -> fmt::Result {
     writeln!(out, r#"<title>Message sequence chart</title><rect width="100%" height="100%" fill="white"/>"#)?;
     let mut top = HEADER;
     for (band, shade) in bands.iter().zip(["#eef3f8", "#f9fbfc"].into_iter().cycle()) {
-        let (shade, height) = (if band.is_tangled { "#fdecec" } else { shade }, band.rows.len() * ROW);
+        let shade = if band.is_tangled { "#fdecec" } else { shade };
+        let height = ROW * band.rows.iter().map(|&row| 1 + diagram.notes_before(row).count()).sum::<usize>();
         writeln!(out, r#"<rect y="{top}" width="{width}" height="{height}" fill="{shade}"/>"#)?;
         let (x, y) = (width - 8, top + 19);
         writeln!(
@@ -66,18 +77,31 @@ pub(super) fn write(diagram: &Diagram, out: &mut String) -> fmt::Result {
     chart.processes().try_for_each(|process| canvas.lifeline(process, bottom, out))?;
     rows.iter().try_for_each(|&row| canvas.arrow(row, out))?;
     rows.iter().try_for_each(|&row| canvas.label(row, out))?;
+    notes.iter().try_for_each(|&(note, y)| canvas.note(note, y, out))?;
     for (line, y) in caption.iter().zip((bottom + 18..).step_by(18)) {
         writeln!(out, r#"<text x="{MARGIN}" y="{y}">{}</text>"#, Markup(line))?;
     }
     writeln!(out, "</svg>")
 }
 
-/// A name, cut short if need be and then whole in a tooltip.
-fn name(text: &str) -> String {
-    format!("<title>{}</title>{}", Markup(text), Markup(&clip(text, LONGEST_NAME)))
-}
-
 impl Canvas<'_> {
+    /// A name, cut short if need be and then whole in a tooltip.
+    fn name(&self, text: &str) -> String {
+        format!("<title>{}</title>{}", Markup(text), Markup(self.names.get(text)))
+    }
+
+    fn note(&self, note: &Note, y: usize, out: &mut String) -> fmt::Result {
+        let (x, width) = (self.x(note.process), self.spacing - 2 * GLYPH);
+        let (colour, dashes, arrow) = if note.is_highlighted { (ALARM, "none", "") } else { (FAINT, "3 2", "→ ") };
+        write!(out, r#"<rect x="{}" y="{}" width="{width}" height="22" rx="11" fill="white""#, x - width / 2, y - 15)?;
+        writeln!(out, r#" stroke="{colour}" stroke-dasharray="{dashes}"/>"#)?;
+        writeln!(
+            out,
+            r#"<text x="{x}" y="{y}" text-anchor="middle" fill="{colour}">{arrow}{}</text>"#,
+            self.name(&note.tag)
+        )
+    }
+
     fn x(&self, process: ProcessId) -> usize {
         MARGIN + self.spacing / 2 + process.index() * self.spacing
     }
@@ -97,7 +121,7 @@ impl Canvas<'_> {
         writeln!(
             out,
             r#"<text x="{x}" y="31" text-anchor="middle" font-weight="bold">{}</text>"#,
-            name(self.diagram.chart.name(process))
+            self.name(self.diagram.chart.name(process))
         )
     }
 
@@ -134,6 +158,6 @@ impl Canvas<'_> {
         let x = self.x(message.sender);
         let (x, anchor) = if message.receiver < message.sender { (x - 10, "end") } else { (x + 10, "start") };
         write!(out, r#"<text x="{x}" y="{}" text-anchor="{anchor}" fill="{}""#, y - 6, self.colour(row))?;
-        writeln!(out, r#" stroke="white" stroke-width="3" paint-order="stroke">{}</text>"#, name(&message.label))
+        writeln!(out, r#" stroke="white" stroke-width="3" paint-order="stroke">{}</text>"#, self.name(&message.label))
     }
 }

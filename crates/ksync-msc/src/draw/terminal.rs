@@ -4,8 +4,9 @@ use std::fmt::{self, Write};
 
 use unicode_width::UnicodeWidthStr;
 
+use super::abbreviations::{Abbreviations, clip};
 use super::rows::{Part, Row, rows};
-use super::{Diagram, clip, wrap};
+use super::{Diagram, Note, wrap};
 use crate::{Printable, ProcessId};
 
 /// Longer charts lose the middle of their rows.
@@ -15,7 +16,9 @@ const MOST_LIFELINES: usize = 12;
 const LIFELINES_WIDTH: usize = 84;
 const CAPTION_WIDTH: usize = 96;
 
-struct Lifelines {
+struct Lifelines<'a> {
+    names: Abbreviations<'a>,
+    labels: Abbreviations<'a>,
     processes: Vec<ProcessId>,
     /// The columns between two lifelines.
     gap: usize,
@@ -28,13 +31,13 @@ pub(super) fn write(diagram: &Diagram, f: &mut fmt::Formatter<'_>) -> fmt::Resul
     rows.iter().zip(1..).for_each(|(row, number)| numbers[row.event.index()] = number);
     let digits = rows.len().to_string().len();
     let lifelines = Lifelines::new(diagram, &rows);
-    if rows.is_empty() {
+    if rows.is_empty() && diagram.notes.is_empty() {
         writeln!(f, "(no message is sent)")?;
     } else if let Some(lifelines) = &lifelines {
         let names = lifelines
             .processes
             .iter()
-            .map(|&process| pad(clip(chart.name(process), lifelines.gap), lifelines.gap + 1, ' '));
+            .map(|&process| pad(lifelines.names.get(chart.name(process)).to_owned(), lifelines.gap + 1, ' '));
         writeln!(f, "{:digits$}   {}", "", names.collect::<String>().trim_end())?;
     }
     let mut skipped = 0;
@@ -45,6 +48,9 @@ pub(super) fn write(diagram: &Diagram, f: &mut fmt::Formatter<'_>) -> fmt::Resul
         }
         if skipped > 0 {
             writeln!(f, "{:digits$}   ⋮ {} more", "", std::mem::take(&mut skipped))?;
+        }
+        for note in diagram.notes_before(row) {
+            write_note(diagram, note, lifelines.as_ref(), digits, f)?;
         }
         let mark = if diagram.is_highlighted(row) { '*' } else { ' ' };
         let picture = lifelines.as_ref().map(|lifelines| lifelines.draw(diagram, row)).unwrap_or_default();
@@ -58,8 +64,30 @@ pub(super) fn write(diagram: &Diagram, f: &mut fmt::Formatter<'_>) -> fmt::Resul
         }
         writeln!(f, "{}", if diagram.is_repeated(row) { " ↻ loop" } else { "" })?;
     }
+    for note in diagram.final_notes() {
+        write_note(diagram, note, lifelines.as_ref(), digits, f)?;
+    }
+
     let caption = diagram.caption.iter().flat_map(|caption| wrap(&Printable(caption).to_string(), CAPTION_WIDTH));
     diagram.caption.iter().map(|_| String::new()).chain(caption).try_for_each(|line| writeln!(f, "{line}"))
+}
+
+fn write_note(
+    diagram: &Diagram,
+    note: &Note,
+    lifelines: Option<&Lifelines<'_>>,
+    digits: usize,
+    f: &mut fmt::Formatter<'_>,
+) -> fmt::Result {
+    let mark = if note.is_highlighted { '*' } else { ' ' };
+    let picture = lifelines.map(|lifelines| lifelines.draw_note(note)).unwrap_or_default();
+    writeln!(
+        f,
+        "{:digits$} {mark} {picture}{} {}",
+        "",
+        Printable(diagram.chart.name(note.process)),
+        Printable(&note.text)
+    )
 }
 
 /// Which rows to show: the start, the end, the first that stand out, and one turn of a loop.
@@ -78,18 +106,50 @@ fn pad(mut text: String, width: usize, filler: char) -> String {
     text
 }
 
-impl Lifelines {
-    fn new(diagram: &Diagram, rows: &[Row]) -> Option<Self> {
+impl<'a> Lifelines<'a> {
+    fn new(diagram: &'a Diagram, rows: &[Row]) -> Option<Self> {
         let chart = &diagram.chart;
         let messages = || rows.iter().map(|row| chart.message(row.message));
         let mut processes: Vec<ProcessId> = messages().flat_map(|message| [message.sender, message.receiver]).collect();
+        processes.extend(diagram.all_notes().map(|note| note.process));
         processes.sort_unstable();
         processes.dedup();
         let names = processes.iter().map(|&process| chart.name(process).width());
-        let wanted = messages().map(|message| message.label.width() + 6).chain(names).max()?;
+        let wanted = messages()
+            .map(|message| message.label.width() + 6)
+            .chain(names)
+            .chain(diagram.all_notes().map(|note| note.tag.width() + 2))
+            .max()?;
         let gap =
             wanted.min(LIFELINES_WIDTH / processes.len() - usize::from(processes.len() <= MOST_LIFELINES)).clamp(6, 26);
-        (processes.len() <= MOST_LIFELINES).then_some(Self { processes, gap })
+
+        let names = Abbreviations::new(processes.iter().map(|&process| &**chart.name(process)), gap);
+        let labels = Abbreviations::new(messages().map(|message| &*message.label), gap - 4);
+        let gap = gap.max(names.widest()).max(labels.widest() + 4);
+        (processes.len() <= MOST_LIFELINES).then_some(Self { names, labels, processes, gap })
+    }
+
+    /// The lifelines, with a diamond for an internal step and a square for a state at the end.
+    fn draw_note(&self, note: &Note) -> String {
+        let mut picture = String::new();
+        for (at, &process) in self.processes.iter().enumerate() {
+            let is_last = at + 1 == self.processes.len();
+            let symbol = match (process == note.process, note.is_highlighted) {
+                (false, _) => '│',
+                (true, false) => '◇',
+                (true, true) => '■',
+            };
+            // The sentence follows the last lifeline at once, and names the state too.
+            let tag = Printable(&note.tag).to_string();
+            let tag = if process == note.process && !is_last {
+                format!(" {}", clip(&tag, self.gap - 2))
+            } else {
+                String::new()
+            };
+            picture.push(symbol);
+            picture += &pad(tag, if is_last { 2 } else { self.gap }, ' ');
+        }
+        picture + " "
     }
 
     /// The lifelines and the arrow of one row. An event is a dot; the arrow is solid if the message arrives here.
@@ -122,7 +182,7 @@ impl Lifelines {
                 let _ = write!(picture, "{stroke}{tip}{:1$}", "", if is_last { 0 } else { self.gap - 2 });
             } else if (left..right).contains(&column) {
                 let is_first = if from < to { column == from } else { column + 1 == from };
-                let label = if is_first { format!(" {} ", clip(&message.label, self.gap - 4)) } else { String::new() };
+                let label = if is_first { format!(" {} ", self.labels.get(&message.label)) } else { String::new() };
                 picture.push(if column == to { tip } else { stroke });
                 picture += &pad(label, self.gap - 2, stroke);
                 picture.push(if column + 1 == to { tip } else { stroke });

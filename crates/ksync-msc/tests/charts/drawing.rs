@@ -61,3 +61,15 @@ fn names_stay_text() {
         assert!(same(&dot.replace("\\\\", "").replace("\\\"", ""), &plain[4], &["\n", "\"", "\x1b", "&lt;"]), "{dot}");
     }
 }
+
+#[test]
+fn internal_steps_and_end_states_stand_on_their_lifelines_in_every_format() {
+    let chart = ksync_msc::Chart::builder().send("p", "q", "hi").receive("q", "p", "hi").build().unwrap();
+    let (p, send) = (chart.processes().next().unwrap(), chart.events().next());
+    let diagram = ksync_msc::Diagram::new(chart).internal_step(p, send, "idle", "late").end_state(p, "<b>;");
+    let expected = "    p        q\n    ◇ late   │   p steps from idle to late\n1   ●─ hi ──>●   p sends hi to q\n  * ■ <b>;   │   p is in state <b>;\n";
+    assert_eq!(diagram.to_string(), expected);
+    for text in [diagram.svg(), diagram.mermaid(), diagram.plantuml()] {
+        assert!(text.contains("late") && !text.contains("<b>"), "{text}");
+    }
+}
