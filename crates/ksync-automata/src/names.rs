@@ -1,5 +1,6 @@
 //! Numbering names, and reporting one that does not exist.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::fmt;
 
@@ -27,21 +28,27 @@ impl Interner {
     }
 }
 
-/// Whether two names are the same text. Readers compose accents, so with them a composed accent matches a decomposed
-/// one.
-pub(crate) fn is_same_name(first: &str, second: &str) -> bool {
+/// Readers compose accents, so with them a composed accent matches a decomposed one.
+fn composed(name: &str) -> Cow<'_, str> {
     #[cfg(feature = "formats")]
-    if !first.is_ascii() || !second.is_ascii() {
-        use unicode_normalization::UnicodeNormalization;
-        return first.nfc().eq(second.nfc());
+    if !name.is_ascii() {
+        return unicode_normalization::UnicodeNormalization::nfc(name).collect();
     }
-    first == second
+    name.into()
 }
 
-/// The position of a name, or else of one that is [the same](is_same_name) but for how its accents are encoded.
+/// In the pattern, `*` stands for any text.
+pub(crate) fn matches_pattern(name: &str, pattern: &str) -> bool {
+    let (name, pattern) = (composed(name), composed(pattern));
+    let [first, middle @ .., last] = &pattern.split('*').collect::<Vec<_>>()[..] else { return name == pattern };
+    let rest = name.strip_prefix(first).and_then(|rest| rest.strip_suffix(last));
+    rest.and_then(|rest| middle.iter().try_fold(rest, |rest, piece| Some(rest.split_once(piece)?.1))).is_some()
+}
+
+/// The position of a name, or else of one that is the same but for how its accents are encoded.
 pub(crate) fn find_name<'a>(names: impl Iterator<Item = &'a Name> + Clone, wanted: &str) -> Option<usize> {
     let exact = names.clone().position(|name| **name == *wanted);
-    exact.or_else(|| names.into_iter().position(|name| is_same_name(name, wanted)))
+    exact.or_else(|| names.into_iter().position(|name| composed(name) == composed(wanted)))
 }
 
 /// Hands out names that differ from each other, by numbering repeats.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use ksync_msc::{Name, Printable, ProcessId, Semantics};
 
-use crate::names::find_name;
+use crate::names::{find_name, matches_pattern};
 use crate::{Effect, LabelId, StateId, SystemBuilder, Transition, UnknownName};
 
 /// Finite automata that talk over unbounded FIFO queues. Immutable, and cheap to clone.
@@ -145,6 +145,18 @@ impl Process {
     pub fn find_state(&self, name: &str) -> Result<StateId, UnknownName> {
         let found = find_name(self.states.iter(), name);
         found.map(StateId::new).ok_or_else(|| UnknownName::state(name, &self.name, &self.states))
+    }
+
+    /// The state with this name or, if there is none, those that match it when `*` stands for any text.
+    ///
+    /// # Errors
+    /// If there is none.
+    pub fn matching_states(&self, pattern: &str) -> Result<Vec<StateId>, UnknownName> {
+        self.find_state(pattern).map(|state| vec![state]).or_else(|unknown| {
+            let states: Vec<StateId> =
+                self.states().filter(|&state| matches_pattern(self.state_name(state), pattern)).collect();
+            if states.is_empty() { Err(unknown) } else { Ok(states) }
+        })
     }
 
     /// All its transitions, grouped by the state that they leave.
