@@ -5,6 +5,7 @@
 
 pub mod chart;
 pub mod explore;
+pub mod futures;
 pub mod generate;
 pub mod model;
 pub mod protocols;

@@ -96,14 +96,16 @@ impl Model {
         steps
     }
 
+    /// Whether the process has no transition left, or may wait where it is.
+    pub fn is_final(&self, world: &World, process: usize) -> bool {
+        self.options(world, process).is_empty() || self.machines[process].accepting.contains(&world.control[process])
+    }
+
     /// The faults that this configuration shows.
     pub fn faults(&self, world: &World) -> Faults {
         let processes = 0..self.machines.len();
         let stuck = self.steps(world).is_empty();
-        let all_final = processes.clone().all(|process| {
-            self.options(world, process).is_empty()
-                || self.machines[process].accepting.contains(&world.control[process])
-        });
+        let all_final = processes.clone().all(|process| self.is_final(world, process));
         let unspecified = processes.clone().any(|process| {
             let options = self.options(world, process);
             let hopeless = |&(act, _): &(Act, usize)| match act {
