@@ -10,13 +10,14 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use ksync::format::Format;
 use ksync::{Checker, Property, Reduction, Semantics};
 
-/// Proves protocols of communicating automata safe for unbounded queues, or shows how they go wrong.
+/// Proves protocols of communicating automata right for unbounded queues, or shows how they go wrong.
 #[derive(Debug, Parser)]
 #[command(
     name = "ksync",
     version,
     after_help = "\
 Examples:
+  ksync verify protocol.fsa                 is it right? deadlocks, starvation, lost messages, bad states
   ksync check protocol.fsa                  the least k, deadlocks, orphans, unspecified receptions
   ksync reach protocol.fsa a=open b=closed  can a be open while b is closed?
   ksync convert protocol.scm --to dot
@@ -31,6 +32,15 @@ pub struct Cli {
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
+    /// Prove that nothing gets stuck, starves or is never received and that no bad state is reached, or show how
+    #[command(after_help = "\
+Examples:
+  ksync verify protocol.fsa
+  ksync verify lock.fsa --never alice=inside,bob=inside
+  ksync verify raft.json --never 'a=leader_*,b=leader_*' --never a=crashed --report out.html
+
+Exit codes: 0 all holds, 1 something is violated, 2 bad input, 3 something is unknown.")]
+    Verify(VerifyArgs),
     /// Find the least k, and prove or refute deadlock, orphan messages and unspecified receptions
     #[command(after_help = "\
 Examples:
@@ -80,16 +90,32 @@ Examples:
 }
 
 #[derive(Debug, Args)]
+pub struct VerifyArgs {
+    /// States that the processes must never be in together; `*` in a state stands for any text; may be repeated
+    #[arg(long, value_name = "PROCESS=STATE,...")]
+    pub never: Vec<String>,
+    #[command(flatten)]
+    pub deciding: Deciding,
+}
+
+#[derive(Debug, Args)]
 pub struct CheckArgs {
-    /// The files of one system; `-` is standard input, and ROLE=FILE names the automaton in a file
-    #[arg(required = true, value_name = "FILE")]
-    pub files: Vec<OsString>,
     /// Ask whether the system is K-synchronizable, and not for the least k
     #[arg(short, value_parser = parse_k)]
     pub k: Option<usize>,
+    #[command(flatten)]
+    pub deciding: Deciding,
+}
+
+// What `verify` and `check` share.
+#[derive(Debug, Args)]
+pub struct Deciding {
+    /// The files of one system; `-` is standard input, and ROLE=FILE names the automaton in a file
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<OsString>,
     /// Check only these properties
-    #[arg(long, value_delimiter = ',', value_name = "PROPERTIES", value_parser = question())]
-    pub only: Vec<Question>,
+    #[arg(long, value_delimiter = ',', value_name = "PROPERTIES", value_parser = property())]
+    pub only: Vec<Property>,
     /// Also write the verdicts and diagrams as one HTML page
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     pub report: Option<PathBuf>,
@@ -170,7 +196,7 @@ pub struct TraceArgs {
     #[arg(long, value_name = "FILE")]
     pub system: Vec<OsString>,
     /// Which witness of a report to read [default: the first]
-    #[arg(long, value_parser = ["sync", "deadlock", "orphan", "unspecified", "bad_states", "reach"])]
+    #[arg(long, value_parser = PossibleValuesParser::new(Property::every().map(Property::name).chain(["reach"])))]
     pub property: Option<String>,
     #[command(flatten)]
     pub reading: Reading,
@@ -232,12 +258,6 @@ pub struct Showing {
     pub output: Option<PathBuf>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Question {
-    Property(Property),
-    BadStates,
-}
-
 #[derive(Clone, Copy, Debug, ValueEnum)]
 pub enum Writable {
     Fsa,
@@ -264,11 +284,13 @@ fn choice<T: Copy + Send + Sync + 'static>(values: &[(&'static str, T)]) -> impl
     })
 }
 
-fn question() -> impl TypedValueParser<Value = Question> {
-    let names = Property::ALL.iter().map(|property| PossibleValue::new(property.name()));
-    PossibleValuesParser::new(names.chain([PossibleValue::new("bad_states").alias("bad-states")])).map(|name| {
-        let property = Property::ALL.iter().find(|property| property.name() == name);
-        property.map_or(Question::BadStates, |&property| Question::Property(property))
+fn property() -> impl TypedValueParser<Value = Property> {
+    let spellings = |property: Property| match property {
+        Property::BadStates => PossibleValue::new(property.name()).alias("bad-states"),
+        _ => PossibleValue::new(property.name()),
+    };
+    PossibleValuesParser::new(Property::every().map(spellings)).try_map(move |name| {
+        Property::every().find(|&property| spellings(property).matches(&name, false)).ok_or("not one of the choices")
     })
 }
 

@@ -5,13 +5,12 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use ksync::System;
 use ksync::format::{MAX_FILE_BYTES, Model, Reader, Source};
 
 use crate::args::Reading;
 use crate::destination::{Destination, is_open_as};
 use crate::exit::Error;
-use crate::output;
+use crate::{output, states};
 
 /// A longer list of warnings would bury the report.
 const MOST_WARNINGS: usize = 10;
@@ -65,7 +64,7 @@ pub fn load(files: &[OsString], reading: &Reading) -> Result<Model, Error> {
     let reader = reading.format.into_iter().fold(Reader::new(), Reader::format);
     let mut model = reading.semantics.into_iter().fold(reader, Reader::semantics).read(&sources)?;
     for pair in &reading.accepting {
-        let (process, state) = process_and_state(&model.system, pair)?;
+        let (process, state) = states::process_and_state(&model.system, pair)?;
         model.system = model.system.with_accepting(process, state)?;
     }
     let lints = model.system.lints();
@@ -76,18 +75,6 @@ pub fn load(files: &[OsString], reading: &Reading) -> Result<Model, Error> {
         output::warning(format!("and {more} more"));
     }
     Ok(model)
-}
-
-/// Splits `PROCESS=STATE`. Either name may have `=` in it.
-pub fn process_and_state<'a>(system: &System, pair: &'a str) -> Result<(&'a str, &'a str), Error> {
-    let mut splits = pair.match_indices('=').map(|(at, _)| (&pair[..at], &pair[at + 1..]));
-    let exists = |&(process, state): &(&str, &str)| {
-        system.find_process(process).is_ok_and(|id| system.process(id).find_state(state).is_ok())
-    };
-    splits
-        .find(exists)
-        .or_else(|| pair.split_once('='))
-        .ok_or_else(|| Error::Usage(format!("expected PROCESS=STATE, found `{pair}`")))
 }
 
 /// Refuses outputs that would replace an input, or each other.

@@ -8,6 +8,7 @@ mod input;
 mod output;
 mod render;
 mod search;
+mod states;
 
 use std::process::ExitCode;
 
@@ -18,6 +19,7 @@ use crate::exit::Exit;
 
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
+        Command::Verify(args) => commands::verify(&args),
         Command::Check(args) => commands::check(&args),
         Command::Reach(args) => commands::reach(&args),
         Command::Certify(args) => commands::certify(&args),

@@ -43,6 +43,15 @@ impl Searches {
         Self { checker, started: Instant::now(), timeout: limits.timeout, has_line }
     }
 
+    /// Changes the checker that every search starts from.
+    pub fn with(self, change: impl FnOnce(Checker) -> Checker) -> Self {
+        Self { checker: change(self.checker), ..self }
+    }
+
+    pub fn checker(&self) -> &Checker {
+        &self.checker
+    }
+
     pub fn run<T>(&self, search: impl FnOnce(Checker) -> T) -> T {
         let left = self.timeout.map(|timeout| timeout.saturating_sub(self.started.elapsed()));
         let result = search(left.into_iter().fold(self.checker.clone(), Checker::timeout));

@@ -12,7 +12,7 @@ use crate::certificate::Certificate;
 use crate::certification::{self, CertificateError};
 use crate::control_states::ControlStates;
 use crate::facts::SyncQuestion;
-use crate::properties::{Listing, Predicate, Property, Specification};
+use crate::properties::{BadStates, Forbidden, Invariant, Listing, Predicate, Property, Specification};
 use crate::reach::ReachReport;
 use crate::reduction::{Reduction, Reductions};
 use crate::report::Report;
@@ -50,9 +50,10 @@ pub fn is_k_synchronizable(system: &System, k: usize) -> bool {
 
 /// Options for checking systems. One checker can be used for many, from any thread.
 ///
-/// By default it finds the least k and checks every [`Property`], in at most [`Checker::DEFAULT_MAX_MEMORY`] bytes.
-/// It gives a search that is unlikely to end a few seconds' work; [`Checker::max_states`] replaces that rule.
-/// Verdicts and witnesses are the same on every run and for any number of threads, unless time or memory runs out.
+/// [`Checker::verify`] asks whether a protocol is right, and [`Checker::check`] for its least k and its faults. Each
+/// uses at most [`Checker::DEFAULT_MAX_MEMORY`] bytes. It gives a search that is unlikely to end a few seconds' work;
+/// [`Checker::max_states`] replaces that rule. Verdicts and witnesses are the same on every run and for any number of
+/// threads, unless time or memory runs out.
 ///
 /// ```
 /// use std::time::Duration;
@@ -74,7 +75,8 @@ pub fn is_k_synchronizable(system: &System, k: usize) -> bool {
 #[must_use]
 pub struct Checker {
     k: Option<usize>,
-    properties: Vec<Property>,
+    only: Option<Vec<Property>>,
+    bad_states: BadStates,
     limits: Limits,
     reductions: Reductions,
 }
@@ -86,7 +88,7 @@ impl Checker {
     /// A checker with the default options.
     pub fn new() -> Self {
         let limits = Limits { bytes: Some(Self::DEFAULT_MAX_MEMORY), ..Limits::default() };
-        Self { k: None, properties: Property::ALL.to_vec(), limits, reductions: Reductions::default() }
+        Self { k: None, only: None, bad_states: BadStates::default(), limits, reductions: Reductions::default() }
     }
 
     /// Makes [`Property::Sync`] ask about this k. The other properties do not depend on it.
@@ -96,9 +98,10 @@ impl Checker {
 
     /// Checks only these properties.
     pub fn only(mut self, properties: impl IntoIterator<Item = impl std::borrow::Borrow<Property>>) -> Self {
-        self.properties = properties.into_iter().map(|property| *property.borrow()).collect();
-        self.properties.sort_unstable();
-        self.properties.dedup();
+        let mut properties: Vec<Property> = properties.into_iter().map(|property| *property.borrow()).collect();
+        properties.sort_unstable();
+        properties.dedup();
+        self.only = Some(properties);
         self
     }
 
@@ -144,27 +147,100 @@ impl Checker {
         Self { reductions: self.reductions.without(reduction), ..self }
     }
 
-    /// Checks the system.
+    /// Makes these control states bad ones, for [`Property::BadStates`]. Several targets are alternatives.
+    pub fn never(mut self, target: Target) -> Self {
+        self.bad_states.forbidden.push(target);
+        self
+    }
+
+    /// Makes the control states that break this invariant bad ones, for [`Property::BadStates`].
+    pub fn invariant(mut self, invariant: Invariant) -> Self {
+        self.bad_states.invariants.push(invariant);
+        self
+    }
+
+    /// Adds the bad states that a model's files gave beside its system. If some of them cannot be checked,
+    /// [`Property::BadStates`] can no longer hold.
+    #[cfg(feature = "formats")]
+    pub fn bad_states_of(mut self, model: &ksync_automata::format::Model) -> Self {
+        for group in &model.bad_states {
+            self = self.never(
+                group.iter().fold(Target::new(), |target, (id, states)| target.and(*id, states.iter().copied())),
+            );
+        }
+        self.bad_states.has_unchecked |= model.unchecked_bad_states > 0;
+        self
+    }
+
+    /// The bad control states that are not given by an invariant: those that this checker forbids, and those that the
+    /// system marks. A [certificate](Checker::certificate) can claim them.
+    pub fn bad_targets(&self, system: &System) -> Vec<Target> {
+        self.bad_states.targets(system)
+    }
+
+    /// Finds the least k, and proves or refutes the three faults: [`Property::ALL`], unless [`Checker::only`] says
+    /// otherwise. Bad states that were given to this checker are decided too.
     pub fn check(&self, system: &System) -> Report {
+        let has_own_bad_states = !self.bad_states.is_empty();
+        let defaults = Property::ALL.iter().copied().chain(has_own_bad_states.then_some(Property::BadStates));
+        self.decide(system, defaults)
+    }
+
+    /// Answers "is this protocol right?": the three faults, starvation, lost messages and any bad states, unless
+    /// [`Checker::only`] says otherwise. It does not ask for a k, which a correct protocol need not have.
+    ///
+    /// ```
+    /// use ksync_decide::automata::{Automaton, System};
+    /// use ksync_decide::{Checker, Property};
+    ///
+    /// // The clock keeps the system from ever being stuck, but nobody answers the client.
+    /// let system = System::builder()
+    ///     .process(Automaton::new("client", "waiting").receive("waiting", "clock", "alarm", "done"))
+    ///     .process(Automaton::new("clock", "ticking").internal("ticking", "ticking"))
+    ///     .build()?;
+    /// let report = Checker::new().verify(&system);
+    /// assert!(report.witness(Property::Deadlock).is_none() && report.witness(Property::Progress).is_some());
+    /// # Ok::<(), ksync_decide::automata::BuildError>(())
+    /// ```
+    pub fn verify(&self, system: &System) -> Report {
+        let has_bad_states = !self.bad_states.is_empty() || system.has_bad_states();
+        self.decide(
+            system,
+            Property::VERIFY.iter().copied().filter(|&property| property != Property::BadStates || has_bad_states),
+        )
+    }
+
+    fn decide(&self, system: &System, defaults: impl Iterator<Item = Property>) -> Report {
+        let properties = self.only.clone().unwrap_or_else(|| defaults.collect());
         let sync = match self.k {
-            _ if !self.properties.contains(&Property::Sync) => SyncQuestion::NotAsked,
+            _ if !properties.contains(&Property::Sync) => SyncQuestion::NotAsked,
             Some(k) => SyncQuestion::IsEnough(k),
             None => SyncQuestion::LeastK,
         };
-        let (specified, specifications): (Vec<Property>, _) =
-            self.properties.iter().filter_map(|&property| Some((property, property.specification()?))).unzip();
-        let solution = self.solve(system, sync, specifications);
 
+        let (specified, mut specifications): (Vec<Property>, Vec<&dyn Specification>) =
+            properties.iter().filter_map(|&property| Some((property, property.specification()?))).unzip();
+        let forbidden: Vec<Forbidden> = self.bad_targets(system).into_iter().map(Forbidden).collect();
+        if properties.contains(&Property::BadStates) {
+            specifications.extend(forbidden.iter().map(|target| target as &dyn Specification));
+            specifications.extend(self.bad_states.invariants.iter().map(|invariant| invariant as &dyn Specification));
+        }
+        let alternatives = specified.len()..specifications.len();
+
+        let questions =
+            Questions { system, sync, specifications, alternatives: alternatives.clone(), reductions: self.reductions };
+        let solution = Solution::find(questions, &mut Budget::new(&self.limits));
         let verdict = |property| match specified.iter().position(|&other| other == property) {
             Some(at) => solution.verdict(at),
-            None => solution.sync_verdict(),
+            None if property == Property::Sync => solution.sync_verdict(),
+            None => solution.joint_verdict(alternatives.clone(), !self.bad_states.has_unchecked),
         };
         Report {
             semantics: system.semantics(),
             given_k: self.k,
             least_k: solution.least_k(),
             k_at_least: solution.k_at_least(),
-            verdicts: self.properties.iter().map(|&property| (property, verdict(property))).collect(),
+            verdicts: properties.iter().map(|&property| (property, verdict(property))).collect(),
             growing_queues: solution.growing_queues(),
             statistics: solution.statistics,
         }
@@ -185,19 +261,19 @@ impl Checker {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn reach(&self, system: &System, target: &Target) -> ReachReport {
-        ReachReport::new(system, &self.solve(system, SyncQuestion::NotAsked, vec![target]))
+        ReachReport::new(system, &self.solve(system, target))
     }
 
     /// Whether some execution ends in a control state that passes the test, which sees the state of each process in
     /// the system's order, and must always give the same answer. [`Checker::reach`] is faster where it applies.
     pub fn reach_where(&self, system: &System, test: impl Fn(&[StateId]) -> bool + Sync) -> ReachReport {
         let predicate = Predicate { processes: system.processes().collect(), test: &test };
-        ReachReport::new(system, &self.solve(system, SyncQuestion::NotAsked, vec![&predicate]))
+        ReachReport::new(system, &self.solve(system, &predicate))
     }
 
     /// The control states that some execution ends in.
     pub fn control_states(&self, system: &System) -> ControlStates {
-        ControlStates::new(system, self.solve(system, SyncQuestion::NotAsked, vec![&Listing]))
+        ControlStates::new(system, self.solve(system, &Listing))
     }
 
     /// A proof, which can be stored and [checked](Certificate::check) without a search, that none of these faults can
@@ -214,10 +290,11 @@ impl Checker {
     /// use ksync_decide::automata::{Automaton, Fault, System};
     ///
     /// let system = System::builder()
-    ///     .process(Automaton::new("source", "on").send("on", "sink", "data", "on").send("on", "sink", "end", "off"))
-    ///     .process(Automaton::new("sink", "on").receive("on", "source", "data", "on").receive("on", "source", "end",
-    ///     "off")) .build()?; let certificate = Checker::new().certificate(&system, Fault::ALL, &[])?;
-    ///     certificate.check(&system)?;
+    ///     .process(Automaton::new("source", "on").send("on", "sink", "data", "on"))
+    ///     .process(Automaton::new("sink", "on").receive("on", "source", "data", "on"))
+    ///     .build()?;
+    /// let certificate = Checker::new().certificate(&system, Fault::ALL, &[])?;
+    /// certificate.check(&system)?;
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn certificate(
@@ -229,13 +306,14 @@ impl Checker {
         certification::certify(system, faults, never, &mut Budget::new(&self.limits))
     }
 
-    fn solve<'a>(
-        &self,
-        system: &'a System,
-        sync: SyncQuestion,
-        specifications: Vec<&'a dyn Specification>,
-    ) -> Solution<'a> {
-        let questions = Questions { system, sync, specifications, reductions: self.reductions };
+    fn solve<'a>(&self, system: &'a System, specification: &'a dyn Specification) -> Solution<'a> {
+        let questions = Questions {
+            system,
+            sync: SyncQuestion::NotAsked,
+            specifications: vec![specification],
+            alternatives: 0..0,
+            reductions: self.reductions,
+        };
         Solution::find(questions, &mut Budget::new(&self.limits))
     }
 }
@@ -250,7 +328,7 @@ impl fmt::Debug for Checker {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Checker")
             .field("k", &self.k)
-            .field("properties", &self.properties)
+            .field("only", &self.only)
             .field("max_states", &self.limits.states)
             .field("max_memory", &self.limits.bytes)
             .field("timeout", &self.limits.time)

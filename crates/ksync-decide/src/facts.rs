@@ -49,10 +49,14 @@ pub(crate) struct Facts {
     pub(crate) least_k: LeastK,
     pub(crate) excess: Option<Excess>,
     goals: Vec<Status>,
+    /// The goals that the search by exchanges cannot rule out, even if there is a k.
+    pub(crate) beyond_exchanges: Vec<GoalId>,
     /// The packed control states that were seen, if a goal is to list them.
     pub(crate) control_states: Store,
     /// The pairs on which a queue was seen that may grow without end.
     pub(crate) growing_pairs: BTreeSet<PairId>,
+    /// Whether real queues were searched to their end, and left something open.
+    pub(crate) needs_summaries: bool,
     /// How often a search has had to start again with a larger k, or with a larger cap for its monitor.
     pub(crate) larger_ks: usize,
     pub(crate) larger_caps: usize,
@@ -68,8 +72,10 @@ impl Facts {
             least_k: LeastK::Open,
             excess: None,
             goals: vec![Status::Open; goal_count],
+            beyond_exchanges: Vec::new(),
             control_states: Store::new(),
             growing_pairs: BTreeSet::new(),
+            needs_summaries: false,
             larger_ks: 0,
             larger_caps: 0,
             stop: None,
@@ -146,6 +152,12 @@ impl Facts {
         self.least_k == LeastK::None || self.larger_ks >= MANY_LARGER_KS
     }
 
+    /// Whether the search by exchanges could settle anything that is open.
+    pub(crate) fn needs_exchanges(&self) -> bool {
+        self.least_k != LeastK::None
+            && (self.leaves_sync_open() || self.open_goals().any(|goal| !self.beyond_exchanges.contains(&goal)))
+    }
+
     /// Why no search is likely to end, if so.
     pub(crate) fn reason_to_give_up(&self) -> Option<Reason> {
         let k_keeps_growing = self.queues_grow() && self.larger_ks >= MANY_LARGER_KS
@@ -154,6 +166,7 @@ impl Facts {
         match self.least_k {
             _ if self.is_answered() => None,
             LeastK::None if self.queues_grow() => Some(Reason::NoKAndGrowingQueues),
+            _ if self.queues_grow() && !self.needs_exchanges() => Some(Reason::GrowingQueues),
             LeastK::Open if k_keeps_growing && !will_pass_given_k => Some(Reason::KKeepsGrowing),
             _ => None,
         }

@@ -2,7 +2,7 @@
 
 use ksync_automata::msc::id_type;
 
-use crate::compiled::{Group, LocalState, Process};
+use crate::compiled::{Group, LocalState, Process, Victim};
 use crate::reduction::{Reduction, Reductions};
 
 id_type! {
@@ -36,6 +36,10 @@ pub(crate) enum Goal<'a> {
     Stuck(Ending),
     /// Some process has an unspecified reception.
     Jam,
+    /// Some process that is not final can never move again.
+    Starvation,
+    /// The head of some queue can never be received.
+    LostMessage,
     /// Every process is in a local state that is marked here.
     Target(Vec<bool>),
     Test(ControlTest<'a>),
@@ -58,18 +62,24 @@ pub(crate) struct Snapshot<'a> {
     pub(crate) is_stuck: bool,
     pub(crate) has_jam: bool,
     pub(crate) has_messages: bool,
+    /// Whether it is known to have a message in a queue that no path of the reader looks at.
+    pub(crate) has_dead_message: bool,
 }
 
 impl Goal<'_> {
+    /// For a goal [about the future](Goal::is_about_future), this tells only the plain cases.
     #[inline]
     pub(crate) fn is_reached(&self, group: &Group, snapshot: Snapshot<'_>) -> bool {
         let all_final = || snapshot.control.iter().all(|&local| group.is_final(local));
         match self {
             Self::Stuck(Ending::Any) => snapshot.is_stuck,
-            Self::Stuck(Ending::Deadlock) => snapshot.is_stuck && !all_final(),
+            Self::Stuck(Ending::Deadlock) | Self::Starvation => snapshot.is_stuck && !all_final(),
             Self::Stuck(Ending::AllFinal) => snapshot.is_stuck && all_final(),
             Self::Stuck(Ending::Orphan) => snapshot.is_stuck && all_final() && snapshot.has_messages,
             Self::Jam => snapshot.has_jam,
+            Self::LostMessage => {
+                snapshot.has_jam || snapshot.has_dead_message || snapshot.is_stuck && snapshot.has_messages
+            }
             Self::Target(is_allowed) => snapshot.control.iter().all(|local| is_allowed[local.index()]),
             Self::Test(test) => (test.passes)(snapshot.control),
             Self::Listing => false,
@@ -78,12 +88,24 @@ impl Goal<'_> {
 
     /// For a goal about control states: whether this is one.
     pub(crate) fn is_reached_at(&self, group: &Group, control: &[LocalState]) -> bool {
-        self.is_reached(group, Snapshot { control, is_stuck: false, has_jam: false, has_messages: false })
+        self.is_reached(
+            group,
+            Snapshot { control, is_stuck: false, has_jam: false, has_messages: false, has_dead_message: false },
+        )
+    }
+
+    /// Whether it depends on what can still happen, so that seeing every configuration does not rule it out.
+    pub(crate) fn is_about_future(&self) -> bool {
+        matches!(self, Self::Starvation | Self::LostMessage)
+    }
+
+    pub(crate) fn has_victim(&self, victim: Victim) -> bool {
+        matches!((self, victim), (Self::Starvation, Victim::Process(_)) | (Self::LostMessage, Victim::Queue(_)))
     }
 
     pub(crate) fn subject(&self) -> Subject {
         match self {
-            Self::Stuck(_) | Self::Jam => Subject::Faults,
+            Self::Stuck(_) | Self::Jam | Self::Starvation | Self::LostMessage => Subject::Faults,
             Self::Target(_) | Self::Test(_) | Self::Listing => Subject::ControlStates,
         }
     }
@@ -91,7 +113,7 @@ impl Goal<'_> {
     /// The goal sees a step only if it joins local states of different classes.
     pub(crate) fn class(&self, local: LocalState) -> u32 {
         match self {
-            Self::Stuck(_) | Self::Jam => 0,
+            Self::Stuck(_) | Self::Jam | Self::Starvation | Self::LostMessage => 0,
             Self::Target(is_allowed) => is_allowed[local.index()].into(),
             Self::Test(test) => test.classes[local.index()],
             Self::Listing => local.index() as u32,
@@ -103,7 +125,8 @@ impl Goal<'_> {
         use Reduction::{Confluence, EagerReceives, Gathers, StubbornSets, Upstream};
 
         match self.subject() {
-            Subject::Faults => true,
+            // Confluence takes a message that a process which loops might never take.
+            Subject::Faults => !(self.is_about_future() && matches!(reduction, Confluence | Upstream)),
             Subject::ControlStates => {
                 !matches!(reduction, Confluence | EagerReceives | Gathers | StubbornSets | Upstream)
             }
@@ -147,6 +170,15 @@ impl<'a> Goals<'a> {
 
     pub(crate) fn has_jam(&self) -> bool {
         self.any(|goal| matches!(goal, Goal::Jam))
+    }
+
+    pub(crate) fn has_future(&self) -> bool {
+        self.any(|goal| goal.is_about_future())
+    }
+
+    pub(crate) fn filter(mut self, test: impl Fn(&Goal<'_>) -> bool) -> Self {
+        self.0.retain(|(_, goal)| test(goal));
+        self
     }
 
     pub(crate) fn has_listing(&self) -> bool {

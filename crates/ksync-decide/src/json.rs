@@ -100,6 +100,9 @@ fn refuted<S: Serializer>(serializer: S, witness: &Witness) -> Result<S::Ok, S::
         Violation::Orphan => "orphan",
         Violation::Unspecified(_) => "unspecified",
         Violation::Reached => "reached",
+        Violation::Starved(_) => "starved",
+        Violation::Undeliverable(_) => "undeliverable",
+        Violation::Invariant(_) => "invariant",
     };
     let mut map = serializer.serialize_map(None)?;
     map.serialize_entry("verdict", "violated")?;
@@ -107,6 +110,12 @@ fn refuted<S: Serializer>(serializer: S, witness: &Witness) -> Result<S::Ok, S::
     map.serialize_entry("explanation", &witness.explanation())?;
     map.serialize_entry("witness", witness.execution())?;
     map.serialize_entry("culprits", &sends)?;
+    if let Violation::Starved(process) = *witness.violation() {
+        map.serialize_entry("process", witness.chart().name(process))?;
+    }
+    if let Violation::Invariant(name) = witness.violation() {
+        map.serialize_entry("invariant", name)?;
+    }
     if let Violation::Growing { turn, .. } = witness.violation() {
         map.serialize_entry("loop", &turn.iter().map(|&event| witness.position(event)).collect::<Vec<_>>())?;
     }
@@ -123,6 +132,7 @@ fn undecided<S: Serializer>(serializer: S, unknown: &Unknown) -> Result<S::Ok, S
         Reason::KKeepsGrowing => "k_keeps_growing",
         Reason::WitnessRejected => "witness_rejected",
         Reason::SummaryTooLarge => "summary_too_large",
+        Reason::GrowingQueues => "growing_queues",
         Reason::NotChecked => "not_checked",
         Reason::NoEngineLeft => "no_engine_left",
     };

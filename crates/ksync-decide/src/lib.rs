@@ -47,7 +47,7 @@ pub use control_states::ControlStates;
 pub use growing_queue::GrowingQueue;
 pub use ksync_automata as automata;
 pub use proof::{Basis, Proof};
-pub use properties::Property;
+pub use properties::{Invariant, Property};
 pub use reach::{Reach, ReachReport};
 pub use reduction::Reduction;
 pub use report::Report;

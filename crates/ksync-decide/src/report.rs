@@ -73,11 +73,6 @@ impl Report {
     pub fn statistics(&self) -> Statistics {
         self.statistics
     }
-
-    /// The same report, with the cost of a further check that belongs to it.
-    pub fn with_further_cost(self, statistics: Statistics) -> Self {
-        Self { statistics: self.statistics.and(statistics), ..self }
-    }
 }
 
 /// Each verdict with its grounds, and a diagram for each violation.

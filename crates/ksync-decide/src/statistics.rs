@@ -16,19 +16,6 @@ pub struct Statistics {
     pub elapsed: Duration,
 }
 
-impl Statistics {
-    /// The cost of this check and then another.
-    #[must_use]
-    pub fn and(self, later: Self) -> Self {
-        Self {
-            states: self.states + later.states,
-            packed_bytes: self.packed_bytes + later.packed_bytes,
-            peak_bytes: self.peak_bytes.max(later.peak_bytes),
-            elapsed: self.elapsed + later.elapsed,
-        }
-    }
-}
-
 /// A look at a check that is still running.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]

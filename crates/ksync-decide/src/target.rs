@@ -33,6 +33,20 @@ impl Target {
         })
     }
 
+    /// As [`Target::named`], but in a state that the process does not have, `*` stands for any text.
+    ///
+    /// # Errors
+    /// If there is no such process, or no state matches.
+    pub fn matching<'a>(
+        system: &System,
+        pairs: impl IntoIterator<Item = (&'a str, &'a str)>,
+    ) -> Result<Self, UnknownName> {
+        pairs.into_iter().try_fold(Self::new(), |target, (process, pattern)| {
+            let process = system.find_process(process)?;
+            Ok(target.and(process, system.process(process).matching_states(pattern)?))
+        })
+    }
+
     /// Also requires the process to be in one of these states.
     pub fn and(mut self, process: ProcessId, states: impl IntoIterator<Item = StateId>) -> Self {
         let states = states.into_iter().filter(|&state| self.allows(process, state)).collect();

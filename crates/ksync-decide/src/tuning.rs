@@ -59,6 +59,9 @@ pub(crate) const SUMMARY_WEIGHT_BEFORE_GROWTH: Work = 4;
 /// The summary of a queue is sharpened at most this often.
 pub(crate) const HIGHEST_RUNG: u32 = 12;
 
+/// How many paths to a state with a victim are tried on real queues, before the summary is sharpened.
+pub(crate) const MOST_VICTIM_PATHS: usize = 32;
+
 /// What a step adds to the cost of a stubborn set on keys. Cheap sets keep the queues short, and so the summaries
 /// exact. A reply has to come before a flood: with equal costs, go-back 5 was not proved in a million states.
 pub(crate) mod step_costs {
@@ -96,6 +99,14 @@ pub(crate) mod threads {
 /// How many slots of the index are fetched at once. Met one by one, those cache misses were half of the time that a
 /// large search spent on one thread.
 pub(crate) const PREFETCHED_SLOTS: usize = 256;
+
+// Witnesses and invariants.
+
+/// How many steps may be replayed in the search for a witness with fewer turns of loops: some tenths of a second.
+pub(crate) const MOST_REPLAYED_STEPS: usize = 4_000_000;
+
+/// An invariant is tried on up to this many combinations of states, to learn which steps it sees.
+pub(crate) const MOST_INVARIANT_COMBINATIONS: usize = 250_000;
 
 // Reductions.
 

@@ -2,8 +2,6 @@
 
 use std::fmt;
 
-use crate::statistics::Statistics;
-
 /// Why a search stopped early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -28,6 +26,8 @@ pub enum Reason {
     NoEngineLeft,
     /// No summary that proves the claims of a certificate was found in a few seconds' worth of work.
     SummaryTooLarge,
+    /// The queues keep growing, and knowing a k would not settle the property, so no search was likely to end.
+    GrowingQueues,
 }
 
 impl fmt::Display for Reason {
@@ -44,6 +44,7 @@ impl fmt::Display for Reason {
             Self::WitnessRejected => "a violation was found but did not replay, which is a bug in ksync",
             Self::NoEngineLeft => "no search that is left could give an answer",
             Self::SummaryTooLarge => "the summary kept growing, so the search was stopped",
+            Self::GrowingQueues => "the queues keep growing, and no summary of them was sharp enough",
             Self::NotChecked => "some of what was asked cannot be checked",
         })
     }
@@ -59,13 +60,6 @@ pub struct Unknown {
     pub states: usize,
     /// No smaller k is enough.
     pub k_at_least: usize,
-}
-
-impl Unknown {
-    /// The answer to a question of which only a part could be checked, at this cost.
-    pub fn not_checked(statistics: Statistics) -> Self {
-        Self { reason: Reason::NotChecked, states: statistics.states, k_at_least: 1 }
-    }
 }
 
 impl fmt::Display for Unknown {

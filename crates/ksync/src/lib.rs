@@ -5,7 +5,8 @@
 //! *k-synchronizable*: every execution can be rearranged into exchanges of at most k sends followed by their receives.
 //! ksync decides that, finds the least k, and then decides deadlock, orphan messages, unspecified receptions and
 //! reachability. The theory is that of Di Giusto, Laversa and Lozes, *On the k-synchronizability of systems*
-//! (arXiv 1909.01627).
+//! (arXiv 1909.01627). [`Checker::verify`] also proves protocols that have no k, by summarising their queues, and adds
+//! starvation, messages that are never received, and [invariants](Invariant).
 //!
 //! ```
 //! use ksync::{Automaton, Checker, Property, System};
@@ -41,6 +42,7 @@
 //! | describe a system | [`System::builder`], your own types through [`Protocol`], or `text.parse()` |
 //! | get a yes or no | [`is_k_synchronizable`] |
 //! | get verdicts and witnesses, within limits | [`Checker`] |
+//! | store a proof, and check it without a search | [`Certificate`] |
 //! | step through real queues | [`System::start`], [`Execution`] |
 //! | analyse or draw one execution | [`msc`] |
 //! | build on the paper's constructions | [`paper`] |
@@ -52,7 +54,7 @@
 //! | `formats` (default) | the module `format`: readers and writers for `.fsa`, local types, DOT, SCM, JSON and Promela |
 //! | `serde` | serialisation of systems, charts, executions and reports |
 //! | `threads` | large searches on all cores |
-//! | `proptest` | the module `testing`: strategies, and assertions such as `assert_safe!` |
+//! | `proptest` | the module `testing`: strategies, and assertions such as `assert_verified!` |
 
 #[cfg(feature = "proptest")]
 pub mod testing;
@@ -81,9 +83,9 @@ pub use ksync_decide::automata::{
 };
 #[doc(inline)]
 pub use ksync_decide::{
-    Basis, Cancel, Certificate, CertificateError, Checker, ControlStates, GrowingQueue, Progress, Proof, Property,
-    Reach, ReachReport, Reason, Reduction, Rejection, Report, Statistics, Target, Unknown, Verdict, Violation, Witness,
-    is_k_synchronizable,
+    Basis, Cancel, Certificate, CertificateError, Checker, ControlStates, GrowingQueue, Invariant, Progress, Proof,
+    Property, Reach, ReachReport, Reason, Reduction, Rejection, Report, Statistics, Target, Unknown, Verdict,
+    Violation, Witness, is_k_synchronizable,
 };
 
 /// Compiles and runs the code in the README and the manual.

@@ -1,93 +1,95 @@
-//! `ksync check`.
+//! `ksync check` and `ksync verify`, which differ only in what they ask.
 
 use ksync::format::Model;
-use ksync::{Property, Reach, Report, Statistics, Target, Unknown, Verdict};
+use ksync::{Checker, Property, Report};
 use serde::Serialize;
 
-use crate::args::{CheckArgs, Question};
+use crate::args::{CheckArgs, Deciding, VerifyArgs};
 use crate::exit::{Error, Exit};
 use crate::render::{Finding, Html, Summary};
 use crate::search::Searches;
-use crate::{input, output};
+use crate::{input, output, states};
 
 #[derive(Serialize)]
 struct Json<'a> {
     #[serde(flatten)]
     report: &'a Report,
     #[serde(skip_serializing_if = "Option::is_none")]
-    bad_states: Option<&'a Verdict>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     unchecked_bad_states: Option<usize>,
 }
 
 pub fn check(args: &CheckArgs) -> Result<Exit, Error> {
+    let model = load(&args.deciding)?;
+    let searches = Searches::new(&args.deciding.limits)
+        .with(|checker| args.k.into_iter().fold(checker, Checker::k).bad_states_of(&model));
+    let report = decide(&args.deciding, Property::ALL, &model, &searches)?;
+    present(&args.deciding, &report, &model, &searches, args.deciding.only.is_empty())
+}
+
+pub fn verify(args: &VerifyArgs) -> Result<Exit, Error> {
+    let model = load(&args.deciding)?;
+    let never: Vec<_> = args.never.iter().map(|list| states::listed(&model.system, list)).collect::<Result<_, _>>()?;
+    let searches = Searches::new(&args.deciding.limits)
+        .with(|checker| never.into_iter().fold(checker, Checker::never).bad_states_of(&model));
+    let report = decide(&args.deciding, Property::VERIFY, &model, &searches)?;
+    present(&args.deciding, &report, &model, &searches, false)
+}
+
+fn load(args: &Deciding) -> Result<Model, Error> {
     args.showing.validate()?;
     input::protect_all(&args.files, &[&args.report, &args.certificate, &args.showing.output])?;
-    let model = input::load(&args.files, &args.reading)?;
-    let is_asked = |question| args.only.is_empty() || args.only.contains(&question);
-    let has_bad_states = model.bad_states.len() + model.unchecked_bad_states > 0;
-    if args.only.contains(&Question::BadStates) && !has_bad_states {
-        return Err(Error::Usage("the system has no `bad_states`".into()));
+    input::load(&args.files, &args.reading)
+}
+
+/// Without `--only`, asks for the defaults, and for the bad states if there are any.
+fn decide(args: &Deciding, defaults: &[Property], model: &Model, searches: &Searches) -> Result<Report, Error> {
+    let has_bad_states = !searches.checker().bad_targets(&model.system).is_empty() || model.unchecked_bad_states > 0;
+    if args.only.contains(&Property::BadStates) && !has_bad_states {
+        return Err(Error::Usage(
+            "the system has no `bad_states`: mark some in its file, or give `ksync verify` a --never".into(),
+        ));
     }
-    let properties = Property::ALL.iter().filter(|&&property| is_asked(Question::Property(property)));
+    let mut properties = args.only.clone();
+    if properties.is_empty() {
+        properties.extend(defaults.iter().filter(|&&property| property != Property::BadStates));
+        properties.extend(has_bad_states.then_some(Property::BadStates));
+    }
+    Ok(searches.run(|checker| checker.only(properties).check(&model.system)))
+}
 
-    let searches = Searches::new(&args.limits);
-    let report = searches.run(|checker| {
-        args.k.into_iter().fold(checker, |checker, k| checker.k(k)).only(properties).check(&model.system)
-    });
-    let (bad_states, cost) =
-        (has_bad_states && is_asked(Question::BadStates)).then(|| bad_states(&model, &searches)).unzip();
-    let report = report.with_further_cost(cost.unwrap_or_default());
-
-    let mut findings: Vec<Finding<'_>> =
-        report.verdicts().map(|(property, verdict)| Finding::of(&report, property, verdict)).collect();
-    findings.extend(bad_states.as_ref().map(|verdict| Finding::of_bad_states(verdict, model.unchecked_bad_states)));
+fn present(
+    args: &Deciding,
+    report: &Report,
+    model: &Model,
+    searches: &Searches,
+    mentions_verify: bool,
+) -> Result<Exit, Error> {
+    let finding =
+        |(property, verdict)| Finding::of(report, property, verdict).with_unchecked(model.unchecked_bad_states);
     let summary = Summary {
         system: &model.system,
-        findings,
+        findings: report.verdicts().map(finding).collect(),
         growing_queues: report.growing_queues(),
         statistics: report.statistics(),
+        mentions_verify,
     };
-    let verdicts = summary.findings.iter().map(|finding| finding.verdict);
-    let json = Json {
-        report: &report,
-        bad_states: bad_states.as_ref(),
-        unchecked_bad_states: Some(model.unchecked_bad_states).filter(|&count| count > 0),
-    };
+    let json = Json { report, unchecked_bad_states: Some(model.unchecked_bad_states).filter(|&count| count > 0) };
     args.showing.show(&summary, json, || summary.witnesses().first().map(|(_, witness)| witness.diagram()))?;
+
     if let Some(path) = &args.report {
         let files: Vec<_> = args.files.iter().map(|file| file.to_string_lossy()).collect();
         output::write(Some(path), &Html { title: &files.join(" "), summary: &summary }.to_string())?;
     }
     if let Some(path) = &args.certificate {
-        let proved = report.verdicts().filter(|(_, verdict)| verdict.holds());
-        let faults: Vec<_> = proved.filter_map(|(property, _)| property.fault()).collect();
-        let never: Vec<_> = targets(&model).filter(|_| bad_states.as_ref().is_some_and(Verdict::holds)).collect();
-        super::certify::write(path, &model.system, &faults, &never, &searches)?;
-    }
-    Ok(Exit::of(verdicts))
-}
-
-fn targets(model: &Model) -> impl Iterator<Item = Target> + '_ {
-    model.bad_states.iter().map(|group| {
-        group.iter().fold(Target::new(), |target, (process, states)| target.and(*process, states.iter().copied()))
-    })
-}
-
-/// The verdict on "no group of bad states is reached", and its cost.
-fn bad_states(model: &Model, searches: &Searches) -> (Verdict, Statistics) {
-    let mut cost = Statistics::default();
-    let mut worst = None;
-    for target in targets(model) {
-        let report = searches.run(|checker| checker.reach(&model.system, &target));
-        cost = cost.and(report.statistics);
-        worst = match (report.outcome, worst) {
-            (Reach::Reached(witness), _) => return (Verdict::Violated(witness), cost),
-            (Reach::Unreachable(proof), Some(Verdict::Holds(earlier))) => Some(Verdict::Holds(earlier.and(&proof))),
-            (Reach::Unreachable(_), Some(unknown)) => Some(unknown),
-            (outcome, _) => Some(outcome.into()),
+        let proved: Vec<Property> =
+            report.verdicts().filter(|(_, verdict)| verdict.holds()).map(|(property, _)| property).collect();
+        let faults: Vec<_> = proved.iter().filter_map(|property| property.fault()).collect();
+        let never = if proved.contains(&Property::BadStates) {
+            searches.checker().bad_targets(&model.system)
+        } else {
+            Vec::new()
         };
+        super::certify::write(path, &model.system, &faults, &never, searches)?;
     }
-    let whole = worst.filter(|verdict| model.unchecked_bad_states == 0 || !verdict.holds());
-    (whole.unwrap_or(Verdict::Unknown(Unknown::not_checked(cost))), cost)
+    Ok(Exit::of(report.verdicts().map(|(_, verdict)| verdict)))
 }

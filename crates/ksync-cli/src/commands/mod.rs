@@ -9,7 +9,7 @@ mod trace;
 use clap::CommandFactory;
 
 pub use self::certify::certify;
-pub use self::check::check;
+pub use self::check::{check, verify};
 pub use self::convert::convert;
 pub use self::reach::reach;
 pub use self::trace::trace;

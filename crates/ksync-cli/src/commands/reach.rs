@@ -13,6 +13,7 @@ use crate::exit::{Error, Exit};
 use crate::input;
 use crate::render::{Finding, Summary};
 use crate::search::Searches;
+use crate::states::process_and_state;
 
 /// Independent groups can multiply to more control states than could ever be printed.
 const MOST_LISTED: usize = 10_000_000;
@@ -45,8 +46,8 @@ pub fn reach(args: &ReachArgs) -> Result<Exit, Error> {
         args.showing.show(listing, listing.json(), || None)?;
         return Ok(if listing.shortfall().is_none() { Exit::Fine } else { Exit::Unknown });
     }
-    let pairs: Vec<_> = states.iter().map(|pair| input::process_and_state(&system, pair)).collect::<Result<_, _>>()?;
-    let target = Target::named(&system, pairs)?;
+    let pairs: Vec<_> = states.iter().map(|pair| process_and_state(&system, pair)).collect::<Result<_, _>>()?;
+    let target = Target::matching(&system, pairs)?;
     let searches = Searches::new(&args.limits);
     let report = searches.run(|checker| checker.reach(&system, &target));
     let verdict = Verdict::from(report.outcome.clone());
@@ -55,6 +56,7 @@ pub fn reach(args: &ReachArgs) -> Result<Exit, Error> {
         findings: vec![Finding::of_reach(&verdict, &states)],
         growing_queues: &report.growing_queues,
         statistics: report.statistics,
+        mentions_verify: false,
     };
     args.showing.show(summary, &report, || verdict.witness().map(Witness::diagram))?;
     if let Some(path) = &args.certificate {

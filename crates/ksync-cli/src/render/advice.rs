@@ -7,6 +7,8 @@ use super::idling::idle_processes;
 
 const MOST_HINTED: usize = 4;
 
+pub const ON_VERIFY: &str = "`ksync verify` asks more: whether a process can starve, or a message never be received.";
+
 /// How to mark accepting the states in which processes of a deadlock merely idle.
 pub fn on_idling(witness: &Witness) -> Option<String> {
     if *witness.violation() != Violation::Deadlock {
@@ -50,7 +52,7 @@ pub fn on_limits<'a>(verdicts: impl Iterator<Item = &'a Verdict>) -> Vec<String>
             Reason::MemoryLimit => Some("raise --max-memory".to_owned()),
             Reason::Timeout => Some("raise --timeout".to_owned()),
             Reason::KKeepsGrowing => Some(more_states),
-            Reason::NoKAndGrowingQueues => Some(format!(
+            Reason::NoKAndGrowingQueues | Reason::GrowingQueues => Some(format!(
                 "{more_states}.\nTo get a proof, let those senders wait for a reply after a fixed number of messages"
             )),
             _ => None,

@@ -16,6 +16,8 @@ pub struct Summary<'a> {
     pub findings: Vec<Finding<'a>>,
     pub growing_queues: &'a [GrowingQueue],
     pub statistics: Statistics,
+    /// Whether to say that `ksync verify` asks more.
+    pub mentions_verify: bool,
 }
 
 /// One verdict, in words.
@@ -51,16 +53,15 @@ impl<'a> Finding<'a> {
         Self::new(property.name(), verdict, if_holds, if_violated)
     }
 
-    pub fn of_bad_states(verdict: &'a Verdict, unchecked: usize) -> Self {
-        let if_holds = "none of the file's bad states can be reached";
-        let finding = Self::new("bad_states", verdict, if_holds, "one of the file's bad states can be reached");
-        match verdict {
+    /// Says how many groups of bad states could not be checked, if that is why the verdict is unknown.
+    pub fn with_unchecked(self, groups: usize) -> Self {
+        match self.verdict {
             Verdict::Unknown(unknown) if unknown.reason == Reason::NotChecked => {
                 let meaning =
-                    format!("groups that speak of queues or data cannot be checked, and the file has {unchecked}");
-                Self { meaning, ..finding }
+                    format!("groups that speak of queues or data cannot be checked, and the file has {groups}");
+                Self { meaning, ..self }
             }
-            _ => finding,
+            _ => self,
         }
     }
 

@@ -22,12 +22,22 @@ impl fmt::Display for Summary<'_> {
             };
             writeln!(f, "{:12} {style}{:width$}{style:#}  {}", finding.name, finding.word, finding.meaning)?;
         }
-        let notes = [self.grounds(), advice::on_limits(self.findings.iter().map(|finding| finding.verdict))].concat();
+        let mut notes =
+            [self.grounds(), advice::on_limits(self.findings.iter().map(|finding| finding.verdict))].concat();
+        notes.extend(self.mentions_verify.then(|| advice::ON_VERIFY.to_owned()));
         if !notes.is_empty() {
             writeln!(f, "\n{}", notes.join("\n"))?;
         }
-        for (name, witness) in self.witnesses() {
-            write!(f, "\n{HEADING}Witness for {name}{HEADING:#}\n\n{witness}")?;
+        let witnesses = self.witnesses();
+        for (at, &(name, witness)) in witnesses.iter().enumerate() {
+            write!(f, "\n{HEADING}Witness for {name}{HEADING:#}")?;
+            // Every fault also starves a process or loses a message, and one diagram of it is enough.
+            let is_consequence = matches!(witness.violation(), Violation::Starved(_) | Violation::Undeliverable(_));
+            let has_same_steps = |other: &Witness| other.execution().steps() == witness.execution().steps();
+            match witnesses[..at].iter().find(|(_, other)| is_consequence && has_same_steps(other)) {
+                Some((earlier, _)) => writeln!(f, ": the same execution as for {earlier}.\n{}", witness.explanation())?,
+                None => write!(f, "\n\n{witness}")?,
+            }
             write_end(witness, f)?;
         }
         Ok(())

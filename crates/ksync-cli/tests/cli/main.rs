@@ -4,6 +4,7 @@ mod files;
 mod manual;
 mod reports;
 mod signals;
+mod verify;
 
 use std::io::Write;
 use std::process::{Command, Stdio};

@@ -1,6 +1,6 @@
 //! Steps, as the searches take and report them.
 
-use super::ids::{Edge, LocalState, PairId};
+use super::ids::{Edge, LocalState, PairId, Process, QueueId};
 
 /// One entry in a search's account of an execution. Entries are in order for each process, but not across processes,
 /// and internal steps before a send or a receive may be left out.
@@ -11,6 +11,17 @@ pub(crate) enum Move {
     Internal(LocalState),
     /// The first unreceived message of this pair is at the head of its mailbox.
     Head(PairId),
+    /// The search has proved that this never moves, or is never read, from here on.
+    Never(Victim),
+}
+
+/// What waits for ever.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Victim {
+    /// It is not final.
+    Process(Process),
+    /// It is not empty.
+    Queue(QueueId),
 }
 
 impl Move {
@@ -19,7 +30,7 @@ impl Move {
     pub(crate) fn target(self) -> Option<LocalState> {
         match self {
             Self::Send(Edge { to, .. }) | Self::Receive(Edge { to, .. }) | Self::Internal(to) => Some(to),
-            Self::Head(_) => None,
+            Self::Head(_) | Self::Never(_) => None,
         }
     }
 
@@ -27,7 +38,7 @@ impl Move {
     pub(crate) fn edge(self) -> Option<Edge> {
         match self {
             Self::Send(edge) | Self::Receive(edge) => Some(edge),
-            Self::Internal(_) | Self::Head(_) => None,
+            Self::Internal(_) | Self::Head(_) | Self::Never(_) => None,
         }
     }
 }

@@ -34,6 +34,11 @@ impl Origin {
         self.ids[process.index()]
     }
 
+    /// The process with this id, if it is in the group.
+    pub(crate) fn process(&self, id: ProcessId) -> Option<Process> {
+        self.ids.binary_search(&id).ok().map(Process::new)
+    }
+
     pub(crate) fn local_state(&self, process: Process, state: StateId) -> Option<LocalState> {
         *self.locals[process.index()].get(state.index())?
     }

@@ -68,7 +68,7 @@ impl Running<'_> {
 impl Engine for ExchangeEngine<'_> {
     fn share(&self, facts: &Facts) -> Option<Share> {
         let first_turn = self.task.first_turn();
-        (facts.least_k != LeastK::None).then_some(Share {
+        facts.needs_exchanges().then_some(Share {
             weight: 1,
             delay: first_turn,
             least_turn: first_turn,

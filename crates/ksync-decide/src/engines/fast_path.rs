@@ -9,5 +9,5 @@ use crate::reduction::Reduction;
 
 /// Whether engines other than the search by exchanges may run.
 pub(super) fn is_open(task: &Task<'_>, facts: &Facts) -> bool {
-    task.reductions.has(Reduction::FastPath) || facts.seems_to_have_no_k()
+    task.reductions.has(Reduction::FastPath) || facts.seems_to_have_no_k() || !facts.needs_exchanges()
 }

@@ -24,12 +24,14 @@ pub(crate) fn for_task<'a>(task: &'a Task<'a>) -> Vec<Box<dyn Engine + 'a>> {
     if task.group.layout.is_mailboxes_or_pairs() {
         engines.push(Box::new(UpstreamEngine::new(task)));
         engines.push(Box::new(RealQueueEngine::new(task, Role::Monitored)));
+        engines.push(Box::new(RealQueueEngine::new(task, Role::Futures)));
         engines.push(Box::new(RealQueueEngine::new(task, Role::Reduced)));
         engines.push(Box::new(RealQueueEngine::new(task, Role::Unreduced)));
         engines.push(Box::new(ExchangeEngine::new(task)));
         engines.push(Box::new(WalkEngine::new(task)));
         engines.push(Box::new(SummaryEngine::new(task, Strategy::Whole)));
         engines.push(Box::new(SummaryEngine::new(task, Strategy::Localised)));
+        engines.push(Box::new(SummaryEngine::new(task, Strategy::Futures)));
     }
     engines
 }

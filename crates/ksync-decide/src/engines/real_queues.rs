@@ -1,14 +1,15 @@
-//! The search of real queues, in its three roles.
+//! The search of real queues, in its four roles.
 
 use super::fast_path;
 use super::recording::{self, Lister};
 use super::task::Task;
 use crate::budget::Budget;
-use crate::facts::{Facts, LeastK};
+use crate::compiled::Group;
+use crate::facts::{Facts, LeastK, Status};
 use crate::goal::Subject;
 use crate::portfolio::{Engine, Share};
 use crate::proof::Basis;
-use crate::real_queues::{IgnoringProviso, Monitoring, RealQueues};
+use crate::real_queues::{IgnoringProviso, Monitoring, RealQueues, terminal_components};
 use crate::reduction::Reduction;
 use crate::search::{Evidence, Findings, Search, Turn};
 use crate::tuning::{AUXILIARY_WEIGHT, UNMONITORED_WEIGHT, Work};
@@ -20,6 +21,8 @@ pub(super) enum Role {
     Monitored,
     /// The same without the monitor, which may end where that does not.
     Reduced,
+    /// Also for the goals about the future, which are judged once it has ended.
+    Futures,
     /// In every order: for the other goals, and for a jam that an endless reduced search would ignore.
     Unreduced,
 }
@@ -28,6 +31,7 @@ pub(super) struct RealQueueEngine<'a> {
     task: &'a Task<'a>,
     role: Role,
     running: Option<Running<'a>>,
+    is_finished: bool,
 }
 
 struct Running<'a> {
@@ -38,15 +42,16 @@ struct Running<'a> {
 
 impl<'a> RealQueueEngine<'a> {
     pub(super) fn new(task: &'a Task<'a>, role: Role) -> Self {
-        Self { task, role, running: None }
+        Self { task, role, running: None, is_finished: false }
     }
 
     fn start(&self, facts: &Facts, budget: &mut Budget<'_>) -> Result<Running<'a>, Reason> {
         let Task { group, reductions, .. } = self.task;
-        let kept = || self.task.open_goals_kept_by(Reduction::StubbornSets, facts);
+        let kept = || self.task.open_goals_kept_by(Reduction::Confluence, facts);
         let space = match self.role {
             Role::Monitored => RealQueues::new(group, kept(), Monitoring::UpTo(self.task.cap(facts)), *reductions),
             Role::Reduced => RealQueues::new(group, kept(), Monitoring::Off, *reductions),
+            Role::Futures => RealQueues::new(group, self.task.open_goals(facts), Monitoring::Off, *reductions),
             Role::Unreduced => {
                 let unreduced = reductions.without(Reduction::StubbornSets);
                 RealQueues::new(group, self.task.open_goals(facts), Monitoring::Off, unreduced)
@@ -65,24 +70,24 @@ impl Engine for RealQueueEngine<'_> {
         let task = self.task;
         let open = task.open_goals(facts);
         let needs_every_order = open.any(|goal| !goal.is_kept_by(Reduction::StubbornSets));
-        let may_ignore_a_jam = open.has_jam()
-            && facts.seems_to_have_no_k()
+        let may_ignore_a_jam = (open.has_jam() && facts.seems_to_have_no_k() || open.has_future())
             && facts.queues_grow()
             && task.reductions.has(Reduction::StubbornSets);
 
         let (weight, delay) = match self.role {
-            _ if !fast_path::is_open(task, facts) => return None,
+            _ if self.is_finished || !fast_path::is_open(task, facts) => return None,
             Role::Monitored if facts.leaves_sync_open() => (1, 0),
             // Knowing k lets the search by exchanges do without pins.
             Role::Monitored if open.has_subject(Subject::ControlStates) && facts.least_k == LeastK::Open => {
                 (AUXILIARY_WEIGHT, task.first_turn())
             }
-            Role::Reduced if !open.any(|goal| goal.is_kept_by(Reduction::StubbornSets)) => return None,
-            Role::Reduced if facts.leaves_sync_open() => (UNMONITORED_WEIGHT, task.first_turn()),
+            Role::Futures if open.has_future() => (1, 0),
+            Role::Reduced if !open.any(|goal| goal.is_kept_by(Reduction::Confluence)) => return None,
+            Role::Reduced if facts.leaves_sync_open() || open.has_future() => (UNMONITORED_WEIGHT, task.first_turn()),
             Role::Reduced => (1, 0),
             Role::Unreduced if needs_every_order => (1, 0),
             Role::Unreduced if may_ignore_a_jam => (AUXILIARY_WEIGHT, task.first_turn()),
-            Role::Monitored | Role::Unreduced => return None,
+            Role::Monitored | Role::Futures | Role::Unreduced => return None,
         };
         Some(Share { weight, delay, least_turn: task.first_turn(), can_prove: true })
     }
@@ -109,6 +114,10 @@ impl Engine for RealQueueEngine<'_> {
             if monitoring != Monitoring::Off {
                 facts.note_least_k(Basis::RealQueues);
             }
+            if self.role == Role::Futures {
+                judge_futures(search, &self.task.group, facts, budget)?;
+            }
+            self.is_finished = true;
         }
 
         let work = search.work - before;
@@ -126,4 +135,24 @@ impl Engine for RealQueueEngine<'_> {
     fn release(&mut self) {
         self.running = None;
     }
+}
+
+fn judge_futures(
+    search: &mut Search<RealQueues<'_>>,
+    group: &Group,
+    facts: &mut Facts,
+    budget: &mut Budget<'_>,
+) -> Result<(), Reason> {
+    let open: Vec<_> = search.space.goals.iter().filter(|&(id, _)| facts.is_open(id)).collect();
+    for (goal, moves) in terminal_components::find_victims(search, open.clone(), budget)? {
+        facts.settle(goal, Status::Reached(moves));
+    }
+    if terminal_components::is_conclusive(group) {
+        for (goal, _) in open {
+            facts.settle(goal, Status::Unreachable(Basis::RealQueues));
+        }
+    } else {
+        facts.needs_summaries = true;
+    }
+    Ok(())
 }

@@ -4,6 +4,7 @@ use super::fast_path;
 use super::task::Task;
 use crate::budget::Budget;
 use crate::facts::{Facts, Status};
+use crate::goal::Goals;
 use crate::portfolio::{Engine, Share};
 use crate::proof::Basis;
 use crate::reduction::Reduction;
@@ -21,19 +22,27 @@ pub(super) struct SummaryEngine<'a> {
 impl<'a> SummaryEngine<'a> {
     pub(super) fn new(task: &'a Task<'a>, strategy: Strategy) -> Self {
         let can_localise = task.reductions.has(Reduction::Localisation) && task.group.process_count() > 2;
-        let is_on = task.reductions.has(Reduction::Summaries) && (strategy != Strategy::Localised || can_localise);
-        Self { task, strategy, prover: None, is_finished: !is_on }
+        Self { task, strategy, prover: None, is_finished: strategy == Strategy::Localised && !can_localise }
+    }
+
+    fn open_goals(&self, facts: &Facts) -> Goals<'a> {
+        self.task.open_goals(facts).filter(|goal| goal.is_about_future() == (self.strategy == Strategy::Futures))
     }
 }
 
 impl Engine for SummaryEngine<'_> {
     fn share(&self, facts: &Facts) -> Option<Share> {
-        if self.is_finished || !facts.has_open_goal() || !fast_path::is_open(self.task, facts) {
+        if self.is_finished || self.open_goals(facts).is_empty() || !fast_path::is_open(self.task, facts) {
             return None;
         }
 
         let first_turn = self.task.first_turn();
-        let (weight, delay) = if facts.queues_grow() {
+        let (weight, delay) = if facts.needs_summaries {
+            // No other engine can answer, so this does not depend on the switch.
+            (1, 0)
+        } else if !self.task.reductions.has(Reduction::Summaries) {
+            return None;
+        } else if facts.queues_grow() {
             (1, 0)
         } else if self.task.has_flooding_send() {
             (SUMMARY_WEIGHT_BEFORE_GROWTH, first_turn)
@@ -45,9 +54,8 @@ impl Engine for SummaryEngine<'_> {
 
     fn take_turn(&mut self, slice: Work, facts: &mut Facts, budget: &mut Budget<'_>) -> Result<Work, Reason> {
         let task = self.task;
-        let prover = self
-            .prover
-            .get_or_insert_with(|| Prover::new(&task.group, task.open_goals(facts), self.strategy, task.reductions));
+        let goals = self.open_goals(facts);
+        let prover = self.prover.get_or_insert_with(|| Prover::new(&task.group, goals, self.strategy, task.reductions));
         prover.retain(|goal| facts.is_open(goal));
 
         let before = prover.work();

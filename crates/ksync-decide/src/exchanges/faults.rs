@@ -50,6 +50,7 @@ impl Exchanges<'_> {
                 && standings().all(|standing| matches!(standing, Standing::Waiting | Standing::Jammed)),
             has_jam: self.seeks_faults && has_messages && standings().any(|standing| standing == Standing::Jammed),
             has_messages,
+            has_dead_message: false,
         }
     }
 }

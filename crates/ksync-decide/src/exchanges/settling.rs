@@ -26,7 +26,7 @@ impl Settling<'_> {
             return self.pursue(self.state.phase, visitor);
         }
 
-        if space.goals.any(|goal| matches!(goal, Goal::Stuck(_))) {
+        if space.goals.any(|goal| matches!(goal, Goal::Stuck(_)) || goal.is_about_future()) {
             self.pursue(Phase::Stalling, visitor)?;
         }
         if space.goals.has_jam() {

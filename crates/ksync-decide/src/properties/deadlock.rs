@@ -6,7 +6,7 @@ use super::specification::Specification;
 use super::wording::likewise;
 use crate::compiled::Group;
 use crate::goal::{Ending, Goal, Subject};
-use crate::witness::{History, Violation, Witness};
+use crate::witness::{History, ProvedVictim, Violation, Witness, without_needless_turns};
 
 pub(super) struct Deadlock;
 
@@ -23,8 +23,9 @@ impl Specification for Deadlock {
         Some(Goal::Stuck(Ending::Any))
     }
 
-    fn witness(&self, execution: Execution) -> Option<Witness> {
-        let history = History::with_remaining_receives(execution)?;
+    fn witness(&self, execution: Execution, _: Option<ProvedVictim>) -> Option<Witness> {
+        let execution = History::with_remaining_receives(execution)?.into_execution();
+        let history = History::new(without_needless_turns(execution, |shorter| shorter.end().has(Fault::Deadlock)));
         let end = history.execution().end();
         if !end.has(Fault::Deadlock) {
             return None;

@@ -1,7 +1,12 @@
 //! The properties. Each says which configurations violate it, and how its witness is cut down and explained.
 
+mod bad_states;
 mod deadlock;
+mod delivery;
+mod invariant;
+mod never;
 mod orphan;
+mod progress;
 mod property;
 mod reachability;
 mod specification;
@@ -9,6 +14,8 @@ pub(crate) mod sync;
 mod unspecified;
 mod wording;
 
+pub(crate) use self::bad_states::{BadStates, Forbidden};
+pub use self::invariant::Invariant;
 pub use self::property::Property;
 pub(crate) use self::reachability::{Listing, Predicate};
 pub(crate) use self::specification::Specification;

@@ -5,11 +5,13 @@ use std::fmt;
 use ksync_automata::Fault;
 
 use super::deadlock::Deadlock;
+use super::delivery::Delivery;
 use super::orphan::Orphan;
+use super::progress::Progress;
 use super::specification::Specification;
 use super::unspecified::Unspecified;
 
-/// Something that can be checked. The last three hold when the [fault](ksync_automata::Fault) cannot happen.
+/// Something that can be checked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Property {
@@ -21,13 +23,29 @@ pub enum Property {
     Orphan,
     /// No process ever waits behind a message that it cannot take.
     Unspecified,
+    /// Whatever has happened, each process that is not final can still take a step in some continuation.
+    Progress,
+    /// Whatever has happened, the head of each queue can still be received in some continuation.
+    Delivery,
+    /// No execution gets to a state that is [marked bad](ksync_automata::Automaton::bad), that is
+    /// [forbidden](crate::Checker::never), or that breaks an [invariant](crate::Checker::invariant).
+    BadStates,
 }
 
 impl Property {
-    /// The four properties.
+    /// The four that [`Checker::check`](crate::Checker::check) asks about by default.
     pub const ALL: &[Self] = &[Self::Sync, Self::Deadlock, Self::Orphan, Self::Unspecified];
     /// The three that are about faults.
     pub const SAFETY: &[Self] = &[Self::Deadlock, Self::Orphan, Self::Unspecified];
+    /// Those that [`Checker::verify`](crate::Checker::verify) asks about by default, the last only if there are bad
+    /// states.
+    pub const VERIFY: &[Self] =
+        &[Self::Deadlock, Self::Orphan, Self::Unspecified, Self::Progress, Self::Delivery, Self::BadStates];
+
+    /// Every property of this release, in order. Later ones may have more.
+    pub fn every() -> impl Iterator<Item = Self> + Clone {
+        [Self::Sync].into_iter().chain(Self::VERIFY.iter().copied())
+    }
 
     /// Its name in JSON and on the command line.
     pub fn name(self) -> &'static str {
@@ -79,6 +97,24 @@ impl Property {
                 if_holds: "no process is ever blocked by a message that it cannot take",
                 if_violated: "a process can be blocked by a message that it cannot take",
                 specification: Some(&Unspecified),
+            },
+            Self::Progress => Entry {
+                name: "progress",
+                if_holds: "no process is ever left waiting for good",
+                if_violated: "a process can be left waiting for good",
+                specification: Some(&Progress),
+            },
+            Self::Delivery => Entry {
+                name: "delivery",
+                if_holds: "every message that is sent can still be received",
+                if_violated: "a message can be left in its queue for good",
+                specification: Some(&Delivery),
+            },
+            Self::BadStates => Entry {
+                name: "bad_states",
+                if_holds: "no bad state can be reached",
+                if_violated: "a bad state can be reached",
+                specification: None,
             },
         }
     }

@@ -1,6 +1,6 @@
 //! No execution ends in certain control states (Theorems 3 and 5).
 
-use ksync_automata::msc::ProcessId;
+use ksync_automata::msc::{Printable, ProcessId};
 use ksync_automata::{Execution, StateId};
 use smallvec::SmallVec;
 
@@ -8,7 +8,12 @@ use super::specification::Specification;
 use crate::compiled::{Group, LocalState};
 use crate::goal::{ControlTest, Goal, Subject};
 use crate::target::Target;
-use crate::witness::{History, Violation, Witness};
+use crate::witness::{History, ProvedVictim, Violation, Witness, without_needless_turns};
+
+const ASKED: &str = "which is what was asked about";
+
+/// Of more processes than this, the states are not shown.
+const MOST_SHOWN: usize = 12;
 
 impl Specification for Target {
     fn subject(&self) -> Subject {
@@ -24,8 +29,8 @@ impl Specification for Target {
         self.goal(group)
     }
 
-    fn witness(&self, execution: Execution) -> Option<Witness> {
-        witness(execution, &self.processes(), |control| self.contains(control))
+    fn witness(&self, execution: Execution, _: Option<ProvedVictim>) -> Option<Witness> {
+        witness(execution, &self.processes(), |control| self.contains(control), Violation::Reached, ASKED)
     }
 }
 
@@ -54,8 +59,8 @@ impl Specification for Predicate<'_> {
         &self.processes
     }
 
-    fn witness(&self, execution: Execution) -> Option<Witness> {
-        witness(execution, &self.processes, self.test)
+    fn witness(&self, execution: Execution, _: Option<ProvedVictim>) -> Option<Witness> {
+        witness(execution, &self.processes, self.test, Violation::Reached, ASKED)
     }
 }
 
@@ -71,21 +76,44 @@ impl Specification for Listing {
         Some(Goal::Listing)
     }
 
-    fn witness(&self, _: Execution) -> Option<Witness> {
+    fn witness(&self, _: Execution, _: Option<ProvedVictim>) -> Option<Witness> {
         None
     }
 }
 
-/// `watched` are the processes whose states matter to `is_target`.
-fn witness(execution: Execution, watched: &[ProcessId], is_target: impl Fn(&[StateId]) -> bool) -> Option<Witness> {
-    let history = History::new(execution);
+/// `watched` are the processes whose states matter to `is_target`. `conclusion` ends the explanation.
+pub(super) fn witness(
+    execution: Execution,
+    watched: &[ProcessId],
+    is_target: impl Fn(&[StateId]) -> bool,
+    violation: Violation,
+    conclusion: &str,
+) -> Option<Witness> {
+    let history = History::new(without_needless_turns(execution, |shorter| is_target(shorter.end().control())));
     let cone = history.cone(watched.iter().filter_map(|&id| history.last_step(id)));
     let history = history.keep(&cone).filter(|history| is_target(history.execution().end().control()))?;
 
-    let explanation = if history.execution().steps().is_empty() {
-        "The system starts in the state that was asked about."
-    } else {
-        "This execution ends in the state that was asked about."
+    let end = history.execution().end();
+    let state = |&id: &ProcessId| {
+        let process = end.system().process(id);
+        format!("{} in state {}", Printable(process.name()), Printable(process.state_name(end.state(id))))
     };
-    Some(Witness::new(history, Violation::Reached, Vec::new(), explanation.into()))
+    let mut states: Vec<String> = watched.iter().take(MOST_SHOWN).map(state).collect();
+    if watched.len() > MOST_SHOWN {
+        states.push(format!("{} more", watched.len() - MOST_SHOWN));
+    }
+    let opening = if history.execution().steps().is_empty() { "The system starts" } else { "This execution ends" };
+    let explanation = match &states[..] {
+        [] => format!("{opening} in a state {conclusion}."),
+        [only] => format!("{opening} with {only}, {conclusion}."),
+        [first @ .., last] => format!("{opening} with {} and {last}, {conclusion}.", first.join(", ")),
+    };
+
+    let mut culprits: Vec<_> = watched.iter().filter_map(|&id| history.last_message(id)).collect();
+    culprits.sort_unstable();
+    culprits.dedup();
+    Some(
+        Witness::new(history, violation, culprits, explanation)
+            .showing_states(watched.iter().copied().take(MOST_SHOWN)),
+    )
 }

@@ -5,7 +5,7 @@ use ksync_automata::msc::ProcessId;
 
 use crate::compiled::Group;
 use crate::goal::{Goal, Subject};
-use crate::witness::Witness;
+use crate::witness::{ProvedVictim, Witness};
 
 /// It is violated when one group reaches its [goal](Specification::goal), and each other group what is
 /// [asked of the others](Specification::goal_of_others). The goals say which steps they see, and so which reductions
@@ -27,6 +27,6 @@ pub(crate) trait Specification {
     }
 
     /// Judges by the definitions, with no help from the search, whether the execution violates the property, and if so
-    /// cuts it down and explains it.
-    fn witness(&self, execution: Execution) -> Option<Witness>;
+    /// cuts it down and explains it. Only that a victim waits for ever may rest on the search's proof.
+    fn witness(&self, execution: Execution, victim: Option<ProvedVictim>) -> Option<Witness>;
 }

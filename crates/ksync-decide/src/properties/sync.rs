@@ -8,7 +8,7 @@ use crate::compiled::{Group, InternalClosure, Move};
 use crate::exchanges::Pump;
 use crate::facts::{Excess, Facts};
 use crate::proof::Basis;
-use crate::witness::{History, Run, Violation, Witness};
+use crate::witness::{History, Run, Violation, Witness, without_needless_turns};
 
 /// A loop is unrolled until it passes a given k of up to this, and otherwise a few times.
 const LARGEST_UNROLLED_K: usize = 1000;
@@ -36,7 +36,8 @@ pub(crate) fn witness(system: &System, group: &Group, excess: &Excess, given_k: 
 
 fn of_closed_cycle(system: &System, run: Run<'_>, k: usize) -> Option<Witness> {
     let obstacle = |history: &History| history.chart().split(k, system.semantics()).err();
-    let history = History::new(Run::realise_all(system, &[run])?);
+    let is_too_large = |execution: &Execution| execution.chart().split(k, system.semantics()).is_err();
+    let history = History::new(without_needless_turns(Run::realise_all(system, &[run])?, is_too_large));
     let cone = match obstacle(&history)? {
         Obstacle::RsCycle(cycle) => history.cone(history.steps_of(&cycle.messages)),
         Obstacle::TooLarge(messages) => history.cone(history.steps_of(&messages)),

@@ -1,12 +1,12 @@
 //! No process ever waits behind messages that it cannot take.
 
-use ksync_automata::Execution;
 use ksync_automata::msc::ProcessId;
+use ksync_automata::{Execution, Fault};
 
 use super::specification::Specification;
 use crate::compiled::Group;
 use crate::goal::{Goal, Subject};
-use crate::witness::{History, Violation, Witness};
+use crate::witness::{History, ProvedVictim, Violation, Witness, without_needless_turns};
 
 pub(super) struct Unspecified;
 
@@ -19,8 +19,9 @@ impl Specification for Unspecified {
         Some(Goal::Jam)
     }
 
-    fn witness(&self, execution: Execution) -> Option<Witness> {
-        let mut history = History::new(execution);
+    fn witness(&self, execution: Execution, _: Option<ProvedVictim>) -> Option<Witness> {
+        let mut history =
+            History::new(without_needless_turns(execution, |shorter| shorter.end().has(Fault::Unspecified)));
         let process = loop {
             let (process, cone) = smallest_jam(&history)?;
             if cone.len() < history.execution().steps().len() {

@@ -3,18 +3,22 @@
 //! A *drain* is a local state whose transitions are all receives that lead back to it, one for each message that anyone
 //! sends to its process. A process there stays there, affects nobody, never jams, and has empty queues whenever the
 //! group is stuck. So its receives can all wait until the end, and the search leaves them out. They do shape the
-//! conflict graph, which is why a search that measures components has no drains.
+//! conflict graph, which is why a search that measures components has no drains. A drain that is not final may starve,
+//! so a search for that has only the final ones.
 
 use crate::compiled::{Group, LocalState};
+use crate::goal::{Goal, Goals};
 use crate::reduction::{Reduction, Reductions};
 
 /// For each local state, whether it is treated as a drain.
 pub(super) struct Drains(Vec<bool>);
 
 impl Drains {
-    pub(super) fn of(group: &Group, reductions: Reductions) -> Self {
+    pub(super) fn of(group: &Group, goals: &Goals<'_>, reductions: Reductions) -> Self {
+        let must_be_final = goals.any(|goal| matches!(goal, Goal::Starvation));
         let is_drain = |local: LocalState| {
             group.only_receives(local)
+                && (group.is_final(local) || !must_be_final)
                 && group.receives(local).iter().all(|edge| edge.to == local)
                 && !group.inbound(group.owner(local)).any(|pair| group.may_refuse(local, pair))
         };

@@ -17,6 +17,7 @@ mod settings;
 mod space;
 mod state;
 mod stubborn_sets;
+pub(crate) mod terminal_components;
 
 pub(crate) use self::ignoring_proviso::IgnoringProviso;
 pub(crate) use self::settings::Monitoring;

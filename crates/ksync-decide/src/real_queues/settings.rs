@@ -40,8 +40,8 @@ impl<'a> Settings<'a> {
             monitoring,
             reductions,
             has_mailbox_order: group.layout.has_shared_queue(),
-            remembers_dropping: goals.any(|goal| matches!(goal, Goal::Stuck(Ending::Orphan))),
-            drains: Drains::of(group, reductions),
+            remembers_dropping: goals.any(|goal| matches!(goal, Goal::Stuck(Ending::Orphan) | Goal::LostMessage)),
+            drains: Drains::of(group, goals, reductions),
         }
     }
 

@@ -153,6 +153,6 @@ impl Space for RealQueues<'_> {
     fn needs_followers(&self) -> bool {
         let is_lost_by_ignoring =
             self.settings.is_monitored() || self.goals.any(|goal| !matches!(goal, Goal::Stuck(_)));
-        self.settings.reductions.has(Reduction::StubbornSets) && is_lost_by_ignoring
+        self.goals.has_future() || self.settings.reductions.has(Reduction::StubbornSets) && is_lost_by_ignoring
     }
 }

@@ -81,7 +81,7 @@ impl State {
     pub(super) fn snapshot(&self, is_stuck: bool) -> Snapshot<'_> {
         let has_jam = !self.jammed.is_empty();
         let has_messages = self.has_dropped_message || !self.queued.is_empty() || has_jam;
-        Snapshot { control: &self.control, is_stuck, has_jam, has_messages }
+        Snapshot { control: &self.control, is_stuck, has_jam, has_messages, has_dead_message: self.has_dropped_message }
     }
 
     /// About how much work it is to copy, change or pack this state.

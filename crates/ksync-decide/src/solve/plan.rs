@@ -22,6 +22,8 @@ pub(crate) struct Questions<'a> {
     pub(crate) system: &'a System,
     pub(crate) sync: SyncQuestion,
     pub(crate) specifications: Vec<&'a dyn Specification>,
+    /// The specifications that make up one property together, so that a violation of any is enough.
+    pub(crate) alternatives: Range<usize>,
     pub(crate) reductions: Reductions,
 }
 
@@ -136,6 +138,9 @@ fn structural_facts(task: &Task<'_>, sync: SyncQuestion) -> Facts {
     }
 
     for (id, goal) in task.goals.iter().enumerate() {
+        if goal.is_about_future() {
+            facts.beyond_exchanges.push(GoalId::new(id));
+        }
         if task.reductions.has(Reduction::ImpossibleFaults) && !impossible_faults::may_reach(&task.group, goal) {
             facts.settle(GoalId::new(id), Status::Unreachable(Basis::Structure));
         }

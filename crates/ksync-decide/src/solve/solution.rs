@@ -1,6 +1,7 @@
 //! What the facts about the groups say about the whole system.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use ksync_automata::Execution;
 
@@ -31,7 +32,7 @@ impl<'a> Solution<'a> {
     /// Searches until the questions are answered or a limit is hit.
     pub(crate) fn find(questions: Questions<'a>, budget: &mut Budget<'_>) -> Self {
         let (mut plan, mut facts) = Plan::new(&questions);
-        withdraw_needless_questions(&plan, &mut facts);
+        withdraw_needless_questions(&questions, &plan, &mut facts);
 
         if let Err(reason) = plan.minimise(&questions, &facts, budget) {
             for facts in &mut facts {
@@ -42,7 +43,7 @@ impl<'a> Solution<'a> {
             for task in &plan.tasks {
                 portfolio.add_task(engines::for_task(task));
             }
-            portfolio.run(&mut facts, budget, |facts| withdraw_needless_questions(&plan, facts));
+            portfolio.run(&mut facts, budget, |facts| withdraw_needless_questions(&questions, &plan, facts));
         }
         Self { questions, plan, facts, statistics: budget.finish() }
     }
@@ -53,7 +54,7 @@ impl<'a> Solution<'a> {
         let specification = self.questions.specifications[at];
         let parts = &self.plan.parts[at];
         // A system without processes has no group, but it has a configuration.
-        if let Some(witness) = parts.is_empty().then(|| specification.witness(Execution::new(system))).flatten() {
+        if let Some(witness) = parts.is_empty().then(|| specification.witness(Execution::new(system), None)).flatten() {
             return Verdict::Violated(witness);
         }
 
@@ -65,7 +66,25 @@ impl<'a> Solution<'a> {
         };
         let runs: Vec<Run<'_>> =
             ways.into_iter().map(|(task, moves)| Run { group: &self.plan.tasks[task].group, moves }).collect();
-        self.violated(Run::realise_all(system, &runs).and_then(|execution| specification.witness(execution)))
+        self.violated(
+            Run::realise_all(system, &runs).and_then(|execution| {
+                specification.witness(execution, runs.iter().find_map(|run| run.proved_victim()))
+            }),
+        )
+    }
+
+    /// The verdict on several specifications together. It holds only if they are all there are.
+    pub(crate) fn joint_verdict(&self, places: Range<usize>, is_whole: bool) -> Verdict {
+        let mut bases = Vec::new();
+        let mut unknown = (!is_whole).then(|| self.unknown_because(Reason::NotChecked));
+        for at in places {
+            match self.verdict(at) {
+                Verdict::Holds(proof) => bases.extend(proof.bases()),
+                Verdict::Unknown(why) => unknown = Some(why),
+                violated => return violated,
+            }
+        }
+        unknown.map_or_else(|| Verdict::Holds(Proof::new(bases)), Verdict::Unknown)
     }
 
     pub(crate) fn sync_verdict(&self) -> Verdict {
@@ -143,14 +162,20 @@ fn violation<'f>(parts: &[Part], facts: &'f [Facts]) -> Option<Vec<(usize, &'f [
     parts.iter().filter_map(|part| Some(way(part, wanted(part)?))).collect()
 }
 
-/// What one group shows may settle a question for all of them.
-fn withdraw_needless_questions(plan: &Plan<'_>, facts: &mut [Facts]) {
-    if plan.batches.iter().all(|tasks| tasks.len() < 2) {
+/// What one group shows may settle a question for all of them, and one alternative may settle the others.
+fn withdraw_needless_questions(questions: &Questions<'_>, plan: &Plan<'_>, facts: &mut [Facts]) {
+    if plan.batches.iter().all(|tasks| tasks.len() < 2) && questions.alternatives.len() < 2 {
         return;
     }
 
     let mut needed: Vec<(usize, GoalId)> = Vec::new();
-    for parts in plan.parts.iter().filter(|parts| proof(parts, facts).is_none() && violation(parts, facts).is_none()) {
+    let has_violated_alternative =
+        plan.parts[questions.alternatives.clone()].iter().any(|parts| violation(parts, facts).is_some());
+    for (at, parts) in plan.parts.iter().enumerate() {
+        let is_settled = proof(parts, facts).is_some() || violation(parts, facts).is_some();
+        if is_settled || has_violated_alternative && questions.alternatives.contains(&at) {
+            continue;
+        }
         for part in parts {
             needed.extend([part.goal, part.goal_of_others].into_iter().flatten().map(|goal| (part.task, goal)));
         }

@@ -17,6 +17,8 @@ pub(crate) fn may_reach(group: &Group, goal: &Goal<'_>) -> bool {
         }
         Goal::Stuck(Ending::AllFinal | Ending::Orphan) => each_has(&|local| is_quiet(local) && group.is_final(local)),
         Goal::Jam => group.local_states().any(|local| group.may_jam(local)),
+        Goal::Starvation => group.local_states().any(|local| is_quiet(local) && !group.is_final(local)),
+        Goal::LostMessage => group.send_count() > 0,
         Goal::Target(is_allowed) => each_has(&|local| is_allowed[local.index()]),
         Goal::Test(_) | Goal::Listing => true,
     }

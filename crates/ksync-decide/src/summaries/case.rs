@@ -9,6 +9,9 @@ use crate::goal::{Ending, Goal};
 pub(super) enum Case<'a> {
     Jam(Process),
     Stuck(Ending, Culprit),
+    /// A goal about the future has one of these for every process. It never holds, but a fixpoint that serves them all
+    /// puts no process off for ever.
+    Waits(Process),
     /// A goal about control states, whole.
     Control(&'a Goal<'a>),
 }
@@ -30,6 +33,7 @@ impl<'a> Case<'a> {
                 let may_jam = |process: &Process| group.local_states_of(*process).any(|local| group.may_jam(local));
                 group.processes().filter(may_jam).map(Self::Jam).collect()
             }
+            Goal::Starvation | Goal::LostMessage => group.processes().map(Self::Waits).collect(),
             Goal::Target(_) | Goal::Test(_) | Goal::Listing => vec![Self::Control(goal)],
         }
     }
@@ -40,6 +44,7 @@ impl<'a> Case<'a> {
         let mut processes = key.scope.processes.iter().copied();
         match self {
             Self::Jam(process) => key.may_be_jammed(process),
+            Self::Waits(_) => false,
             Self::Control(goal) => goal.is_reached_at(group, &key.state.control),
             Self::Stuck(..) if processes.clone().any(|process| self.is_excluded_by(key, process)) => false,
             Self::Stuck(_, Culprit::NotEmpty(pair)) => key.scope.slot(pair).is_none_or(|slot| !key.is_empty(slot)),
@@ -53,7 +58,7 @@ impl<'a> Case<'a> {
     pub(super) fn is_excluded_by(self, key: Key<'_>, process: Process) -> bool {
         let local = key.local(process);
         match self {
-            Self::Jam(jammed) => process == jammed,
+            Self::Jam(own) | Self::Waits(own) => process == own,
             Self::Stuck(ending, culprit) => {
                 let must_be_final = matches!(ending, Ending::AllFinal | Ending::Orphan);
                 let must_not_be_final = matches!(culprit, Culprit::NotFinal(culprit) if culprit == process);
@@ -68,7 +73,7 @@ impl<'a> Case<'a> {
     /// Whether a run to the case, in which this step's process does not move, still leads to it after the step.
     pub(super) fn is_kept_by(self, from: LocalState, step: Move, group: &Group) -> bool {
         match self {
-            Self::Jam(jammed) => group.owner(from) != jammed,
+            Self::Jam(own) | Self::Waits(own) => group.owner(from) != own,
             Self::Stuck(..) => false,
             Self::Control(goal) => step.target().is_some_and(|to| goal.class(from) == goal.class(to)),
         }

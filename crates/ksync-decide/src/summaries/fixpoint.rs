@@ -9,14 +9,15 @@ use std::collections::VecDeque;
 
 use super::case::Case;
 use super::flooding::Flooding;
+use super::game::{Access, Game, Step};
 use super::ignoring_proviso::{self, Postponed};
 use super::key::{Key, State};
-use super::queue::{Detail, Symbol};
+use super::queue::Detail;
 use super::scope::{Scope, Slot};
 use super::summary_stubborn_sets::StubbornSet;
 use super::table::{AdjacentId, ShapeId, Summary, Table};
 use crate::budget::Budget;
-use crate::collections::{HashMap, Packer, Unpacker};
+use crate::collections::{HashMap, Lists, Packer, Unpacker};
 use crate::compiled::Move;
 use crate::goal::Goal;
 use crate::reduction::{Reduction, Reductions};
@@ -223,6 +224,37 @@ impl<'a> Fixpoint<'a> {
         Ok(())
     }
 
+    /// The steps between the states of a complete fixpoint.
+    pub(super) fn game(&mut self, budget: &mut Budget<'_>) -> Result<Game, Reason> {
+        let mut scratch = Scratch::default();
+        let mut steps = Vec::new();
+        let mut outcomes = Lists::default();
+        let mut reached = Vec::new();
+        for from in self.states() {
+            budget.alarm.check()?;
+            self.load(from, &mut scratch.state);
+            self.choose(from, &mut scratch);
+            for step in scratch.stubborn_set.moves.clone() {
+                self.take(from, step, &mut scratch, budget, |next| reached.push(next))?;
+                reached.sort_unstable();
+                reached.dedup();
+                outcomes.push(reached.drain(..));
+
+                let access = match (step, step.edge().and_then(|edge| self.scope.slot(edge.pair))) {
+                    (Move::Send(_), Some(slot)) => Access::Writes(slot),
+                    (_, Some(slot)) => Access::Reads(slot),
+                    (_, None) => Access::None,
+                };
+                steps.push(Step { from, access });
+            }
+        }
+        debug_assert!(self.pending.is_empty(), "a complete fixpoint gains nothing");
+
+        let game = Game::new(self.keys.len(), steps, outcomes);
+        budget.hold(self.bytes() + game.bytes())?;
+        Ok(game)
+    }
+
     /// Joins in, and offers, each state that the step may lead to from the one that is loaded.
     fn take(
         &mut self,
@@ -263,8 +295,7 @@ impl<'a> Fixpoint<'a> {
         match (step, slot.map(|slot| (&self.details[slot.index()], state.queues[slot.index()]))) {
             (Move::Send(_), Some((_, Summary::DEAD))) => outcomes.push(Summary::DEAD),
             (Move::Send(edge), Some((detail, summary))) => {
-                let symbol = Symbol { message: edge.message, tag: detail.is_tagged.then_some(edge.to) };
-                outcomes.push(self.table.send(detail, summary, symbol));
+                outcomes.push(self.table.send(detail, summary, detail.symbol(edge)))
             }
             (Move::Receive(_), Some((detail, summary))) => outcomes.extend(self.table.receive(detail, summary)),
             _ => outcomes.push(Summary::EMPTY),

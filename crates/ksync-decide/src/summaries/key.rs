@@ -2,7 +2,7 @@
 
 use super::scope::{Scope, Slot};
 use super::table::{Summary, Table};
-use crate::compiled::{Edge, LocalState, Message, Move, PairId, Process};
+use crate::compiled::{Edge, LocalState, Message, Move, PairId, Process, Victim};
 
 /// A control state with a summary for each slot. Processes that are left out stay in their initial states.
 #[derive(Clone, Default)]
@@ -68,6 +68,19 @@ impl<'a> Key<'a> {
             } else {
                 group.listened(local).all(may_misfit)
             }
+    }
+
+    /// Whether the process is not final, or the queue not empty, and no step of it is enabled.
+    pub(super) fn is_waiting(self, victim: Victim) -> bool {
+        let group = self.scope.group;
+        match victim {
+            Victim::Process(process) => !group.is_final(self.local(process)) && self.moves(process).next().is_none(),
+            Victim::Queue(queue) => {
+                let queue = group.layout.queue(queue);
+                let is_taken = |slot| self.head(slot).is_some_and(|head| group.takes(self.local(queue.reader), head));
+                self.scope.slot(queue.pairs[0]).is_some_and(|slot| !self.is_empty(slot) && !is_taken(slot))
+            }
+        }
     }
 
     pub(super) fn may_be_stuck(self, process: Process) -> bool {

@@ -37,7 +37,7 @@ pub(super) fn cases<'a>(group: &Group, goal: &'a Goal<'a>) -> Vec<Case<'a>> {
 
 pub(super) fn named_processes(group: &Group, case: Case<'_>) -> Vec<Process> {
     match case {
-        Case::Jam(process) | Case::Stuck(_, Culprit::NotFinal(process)) => vec![process],
+        Case::Jam(process) | Case::Waits(process) | Case::Stuck(_, Culprit::NotFinal(process)) => vec![process],
         Case::Stuck(_, Culprit::NotEmpty(pair)) => vec![group.pair(pair).sender, group.pair(pair).receiver],
         Case::Stuck(_, Culprit::Anybody) => Vec::new(),
         Case::Control(Goal::Target(is_allowed)) => group

@@ -9,6 +9,7 @@
 mod case;
 mod fixpoint;
 mod flooding;
+mod game;
 mod ignoring_proviso;
 mod key;
 mod listing;
@@ -23,6 +24,7 @@ mod replay;
 mod scope;
 mod summary_stubborn_sets;
 mod table;
+mod victims;
 
 pub(crate) use self::fixpoint::Fixpoint;
 pub(crate) use self::flooding::Flooding;

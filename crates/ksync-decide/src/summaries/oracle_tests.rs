@@ -3,7 +3,7 @@
 use ksync_automata::System;
 use ksync_automata::msc::Semantics;
 use ksync_oracle::model::Model;
-use ksync_oracle::{explore, generate};
+use ksync_oracle::{explore, futures, generate};
 
 use super::prover::Prover;
 use super::refinement::{Conclusion, Strategy};
@@ -38,6 +38,8 @@ fn judge(model: &Model, seed: usize, limit: usize, tally: &mut Tally) {
         Goal::Stuck(Ending::Orphan),
         Goal::Jam,
         Goal::Target(group.local_states().map(is_allowed).collect()),
+        Goal::Starvation,
+        Goal::LostMessage,
     ];
 
     let seen = explore::configurations(model, limit);
@@ -45,7 +47,9 @@ fn judge(model: &Model, seed: usize, limit: usize, tally: &mut Tally) {
         |control: &Vec<usize>| wanted.iter().all(|&local| control[group.owner(local).index()] == number(local));
     let was_seen =
         [seen.faults.deadlock, seen.faults.orphan, seen.faults.unspecified, seen.control_states.iter().any(is_target)];
-    let mut known = was_seen.map(|was_seen| (was_seen || seen.complete).then_some(was_seen));
+    let mut known = was_seen.map(|was_seen| (was_seen || seen.complete).then_some(was_seen)).to_vec();
+    let futures = futures::futures(model, limit);
+    known.extend([futures.progress, futures.delivery].map(|holds| holds.map(|holds| !holds)));
 
     // All on, and then all off or one alone. Goals go in all together, and alone, which allows smaller stubborn sets.
     let alone = Reductions::default().filter(|reduction| OWN_REDUCTIONS.get(seed % 4) == Some(&reduction));
@@ -55,8 +59,13 @@ fn judge(model: &Model, seed: usize, limit: usize, tally: &mut Tally) {
         (Reductions::default(), 2..3),
         (Reductions::default(), 3..4),
         (alone, 0..4),
+        (Reductions::default(), 4..6),
+        (Reductions::default(), 4 + seed % 2..5 + seed % 2),
+        (alone, 4..6),
     ] {
-        for strategy in [Strategy::Whole, Strategy::Localised] {
+        let strategies: &[Strategy] =
+            if ids.start < 4 { &[Strategy::Whole, Strategy::Localised] } else { &[Strategy::Futures] };
+        for &strategy in strategies {
             let limits = Limits { states: Some(limit), ..Limits::default() };
             let mut budget = Budget::new(&limits);
             let mut prover =

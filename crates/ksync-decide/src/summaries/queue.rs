@@ -7,7 +7,7 @@
 
 use smallvec::SmallVec;
 
-use crate::compiled::{LocalState, Message};
+use crate::compiled::{Edge, LocalState, Message};
 
 /// A message in a summarised queue.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -30,6 +30,10 @@ pub(crate) struct Detail {
 }
 
 impl Detail {
+    pub(super) fn symbol(&self, send: Edge) -> Symbol {
+        Symbol { message: send.message, tag: self.is_tagged.then_some(send.to) }
+    }
+
     fn counts(&self, symbol: Symbol) -> bool {
         self.counted.binary_search(&symbol).is_ok()
     }

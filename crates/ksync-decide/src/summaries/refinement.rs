@@ -6,6 +6,7 @@ use super::flooding::Flooding;
 use super::precision::{Ladder, Precision};
 use super::replay::{self, Real};
 use super::scope::{Mailboxes, Scope, Slot};
+use super::victims::{self, Judgement};
 use super::{listing, localisation};
 use crate::budget::Budget;
 use crate::compiled::{Group, Move};
@@ -23,6 +24,8 @@ pub(crate) enum Strategy {
     OneFixpoint,
     /// Case by case, on as few processes as each needs.
     Localised,
+    /// The goals about the future, on all processes and with exact mailboxes.
+    Futures,
 }
 
 #[derive(Debug)]
@@ -77,7 +80,7 @@ impl<'a> Refinement<'a> {
         for (id, goal) in problem.goals.iter() {
             let cases = match problem.strategy {
                 Strategy::Localised => localisation::cases(problem.group, goal),
-                Strategy::Whole | Strategy::OneFixpoint => Case::coarse(problem.group, goal),
+                Strategy::Whole | Strategy::OneFixpoint | Strategy::Futures => Case::coarse(problem.group, goal),
             };
             if cases.is_empty() {
                 conclusions.push(Conclusion::Unreachable(id));
@@ -106,7 +109,7 @@ impl<'a> Refinement<'a> {
         match self.problem.strategy {
             // Even with no case, there is a fixpoint to compute.
             Strategy::OneFixpoint => self.proof.is_some() || self.has_failed,
-            Strategy::Whole | Strategy::Localised => self.open.is_empty(),
+            Strategy::Whole | Strategy::Localised | Strategy::Futures => self.open.is_empty(),
         }
     }
 
@@ -203,6 +206,7 @@ impl<'a> Refinement<'a> {
             Pause::OutOfWork => return Ok(true),
             Pause::Met(1.., _) if self.problem.strategy == Strategy::Localised => return Ok(true),
             Pause::Met(case, state) => return Ok(self.examine(attempt, case, state)),
+            Pause::Complete if self.problem.strategy == Strategy::Futures => self.judge_futures(attempt, budget)?,
             Pause::Complete if self.problem.goals.has_listing() => self.confirm_listing(attempt, listed)?,
             Pause::Complete => {
                 attempt.is_complete = true;
@@ -293,6 +297,23 @@ impl<'a> Refinement<'a> {
         climb(&mut self.precision)
     }
 
+    fn judge_futures(&mut self, attempt: &mut Attempt<'a>, budget: &mut Budget<'_>) -> Result<(), Reason> {
+        let game = attempt.fixpoint.game(budget)?;
+        for (id, goal) in self.problem.goals.clone().iter() {
+            if self.open.iter().all(|&(other, _)| other != id) {
+                continue;
+            }
+            match victims::judge(&attempt.fixpoint, &game, goal, &budget.alarm, &mut self.earlier_work)? {
+                Judgement::NoVictim => self.conclusions.push(Conclusion::Unreachable(id)),
+                Judgement::Victim(moves) => self.conclusions.push(Conclusion::Reached(id, moves)),
+                Judgement::Doubtful(slots) if self.climb(attempt, &slots) => continue,
+                Judgement::Doubtful(_) => {}
+            }
+            self.retain(|other| other != id);
+        }
+        Ok(())
+    }
+
     fn confirm_listing(&mut self, attempt: &Attempt<'a>, listed: &mut Store) -> Result<(), Reason> {
         let comparison = listing::compare(&attempt.fixpoint, listed, &mut self.earlier_work)?;
         self.most_control_states = self.most_control_states.min(comparison.possible);
@@ -311,7 +332,9 @@ impl Problem<'_> {
             (Strategy::Localised, Some(&(_, case))) => localisation::named_processes(self.group, case),
             _ => self.group.processes().collect(),
         };
-        let splits = self.reductions.has(Reduction::SplitMailboxes) && self.group.layout.has_shared_queue();
+        let splits = self.reductions.has(Reduction::SplitMailboxes)
+            && self.group.layout.has_shared_queue()
+            && self.strategy != Strategy::Futures;
         Precision::coarsest(self.group, processes, if splits { Mailboxes::Split } else { Mailboxes::Exact }, ladder)
     }
 }

@@ -134,7 +134,7 @@ impl StubbornSet {
 
     fn serves(&self, key: Key<'_>, case: Case<'_>) -> bool {
         let is_member = |process: Process| self.members.has(process.index());
-        if let Case::Jam(process) = case {
+        if let Case::Jam(process) | Case::Waits(process) = case {
             return is_member(process);
         }
         let processes = || key.scope.processes.iter().copied();

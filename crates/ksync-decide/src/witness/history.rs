@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use ksync_automata::msc::{Chart, EventId, MessageId, ProcessId};
-use ksync_automata::{Effect, Execution};
+use ksync_automata::{Effect, Envelope, Execution};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct History {
@@ -35,6 +35,10 @@ impl History {
         &self.execution
     }
 
+    pub(crate) fn into_execution(self) -> Execution {
+        self.execution
+    }
+
     pub(crate) fn chart(&self) -> &Chart {
         &self.chart
     }
@@ -52,6 +56,50 @@ impl History {
         let ends =
             messages.iter().map(|&id| self.chart.message(id)).flat_map(|message| [Some(message.send), message.receive]);
         ends.flatten().map(|event| self.position(event))
+    }
+
+    /// For each step, the one at the other end of its message.
+    pub(super) fn partners(&self) -> Vec<Option<usize>> {
+        let mut partners = vec![None; self.execution.steps().len()];
+        for message in self.chart.messages().map(|id| self.chart.message(id)) {
+            if let Some(receive) = message.receive {
+                partners[self.position(message.send)] = Some(self.position(receive));
+                partners[self.position(receive)] = Some(self.position(message.send));
+            }
+        }
+        partners
+    }
+
+    /// For each step, the first event of its process from there on.
+    pub(super) fn next_events(&self) -> Vec<Option<EventId>> {
+        let steps = self.execution.steps();
+        let mut next_events = vec![None; steps.len()];
+        let mut by_process = vec![None; self.chart.processes().len()];
+        let mut events = self.chart.events().rev().peekable();
+        for (at, step) in steps.iter().enumerate().rev() {
+            let own = &mut by_process[step.process.index()];
+            *own = events.next_if(|&event| self.position(event) == at).or(*own);
+            next_events[at] = *own;
+        }
+        next_events
+    }
+
+    /// The message of a process's last event.
+    pub(crate) fn last_message(&self, process: ProcessId) -> Option<MessageId> {
+        self.chart
+            .events()
+            .rev()
+            .map(|event| self.chart.event(event))
+            .find(|event| event.process == process)
+            .map(|event| event.message)
+    }
+
+    /// The message that is this head at the end.
+    pub(crate) fn head_message(&self, head: Envelope) -> Option<MessageId> {
+        let is_on_pair = |id: &MessageId| {
+            (self.chart.message(*id).sender, self.chart.message(*id).receiver) == (head.sender, head.receiver)
+        };
+        self.unmatched().find(is_on_pair)
     }
 
     pub(crate) fn unmatched(&self) -> impl Iterator<Item = MessageId> + '_ {

@@ -1,16 +1,19 @@
 //! Counterexamples.
 
 mod history;
+mod loops;
 mod realise;
+mod shortening;
 
 use std::fmt;
 use std::sync::Arc;
 
-use ksync_automata::Execution;
-use ksync_automata::msc::{Chart, Diagram, EventId, MessageId, ProcessId, RsCycle};
+use ksync_automata::msc::{Chart, Diagram, EventId, MessageId, Name, ProcessId, RsCycle};
+use ksync_automata::{Effect, Execution};
 
 pub(crate) use self::history::History;
-pub(crate) use self::realise::Run;
+pub(crate) use self::loops::without_needless_turns;
+pub(crate) use self::realise::{ProvedVictim, Run};
 
 /// What a [`Witness`] shows. Ids are those of its [chart](Witness::chart).
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -42,6 +45,12 @@ pub enum Violation {
     Unspecified(ProcessId),
     /// The execution ends in the control state that was asked about.
     Reached,
+    /// After the execution, this process is not final and can never move again.
+    Starved(ProcessId),
+    /// After the execution, this message is at the head of its queue and can never be received.
+    Undeliverable(MessageId),
+    /// The execution ends in a control state that breaks the invariant with this name.
+    Invariant(Name),
 }
 
 /// An execution that violates a property. It has been replayed on real queues, and checked against the definition.
@@ -50,17 +59,24 @@ pub enum Violation {
 #[derive(Clone, PartialEq, Eq)]
 pub struct Witness(Arc<Contents>);
 
-#[derive(PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 struct Contents {
     history: History,
     violation: Violation,
     culprits: Vec<MessageId>,
     explanation: String,
+    /// The processes whose states at the end are the point.
+    shown: Vec<ProcessId>,
 }
 
 impl Witness {
     pub(crate) fn new(history: History, violation: Violation, culprits: Vec<MessageId>, explanation: String) -> Self {
-        Self(Arc::new(Contents { history, violation, culprits, explanation }))
+        Self(Arc::new(Contents { history, violation, culprits, explanation, shown: Vec::new() }))
+    }
+
+    pub(crate) fn showing_states(mut self, processes: impl IntoIterator<Item = ProcessId>) -> Self {
+        Arc::make_mut(&mut self.0).shown.extend(processes);
+        self
     }
 
     /// The steps, from the initial configuration.
@@ -83,7 +99,8 @@ impl Witness {
         self.0.history.position(event)
     }
 
-    /// The messages to look at: the cycle, the component, the heads that do not fit, or those left over.
+    /// The messages to look at: the cycle, the component, the heads that do not fit, those left over or lost, or those
+    /// that put a process into a bad state.
     pub fn culprits(&self) -> Vec<MessageId> {
         self.0.culprits.clone()
     }
@@ -93,13 +110,28 @@ impl Witness {
         self.0.explanation.clone()
     }
 
-    /// The chart, with the culprits marked and the explanation under it.
+    /// The chart, with the culprits marked, the internal steps and the states that matter, and the explanation under
+    /// it.
     pub fn diagram(&self) -> Diagram {
         let turn = if let Violation::Growing { turn, .. } = self.violation() { &turn[..] } else { &[] };
-        Diagram::new(self.chart().clone())
-            .highlight(self.culprits())
-            .repeat(turn.iter().copied())
-            .caption(self.explanation())
+        let mut diagram = Diagram::new(self.chart().clone()).highlight(self.culprits()).repeat(turn.iter().copied());
+        let (system, end) = (self.execution().system(), self.execution().end());
+
+        // An internal step matters where the process could have done something else, as with a time-out, and where it
+        // is the last.
+        let steps = self.execution().steps();
+        for (step, before) in steps.iter().zip(self.0.history.next_events()) {
+            let process = system.process(step.process);
+            let is_choice = process.outgoing(step.transition.from).len() > 1;
+            if step.transition.effect == Effect::Internal && (is_choice || before.is_none()) {
+                let [from, to] = [step.transition.from, step.transition.to].map(|state| process.state_name(state));
+                diagram = diagram.internal_step(step.process, before, from, to);
+            }
+        }
+        for &id in &self.0.shown {
+            diagram = diagram.end_state(id, system.process(id).state_name(end.state(id)));
+        }
+        diagram.caption(self.explanation())
     }
 }
 

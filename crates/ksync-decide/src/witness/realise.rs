@@ -6,17 +6,28 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
-use ksync_automata::msc::Kind;
+use ksync_automata::msc::{Kind, ProcessId};
 use ksync_automata::{Effect, Execution, StateId, Step, System, Transition};
 
 use crate::collections::HashMap;
-use crate::compiled::{Edge, Group, Move, PairId, Process};
+use crate::compiled::{Edge, Group, Move, PairId, Process, Victim};
 
 /// What a search found in one group.
 #[derive(Clone, Copy)]
 pub(crate) struct Run<'a> {
     pub(crate) group: &'a Group,
     pub(crate) moves: &'a [Move],
+}
+
+/// What a search has proved never to move, or never to be read, after its run.
+#[derive(Clone, Copy)]
+pub(crate) enum ProvedVictim {
+    Process(ProcessId),
+    /// The queue that carries this pair.
+    Queue {
+        sender: ProcessId,
+        receiver: ProcessId,
+    },
 }
 
 struct Schedule<'a> {
@@ -32,6 +43,17 @@ struct Schedule<'a> {
 }
 
 impl Run<'_> {
+    pub(crate) fn proved_victim(self) -> Option<ProvedVictim> {
+        let Self { group, moves: [.., Move::Never(victim)] } = self else { return None };
+        Some(match *victim {
+            Victim::Process(process) => ProvedVictim::Process(group.origin.id(process)),
+            Victim::Queue(queue) => {
+                let pair = group.pair(group.layout.queue(queue).pairs[0]);
+                ProvedVictim::Queue { sender: group.origin.id(pair.sender), receiver: group.origin.id(pair.receiver) }
+            }
+        })
+    }
+
     /// The runs of several groups, one after the other. `None` if real queues do not allow one.
     pub(crate) fn realise_all(system: &System, runs: &[Self]) -> Option<Execution> {
         let mut execution = Execution::new(system);
@@ -61,7 +83,7 @@ impl Run<'_> {
             Move::Send(edge) => (Some((Kind::Send, edge.message)), edge.to),
             Move::Receive(edge) => (Some((Kind::Receive, edge.message)), edge.to),
             Move::Internal(to) => (None, to),
-            Move::Head(_) => return None,
+            Move::Head(_) | Move::Never(_) => return None,
         };
 
         let end = execution.end();
@@ -134,6 +156,7 @@ impl<'a> Schedule<'a> {
                     received.push(edge.pair);
                 }
                 Move::Head(pair) => heads.push(pair),
+                Move::Never(_) => {}
             }
         }
         for pair in received.into_iter().chain(heads) {
@@ -158,7 +181,7 @@ impl<'a> Schedule<'a> {
                 .front()
                 .is_none_or(|&pair| pair == edge.pair),
             Move::Receive(edge) => self.queued[edge.pair.index()] > 0,
-            Move::Internal(_) | Move::Head(_) => true,
+            Move::Internal(_) | Move::Head(_) | Move::Never(_) => true,
         };
         if can_move && !std::mem::replace(&mut self.is_ready[process.index()], true) {
             self.ready.push(Reverse((!matches!(next, Move::Receive(_)), position, process)));
@@ -183,7 +206,7 @@ impl<'a> Schedule<'a> {
                 self.offer(receiver);
             }
             Move::Receive(edge) => self.queued[edge.pair.index()] -= 1,
-            Move::Internal(_) | Move::Head(_) => {}
+            Move::Internal(_) | Move::Head(_) | Move::Never(_) => {}
         }
         self.offer(process);
         Some((process, position))

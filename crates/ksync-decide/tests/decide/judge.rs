@@ -4,10 +4,13 @@ use std::collections::BTreeSet;
 
 use ksync_decide::automata::msc::{ProcessId, Semantics};
 use ksync_decide::automata::{Effect, StateId, System};
-use ksync_decide::{Checker, Property, Reach, Reason, Reduction, Report, Target, Verdict, Violation, Witness};
+use ksync_decide::{
+    Checker, Invariant, Property, Reach, Reason, Reduction, Report, Target, Verdict, Violation, Witness,
+};
 use ksync_oracle::chart::{self, Lines};
 use ksync_oracle::explore::{self, Charts, Configurations};
-use ksync_oracle::model::{Act, Faults, Model, World};
+use ksync_oracle::futures::{self, Duty};
+use ksync_oracle::model::{self, Act, Faults, Model, World};
 
 pub fn system(model: &Model) -> System {
     let system: System = model.to_fsa().parse().unwrap();
@@ -87,6 +90,8 @@ pub struct Judge<'a> {
     /// Where the oracle gives up, the checkers still have to agree with each other.
     least_k: Option<Option<usize>>,
     safety: [Option<bool>; 3],
+    pub futures: futures::Futures,
+    limit: usize,
     control_states: Option<BTreeSet<Vec<usize>>>,
     pub definite: usize,
     pub unknown: usize,
@@ -108,6 +113,8 @@ impl<'a> Judge<'a> {
             system: system(model),
             least_k: charts.complete.then_some(charts.least_k),
             safety: [0, 1, 2].map(safe),
+            futures: futures::futures(model, limit),
+            limit,
             control_states: configurations.complete.then(|| configurations.control_states.clone()),
             charts,
             configurations,
@@ -121,12 +128,16 @@ impl<'a> Judge<'a> {
         for (at, (context, checker)) in checkers.iter().enumerate() {
             // Some reductions are used only where k is not sought.
             let properties = if salt % 3 == 2 { Property::SAFETY } else { Property::ALL };
+            let futures = [Property::Progress, Property::Delivery];
+            let asked = [&Property::VERIFY[..5], &futures, &futures[..1], &futures[1..]][(salt / 3 + at) % 4];
+            self.judge_report(&checker.clone().only(asked).verify(&self.system), context);
             self.judge_report(&checker.clone().only(properties).check(&self.system), context);
             if at == salt % checkers.len() || at == salt % 2 {
                 let salt = salt / checkers.len() + at;
                 let one = checker.clone().only([Property::ALL[salt % 4]]).k(1 + salt / 4 % 4);
                 self.judge_report(&one.check(&self.system), context);
                 self.judge_reach(checker, salt, context);
+                self.judge_bad_states(checker, salt, context);
             }
         }
     }
@@ -148,6 +159,7 @@ impl<'a> Judge<'a> {
                     assert!(report.least_k().unwrap() <= report.given_k().unwrap_or(usize::MAX), "{context}")
                 }
                 (Property::Sync, Verdict::Violated(witness)) => self.judge_excess(witness, report.given_k(), context),
+                (Property::Progress | Property::Delivery, _) => self.judge_future(property, verdict, context),
                 _ => {
                     let known = &mut self.safety[Property::SAFETY.iter().position(|&other| other == property).unwrap()];
                     assert_eq!(*known.get_or_insert(verdict.holds()), verdict.holds(), "{property} {context}");
@@ -159,6 +171,59 @@ impl<'a> Judge<'a> {
                 }
             }
             self.definite += 1;
+        }
+    }
+
+    fn judge_future(&mut self, property: Property, verdict: &Verdict, context: &str) {
+        let known =
+            if property == Property::Progress { &mut self.futures.progress } else { &mut self.futures.delivery };
+        assert_eq!(*known.get_or_insert(verdict.holds()), verdict.holds(), "{property} {context}");
+
+        let Some(witness) = verdict.witness() else { return };
+        let end = replay(self.model, witness).0;
+        let duty = match (property, witness.violation()) {
+            (Property::Progress, Violation::Starved(process)) => Duty::Step(process.index()),
+            (Property::Delivery, &Violation::Undeliverable(message)) => {
+                let message = witness.chart().message(message);
+                let (sender, receiver) = (message.sender.index(), message.receiver.index());
+                let key = model::queue(self.model.mailbox, sender, receiver);
+                assert_eq!(end.queues[&key][0], (sender, number(&message.label)), "{context}");
+                Duty::Take(key)
+            }
+            other => panic!("{other:?} {context}"),
+        };
+        assert!(futures::duties(self.model, &end).contains(&duty), "{duty:?} is not owed {context}");
+        assert!(!futures::is_seen_met(self.model, &end, duty, self.limit.min(200)), "{duty:?} is met {context}");
+    }
+
+    /// Two forbidden targets and an invariant, in one search.
+    fn judge_bad_states(&mut self, checker: &Checker, salt: usize, context: &str) {
+        let system = &self.system;
+        let pick = |salt: usize| {
+            let process = ProcessId::new(salt % system.processes().len());
+            (process, StateId::new(salt / 5 % system.process(process).states().len()))
+        };
+        let targets = [[pick(salt), pick(salt / 2 + 7)], [pick(salt / 3 + 11), pick(salt / 7 + 18)]];
+        let watched = [pick(salt / 2).0, pick(salt / 11 + 1).0];
+        let breaks = move |first: StateId, second: StateId| (3 * first.index() + second.index()) % 7 == 1 + salt % 6;
+
+        let is_bad = |control: &Vec<usize>| {
+            let state = |id: ProcessId| system.process(id).find_state(&format!("s{}", control[id.index()])).unwrap();
+            breaks(state(watched[0]), state(watched[1]))
+                || targets.iter().any(|pairs| pairs.iter().all(|&(id, wanted)| state(id) == wanted))
+        };
+        let checker = targets.iter().fold(checker.clone(), |checker, pairs| {
+            checker.never(pairs.iter().fold(Target::new(), |target, &(id, state)| target.and(id, [state])))
+        });
+        let checker = checker.invariant(Invariant::new("i", watched, move |states| !breaks(states[0], states[1])));
+        let checker = if salt.is_multiple_of(3) { checker } else { checker.only([Property::BadStates]) };
+        match checker.verify(system).verdict(Property::BadStates).unwrap() {
+            Verdict::Violated(witness) => assert!(is_bad(&replay(self.model, witness).0.control), "bad {context}"),
+            Verdict::Holds(_) => assert!(
+                !self.control_states.as_ref().unwrap_or(&self.configurations.control_states).iter().any(is_bad),
+                "bad states {context}"
+            ),
+            Verdict::Unknown(unknown) => assert_eq!(unknown.reason, Reason::StateLimit, "bad states {context}"),
         }
     }
 

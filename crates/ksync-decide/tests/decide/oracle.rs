@@ -52,12 +52,17 @@ fn the_generator_reaches_every_kind_of_case() {
             ("orphan", faults.orphan),
             ("unspecified", faults.unspecified),
             ("safe", is_finite && faults == Default::default()),
+            ("starved without a deadlock", is_finite && !faults.deadlock && judge.futures.progress == Some(false)),
+            (
+                "undelivered without a fault",
+                is_finite && faults == Default::default() && judge.futures.delivery == Some(false),
+            ),
             ("no k", judge.charts.least_k.is_none()),
         ];
         kinds.extend(features.into_iter().filter(|feature| feature.1).map(|feature| feature.0.to_owned()));
         kinds.extend(judge.charts.least_k.filter(|&k| judge.charts.complete && k <= 6).map(|k| format!("k = {k}")));
     }
-    assert_eq!(kinds.len(), 10 + 6, "{kinds:?}");
+    assert_eq!(kinds.len(), 12 + 6, "{kinds:?}");
 }
 
 #[test]

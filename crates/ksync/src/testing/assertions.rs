@@ -37,7 +37,18 @@ impl std::error::Error for Failure {}
 /// # Errors
 /// If a property is violated or unknown.
 pub fn require(system: &System, checker: &Checker) -> Result<Report, Failure> {
-    let report = checker.check(system);
+    demand(checker.check(system))
+}
+
+/// As [`require`], but it asks what [`Checker::verify`] asks.
+///
+/// # Errors
+/// If a property is violated or unknown.
+pub fn require_verified(system: &System, checker: &Checker) -> Result<Report, Failure> {
+    demand(checker.verify(system))
+}
+
+fn demand(report: Report) -> Result<Report, Failure> {
     if report.all_hold() { Ok(report) } else { Err(Failure(Box::new(report))) }
 }
 
@@ -45,7 +56,10 @@ pub fn require(system: &System, checker: &Checker) -> Result<Report, Failure> {
 #[macro_export]
 macro_rules! __require {
     ($how:ident, $system:expr, $claim:literal, $checker:expr) => {
-        if let ::core::result::Result::Err(failure) = $crate::testing::require(&$system, &$checker) {
+        $crate::__require!($how, $system, $claim, $checker, require)
+    };
+    ($how:ident, $system:expr, $claim:literal, $checker:expr, $require:ident) => {
+        if let ::core::result::Result::Err(failure) = $crate::testing::$require(&$system, &$checker) {
             $crate::__require!(
                 $how,
                 ::std::format!("`{}` is not proved {}{}", ::core::stringify!($system), $claim, failure)
@@ -104,6 +118,41 @@ macro_rules! assert_safe {
     };
     ($system:expr, $checker:expr $(,)?) => {
         $crate::__require!(panic, $system, "safe", $crate::Checker::clone(&$checker).only($crate::Property::SAFETY))
+    };
+}
+
+/// Panics, with a diagram, unless all that [`Checker::verify`] asks is proved: no fault, no starved process, no message
+/// that is never received, and no bad state. A second argument gives the [`Checker`] to use, with its invariants.
+///
+/// ```
+/// use ksync::{Automaton, Checker, System, Target};
+///
+/// let system = System::builder()
+///     .process(Automaton::new("p", "inside").send("inside", "q", "token", "outside"))
+///     .process(Automaton::new("q", "outside").receive("outside", "p", "token", "inside"))
+///     .build()?;
+/// let both_inside = Target::named(&system, [("p", "inside"), ("q", "inside")])?;
+/// ksync::assert_verified!(system, Checker::new().never(both_inside));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[macro_export]
+macro_rules! assert_verified {
+    ($system:expr $(,)?) => {
+        $crate::assert_verified!($system, $crate::Checker::new())
+    };
+    ($system:expr, $checker:expr $(,)?) => {
+        $crate::__require!(panic, $system, "right", $checker, require_verified)
+    };
+}
+
+/// [`assert_verified!`] for use inside `proptest!`: it fails the case without a panic.
+#[macro_export]
+macro_rules! prop_assert_verified {
+    ($system:expr $(,)?) => {
+        $crate::prop_assert_verified!($system, $crate::Checker::new())
+    };
+    ($system:expr, $checker:expr $(,)?) => {
+        $crate::__require!(fail, $system, "right", $checker, require_verified)
     };
 }
 

@@ -10,8 +10,12 @@
 //! /// Every node passes a token on, and then waits for one.
 //! fn ring(nodes: usize) -> System {
 //!     let name = |node: usize| format!("node{}", node % nodes);
-//!     let node = |n| Automaton::new(&name(n), "a").send("a", &name(n + 1), "token", "b").receive("b", &name(n + nodes
-//!     - 1), "token", "a"); System::builder().processes((0..nodes).map(node)).build().unwrap() }
+//!     let node = |n| {
+//!         let (next, previous) = (name(n + 1), name(n + nodes - 1));
+//!         Automaton::new(&name(n), "a").send("a", &next, "token", "b").receive("b", &previous, "token", "a")
+//!     };
+//!     System::builder().processes((0..nodes).map(node)).build().unwrap()
+//! }
 //!
 //! proptest!(|(nodes in 2..10_usize)| {
 //!     prop_assert_k_synchronizable!(ring(nodes), nodes);
@@ -24,7 +28,7 @@ mod conversations;
 mod executions;
 mod mutations;
 
-pub use assertions::{Failure, require};
+pub use assertions::{Failure, require, require_verified};
 pub use conversations::{Shape, charts, systems};
 pub use executions::executions;
 pub use mutations::{Mutation, mutations};

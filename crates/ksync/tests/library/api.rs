@@ -19,6 +19,7 @@ const _: () = {
         Checker,
         Cancel,
         Target,
+        Invariant,
         ControlStates,
         ReachReport,
         Progress,

@@ -17,6 +17,10 @@ pub fn example(file: &str) -> System {
 #[test]
 fn each_has_its_verdicts() {
     let expected: &[(_, _, _, &[Property])] = &[
+        ("alternating-bit.fsa", P2p, None, &[Sync]),
+        ("keepalive.txt", P2p, Some(1), &[]),
+        ("payment.fsa", P2p, None, &[Sync, Orphan]),
+        ("payment-fixed.fsa", P2p, None, &[Sync]),
         ("election.scm", P2p, Some(2), &[]),
         ("hang-up.fsa", P2p, Some(1), &[Deadlock, Unspecified]),
         ("hang-up-fixed.fsa", P2p, Some(2), &[]),

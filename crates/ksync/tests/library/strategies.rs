@@ -5,8 +5,8 @@ use ksync::testing::proptest::strategy::ValueTree;
 use ksync::testing::proptest::test_runner::{TestError, TestRunner};
 use ksync::testing::{Shape, charts, executions, mutations, systems};
 use ksync::{
-    Automaton, Checker, Effect, Property, Semantics, System, assert_k_synchronizable, assert_safe,
-    prop_assert_k_synchronizable, prop_assert_safe,
+    Automaton, Checker, Effect, Property, Semantics, System, assert_k_synchronizable, assert_safe, assert_verified,
+    prop_assert_k_synchronizable, prop_assert_safe, prop_assert_verified,
 };
 
 use crate::examples::example;
@@ -116,4 +116,18 @@ fn assertions_panic_with_the_diagram_and_never_pass_on_unknown() {
     assert!(message(|| assert_safe!(example("hang-up.fsa"))).contains("alice sends bye to bob (not received)"));
     assert!(message(|| assert_k_synchronizable!(example("key-exchange.txt"), 3)).contains("more than k"));
     assert!(message(|| assert_safe!(example("lock.fsa"), Checker::new().max_states(2))).contains("unknown"));
+}
+
+#[test]
+fn verified_asks_more_than_safe() {
+    assert_safe!(example("keepalive.txt"));
+    assert_verified!(example("alternating-bit.fsa"));
+    let failure = std::panic::catch_unwind(|| assert_verified!(example("keepalive.txt"))).unwrap_err();
+    assert!(failure.downcast::<String>().unwrap().contains("Client is in state 1, waiting for closed"));
+
+    let (why, _) = smallest(Just(example("payment.fsa")), |system| {
+        prop_assert_verified!(system, Checker::new().only([Property::BadStates]));
+        Ok(())
+    });
+    assert!(why.contains("charged_twice"), "{why}");
 }
