@@ -9,6 +9,7 @@ mod layout;
 mod moves;
 mod origin;
 mod path_marks;
+mod schedule;
 
 pub(crate) use self::compile::Parts;
 pub(crate) use self::group::Group;
@@ -16,6 +17,7 @@ pub(crate) use self::ids::{Action, Edge, LocalState, Message, PairId, Process};
 pub(crate) use self::internal_closure::InternalClosure;
 pub(crate) use self::moves::{Move, OwnMove, Victim};
 pub(crate) use self::path_marks::PathMarks;
+pub(crate) use self::schedule::Schedule;
 
 #[cfg(all(test, feature = "formats"))]
 impl Group {

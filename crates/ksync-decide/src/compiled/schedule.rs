@@ -1,0 +1,114 @@
+//! An order of a search's moves that real queues allow.
+//!
+//! The moves fix each process's line, and the order of each mailbox: its matched messages as they are received, then
+//! its head, then the rest. Any order that respects those and the arrows will do. This one receives as early as it can.
+
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, VecDeque};
+
+use super::group::Group;
+use super::ids::{Edge, PairId, Process};
+use super::moves::Move;
+
+/// Gives each move's process and position, for as long as real queues allow one.
+pub(crate) struct Schedule<'a> {
+    group: &'a Group,
+    moves: &'a [Move],
+    /// For each process, the positions of the moves that it has yet to make.
+    lines: Vec<VecDeque<usize>>,
+    /// For each shared mailbox, the pairs that must send into it next.
+    expected: Vec<VecDeque<PairId>>,
+    queued: Vec<usize>,
+    /// Whether the next move is not a receive, and its position.
+    ready: BinaryHeap<Reverse<(bool, usize, Process)>>,
+    is_ready: Vec<bool>,
+}
+
+impl<'a> Schedule<'a> {
+    pub(crate) fn new(group: &'a Group, moves: &'a [Move]) -> Self {
+        let mut schedule = Self {
+            group,
+            moves,
+            lines: vec![VecDeque::new(); group.process_count()],
+            expected: vec![VecDeque::new(); group.process_count()],
+            queued: vec![0; group.pairs().len()],
+            ready: BinaryHeap::new(),
+            is_ready: vec![false; group.process_count()],
+        };
+
+        let mut received = Vec::new();
+        let mut heads = Vec::new();
+        for (position, &next) in moves.iter().enumerate() {
+            match next {
+                Move::Send(Edge { to, .. }) | Move::Internal(to) => {
+                    schedule.lines[group.owner(to).index()].push_back(position)
+                }
+                Move::Receive(edge) => {
+                    schedule.lines[group.owner(edge.to).index()].push_back(position);
+                    received.push(edge.pair);
+                }
+                Move::Head(pair) => heads.push(pair),
+                Move::Never(_) => {}
+            }
+        }
+        for pair in received.into_iter().chain(heads) {
+            let receiver = group.pair(pair).receiver;
+            if group.has_shared_mailbox(receiver) {
+                schedule.expected[receiver.index()].push_back(pair);
+            }
+        }
+
+        for process in group.processes() {
+            schedule.offer(process);
+        }
+        schedule
+    }
+
+    /// Makes the process ready, if it can make its next move.
+    fn offer(&mut self, process: Process) {
+        let Some(&position) = self.lines[process.index()].front() else { return };
+        let next = self.moves[position];
+        let can_move = match next {
+            Move::Send(edge) => {
+                self.expected[self.group.pair(edge.pair).receiver.index()].front().is_none_or(|&pair| pair == edge.pair)
+            }
+            Move::Receive(edge) => self.queued[edge.pair.index()] > 0,
+            Move::Internal(_) | Move::Head(_) | Move::Never(_) => true,
+        };
+        if can_move && !std::mem::replace(&mut self.is_ready[process.index()], true) {
+            self.ready.push(Reverse((!matches!(next, Move::Receive(_)), position, process)));
+        }
+    }
+
+    pub(crate) fn is_complete(&self) -> bool {
+        self.lines.iter().all(VecDeque::is_empty)
+    }
+}
+
+impl Iterator for Schedule<'_> {
+    type Item = (Process, usize);
+
+    fn next(&mut self) -> Option<(Process, usize)> {
+        let group = self.group;
+        let Reverse((_, position, process)) = self.ready.pop()?;
+        self.lines[process.index()].pop_front();
+        self.is_ready[process.index()] = false;
+        match self.moves[position] {
+            Move::Send(edge) => {
+                let receiver = group.pair(edge.pair).receiver;
+                self.queued[edge.pair.index()] += 1;
+                if self.expected[receiver.index()].pop_front().is_some() {
+                    match self.expected[receiver.index()].front() {
+                        Some(&pair) => self.offer(group.pair(pair).sender),
+                        None => group.inbound(receiver).for_each(|pair| self.offer(group.pair(pair).sender)),
+                    }
+                }
+                self.offer(receiver);
+            }
+            Move::Receive(edge) => self.queued[edge.pair.index()] -= 1,
+            Move::Internal(_) | Move::Head(_) | Move::Never(_) => {}
+        }
+        self.offer(process);
+        Some((process, position))
+    }
+}
