@@ -120,6 +120,19 @@ impl Goal<'_> {
         }
     }
 
+    /// The processes whose local states it depends on.
+    pub(crate) fn watched(&self, group: &Group) -> Vec<Process> {
+        match self {
+            Self::Target(is_allowed) => {
+                let is_named =
+                    |&process: &Process| group.local_states_of(process).any(|local| !is_allowed[local.index()]);
+                group.processes().filter(is_named).collect()
+            }
+            Self::Test(test) => test.watched.clone(),
+            _ => group.processes().collect(),
+        }
+    }
+
     /// Whether the goal is still reached, if it can be at all, in a search with this reduction.
     pub(crate) fn is_kept_by(&self, reduction: Reduction) -> bool {
         use Reduction::{Confluence, EagerReceives, Gathers, StubbornSets, Upstream};
@@ -179,6 +192,10 @@ impl<'a> Goals<'a> {
     pub(crate) fn filter(mut self, test: impl Fn(&Goal<'_>) -> bool) -> Self {
         self.0.retain(|(_, goal)| test(goal));
         self
+    }
+
+    pub(crate) fn retain(&mut self, test: impl Fn(GoalId) -> bool) {
+        self.0.retain(|&(id, _)| test(id));
     }
 
     pub(crate) fn has_listing(&self) -> bool {

@@ -7,6 +7,7 @@
 //! smaller when it ends, and needs no k. A third summarises the queues, for when they grow and there is no k.
 //! `docs/architecture.md` is the map, and `docs/glossary.md` has the terms.
 
+mod atomic_steps;
 mod budget;
 mod certificate;
 mod certification;

@@ -39,10 +39,20 @@ pub enum Reduction {
     Summaries,
     /// Summaries: in each state, move only a set of processes that waits for no other.
     SummaryStubbornSets,
-    /// Summaries: also try to prove each case of a property with only the processes that it needs.
+    /// Summaries and atomic steps: also try to prove each case of a property with only the processes that it needs.
     Localisation,
     /// Summaries: keep the senders of a mailbox apart, until their order is seen to matter.
     SplitMailboxes,
+    /// Also search with a receive and the sends that follow it as one step, and a queue for each pair.
+    AtomicSteps,
+    /// Atomic steps: leave out the transitions that no execution to a bad state can take.
+    Slicing,
+    /// Atomic steps: drop a message that can no longer change its receiver.
+    IgnoredMessages,
+    /// Atomic steps: in each state, move only a set of processes that waits for no other.
+    AtomicStubbornSets,
+    /// Atomic steps: store one of the states that differ only by the order of like processes.
+    Symmetry,
 }
 
 impl Reduction {
@@ -66,6 +76,11 @@ impl Reduction {
         Self::SummaryStubbornSets,
         Self::Localisation,
         Self::SplitMailboxes,
+        Self::AtomicSteps,
+        Self::Slicing,
+        Self::IgnoredMessages,
+        Self::AtomicStubbornSets,
+        Self::Symmetry,
     ];
 
     /// Its name on the command line.
@@ -89,6 +104,11 @@ impl Reduction {
             Self::SummaryStubbornSets => "summary-stubborn-sets",
             Self::Localisation => "localisation",
             Self::SplitMailboxes => "split-mailboxes",
+            Self::AtomicSteps => "atomic-steps",
+            Self::Slicing => "slicing",
+            Self::IgnoredMessages => "ignored-messages",
+            Self::AtomicStubbornSets => "atomic-stubborn-sets",
+            Self::Symmetry => "symmetry",
         }
     }
 }

@@ -73,6 +73,39 @@ pub(crate) mod step_costs {
     pub(crate) const FLOODING_LONG_QUEUE: usize = 64;
 }
 
+// Atomic steps.
+
+/// The search by atomic steps is not tried if its table of local states by messages would have more bits than this, or
+/// if its steps would have more sends in all.
+pub(crate) const MOST_MESSAGE_MARKS: usize = 100_000_000;
+pub(crate) const MOST_ATOMIC_SENDS: usize = 4_000_000;
+
+/// Slicing forwards and backwards seldom finds more after this many rounds.
+pub(crate) const MOST_SLICING_ROUNDS: usize = 4;
+
+/// How many steps and messages may be compared in the search for symmetry: some tens of milliseconds.
+pub(crate) const MOST_SYMMETRY_WORK: usize = 2_000_000;
+
+/// The walk that shows that nobody is a victim may be this many times as long as the automata have steps.
+pub(crate) const VICTIM_WALK_FACTOR: usize = 32;
+
+/// The weight of the search by atomic steps once queues grow, since it then seldom ends.
+pub(crate) const ATOMIC_WEIGHT_AFTER_GROWTH: Work = 16;
+
+/// For control states, the localised search has the weight 1, and that of the whole group has this. Where the first
+/// does not pay, it soon ends.
+pub(crate) const WHOLE_GROUP_WEIGHT: Work = 4;
+
+/// The searches that try every order of steps have this, until queues grow.
+pub(crate) const UNREDUCED_WEIGHT: Work = 24;
+
+/// What an atomic step adds to the cost of a stubborn set. The search ends only if the queues stay short.
+pub(crate) mod atomic_step_costs {
+    pub(crate) const RECEIVE: usize = 1;
+    pub(crate) const OWN_MOVE: usize = 2;
+    pub(crate) const PER_QUEUED_MESSAGE: usize = 8;
+}
+
 // Breadth-first search.
 
 /// How much work passes between looks at the clock.

@@ -9,18 +9,18 @@ use proptest::prelude::{Strategy, any};
 
 use crate::chart::Lines;
 use crate::model::{Act, Machine, Model};
-use crate::protocols;
+use crate::{protocols, stars};
 
 /// A source of choices that answers 0 once its bytes run out.
 #[derive(Debug)]
-struct Dice<'a>(std::slice::Iter<'a, u8>);
+pub(crate) struct Dice<'a>(pub(crate) std::slice::Iter<'a, u8>);
 
 impl Dice<'_> {
-    fn below(&mut self, bound: usize) -> usize {
+    pub(crate) fn below(&mut self, bound: usize) -> usize {
         usize::from(self.0.next().copied().unwrap_or(0)) % bound
     }
 
-    fn one_in(&mut self, odds: usize) -> bool {
+    pub(crate) fn one_in(&mut self, odds: usize) -> bool {
         self.below(odds) == odds - 1
     }
 }
@@ -112,9 +112,26 @@ pub fn mutant(bytes: &[u8]) -> Model {
     model
 }
 
-/// A model or, for every third seed, a mutant.
+/// A model or, for every third seed, a mutant; and for every sixth, a star or straight lines.
 pub fn seeded_model(seed: u64) -> Model {
-    if seed % 3 == 2 { mutant(&bytes(seed)) } else { model(&bytes(seed)) }
+    let bytes = bytes(seed);
+    match seed % 12 {
+        2 | 5 | 8 | 11 => mutant(&bytes),
+        4 => stars::star(&bytes),
+        10 => straight_lines(&bytes),
+        _ => model(&bytes),
+    }
+}
+
+/// Up to five machines without a choice or a loop, with mailboxes, which often do not allow all of their one chart.
+pub fn straight_lines(bytes: &[u8]) -> Model {
+    let dice = &mut Dice(bytes.iter());
+    let (processes, messages) = (3 + dice.below(3), 4 + dice.below(6));
+    let machine = |line: Vec<Act>| Machine {
+        edges: line.into_iter().enumerate().map(|(state, act)| (state, act, state + 1)).collect(),
+        accepting: Vec::new(),
+    };
+    Model { machines: conversation(dice, processes, messages, 1).into_iter().map(machine).collect(), mailbox: true }
 }
 
 /// Lets a machine take one of its receives at almost any time: once, and then go on in a copy of itself, or over and

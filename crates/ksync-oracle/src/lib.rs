@@ -9,6 +9,7 @@ pub mod futures;
 pub mod generate;
 pub mod model;
 pub mod protocols;
+pub mod stars;
 pub mod summary;
 
 use proptest::test_runner::{Config, RngSeed};

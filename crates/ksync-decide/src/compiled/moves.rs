@@ -1,6 +1,6 @@
 //! Steps, as the searches take and report them.
 
-use super::ids::{Edge, LocalState, PairId, Process, QueueId};
+use super::ids::{Edge, LocalState, Message, PairId, Process, QueueId};
 
 /// One entry in a search's account of an execution. Entries are in order for each process, but not across processes,
 /// and internal steps before a send or a receive may be left out.
@@ -32,6 +32,14 @@ impl Move {
             Self::Send(Edge { to, .. }) | Self::Receive(Edge { to, .. }) | Self::Internal(to) => Some(to),
             Self::Head(_) | Self::Never(_) => None,
         }
+    }
+
+    pub(crate) fn sent(self) -> Option<Message> {
+        if let Self::Send(edge) = self { Some(edge.message) } else { None }
+    }
+
+    pub(crate) fn received(self) -> Option<Message> {
+        if let Self::Receive(edge) = self { Some(edge.message) } else { None }
     }
 
     #[inline]

@@ -56,8 +56,34 @@ impl Origin {
 
     pub(crate) fn action(&self, id: ProcessId, transition: &Transition) -> Action {
         let (kind, envelope) = envelope(id, transition)?;
-        let at = self.messages.binary_search_by_key(&sort_key(&envelope), |(known, _)| sort_key(known)).ok()?;
-        Some((kind, self.messages[at].1))
+        Some((kind, self.message(&envelope)?))
+    }
+
+    fn message(&self, envelope: &Envelope) -> Option<Message> {
+        let at = self.messages.binary_search_by_key(&sort_key(envelope), |(known, _)| sort_key(known)).ok()?;
+        Some(self.messages[at].1)
+    }
+
+    /// The image of each of the `count` messages when two processes trade places, if each has just one.
+    pub(crate) fn swapped_messages(&self, processes: [Process; 2], count: usize) -> Option<Vec<Message>> {
+        let [first, second] = processes.map(|process| self.id(process));
+        let swap = |id| match id {
+            _ if id == first => second,
+            _ if id == second => first,
+            _ => id,
+        };
+        let mut images = vec![None; count];
+        for &(Envelope { sender, receiver, label }, message) in &self.messages {
+            let image = if swap(sender) == sender && swap(receiver) == receiver {
+                message
+            } else {
+                self.message(&Envelope { sender: swap(sender), receiver: swap(receiver), label })?
+            };
+            if *images[message.index()].get_or_insert(image) != image {
+                return None;
+            }
+        }
+        images.into_iter().collect()
     }
 
     /// The origin of a group in which local states and messages have been merged. `kept` has one of each new local

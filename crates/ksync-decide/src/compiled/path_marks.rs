@@ -47,6 +47,10 @@ impl PathMarks {
         Self { places, rows }
     }
 
+    pub(crate) fn bytes(&self) -> usize {
+        size_of_val(&*self.places) + 8 * self.rows.word_count()
+    }
+
     #[inline]
     pub(crate) fn has(&self, local: LocalState, column: usize) -> bool {
         self.rows[self.places[local.index()] as usize].has(column)

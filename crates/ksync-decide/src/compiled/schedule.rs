@@ -112,3 +112,10 @@ impl Iterator for Schedule<'_> {
         Some((process, position))
     }
 }
+
+impl Group {
+    /// Whether moves that a queue for each pair allows are also possible with this group's own queues.
+    pub(crate) fn allows(&self, moves: &[Move]) -> bool {
+        Schedule::new(self, moves).count() == moves.iter().filter(|step| step.target().is_some()).count()
+    }
+}

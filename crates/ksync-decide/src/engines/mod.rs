@@ -1,5 +1,6 @@
 //! The engines. Each says when it is of use, runs one kind of search, and turns what that finds into facts.
 
+mod atomic_steps;
 mod exchanges;
 mod fast_path;
 mod random_walks;
@@ -9,12 +10,14 @@ mod summaries;
 mod task;
 mod upstream;
 
+use self::atomic_steps::AtomicEngine;
 use self::exchanges::ExchangeEngine;
 use self::random_walks::WalkEngine;
 use self::real_queues::{RealQueueEngine, Role};
 use self::summaries::SummaryEngine;
 pub(crate) use self::task::Task;
 use self::upstream::UpstreamEngine;
+use crate::atomic_steps::Extent;
 use crate::portfolio::Engine;
 use crate::summaries::Strategy;
 
@@ -23,6 +26,8 @@ pub(crate) fn for_task<'a>(task: &'a Task<'a>) -> Vec<Box<dyn Engine + 'a>> {
     let mut engines: Vec<Box<dyn Engine + 'a>> = Vec::new();
     if task.group.layout.is_mailboxes_or_pairs() {
         engines.push(Box::new(UpstreamEngine::new(task)));
+        engines.push(Box::new(AtomicEngine::new(task, Extent::Whole)));
+        engines.push(Box::new(AtomicEngine::new(task, Extent::Localised)));
         engines.push(Box::new(RealQueueEngine::new(task, Role::Monitored)));
         engines.push(Box::new(RealQueueEngine::new(task, Role::Futures)));
         engines.push(Box::new(RealQueueEngine::new(task, Role::Reduced)));

@@ -6,7 +6,7 @@ use bitvec::vec::BitVec;
 
 use crate::compiled::Group;
 use crate::facts::{Facts, SyncQuestion};
-use crate::goal::{Goal, GoalId, Goals};
+use crate::goal::{Goal, GoalId, Goals, Subject};
 use crate::reduction::{Reduction, Reductions};
 use crate::summaries::Flooding;
 use crate::tuning::{self, Work};
@@ -40,6 +40,16 @@ impl<'a> Task<'a> {
     pub(super) fn open_goals_kept_by(&self, reduction: Reduction, facts: &Facts) -> Goals<'_> {
         let is_kept = |goal: &GoalId| self.goals[goal.index()].is_kept_by(reduction);
         Goals::new(&self.goals, facts.open_goals().filter(is_kept))
+    }
+
+    /// The weight of a search that tries every order of steps. It is light where atomic steps are likely to be quicker.
+    pub(super) fn weight_of_every_order(&self, facts: &Facts) -> Work {
+        let open = self.open_goals(facts);
+        let prefers_atomic_steps = self.reductions.has(Reduction::AtomicSteps)
+            && open.has_subject(Subject::ControlStates)
+            && !open.has_listing()
+            && !facts.queues_grow();
+        if prefers_atomic_steps { tuning::UNREDUCED_WEIGHT } else { 1 }
     }
 
     pub(super) fn first_turn(&self) -> Work {

@@ -144,9 +144,7 @@ impl Finder<'_, '_> {
     /// The way to the first state on the path here that has the victim. Those before it lack it, and all after it have
     /// it.
     fn earliest_way(&mut self, last: StateIndex, victim: Victim, budget: &Budget<'_>) -> Result<Vec<Move>, Reason> {
-        let ancestors =
-            std::iter::successors(Some(last), |&index| (index.index() > 0).then(|| self.search.store.parent(index)));
-        let path: Vec<StateIndex> = ancestors.collect();
+        let path = self.search.store.ancestors(last);
 
         let (mut with, mut without) = (0, path.len());
         while with + 1 < without {

@@ -57,6 +57,26 @@ impl<S: Space> Search<S> {
         &self.followers
     }
 
+    /// The lowest state of each cycle of followers that has none of the first `known` states.
+    pub(crate) fn follower_cycles(&self, known: usize) -> Vec<StateIndex> {
+        let follower = |index: &StateIndex| self.followers[index.index()];
+        let mut lowest = Vec::new();
+        // For each further state, where the walk that met it started.
+        let mut starts = vec![None; self.followers.len() - known];
+        for start in (known..self.followers.len()).map(StateIndex::new) {
+            let mut at = start;
+            while at.index() >= known && starts[at.index() - known].is_none() {
+                starts[at.index() - known] = Some(start);
+                at = follower(&at);
+            }
+            if at.index() >= known && starts[at.index() - known] == Some(start) {
+                let others = std::iter::successors(Some(follower(&at)), |index| Some(follower(index)));
+                lowest.push(others.take_while(|&index| index != at).fold(at, StateIndex::min));
+            }
+        }
+        lowest
+    }
+
     /// How many of the stored states have been expanded. They are the first ones.
     pub(crate) fn expanded(&self) -> usize {
         self.cursor

@@ -34,9 +34,7 @@ impl<S: Space> Search<S> {
 
     /// The moves from the start to the end of the evidence.
     pub(crate) fn trace(&mut self, evidence: &Evidence) -> Vec<Move> {
-        let ancestors =
-            std::iter::successors(Some(evidence.state), |&index| (index.index() > 0).then(|| self.store.parent(index)));
-        let path: Vec<StateIndex> = ancestors.collect();
+        let path = self.store.ancestors(evidence.state);
         let mut moves: Vec<Move> = path.windows(2).rev().flat_map(|edge| self.moves(edge[1], edge[0], 0)).collect();
         moves.extend(&evidence.moves);
         moves

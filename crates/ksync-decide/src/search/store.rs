@@ -70,6 +70,11 @@ impl Store {
         StateIndex::new(base.index() + usize::from(self.parents[index.index()]))
     }
 
+    /// The state, its parent, and so on to the first state.
+    pub(crate) fn ancestors(&self, last: StateIndex) -> Vec<StateIndex> {
+        std::iter::successors(Some(last), |&index| (index.index() > 0).then(|| self.parent(index))).collect()
+    }
+
     #[inline]
     pub(crate) fn find(&self, state: &[u32], hash: u64) -> Option<StateIndex> {
         let tag = hash as u32 & !self.index_mask;

@@ -40,12 +40,7 @@ pub(super) fn named_processes(group: &Group, case: Case<'_>) -> Vec<Process> {
         Case::Jam(process) | Case::Waits(process) | Case::Stuck(_, Culprit::NotFinal(process)) => vec![process],
         Case::Stuck(_, Culprit::NotEmpty(pair)) => vec![group.pair(pair).sender, group.pair(pair).receiver],
         Case::Stuck(_, Culprit::Anybody) => Vec::new(),
-        Case::Control(Goal::Target(is_allowed)) => group
-            .processes()
-            .filter(|&process| group.local_states_of(process).any(|local| !is_allowed[local.index()]))
-            .collect(),
-        Case::Control(Goal::Test(test)) => test.watched.clone(),
-        Case::Control(_) => group.processes().collect(),
+        Case::Control(goal) => goal.watched(group),
     }
 }
 

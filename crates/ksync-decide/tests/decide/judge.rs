@@ -37,6 +37,10 @@ pub fn checkers(max_states: usize) -> Vec<(String, Checker)> {
         Reduction::SummaryStubbornSets | Reduction::Localisation | Reduction::SplitMailboxes => {
             only(&[reduction, Reduction::FastPath, Reduction::Summaries])
         }
+        Reduction::AtomicSteps => only(&[reduction, Reduction::FastPath]),
+        Reduction::Slicing | Reduction::IgnoredMessages | Reduction::AtomicStubbornSets | Reduction::Symmetry => {
+            only(&[reduction, Reduction::FastPath, Reduction::AtomicSteps])
+        }
         _ => only(&[reduction]),
     };
     let no_fast_path: Vec<_> =

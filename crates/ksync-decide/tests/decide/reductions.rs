@@ -40,13 +40,10 @@ fn each_reduction_saves_states() {
         (Drains, None, "A: B!a; B!a; B!a; end  B: rec x . {A?a; x, end}"),
         (Upstream, Some(Summaries), LOGGED),
     ];
-    let (first, for_summaries) = Reduction::ALL.split_at(cases.len());
-    assert_eq!(
-        for_summaries,
-        [Summaries, SummaryStubbornSets, Localisation, SplitMailboxes],
-        "these are tested with summaries"
+    // The others belong to engines that start late, and are tested on larger systems.
+    assert!(
+        cases.iter().map(|case| &case.0).eq(Reduction::ALL.iter().take_while(|&&reduction| reduction != Summaries))
     );
-    assert!(cases.iter().map(|case| &case.0).eq(first));
     for (reduction, also_off, text) in cases {
         let checker = also_off.into_iter().fold(Checker::new().max_states(20_000), Checker::without);
         let [with, without] =

@@ -1,0 +1,26 @@
+//! [`Reduction::AtomicSteps`](crate::Reduction::AtomicSteps): a search for goals alone, with a queue for each pair.
+//!
+//! It does not measure charts, and keeps no order between the senders of a mailbox. That lets it take a receive and the
+//! sends after it as [one step](steps), under which a broadcast is [symmetric](symmetry).
+//!
+//! **Mailboxes.** Every execution with mailboxes is one with a queue for each pair, so no control state is lost. The
+//! head of a mailbox is the head of one of its pairs, so a process counts as jammed as soon as it refuses any of those.
+//! If that never happens, whatever is stuck with mailboxes is stuck with pairs. What is found counts only if mailboxes
+//! allow it too.
+
+mod canonical_order;
+mod ignored_messages;
+mod localisation;
+#[cfg(all(test, feature = "formats"))]
+mod oracle_tests;
+mod prover;
+mod retrace;
+mod slicing;
+mod space;
+mod state;
+mod steps;
+mod stubborn_sets;
+mod symmetry;
+mod victims;
+
+pub(crate) use self::prover::{Extent, Outcome, Prover};

@@ -1,0 +1,126 @@
+//! The search by itself against the oracle. In a portfolio, other engines would answer first on most small models.
+
+use std::collections::BTreeMap;
+
+use ksync_automata::System;
+use ksync_automata::msc::Semantics;
+use ksync_oracle::model::Model;
+use ksync_oracle::{explore, futures, generate, stars};
+
+use super::{Extent, Outcome, Prover};
+use crate::budget::{Budget, Limits};
+use crate::compiled::{Group, LocalState, Process};
+use crate::goal::{ControlTest, Ending, Goal, GoalId, Goals};
+use crate::reduction::{Reduction, Reductions};
+
+const OWN_REDUCTIONS: [Reduction; 4] =
+    [Reduction::Slicing, Reduction::IgnoredMessages, Reduction::AtomicStubbornSets, Reduction::Symmetry];
+
+/// Two targets, a test, and the five goals that need no more than their name.
+fn goals(group: &Group, seed: usize) -> Vec<Goal<'static>> {
+    let pick = |salt: usize| {
+        let locals: Vec<LocalState> = group.local_states_of(Process::new(salt % group.process_count())).collect();
+        locals[salt / 11 % locals.len()]
+    };
+    let target = |wanted: &[LocalState]| {
+        let is_allowed = |local| wanted.iter().all(|&other| other == local || group.owner(other) != group.owner(local));
+        Goal::Target(group.local_states().map(is_allowed).collect())
+    };
+    let marked = pick(seed / 3 * group.process_count());
+    let test = ControlTest {
+        passes: Box::new(move |control| control[0] == marked),
+        classes: group.local_states().map(|local| u32::from(local == marked)).collect(),
+        watched: vec![Process::new(0)],
+    };
+    vec![
+        target(&[pick(seed), pick(seed / 7)]),
+        target(&[pick(seed / 5)]),
+        Goal::Test(test),
+        Goal::Stuck(Ending::Deadlock),
+        Goal::Stuck(Ending::Orphan),
+        Goal::Jam,
+        Goal::Starvation,
+        Goal::LostMessage,
+    ]
+}
+
+/// Whether each goal is reached, where the oracle can tell.
+fn known(model: &Model, system: &System, group: &Group, goals: &[Goal<'_>], limit: usize) -> Vec<Option<bool>> {
+    let (seen, futures) = (explore::configurations(model, limit), futures::futures(model, limit));
+    let locals = |control: &Vec<usize>| -> Vec<LocalState> {
+        let local = |(process, number)| {
+            let state = system.process(group.origin.id(process)).find_state(&format!("s{number}")).unwrap();
+            group.origin.local_state(process, state).unwrap()
+        };
+        group.processes().zip(control).map(local).collect()
+    };
+    let controls: Vec<_> = seen.control_states.iter().map(locals).collect();
+    let was_seen = goals[..3].iter().map(|goal| controls.iter().any(|control| goal.is_reached_at(group, control)));
+    was_seen
+        .chain([seen.faults.deadlock, seen.faults.orphan, seen.faults.unspecified])
+        .map(|was_seen| (was_seen || seen.complete).then_some(was_seen))
+        .chain([futures.progress, futures.delivery].map(|holds| holds.map(|holds| !holds)))
+        .collect()
+}
+
+fn judge(model: &Model, seed: usize, limit: usize, tally: &mut BTreeMap<String, usize>) {
+    let semantics = if model.mailbox { Semantics::Mailbox } else { Semantics::P2p };
+    let system = model.to_fsa().parse::<System>().unwrap().with_semantics(semantics);
+    let group = Group::compile(&system, system.processes().collect());
+    let goals = goals(&group, seed);
+    let mut known = known(model, &system, &group, &goals, limit);
+    let mut count = |what: String| *tally.entry(what).or_default() += 1;
+
+    // Returns how many states it took.
+    let mut run = |ids: &[usize], extent, reductions| {
+        let limits = Limits { states: Some(limit), ..Limits::default() };
+        let mut budget = Budget::new(&limits);
+        let asked =
+            Goals::new(&goals, ids.iter().copied().map(GoalId::new)).filter(|goal| Prover::suits(&group, goal, extent));
+        let mut prover = Prover::new(&group, asked, extent, reductions);
+        while let Some(Ok(outcomes)) = (!prover.is_finished()).then(|| prover.run(10_000, &mut budget)) {
+            for outcome in outcomes {
+                let (Outcome::Unreachable(id) | Outcome::Reached(id, _)) = outcome else { continue };
+                let is_reached = matches!(outcome, Outcome::Reached(..));
+                let expected = *known[id.index()].get_or_insert(is_reached);
+                assert_eq!(
+                    expected, is_reached,
+                    "seed {seed}, {id:?} of {ids:?}, {extent:?}, {reductions:?}: {system:?}"
+                );
+                count(if is_reached { "reached" } else { "unreachable" }.to_owned());
+            }
+        }
+        budget.finish().states
+    };
+
+    let mut fired = Vec::new();
+    for ids in [&[seed % 3][..], &[0, 1, 2], &[3 + seed % 5], &[3, 4, 5], &[3, 4, 5, 6, 7]] {
+        let own = OWN_REDUCTIONS[seed / 12 % 4];
+        let [none, alone] = [None, Some(own)]
+            .map(|on| run(ids, Extent::Whole, Reductions::default().filter(|other| Some(other) == on)));
+        fired.extend((alone < none).then_some(own));
+        let whole = run(ids, Extent::Whole, Reductions::default());
+        let localised = run(ids, Extent::Localised, Reductions::default());
+        fired.extend((1..whole).contains(&localised).then_some(Reduction::Localisation));
+    }
+    for reduction in Reduction::ALL.iter().filter(|reduction| fired.contains(reduction)) {
+        count(format!("fewer states by {}", reduction.name()));
+    }
+}
+
+/// `KSYNC_SYSTEMS` and `KSYNC_LIMIT` make the run longer. Every other system is a star. Each reduction is tried alone
+/// on a quarter of them.
+#[test]
+fn atomic_steps_agree_with_the_oracle() {
+    let range = std::env::var("KSYNC_SYSTEMS").unwrap_or("0..1500".into());
+    let (start, end) = range.split_once("..").unwrap();
+    let limit = std::env::var("KSYNC_LIMIT").map_or(500, |limit| limit.parse().unwrap());
+
+    let mut tally = BTreeMap::new();
+    for seed in start.parse().unwrap()..end.parse::<u64>().unwrap() {
+        let model = if seed % 2 == 0 { stars::star(&generate::bytes(seed)) } else { generate::seeded_model(seed / 2) };
+        judge(&model, seed as usize, limit, &mut tally);
+    }
+    println!("{tally:?}");
+    assert!(tally.len() == 2 + OWN_REDUCTIONS.len() + 1 && tally.values().all(|&count| count >= 20), "{tally:?}");
+}

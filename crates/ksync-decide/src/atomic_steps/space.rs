@@ -1,0 +1,139 @@
+//! The successors of a configuration, by atomic steps.
+
+use super::canonical_order::{CanonicalOrder, Keys};
+use super::ignored_messages::KeptMessages;
+use super::slicing::Slice;
+use super::state::State;
+use super::steps::{Step, Steps};
+use super::stubborn_sets::{Dependencies, Situation, StubbornSet};
+use crate::collections::HashSet;
+use crate::compiled::{Group, Process};
+use crate::goal::{Goal, Goals, Snapshot, Subject};
+use crate::reduction::{Reduction, Reductions};
+use crate::search::{Finding, Halt, Link, Space, StateIndex, Visitor};
+use crate::tuning::MOST_MESSAGE_MARKS;
+
+/// Its edges have no moves, since states are renamed along them. [`retrace`](super::retrace) finds those.
+pub(super) struct AtomicSteps<'a> {
+    pub(super) steps: Steps<'a>,
+    pub(super) goals: Goals<'a>,
+    pub(super) kept: KeptMessages,
+    pub(super) order: CanonicalOrder,
+    slice: Slice,
+    dependencies: Option<Dependencies>,
+    /// The states whose stubborn set must be complete.
+    pub(super) completed: HashSet<StateIndex>,
+}
+
+#[derive(Default)]
+pub(super) struct Scratch {
+    state: State,
+    next: State,
+    enabled: Vec<(Process, Step)>,
+    stubborn_set: StubbornSet,
+    keys: Keys,
+    words: Vec<u32>,
+}
+
+impl<'a> AtomicSteps<'a> {
+    /// `None` if the tables would be too large.
+    pub(super) fn new(
+        group: &'a Group,
+        goals: Goals<'a>,
+        is_included: &[bool],
+        reductions: Reductions,
+    ) -> Option<Self> {
+        if group.local_state_count().saturating_mul(group.message_count()) > MOST_MESSAGE_MARKS {
+            return None;
+        }
+        let can_slice = reductions.has(Reduction::Slicing) && !goals.has_subject(Subject::Faults);
+        let slice = if can_slice { Slice::towards(group, &goals) } else { Slice::whole(group) };
+        let steps = Steps::new(group, &goals, &slice, is_included)?;
+
+        let kept = if reductions.has(Reduction::IgnoredMessages) {
+            KeptMessages::new(&steps, &goals)
+        } else {
+            KeptMessages::ALL
+        };
+        let order = if reductions.has(Reduction::Symmetry) {
+            CanonicalOrder::new(&steps, &goals)
+        } else {
+            CanonicalOrder::default()
+        };
+        let dependencies =
+            reductions.has(Reduction::AtomicStubbornSets).then(|| Dependencies::new(&steps, &kept, &goals));
+        Some(Self { steps, goals, kept, order, slice, dependencies, completed: HashSet::default() })
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        let dependencies = self.dependencies.as_ref().map_or(0, Dependencies::bytes);
+        self.steps.bytes() + self.kept.bytes() + self.order.bytes() + dependencies + 8 * self.completed.len()
+    }
+
+    pub(super) fn snapshot<'s>(&self, state: &'s State, is_stuck: bool) -> Snapshot<'s> {
+        Snapshot {
+            control: &state.control,
+            is_stuck,
+            has_jam: self.goals.has_subject(Subject::Faults) && state.jamming_pair(self.steps.group).is_some(),
+            has_messages: !state.queued.is_empty(),
+            has_dead_message: false,
+        }
+    }
+
+    fn report_findings(&self, state: &State, is_stuck: bool, visitor: &mut impl Visitor) {
+        let group = self.steps.group;
+        let snapshot = self.snapshot(state, is_stuck);
+        // With mailboxes, whatever may jam may also be stuck.
+        let may_be_anything = snapshot.has_jam && group.layout.has_shared_queue();
+        for (id, _) in self.goals.iter().filter(|(_, goal)| may_be_anything || goal.is_reached(group, snapshot)) {
+            visitor.finding(Finding::Goal(id), Vec::new);
+        }
+
+        for queue in state.queues(group) {
+            let pair = group.pair_of(queue[0]);
+            if queue.len() > group.pair(pair).send_count {
+                visitor.finding(Finding::QueueGrows(pair), Vec::new);
+            }
+        }
+    }
+}
+
+impl Space for AtomicSteps<'_> {
+    type Scratch = Scratch;
+
+    fn expand(
+        &self,
+        scratch: &mut Scratch,
+        index: StateIndex,
+        packed: &[u32],
+        visitor: &mut impl Visitor,
+    ) -> Result<(), Halt> {
+        let Self { steps, goals, .. } = self;
+        let Scratch { state, next, enabled, stubborn_set, keys, words } = scratch;
+        state.unpack(steps.group, packed);
+        state.list_enabled(steps, enabled);
+        visitor.spend(2 * state.effort() + 4 * state.control.len(), 16 * state.effort() + size_of_val(&**enabled))?;
+        self.report_findings(state, enabled.is_empty(), visitor);
+
+        if let Some(dependencies) = &self.dependencies {
+            stubborn_set
+                .choose(Situation { steps, dependencies, goals, state, enabled }, self.completed.contains(&index));
+            enabled.retain(|&(process, _)| stubborn_set.has(process));
+        }
+        for (process, step) in &*enabled {
+            next.follow(state, steps, &self.kept, *process, step);
+            if self.slice.has_prospect(&next.control) {
+                let mut swaps = 0;
+                self.order.sort(steps.group, next, keys, |_| swaps += 1);
+                visitor.spend(next.effort() * (2 + 2 * self.order.class_count() + swaps) / 2, 0)?;
+                let link = Link { is_reliable: step.keeps_goals, ..Link::PLAIN };
+                visitor.successor(next.pack(steps.group, words), link, Vec::new)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn needs_followers(&self) -> bool {
+        self.goals.has_future() || self.dependencies.is_some() && self.goals.any(|goal| !matches!(goal, Goal::Stuck(_)))
+    }
+}

@@ -1,0 +1,81 @@
+//! The search by [atomic steps](crate::atomic_steps).
+
+use super::fast_path;
+use super::task::Task;
+use crate::atomic_steps::{Extent, Outcome, Prover};
+use crate::budget::Budget;
+use crate::facts::{Facts, Status};
+use crate::goal::{Goals, Subject};
+use crate::portfolio::{Engine, Share};
+use crate::proof::Basis;
+use crate::reduction::Reduction;
+use crate::tuning::{ATOMIC_WEIGHT_AFTER_GROWTH, WHOLE_GROUP_WEIGHT, Work};
+use crate::unknown::Reason;
+
+pub(super) struct AtomicEngine<'a> {
+    task: &'a Task<'a>,
+    extent: Extent,
+    prover: Option<Prover<'a>>,
+    has_seen_growth: bool,
+    is_finished: bool,
+}
+
+impl<'a> AtomicEngine<'a> {
+    pub(super) fn new(task: &'a Task<'a>, extent: Extent) -> Self {
+        let has = |reduction| task.reductions.has(reduction);
+        let is_on = has(Reduction::AtomicSteps) && (extent == Extent::Whole || has(Reduction::Localisation));
+        Self { task, extent, prover: None, has_seen_growth: false, is_finished: !is_on }
+    }
+
+    fn open_goals(&self, facts: &Facts) -> Goals<'a> {
+        self.task.open_goals(facts).filter(|goal| Prover::suits(&self.task.group, goal, self.extent))
+    }
+}
+
+impl Engine for AtomicEngine<'_> {
+    fn share(&self, facts: &Facts) -> Option<Share> {
+        if self.is_finished || !fast_path::is_open(self.task, facts) {
+            return None;
+        }
+        let open = self.open_goals(facts);
+        let first_turn = self.task.first_turn();
+        let weight = if facts.queues_grow() || self.has_seen_growth {
+            ATOMIC_WEIGHT_AFTER_GROWTH
+        } else if self.extent == Extent::Whole && open.has_subject(Subject::ControlStates) {
+            WHOLE_GROUP_WEIGHT
+        } else {
+            1
+        };
+        // For faults, the search of real queues has nothing to prepare, and so is quicker on small models.
+        let delay = if open.has_subject(Subject::Faults) { first_turn } else { 0 };
+        (!open.is_empty()).then_some(Share { weight, delay, least_turn: first_turn, can_prove: true })
+    }
+
+    fn take_turn(&mut self, slice: Work, facts: &mut Facts, budget: &mut Budget<'_>) -> Result<Work, Reason> {
+        let task = self.task;
+        let goals = self.open_goals(facts);
+        let prover = self.prover.get_or_insert_with(|| Prover::new(&task.group, goals, self.extent, task.reductions));
+        prover.retain(|goal| facts.is_open(goal));
+
+        let before = prover.work();
+        for outcome in prover.run(slice, budget)? {
+            match outcome {
+                Outcome::Unreachable(goal) => facts.settle(goal, Status::Unreachable(Basis::RealQueues)),
+                Outcome::Reached(goal, moves) => facts.settle(goal, Status::Reached(moves)),
+                // With mailboxes, the queue may not grow at all.
+                Outcome::QueueGrows(_) if task.group.layout.has_shared_queue() => self.has_seen_growth = true,
+                Outcome::QueueGrows(pair) => drop(facts.growing_pairs.insert(pair)),
+            }
+        }
+        self.is_finished = prover.is_finished();
+        Ok(prover.work() - before)
+    }
+
+    fn bytes(&self) -> usize {
+        self.prover.as_ref().map_or(0, Prover::bytes)
+    }
+
+    fn release(&mut self) {
+        self.prover = None;
+    }
+}
