@@ -41,7 +41,8 @@ use crate::verdict::Verdict;
 /// # Ok::<(), ksync_decide::automata::BuildError>(())
 /// ```
 pub fn is_k_synchronizable(system: &System, k: usize) -> bool {
-    let checker = Checker { limits: Limits { never_gives_up: true, ..Limits::default() }, ..Checker::new() };
+    let limits = Limits { never_gives_up: true, ..Limits::default() };
+    let checker = Checker { limits, wants_least_k: false, ..Checker::new() };
     match checker.k(k).only([Property::Sync]).check(system).verdicts.pop() {
         Some((_, Verdict::Unknown(unknown))) => panic!("k-synchronizability could not be decided: {unknown}"),
         verdict => verdict.is_some_and(|(_, verdict)| verdict.holds()),
@@ -75,6 +76,7 @@ pub fn is_k_synchronizable(system: &System, k: usize) -> bool {
 #[must_use]
 pub struct Checker {
     k: Option<usize>,
+    wants_least_k: bool,
     only: Option<Vec<Property>>,
     bad_states: BadStates,
     limits: Limits,
@@ -88,7 +90,14 @@ impl Checker {
     /// A checker with the default options.
     pub fn new() -> Self {
         let limits = Limits { bytes: Some(Self::DEFAULT_MAX_MEMORY), ..Limits::default() };
-        Self { k: None, only: None, bad_states: BadStates::default(), limits, reductions: Reductions::default() }
+        Self {
+            k: None,
+            wants_least_k: true,
+            only: None,
+            bad_states: BadStates::default(),
+            limits,
+            reductions: Reductions::default(),
+        }
     }
 
     /// Makes [`Property::Sync`] ask about this k. The other properties do not depend on it.
@@ -227,8 +236,14 @@ impl Checker {
         }
         let alternatives = specified.len()..specifications.len();
 
-        let questions =
-            Questions { system, sync, specifications, alternatives: alternatives.clone(), reductions: self.reductions };
+        let questions = Questions {
+            system,
+            sync,
+            wants_least_k: self.wants_least_k,
+            specifications,
+            alternatives: alternatives.clone(),
+            reductions: self.reductions,
+        };
         let solution = Solution::find(questions, &mut Budget::new(&self.limits));
         let verdict = |property| match specified.iter().position(|&other| other == property) {
             Some(at) => solution.verdict(at),
@@ -310,6 +325,7 @@ impl Checker {
         let questions = Questions {
             system,
             sync: SyncQuestion::NotAsked,
+            wants_least_k: false,
             specifications: vec![specification],
             alternatives: 0..0,
             reductions: self.reductions,

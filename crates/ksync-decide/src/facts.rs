@@ -46,6 +46,10 @@ pub(crate) enum Excess {
 pub(crate) struct Facts {
     pub(crate) sync_question: SyncQuestion,
     pub(crate) k_at_least: usize,
+    /// A proved upper bound.
+    pub(crate) k_at_most: Option<usize>,
+    /// Whether a bound that is enough for the given k ends the search for the least one.
+    pub(crate) is_bound_enough: bool,
     pub(crate) least_k: LeastK,
     pub(crate) excess: Option<Excess>,
     goals: Vec<Status>,
@@ -57,6 +61,8 @@ pub(crate) struct Facts {
     pub(crate) growing_pairs: BTreeSet<PairId>,
     /// Whether real queues were searched to their end, and left something open.
     pub(crate) needs_summaries: bool,
+    /// Whether a search for the goals is under way that gains much from symmetry.
+    pub(crate) symmetry_is_in_use: bool,
     /// How often a search has had to start again with a larger k, or with a larger cap for its monitor.
     pub(crate) larger_ks: usize,
     pub(crate) larger_caps: usize,
@@ -69,6 +75,8 @@ impl Facts {
         Self {
             sync_question,
             k_at_least: 1,
+            k_at_most: None,
+            is_bound_enough: false,
             least_k: LeastK::Open,
             excess: None,
             goals: vec![Status::Open; goal_count],
@@ -76,6 +84,7 @@ impl Facts {
             control_states: Store::new(),
             growing_pairs: BTreeSet::new(),
             needs_summaries: false,
+            symmetry_is_in_use: false,
             larger_ks: 0,
             larger_caps: 0,
             stop: None,
@@ -110,7 +119,15 @@ impl Facts {
     }
 
     pub(crate) fn leaves_sync_open(&self) -> bool {
-        self.sync_question != SyncQuestion::NotAsked && self.least_k == LeastK::Open && self.excess.is_none()
+        self.sync_question != SyncQuestion::NotAsked
+            && self.least_k == LeastK::Open
+            && self.excess.is_none()
+            && !self.has_sufficient_bound()
+    }
+
+    pub(crate) fn has_sufficient_bound(&self) -> bool {
+        self.is_bound_enough
+            && matches!((self.sync_question, self.k_at_most), (SyncQuestion::IsEnough(k), Some(most)) if most <= k)
     }
 
     pub(crate) fn is_answered(&self) -> bool {
@@ -128,6 +145,20 @@ impl Facts {
         if matches!(self.sync_question, SyncQuestion::IsEnough(k) if size > k) && self.leaves_sync_open() {
             self.excess = Some(Excess::Closed(moves()));
         }
+        self.compare_bounds();
+    }
+
+    /// Records that every chart is k-synchronous for this k.
+    pub(crate) fn note_upper_bound(&mut self, k: usize) {
+        self.k_at_most = Some(self.k_at_most.map_or(k, |known| known.min(k)));
+        self.compare_bounds();
+    }
+
+    fn compare_bounds(&mut self) {
+        debug_assert!(self.k_at_most.is_none_or(|most| most >= self.k_at_least), "two engines disagree");
+        if self.k_at_most == Some(self.k_at_least) {
+            self.note_least_k(Basis::RealQueues);
+        }
     }
 
     /// Records that no larger component can be closed.
@@ -138,7 +169,7 @@ impl Facts {
     }
 
     pub(crate) fn note_no_k(&mut self, excess: Excess) {
-        debug_assert!(!matches!(self.least_k, LeastK::Proved(_)), "two engines disagree");
+        debug_assert!(!matches!(self.least_k, LeastK::Proved(_)) && self.k_at_most.is_none(), "two engines disagree");
         self.least_k = LeastK::None;
         self.excess = Some(excess);
     }

@@ -30,6 +30,7 @@ mod real_queues;
 mod reduction;
 mod report;
 mod search;
+mod single_chart;
 mod solve;
 mod static_reductions;
 mod statistics;

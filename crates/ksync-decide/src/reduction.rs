@@ -53,6 +53,14 @@ pub enum Reduction {
     AtomicStubbornSets,
     /// Atomic steps: store one of the states that differ only by the order of like processes.
     Symmetry,
+    /// If no process ever has a choice, analyse the one chart that there is.
+    SingleChart,
+    /// With mailboxes, bound the least k by that with a queue for each pair.
+    PairBound,
+    /// Bound the least k by that of the system without its labels.
+    UnlabelledBound,
+    /// Among many processes, also look for a large k while only a few of them move.
+    FewProcesses,
 }
 
 impl Reduction {
@@ -81,6 +89,10 @@ impl Reduction {
         Self::IgnoredMessages,
         Self::AtomicStubbornSets,
         Self::Symmetry,
+        Self::SingleChart,
+        Self::PairBound,
+        Self::UnlabelledBound,
+        Self::FewProcesses,
     ];
 
     /// Its name on the command line.
@@ -109,6 +121,10 @@ impl Reduction {
             Self::IgnoredMessages => "ignored-messages",
             Self::AtomicStubbornSets => "atomic-stubborn-sets",
             Self::Symmetry => "symmetry",
+            Self::SingleChart => "single-chart",
+            Self::PairBound => "pair-bound",
+            Self::UnlabelledBound => "unlabelled-bound",
+            Self::FewProcesses => "few-processes",
         }
     }
 }

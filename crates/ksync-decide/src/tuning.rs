@@ -13,6 +13,10 @@ pub(crate) const fn first_turn(size: usize) -> Work {
     20_000 + 200 * size as Work
 }
 
+/// The engines that have something to prepare wait for this much work, a few milliseconds. Starting sooner doubled the
+/// time of eight philosophers.
+pub(crate) const LATE_START: Work = 160_000;
+
 /// A later turn is this fraction of what the engine has had, so the number of turns is logarithmic.
 pub(crate) const TURN_FRACTION: Work = 4;
 
@@ -86,6 +90,9 @@ pub(crate) const MOST_SLICING_ROUNDS: usize = 4;
 /// How many steps and messages may be compared in the search for symmetry: some tens of milliseconds.
 pub(crate) const MOST_SYMMETRY_WORK: usize = 2_000_000;
 
+/// So many like processes have enough orders to pay for sorting them.
+pub(crate) const LARGE_SYMMETRY_CLASS: usize = 5;
+
 /// The walk that shows that nobody is a victim may be this many times as long as the automata have steps.
 pub(crate) const VICTIM_WALK_FACTOR: usize = 32;
 
@@ -96,7 +103,8 @@ pub(crate) const ATOMIC_WEIGHT_AFTER_GROWTH: Work = 16;
 /// does not pay, it soon ends.
 pub(crate) const WHOLE_GROUP_WEIGHT: Work = 4;
 
-/// The searches that try every order of steps have this, until queues grow.
+/// The searches that try every order of steps have this, until queues grow. So have those that know no symmetry, where
+/// there is some.
 pub(crate) const UNREDUCED_WEIGHT: Work = 24;
 
 /// What an atomic step adds to the cost of a stubborn set. The search ends only if the queues stay short.
@@ -105,6 +113,22 @@ pub(crate) mod atomic_step_costs {
     pub(crate) const OWN_MOVE: usize = 2;
     pub(crate) const PER_QUEUED_MESSAGE: usize = 8;
 }
+
+// Bounds on k.
+
+/// In a run without choices, a process makes at most this many moves for each process and for each local state of the
+/// largest. All together make at most so many more than the group has states and transitions.
+pub(crate) const SINGLE_RUN_FACTOR: usize = 4;
+pub(crate) const MOST_SINGLE_RUN_MOVES: usize = 200_000;
+
+/// How many prefixes of a witness with a queue for each pair are tried on mailboxes.
+pub(crate) const MOST_WITNESS_PREFIXES: usize = 200;
+
+/// The weight of the search of a variant once its queues grow, since it then seldom ends.
+pub(crate) const VARIANT_WEIGHT_AFTER_GROWTH: Work = 4;
+
+/// So many processes move in the search of a few, which is tried if there are at least twice as many.
+pub(crate) const FEW_PROCESSES: usize = 4;
 
 // Breadth-first search.
 

@@ -10,6 +10,7 @@ use crate::collections::Lists;
 use crate::compiled::Group;
 use crate::goal::Goals;
 use crate::search::Store;
+use crate::tuning::LARGE_SYMMETRY_CLASS;
 
 #[derive(Default)]
 pub(super) struct CanonicalOrder(Vec<Class>);
@@ -35,6 +36,10 @@ impl CanonicalOrder {
 
     pub(super) fn class_count(&self) -> usize {
         self.0.len()
+    }
+
+    pub(super) fn has_large_class(&self) -> bool {
+        self.0.iter().any(|class| class.swaps.len() + 1 >= LARGE_SYMMETRY_CLASS)
     }
 
     pub(super) fn bytes(&self) -> usize {

@@ -71,6 +71,11 @@ impl<'a> Prover<'a> {
         self.goals.is_empty()
     }
 
+    /// Whether several processes can trade places, so that it is likely to beat any search that tells them apart.
+    pub(crate) fn uses_symmetry(&self) -> bool {
+        self.running.as_ref().is_some_and(|running| running.search.space.order.has_large_class())
+    }
+
     pub(crate) fn work(&self) -> Work {
         self.work
     }

@@ -16,8 +16,8 @@ pub(crate) struct Schedule<'a> {
     moves: &'a [Move],
     /// For each process, the positions of the moves that it has yet to make.
     lines: Vec<VecDeque<usize>>,
-    /// For each shared mailbox, the pairs that must send into it next.
-    expected: Vec<VecDeque<PairId>>,
+    /// For each shared mailbox, the pairs that must send into it next, with the position of the move that says so.
+    expected: Vec<VecDeque<(PairId, usize)>>,
     queued: Vec<usize>,
     /// Whether the next move is not a receive, and its position.
     ready: BinaryHeap<Reverse<(bool, usize, Process)>>,
@@ -45,16 +45,16 @@ impl<'a> Schedule<'a> {
                 }
                 Move::Receive(edge) => {
                     schedule.lines[group.owner(edge.to).index()].push_back(position);
-                    received.push(edge.pair);
+                    received.push((edge.pair, position));
                 }
-                Move::Head(pair) => heads.push(pair),
+                Move::Head(pair) => heads.push((pair, position)),
                 Move::Never(_) => {}
             }
         }
-        for pair in received.into_iter().chain(heads) {
+        for (pair, position) in received.into_iter().chain(heads) {
             let receiver = group.pair(pair).receiver;
             if group.has_shared_mailbox(receiver) {
-                schedule.expected[receiver.index()].push_back(pair);
+                schedule.expected[receiver.index()].push_back((pair, position));
             }
         }
 
@@ -69,15 +69,44 @@ impl<'a> Schedule<'a> {
         let Some(&position) = self.lines[process.index()].front() else { return };
         let next = self.moves[position];
         let can_move = match next {
-            Move::Send(edge) => {
-                self.expected[self.group.pair(edge.pair).receiver.index()].front().is_none_or(|&pair| pair == edge.pair)
-            }
+            Move::Send(edge) => self.expected[self.group.pair(edge.pair).receiver.index()]
+                .front()
+                .is_none_or(|&(pair, _)| pair == edge.pair),
             Move::Receive(edge) => self.queued[edge.pair.index()] > 0,
             Move::Internal(_) | Move::Head(_) | Move::Never(_) => true,
         };
         if can_move && !std::mem::replace(&mut self.is_ready[process.index()], true) {
             self.ready.push(Reverse((!matches!(next, Move::Receive(_)), position, process)));
         }
+    }
+
+    /// Once no move is left to give: the positions of some moves that cannot all be made. Empty if all were.
+    ///
+    /// Each blocked process waits for another, so they form a cycle. The moves are its sends, each with the receive
+    /// whose message would have to be sent first.
+    pub(crate) fn conflicting_moves(&self) -> Vec<usize> {
+        let wait = |process: Process| {
+            let &position = self.lines[process.index()].front()?;
+            let pair = self.group.pair(self.moves[position].edge()?.pair);
+            if self.moves[position].sent().is_none() {
+                return Some((pair.sender, None));
+            }
+            let &(first, receive) = self.expected[pair.receiver.index()].front()?;
+            Some((self.group.pair(first).sender, Some([position, receive])))
+        };
+
+        let mut places = vec![None; self.lines.len()];
+        let mut conflicts = Vec::new();
+        let mut next = self.group.processes().find(|process| !self.lines[process.index()].is_empty());
+        while let Some(process) = next {
+            if let Some(place) = places[process.index()].replace(conflicts.len()) {
+                return conflicts.split_off(place);
+            }
+            let (awaited, moves) = wait(process).unzip();
+            conflicts.extend(moves.flatten().into_iter().flatten());
+            next = awaited;
+        }
+        conflicts
     }
 
     pub(crate) fn is_complete(&self) -> bool {
@@ -99,7 +128,7 @@ impl Iterator for Schedule<'_> {
                 self.queued[edge.pair.index()] += 1;
                 if self.expected[receiver.index()].pop_front().is_some() {
                     match self.expected[receiver.index()].front() {
-                        Some(&pair) => self.offer(group.pair(pair).sender),
+                        Some(&(pair, _)) => self.offer(group.pair(pair).sender),
                         None => group.inbound(receiver).for_each(|pair| self.offer(group.pair(pair).sender)),
                     }
                 }

@@ -9,7 +9,7 @@ use crate::goal::{Goals, Subject};
 use crate::portfolio::{Engine, Share};
 use crate::proof::Basis;
 use crate::reduction::Reduction;
-use crate::tuning::{ATOMIC_WEIGHT_AFTER_GROWTH, WHOLE_GROUP_WEIGHT, Work};
+use crate::tuning::{ATOMIC_WEIGHT_AFTER_GROWTH, LATE_START, WHOLE_GROUP_WEIGHT, Work};
 use crate::unknown::Reason;
 
 pub(super) struct AtomicEngine<'a> {
@@ -47,7 +47,7 @@ impl Engine for AtomicEngine<'_> {
             1
         };
         // For faults, the search of real queues has nothing to prepare, and so is quicker on small models.
-        let delay = if open.has_subject(Subject::Faults) { first_turn } else { 0 };
+        let delay = if open.has_subject(Subject::Faults) { first_turn + LATE_START } else { 0 };
         (!open.is_empty()).then_some(Share { weight, delay, least_turn: first_turn, can_prove: true })
     }
 
@@ -68,6 +68,9 @@ impl Engine for AtomicEngine<'_> {
             }
         }
         self.is_finished = prover.is_finished();
+        if self.extent == Extent::Whole {
+            facts.symmetry_is_in_use = prover.uses_symmetry() && !self.is_finished && !self.has_seen_growth;
+        }
         Ok(prover.work() - before)
     }
 

@@ -69,7 +69,7 @@ impl Engine for ExchangeEngine<'_> {
     fn share(&self, facts: &Facts) -> Option<Share> {
         let first_turn = self.task.first_turn();
         facts.needs_exchanges().then_some(Share {
-            weight: self.task.weight_of_every_order(facts),
+            weight: self.task.weight_of_single_steps(facts),
             delay: first_turn,
             least_turn: first_turn,
             can_prove: true,

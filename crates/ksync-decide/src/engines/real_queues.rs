@@ -79,13 +79,15 @@ impl Engine for RealQueueEngine<'_> {
             Role::Monitored if facts.leaves_sync_open() => (1, 0),
             // Knowing k lets the search by exchanges do without pins.
             Role::Monitored if open.has_subject(Subject::ControlStates) && facts.least_k == LeastK::Open => {
-                (AUXILIARY_WEIGHT * task.weight_of_every_order(facts), task.first_turn())
+                (AUXILIARY_WEIGHT * task.weight_of_single_steps(facts), task.first_turn())
             }
-            Role::Futures if open.has_future() => (1, 0),
+            Role::Futures if open.has_future() => (task.weight_of_single_steps(facts), 0),
             Role::Reduced if !open.any(|goal| goal.is_kept_by(Reduction::Confluence)) => return None,
-            Role::Reduced if facts.leaves_sync_open() || open.has_future() => (UNMONITORED_WEIGHT, task.first_turn()),
-            Role::Reduced => (1, 0),
-            Role::Unreduced if needs_every_order => (task.weight_of_every_order(facts), 0),
+            Role::Reduced if facts.leaves_sync_open() || open.has_future() => {
+                (UNMONITORED_WEIGHT * task.weight_of_single_steps(facts), task.first_turn())
+            }
+            Role::Reduced => (task.weight_of_single_steps(facts), 0),
+            Role::Unreduced if needs_every_order => (task.weight_of_single_steps(facts), 0),
             Role::Unreduced if may_ignore_a_jam => (AUXILIARY_WEIGHT, task.first_turn()),
             Role::Monitored | Role::Futures | Role::Unreduced => return None,
         };

@@ -2,11 +2,12 @@
 
 use crate::budget::Budget;
 use crate::collections::{Packer, Unpacker};
-use crate::compiled::Group;
+use crate::compiled::{Group, Move};
 use crate::facts::{Excess, Facts, LeastK, Status};
 use crate::goal::Goals;
 use crate::proof::Basis;
 use crate::search::{Finding, Findings, Search, Space, StateIndex, Store, Turn};
+use crate::single_chart::Need;
 use crate::tuning::Work;
 use crate::unknown::Reason;
 
@@ -32,6 +33,14 @@ pub(super) fn run<S: Space>(
         }
     }
     turn
+}
+
+/// Records what the chart of some real moves needs.
+pub(super) fn note_need(need: Need, moves: Vec<Move>, facts: &mut Facts) {
+    match need {
+        Need::AtLeast(size) => facts.note_component(size, || moves),
+        Need::NoK => facts.note_no_k(Excess::Closed(moves)),
+    }
 }
 
 fn is_news(finding: Finding, facts: &Facts) -> bool {

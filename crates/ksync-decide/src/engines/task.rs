@@ -4,12 +4,15 @@ use std::cell::OnceCell;
 
 use bitvec::vec::BitVec;
 
+use crate::budget::Alarm;
 use crate::compiled::Group;
 use crate::facts::{Facts, SyncQuestion};
 use crate::goal::{Goal, GoalId, Goals, Subject};
 use crate::reduction::{Reduction, Reductions};
+use crate::static_reductions::variants::Variant;
 use crate::summaries::Flooding;
 use crate::tuning::{self, Work};
+use crate::unknown::Reason;
 
 pub(crate) struct Task<'a> {
     pub(crate) group: Group,
@@ -19,12 +22,29 @@ pub(crate) struct Task<'a> {
     pub(crate) reductions: Reductions,
     /// The upstream part of the group, if it is not the whole. It lives here so that a search can borrow it.
     pub(super) upstream: OnceCell<Option<Group>>,
+    variants: [OnceCell<Group>; Variant::ALL.len()],
     has_flooding_send: OnceCell<bool>,
 }
 
 impl<'a> Task<'a> {
     pub(crate) fn new(group: Group, goals: Vec<Goal<'a>>, cyclic_pairs: BitVec, reductions: Reductions) -> Self {
-        Self { group, goals, cyclic_pairs, reductions, upstream: OnceCell::new(), has_flooding_send: OnceCell::new() }
+        Self {
+            group,
+            goals,
+            cyclic_pairs,
+            reductions,
+            upstream: OnceCell::new(),
+            variants: Default::default(),
+            has_flooding_send: OnceCell::new(),
+        }
+    }
+
+    pub(super) fn variant(&self, variant: Variant, alarm: &Alarm) -> Result<&Group, Reason> {
+        let cell = &self.variants[variant as usize];
+        match cell.get() {
+            Some(group) => Ok(group),
+            None => variant.of(&self.group, alarm).map(|group| cell.get_or_init(|| group)),
+        }
     }
 
     /// Whether some process can send for ever without receiving.
@@ -42,12 +62,12 @@ impl<'a> Task<'a> {
         Goals::new(&self.goals, facts.open_goals().filter(is_kept))
     }
 
-    /// The weight of a search that tries every order of steps. It is light where atomic steps are likely to be quicker.
-    pub(super) fn weight_of_every_order(&self, facts: &Facts) -> Work {
+    /// The weight of a search for the goals by single steps. It gets less where atomic steps are likely to be quicker.
+    pub(super) fn weight_of_single_steps(&self, facts: &Facts) -> Work {
         let open = self.open_goals(facts);
+        let is_about_control = open.has_subject(Subject::ControlStates) && !open.has_listing();
         let prefers_atomic_steps = self.reductions.has(Reduction::AtomicSteps)
-            && open.has_subject(Subject::ControlStates)
-            && !open.has_listing()
+            && (is_about_control || facts.symmetry_is_in_use && !facts.leaves_sync_open())
             && !facts.queues_grow();
         if prefers_atomic_steps { tuning::UNREDUCED_WEIGHT } else { 1 }
     }

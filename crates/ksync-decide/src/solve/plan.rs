@@ -21,6 +21,8 @@ use crate::unknown::Reason;
 pub(crate) struct Questions<'a> {
     pub(crate) system: &'a System,
     pub(crate) sync: SyncQuestion,
+    /// Whether the least k is wanted even if the given one is known to be enough.
+    pub(crate) wants_least_k: bool,
     pub(crate) specifications: Vec<&'a dyn Specification>,
     /// The specifications that make up one property together, so that a violation of any is enough.
     pub(crate) alternatives: Range<usize>,
@@ -83,7 +85,7 @@ impl<'a> Plan<'a> {
                 BitVec::repeat(true, group.pairs().len())
             };
             let task = Task::new(group, goals, cyclic_pairs, reductions);
-            facts.push(structural_facts(&task, sync));
+            facts.push(structural_facts(&task, sync, questions.wants_least_k));
             self.tasks.push(task);
         }
         self.batches.push(first..self.tasks.len());
@@ -128,8 +130,9 @@ fn add_goal<'a>(goals: &mut Vec<Goal<'a>>, goal: Goal<'a>) -> GoalId {
     }))
 }
 
-fn structural_facts(task: &Task<'_>, sync: SyncQuestion) -> Facts {
+fn structural_facts(task: &Task<'_>, sync: SyncQuestion, wants_least_k: bool) -> Facts {
     let mut facts = Facts::new(task.goals.len(), sync);
+    facts.is_bound_enough = !wants_least_k;
     if task.cyclic_pairs.not_any() {
         facts.note_least_k(Basis::Structure);
     }

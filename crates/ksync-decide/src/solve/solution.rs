@@ -93,7 +93,8 @@ impl<'a> Solution<'a> {
         if let Some((task, excess)) = tasks.clone().find_map(|task| Some((task, self.facts[task].excess.as_ref()?))) {
             return self.violated(sync::witness(self.questions.system, &self.plan.tasks[task].group, excess, given_k));
         }
-        match least_k_bases(&self.facts[tasks.clone()]) {
+        let basis = |facts: &Facts| least_k_basis(facts).or(facts.has_sufficient_bound().then_some(Basis::RealQueues));
+        match self.facts[tasks.clone()].iter().map(basis).collect::<Option<Vec<_>>>() {
             Some(bases) => Verdict::Holds(Proof::new(bases)),
             None => Verdict::Unknown(self.unknown(tasks)),
         }
@@ -113,7 +114,11 @@ impl<'a> Solution<'a> {
 
     /// The least k of the system, if some batch has that of each group.
     pub(crate) fn least_k(&self) -> Option<usize> {
-        let is_known = self.plan.batches.iter().any(|tasks| least_k_bases(&self.facts[tasks.clone()]).is_some());
+        let is_known = self
+            .plan
+            .batches
+            .iter()
+            .any(|tasks| self.facts[tasks.clone()].iter().all(|facts| least_k_basis(facts).is_some()));
         is_known.then(|| self.k_at_least())
     }
 
@@ -137,8 +142,8 @@ impl<'a> Solution<'a> {
     }
 }
 
-fn least_k_bases(facts: &[Facts]) -> Option<Vec<Basis>> {
-    facts.iter().map(|facts| if let LeastK::Proved(basis) = facts.least_k { Some(basis) } else { None }).collect()
+fn least_k_basis(facts: &Facts) -> Option<Basis> {
+    if let LeastK::Proved(basis) = facts.least_k { Some(basis) } else { None }
 }
 
 /// Why a specification holds: no group can reach its goal, or some group cannot reach what is asked of the others.

@@ -37,7 +37,11 @@ pub fn checkers(max_states: usize) -> Vec<(String, Checker)> {
         Reduction::SummaryStubbornSets | Reduction::Localisation | Reduction::SplitMailboxes => {
             only(&[reduction, Reduction::FastPath, Reduction::Summaries])
         }
-        Reduction::AtomicSteps => only(&[reduction, Reduction::FastPath]),
+        Reduction::AtomicSteps
+        | Reduction::SingleChart
+        | Reduction::PairBound
+        | Reduction::UnlabelledBound
+        | Reduction::FewProcesses => only(&[reduction, Reduction::FastPath]),
         Reduction::Slicing | Reduction::IgnoredMessages | Reduction::AtomicStubbornSets | Reduction::Symmetry => {
             only(&[reduction, Reduction::FastPath, Reduction::AtomicSteps])
         }

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 const LOWEST_FIRST: &str = "tuning collections statistics unknown proof reduction budget target growing_queue certificate compiled goal \
-    static_reductions search real_queues atomic_steps exchanges summaries facts portfolio engines witness verdict properties certification solve report reach \
+    static_reductions search real_queues atomic_steps single_chart exchanges summaries facts portfolio engines witness verdict properties certification solve report reach \
     control_states checker json lib";
 
 fn sources(path: &Path) -> Vec<PathBuf> {

@@ -64,7 +64,7 @@ fn each_limit_gives_its_reason() {
         assert!(expected != Reason::StateLimit || report.statistics().states == 5000);
         assert!(expected != Reason::MemoryLimit || report.statistics().peak_bytes < 300_000);
         assert!(
-            matches!(checker.reach(&system, &impossible).outcome, Reach::Unknown(unknown) if unknown.reason == expected)
+            matches!(checker.clone().without(Reduction::AtomicSteps).reach(&system, &impossible).outcome, Reach::Unknown(unknown) if unknown.reason == expected)
         );
         let list = checker.control_states(&system);
         assert!(list.completeness().is_err() && list.count() >= Some(1));

@@ -2,6 +2,7 @@
 
 mod certificates;
 mod judge;
+mod large;
 mod layers;
 mod limits;
 mod oracle;

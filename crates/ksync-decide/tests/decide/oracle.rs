@@ -67,7 +67,7 @@ fn the_generator_reaches_every_kind_of_case() {
 
 #[test]
 fn the_generator_exercises_every_reduction() {
-    let systems: Vec<_> = (0..1500).map(|seed| system(&generate::seeded_model(seed))).collect();
+    let systems: Vec<_> = (0..2500).map(|seed| system(&generate::seeded_model(seed))).collect();
     // The later ones have engines of their own, whose unit tests count how often they fire.
     for &reduction in Reduction::ALL.iter().take_while(|&&reduction| reduction != Reduction::AtomicSteps) {
         let is_for_exchanges =

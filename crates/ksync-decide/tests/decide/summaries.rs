@@ -21,7 +21,7 @@ pub fn protocol(name: &str, size: usize) -> (System, Target) {
 
 #[test]
 fn textbook_protocols_are_proved_in_both_semantics() {
-    let checker = Checker::new().max_states(400_000).only(Property::SAFETY);
+    let checker = Checker::new().max_states(400_000).without(Reduction::Slicing).only(Property::SAFETY);
     for (name, size) in [
         ("alternating-bit", 15),
         ("go-back", 5),
@@ -56,7 +56,7 @@ fn each_reduction_of_summaries_saves_states() {
         (SplitMailboxes, "commit-retry", 3, Semantics::Mailbox),
     ] {
         let (system, bad) = protocol(name, size);
-        let checker = Checker::new().max_states(200_000);
+        let checker = Checker::new().max_states(200_000).without(Reduction::AtomicSteps);
         let [with, without] = [checker.clone(), checker.without(reduction)]
             .map(|checker| checker.reach(&system.with_semantics(semantics), &bad).statistics.states);
         assert!(2 * with < without, "{reduction:?}: {with} states with it, {without} without");

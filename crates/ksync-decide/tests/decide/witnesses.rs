@@ -1,7 +1,7 @@
 //! Witnesses are short, say why, and are the same on every run.
 
 use ksync_decide::automata::{Automaton, Execution, Fault, System};
-use ksync_decide::{Checker, Property, Reach, Target, Violation, Witness};
+use ksync_decide::{Checker, Property, Reach, Reduction, Target, Violation, Witness};
 use ksync_oracle::{generate, seeded};
 use proptest::prelude::*;
 
@@ -96,7 +96,11 @@ fn threads_change_nothing() {
     };
     let system = mailbox(&(0..5).map(diner).chain((0..5).map(fork)).collect::<String>());
     let [one, two, many] = [1, 2, 5].map(|threads| {
-        let report = Checker::new().threads(threads).check(&system);
+        let report = Checker::new()
+            .without(Reduction::PairBound)
+            .without(Reduction::UnlabelledBound)
+            .threads(threads)
+            .check(&system);
         (report.verdicts().map(|(_, verdict)| verdict.clone()).collect::<Vec<_>>(), report.statistics().states)
     });
     assert!(one.1 > 20_000, "{} states start no thread", one.1);

@@ -1,0 +1,107 @@
+//! The engines that start late, each by itself against the oracle. In a portfolio, small models never get to them.
+
+use std::collections::BTreeMap;
+
+use bitvec::vec::BitVec;
+use ksync_automata::System;
+use ksync_automata::msc::Semantics;
+use ksync_oracle::model::Model;
+use ksync_oracle::{explore, futures, generate};
+
+use super::{RealQueueEngine, Role, SingleChartEngine, Task, VariantEngine};
+use crate::budget::{Budget, Limits};
+use crate::compiled::Group;
+use crate::facts::{Excess, Facts, LeastK, Status, SyncQuestion};
+use crate::goal::{Ending, Goal, GoalId};
+use crate::portfolio::Engine;
+use crate::reduction::Reductions;
+use crate::static_reductions::variants::Variant;
+
+const GOALS: [Goal<'static>; 5] =
+    [Goal::Jam, Goal::Stuck(Ending::Deadlock), Goal::Stuck(Ending::Orphan), Goal::Starvation, Goal::LostMessage];
+
+/// Gives an engine a few turns, and returns how many states it stored.
+fn run(mut engine: impl Engine, facts: &mut Facts, limit: usize) -> usize {
+    let limits = Limits { states: Some(limit), ..Limits::default() };
+    let mut budget = Budget::new(&limits);
+    for _ in 0..8 {
+        if facts.is_answered()
+            || engine.take_turn(10_000_000, facts, &mut budget).is_err()
+            || engine.share(facts).is_none()
+        {
+            break;
+        }
+    }
+    budget.finish().states
+}
+
+fn judge(model: &Model, seed: u64, limit: usize, tally: &mut BTreeMap<String, usize>) {
+    let semantics = if model.mailbox { Semantics::Mailbox } else { Semantics::P2p };
+    let system = model.to_fsa().parse::<System>().unwrap().with_semantics(semantics);
+    let group = Group::compile(&system, system.processes().collect());
+    let cyclic_pairs = BitVec::repeat(true, group.pairs().len());
+    let task = Task::new(group, GOALS.into(), cyclic_pairs, Reductions::default());
+    let fresh = || Facts::new(GOALS.len(), SyncQuestion::LeastK);
+
+    let (charts, seen) = (explore::charts(model, limit), explore::configurations(model, limit));
+    let futures = futures::futures(model, limit);
+    let faults = [seen.faults.unspecified, seen.faults.deadlock, seen.faults.orphan];
+    let mut known = faults.map(|was_seen| (was_seen || seen.complete).then_some(was_seen)).to_vec();
+    known.extend([futures.progress, futures.delivery].map(|holds| holds.map(|holds| !holds)));
+
+    // Where the oracle gives up on charts, the plain monitored search may not.
+    let mut plain = fresh();
+    run(RealQueueEngine::new(&task, Role::Monitored), &mut plain, limit);
+    let least_k = match plain.least_k {
+        _ if charts.complete => Some(charts.least_k.unwrap_or(usize::MAX)),
+        LeastK::Proved(_) => Some(plain.k_at_least),
+        LeastK::None => Some(usize::MAX),
+        LeastK::Open => None,
+    };
+
+    let mut count = |what: &str, has_fired: bool| *tally.entry(what.to_owned()).or_default() += usize::from(has_fired);
+    let compare = |facts: &Facts, name: &str| {
+        let context = || format!("seed {seed}, {name}: {system:?}");
+        let lower = if facts.least_k == LeastK::None { usize::MAX } else { facts.k_at_least };
+        let upper = if let LeastK::Proved(_) = facts.least_k { lower } else { facts.k_at_most.unwrap_or(usize::MAX) };
+        assert!(least_k.is_none_or(|k| (lower..=upper).contains(&k)), "{lower}..={upper}, {}", context());
+        assert!(charts.least_k.unwrap_or(usize::MAX) <= upper, "{}", context());
+        assert!(!matches!(&facts.excess, Some(Excess::Closed(moves)) if !task.group.allows(moves)), "{}", context());
+        for (id, known) in known.iter().enumerate().filter(|&(id, _)| !facts.is_open(GoalId::new(id))) {
+            let is_reached = matches!(facts.status(GoalId::new(id)), Status::Reached(_));
+            assert!(known.is_none_or(|known| known == is_reached), "goal {id}, {}", context());
+        }
+    };
+
+    let mut facts = fresh();
+    let prefixes = run(SingleChartEngine::new(&task), &mut facts, limit);
+    compare(&facts, "single chart");
+    count("single chart settled k", facts.least_k != LeastK::Open);
+    count("single chart tried several prefixes", prefixes > 1);
+
+    for variant in Variant::ALL {
+        let mut facts = fresh();
+        run(VariantEngine::new(&task, variant), &mut facts, limit);
+        compare(&facts, variant.reduction().name());
+        let has_bound = facts.k_at_most.is_some() || facts.k_at_least > 1 || facts.excess.is_some();
+        let differs = variant.suits(&task.group) || variant == Variant::FewProcesses && model.machines.len() > 4;
+        count(&format!("{} gave a bound", variant.reduction().name()), has_bound && differs);
+    }
+}
+
+/// `KSYNC_SYSTEMS` and `KSYNC_LIMIT` make the run longer. Every fourth system is straight lines.
+#[test]
+fn late_engines_agree_with_the_oracle() {
+    let range = std::env::var("KSYNC_SYSTEMS").unwrap_or("0..1500".into());
+    let (start, end) = range.split_once("..").unwrap();
+    let limit = std::env::var("KSYNC_LIMIT").map_or(500, |limit| limit.parse().unwrap());
+
+    let mut tally = BTreeMap::new();
+    for seed in start.parse().unwrap()..end.parse::<u64>().unwrap() {
+        let model =
+            if seed % 4 == 3 { generate::straight_lines(&generate::bytes(seed)) } else { generate::seeded_model(seed) };
+        judge(&model, seed, limit, &mut tally);
+    }
+    println!("{tally:?}");
+    assert!(tally.len() == 5 && tally.values().all(|&count| count >= 3), "{tally:?}");
+}

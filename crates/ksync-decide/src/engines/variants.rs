@@ -1,0 +1,103 @@
+//! Bounding the least k by a monitored search of a [variant](crate::static_reductions::variants) of the group.
+
+use super::task::Task;
+use super::{fast_path, recording};
+use crate::budget::Budget;
+use crate::facts::Facts;
+use crate::goal::Goals;
+use crate::portfolio::{Engine, Share};
+use crate::real_queues::{IgnoringProviso, Monitoring, RealQueues};
+use crate::search::{Finding, Findings, Search, Turn};
+use crate::single_chart::Prefixes;
+use crate::static_reductions::variants::Variant;
+use crate::tuning::{AUXILIARY_WEIGHT, LATE_START, MOST_WITNESS_PREFIXES, VARIANT_WEIGHT_AFTER_GROWTH, Work};
+use crate::unknown::Reason;
+
+pub(super) struct VariantEngine<'a> {
+    task: &'a Task<'a>,
+    variant: Variant,
+    running: Option<(Search<RealQueues<'a>>, IgnoringProviso)>,
+    is_finished: bool,
+}
+
+impl<'a> VariantEngine<'a> {
+    pub(super) fn new(task: &'a Task<'a>, variant: Variant) -> Self {
+        let is_on = task.reductions.has(variant.reduction()) && variant.suits(&task.group);
+        Self { task, variant, running: None, is_finished: !is_on }
+    }
+
+    fn start(&self, facts: &Facts, budget: &mut Budget<'_>) -> Result<Search<RealQueues<'a>>, Reason> {
+        let group = self.task.variant(self.variant, &budget.alarm)?;
+        let monitoring = Monitoring::UpTo(self.task.cap(facts));
+        Search::new(RealQueues::new(group, Goals::default(), monitoring, self.task.reductions), budget)
+    }
+}
+
+fn largest_component(findings: &Findings) -> usize {
+    findings.largest_component().map_or(1, |(size, _)| size)
+}
+
+impl Engine for VariantEngine<'_> {
+    fn share(&self, facts: &Facts) -> Option<Share> {
+        if self.is_finished || !facts.leaves_sync_open() || !fast_path::is_open(self.task, facts) {
+            return None;
+        }
+        let grows =
+            |(search, _): &(Search<_>, _)| search.findings.iter().any(|found| matches!(found, Finding::QueueGrows(_)));
+        let weight = match self.variant {
+            _ if self.running.as_ref().is_some_and(grows) => VARIANT_WEIGHT_AFTER_GROWTH,
+            Variant::Pairs => 1,
+            Variant::Unlabelled | Variant::FewProcesses => AUXILIARY_WEIGHT,
+        };
+        let first_turn = self.task.first_turn();
+        Some(Share { weight, delay: (first_turn + LATE_START) / weight, least_turn: first_turn, can_prove: true })
+    }
+
+    fn take_turn(&mut self, slice: Work, facts: &mut Facts, budget: &mut Budget<'_>) -> Result<Work, Reason> {
+        let (search, proviso) = match self.running {
+            Some(ref mut running) => running,
+            None => self.running.insert((self.start(facts, budget)?, IgnoringProviso::default())),
+        };
+        let monitoring = search.space.monitoring();
+        let has_no_bound = |findings: &Findings| {
+            findings.get(Finding::RsCycle).is_some()
+                || matches!(monitoring, Monitoring::UpTo(cap) if largest_component(findings) >= cap)
+        };
+        let (before, known) = (search.work, largest_component(&search.findings));
+        let turn = search.run(slice, budget, has_no_bound)?;
+
+        let largest = largest_component(&search.findings);
+        let news = search.findings.get(Finding::RsCycle).or_else(|| {
+            search
+                .findings
+                .largest_component()
+                .filter(|&(size, _)| size > known.max(facts.k_at_least))
+                .map(|(_, evidence)| evidence)
+        });
+        if let Some(evidence) = news.filter(|_| self.variant.keeps_moves()).cloned() {
+            let mut prefixes = Prefixes::new(&self.task.group, &search.trace(&evidence));
+            if let Some((need, moves)) = (0..MOST_WITNESS_PREFIXES).find_map(|_| prefixes.try_next()) {
+                recording::note_need(need, moves, facts);
+            }
+            search.work += prefixes.work;
+        }
+
+        if has_no_bound(&search.findings) {
+            self.is_finished = true;
+        } else if turn == Turn::Exhausted && proviso.enforce(search, budget)? {
+            self.is_finished = true;
+            if self.variant.is_upper_bound() {
+                facts.note_upper_bound(largest);
+            }
+        }
+        Ok(search.work - before)
+    }
+
+    fn bytes(&self) -> usize {
+        self.running.as_ref().map_or(0, |(search, _)| search.bytes())
+    }
+
+    fn release(&mut self) {
+        self.running = None;
+    }
+}
