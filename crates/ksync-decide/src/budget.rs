@@ -46,6 +46,8 @@ pub(crate) struct Limits {
     pub(crate) time: Option<Duration>,
     /// Whether to go on with searches that are unlikely to end.
     pub(crate) never_gives_up: bool,
+    /// How long to go on with them otherwise, if their share of work lasts that long.
+    pub(crate) patience: Option<Duration>,
     pub(crate) cancel: Option<Cancel>,
     pub(crate) observer: Option<Observer>,
     pub(crate) threads: Option<NonZeroUsize>,
@@ -82,6 +84,7 @@ pub(crate) struct Budget<'a> {
     pub(crate) held_elsewhere: usize,
     pub(crate) k_at_least: usize,
     unlikely_work_left: Work,
+    unlikely_since: Option<Instant>,
     #[cfg(feature = "threads")]
     pool: std::cell::OnceCell<Option<rayon::ThreadPool>>,
 }
@@ -101,6 +104,7 @@ impl<'a> Budget<'a> {
             held_elsewhere: 0,
             k_at_least: 1,
             unlikely_work_left: tuning::UNLIKELY_WORK,
+            unlikely_since: None,
             #[cfg(feature = "threads")]
             pool: std::cell::OnceCell::new(),
         }
@@ -138,7 +142,11 @@ impl<'a> Budget<'a> {
     /// Spends work on a search that is unlikely to end, and says whether to go on with it.
     pub(crate) fn spend_on_unlikely(&mut self, work: Work) -> bool {
         self.unlikely_work_left = self.unlikely_work_left.saturating_sub(work);
-        self.unlikely_work_left > 0 || self.never_gives_up()
+        let is_patient = self
+            .limits
+            .patience
+            .is_none_or(|time| self.unlikely_since.get_or_insert_with(Instant::now).elapsed() < time);
+        self.unlikely_work_left > 0 && is_patient || self.never_gives_up()
     }
 
     fn never_gives_up(&self) -> bool {

@@ -114,6 +114,31 @@ impl Checker {
         self
     }
 
+    /// Adds a property to those of [`Checker::only`], if that was called.
+    pub fn also(self, property: Property) -> Self {
+        match self.only.clone() {
+            Some(only) => self.only(only.into_iter().chain([property])),
+            None => self,
+        }
+    }
+
+    /// A checker with the same limits and reductions, but no k, bad states or choice of properties.
+    pub fn limits_alone(&self) -> Self {
+        Self { limits: self.limits.clone(), reductions: self.reductions, ..Self::new() }
+    }
+
+    /// Also gives up a search that is unlikely to end once it has taken this long. The usual rule counts work, which
+    /// takes a minute or more in a build without optimisation. [`Checker::max_states`] lifts both.
+    pub fn patience(mut self, time: Duration) -> Self {
+        self.limits.patience = Some(time);
+        self
+    }
+
+    /// The time that [`Checker::patience`] gave.
+    pub fn given_patience(&self) -> Option<Duration> {
+        self.limits.patience
+    }
+
     /// Stops after storing this many states in all, and not sooner merely because a search looks endless.
     pub fn max_states(mut self, states: usize) -> Self {
         self.limits.states = Some(states);
@@ -145,7 +170,8 @@ impl Checker {
     }
 
     /// Uses at most this many threads for a large search; 0, the default, means one for each core. A small search
-    /// starts none, and nor does any search without the `threads` feature.
+    /// starts none, and nor does any search without the `threads` feature: the compiler then warns of this call.
+    #[cfg_attr(not(feature = "threads"), deprecated = "it has no effect without ksync's `threads` feature")]
     pub fn threads(mut self, threads: usize) -> Self {
         self.limits.threads = NonZeroUsize::new(threads);
         self

@@ -24,6 +24,17 @@ pub enum Reach {
     Unknown(Unknown),
 }
 
+/// From the verdict on "the target is never reached".
+impl From<Verdict> for Reach {
+    fn from(verdict: Verdict) -> Self {
+        match verdict {
+            Verdict::Holds(proof) => Self::Unreachable(proof),
+            Verdict::Violated(witness) => Self::Reached(witness),
+            Verdict::Unknown(unknown) => Self::Unknown(unknown),
+        }
+    }
+}
+
 /// As the verdict on "it is never reached".
 impl From<Reach> for Verdict {
     fn from(reach: Reach) -> Self {

@@ -39,6 +39,7 @@
 //!
 //! | To | Use |
 //! |---|---|
+//! | check message handlers that are written in Rust | [`handlers`] |
 //! | describe a system | [`System::builder`], your own types through [`Protocol`], or `text.parse()` |
 //! | get a yes or no | [`is_k_synchronizable`] |
 //! | get verdicts and witnesses, within limits | [`Checker`] |
@@ -56,6 +57,7 @@
 //! | `threads` | large searches on all cores |
 //! | `proptest` | the module `testing`: strategies, and assertions such as `assert_verified!` |
 
+pub mod handlers;
 #[cfg(feature = "proptest")]
 pub mod testing;
 

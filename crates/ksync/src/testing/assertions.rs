@@ -1,8 +1,13 @@
 //! Assertions whose failure shows the counterexample.
 
 use std::fmt;
+use std::time::Duration;
 
+use crate::handlers::{Claims, Handlers, Verification};
 use crate::{Checker, Report, System};
+
+/// Tests are mostly built without optimisation. With it, the usual rule gives up sooner than this.
+const PATIENCE: Duration = Duration::from_secs(10);
 
 /// A check in which something was violated or stayed unknown. It prints those verdicts, with their diagrams.
 #[derive(Clone)]
@@ -37,7 +42,7 @@ impl std::error::Error for Failure {}
 /// # Errors
 /// If a property is violated or unknown.
 pub fn require(system: &System, checker: &Checker) -> Result<Report, Failure> {
-    demand(checker.check(system))
+    demand(with_patience(checker).check(system))
 }
 
 /// As [`require`], but it asks what [`Checker::verify`] asks.
@@ -45,7 +50,23 @@ pub fn require(system: &System, checker: &Checker) -> Result<Report, Failure> {
 /// # Errors
 /// If a property is violated or unknown.
 pub fn require_verified(system: &System, checker: &Checker) -> Result<Report, Failure> {
-    demand(checker.verify(system))
+    demand(with_patience(checker).verify(system))
+}
+
+/// Verifies claims about handlers, and demands that all hold. [`assert_claims!`](crate::assert_claims) calls this.
+///
+/// # Errors
+/// The verdicts with their diagrams, or why there are none.
+pub fn require_claims<H: Handlers>(handlers: &H, claims: &Claims<H>) -> Result<Verification<H>, String> {
+    match claims.verify_with(handlers, &with_patience(&claims.checker)) {
+        Ok(verification) if verification.all_hold() => Ok(verification),
+        Ok(verification) => Err(format!("\n{verification}")),
+        Err(error) => Err(format!(": {error}")),
+    }
+}
+
+fn with_patience(checker: &Checker) -> Checker {
+    checker.clone().patience(checker.given_patience().unwrap_or(PATIENCE))
 }
 
 fn demand(report: Report) -> Result<Report, Failure> {
@@ -142,6 +163,23 @@ macro_rules! assert_verified {
     };
     ($system:expr, $checker:expr $(,)?) => {
         $crate::__require!(panic, $system, "right", $checker, require_verified)
+    };
+}
+
+/// Panics, with a diagram in their own states and messages, unless the [`Claims`] about some [`Handlers`] are all
+/// proved.
+#[macro_export]
+macro_rules! assert_claims {
+    ($handlers:expr, $claims:expr $(,)?) => {
+        $crate::__require!(panic, $handlers, "right", $claims, require_claims)
+    };
+}
+
+/// [`assert_claims!`] for use inside `proptest!`: it fails the case without a panic.
+#[macro_export]
+macro_rules! prop_assert_claims {
+    ($handlers:expr, $claims:expr $(,)?) => {
+        $crate::__require!(fail, $handlers, "right", $claims, require_claims)
     };
 }
 

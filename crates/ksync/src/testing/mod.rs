@@ -28,7 +28,7 @@ mod conversations;
 mod executions;
 mod mutations;
 
-pub use assertions::{Failure, require, require_verified};
+pub use assertions::{Failure, require, require_claims, require_verified};
 pub use conversations::{Shape, charts, systems};
 pub use executions::executions;
 pub use mutations::{Mutation, mutations};

@@ -1,0 +1,214 @@
+//! What should be true of some handlers, in their own types.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::Handlers;
+use super::explored::Explored;
+use super::table::ExploreError;
+use crate::msc::{Name, Printable};
+use crate::{Checker, Invariant, ProcessId, Property, Reach, Report, Verdict};
+
+type Condition<S> = Arc<dyn Fn(&[&S]) -> bool + Send + Sync>;
+
+/// Whose states a condition sees.
+enum Scope<P> {
+    All,
+    These(Vec<P>),
+    EachPair,
+}
+
+struct Claim<H: Handlers> {
+    name: Name,
+    scope: Scope<H::Process>,
+    condition: Condition<H::State>,
+}
+
+/// Named conditions on the states of [`Handlers`]. Verifying them also asks all that [`Checker::verify`] asks.
+///
+/// The fewer processes a condition sees, the faster it is decided. It may be asked about combinations of states that no
+/// execution reaches.
+#[must_use]
+pub struct Claims<H: Handlers> {
+    always: Vec<Claim<H>>,
+    sometimes: Vec<Claim<H>>,
+    pub(crate) checker: Checker,
+    max_states: usize,
+}
+
+impl<H: Handlers> Claims<H> {
+    /// No condition, and the default limits.
+    pub fn new() -> Self {
+        Self {
+            always: Vec::new(),
+            sometimes: Vec::new(),
+            checker: Checker::new(),
+            max_states: Explored::<H>::DEFAULT_MAX_STATES,
+        }
+    }
+
+    /// It always holds of the states of all processes, in the order of [`Handlers::processes`].
+    pub fn always(mut self, name: &str, condition: impl Fn(&[&H::State]) -> bool + Send + Sync + 'static) -> Self {
+        self.always.push(Claim { name: name.into(), scope: Scope::All, condition: Arc::new(condition) });
+        self
+    }
+
+    /// It always holds of the states of these processes, in this order.
+    pub fn always_of(
+        mut self,
+        name: &str,
+        processes: impl IntoIterator<Item = H::Process>,
+        condition: impl Fn(&[&H::State]) -> bool + Send + Sync + 'static,
+    ) -> Self {
+        let scope = Scope::These(processes.into_iter().collect());
+        self.always.push(Claim { name: name.into(), scope, condition: Arc::new(condition) });
+        self
+    }
+
+    /// It always holds of the states of any two different processes, in either order.
+    pub fn always_pairwise(
+        mut self,
+        name: &str,
+        condition: impl Fn(&H::State, &H::State) -> bool + Send + Sync + 'static,
+    ) -> Self {
+        let both_ways = move |pair: &[&H::State]| condition(pair[0], pair[1]) && condition(pair[1], pair[0]);
+        self.always.push(Claim { name: name.into(), scope: Scope::EachPair, condition: Arc::new(both_ways) });
+        self
+    }
+
+    /// Some execution makes it true of the states of all processes. This guards against a model that does nothing.
+    pub fn sometimes(mut self, name: &str, condition: impl Fn(&[&H::State]) -> bool + Send + Sync + 'static) -> Self {
+        let is_false = move |states: &[&H::State]| !condition(states);
+        self.sometimes.push(Claim { name: name.into(), scope: Scope::All, condition: Arc::new(is_false) });
+        self
+    }
+
+    /// The limits of each search. With [`Checker::only`], also which properties are asked for besides the conditions.
+    pub fn checker(self, checker: Checker) -> Self {
+        Self { checker, ..self }
+    }
+
+    /// How many states a process may have.
+    pub fn max_states(self, max_states: usize) -> Self {
+        Self { max_states, ..self }
+    }
+
+    /// Explores the handlers, and decides the claims.
+    ///
+    /// # Errors
+    /// If the handlers could not be explored to the end, or a condition names a process that they do not have.
+    pub fn verify(&self, handlers: &H) -> Result<Verification<H>, ExploreError> {
+        self.verify_with(handlers, &self.checker)
+    }
+
+    pub(crate) fn verify_with(&self, handlers: &H, checker: &Checker) -> Result<Verification<H>, ExploreError> {
+        let explored = Explored::new(handlers, checker, self.max_states)?;
+        let with_claims = |checker: Checker, claims: &[Claim<H>]| {
+            claims.iter().try_fold(checker, |checker, claim| {
+                Ok::<_, ExploreError>(claim.invariants(&explored)?.into_iter().fold(checker, Checker::invariant))
+            })
+        };
+        let asking = if self.always.is_empty() { checker.clone() } else { checker.clone().also(Property::BadStates) };
+        let report = with_claims(asking, &self.always)?.verify(explored.system());
+
+        let mut sometimes = Vec::new();
+        for claim in &self.sometimes {
+            let checker = with_claims(checker.limits_alone().only([Property::BadStates]), std::slice::from_ref(claim))?;
+            let report = checker.verify(explored.system());
+            sometimes.extend(report.verdicts().map(|(_, verdict)| (claim.name.clone(), Reach::from(verdict.clone()))));
+        }
+        Ok(Verification { explored, report, sometimes })
+    }
+}
+
+impl<H: Handlers> Claim<H> {
+    fn invariants(&self, explored: &Explored<H>) -> Result<Vec<Invariant>, ExploreError> {
+        let ids = || explored.system().processes();
+        let find = |process| {
+            explored
+                .id(process)
+                .ok_or_else(|| ExploreError::UnknownInClaim(self.name.clone(), format!("{process:?}").into()))
+        };
+        let groups: Vec<Vec<ProcessId>> = match &self.scope {
+            Scope::All => vec![ids().collect()],
+            Scope::These(processes) => vec![processes.iter().map(find).collect::<Result<_, _>>()?],
+            Scope::EachPair => {
+                ids().flat_map(|second| ids().take(second.index()).map(move |first| vec![first, second])).collect()
+            }
+        };
+        let invariant = |processes: &Vec<ProcessId>| {
+            let condition = Arc::clone(&self.condition);
+            explored.invariant(&self.name, processes, move |states| condition(states))
+        };
+        Ok(groups.iter().map(invariant).collect())
+    }
+}
+
+impl<H: Handlers> Default for Claims<H> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<H: Handlers> fmt::Debug for Claims<H> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Claims")
+            .field(&self.always.iter().chain(&self.sometimes).map(|claim| &claim.name).collect::<Vec<_>>())
+            .finish()
+    }
+}
+
+/// The verdicts on some [`Claims`]. `Display` gives each, with a diagram for each violation.
+#[must_use]
+pub struct Verification<H: Handlers> {
+    explored: Explored<H>,
+    report: Report,
+    sometimes: Vec<(Name, Reach)>,
+}
+
+impl<H: Handlers> Verification<H> {
+    /// Whether everything was proved: each property, each "always", and an example of each "sometimes".
+    pub fn all_hold(&self) -> bool {
+        self.report.all_hold() && self.sometimes.iter().all(|(_, outcome)| matches!(outcome, Reach::Reached(_)))
+    }
+
+    /// The verdicts on the properties. The claims of "always" are [`Property::BadStates`].
+    pub fn report(&self) -> &Report {
+        &self.report
+    }
+
+    /// Whether the "sometimes" of this name can come true.
+    pub fn sometimes(&self, name: &str) -> Option<&Reach> {
+        self.sometimes.iter().find(|(other, _)| **other == *name).map(|(_, outcome)| outcome)
+    }
+
+    /// The system, and the way from its witnesses back to the handlers' values.
+    pub fn explored(&self) -> &Explored<H> {
+        &self.explored
+    }
+}
+
+impl<H: Handlers> fmt::Display for Verification<H> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (property, verdict) in self.report.verdicts() {
+            match verdict {
+                Verdict::Holds(_) => writeln!(f, "{property} holds: {}", property.if_holds())?,
+                _ => writeln!(f, "{property} {verdict}")?,
+            }
+        }
+        self.sometimes.iter().try_for_each(|(name, outcome)| match outcome {
+            Reach::Reached(_) => writeln!(f, "\"{}\" can come true", Printable(name)),
+            Reach::Unreachable(_) => writeln!(f, "\"{}\" can never come true", Printable(name)),
+            Reach::Unknown(unknown) => {
+                writeln!(f, "whether \"{}\" can come true is unknown: {unknown}", Printable(name))
+            }
+        })
+    }
+}
+
+/// As `Display`, since this is what `unwrap` and a test that returns a `Result` print.
+impl<H: Handlers> fmt::Debug for Verification<H> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

@@ -1,0 +1,142 @@
+//! One call of a handler.
+
+use std::fmt;
+
+use super::Handlers;
+
+/// A handler may be run for this many combinations of choices, and make this many choices in one run.
+const MOST_COMBINATIONS: usize = 100_000;
+const MOST_CHOICES: usize = 1000;
+
+/// What a handler can do besides changing its state.
+pub struct Context<'a, H: Handlers> {
+    me: &'a H::Process,
+    sends: Vec<(H::Process, H::Message)>,
+    is_refused: bool,
+    /// The option that each choice takes, and how many it has. Those from `made` on are still to be repeated.
+    choices: Vec<(usize, usize)>,
+    made: usize,
+}
+
+impl<'a, H: Handlers> Context<'a, H> {
+    /// The process whose handler this is.
+    pub fn me(&self) -> &'a H::Process {
+        self.me
+    }
+
+    /// Sends a message. That never blocks.
+    pub fn send(&mut self, to: H::Process, message: H::Message) {
+        self.sends.push((to, message));
+    }
+
+    /// Sends a message to each of these, in order.
+    pub fn broadcast(&mut self, to: impl IntoIterator<Item = H::Process>, message: &H::Message) {
+        self.sends.extend(to.into_iter().map(|process| (process, message.clone())));
+    }
+
+    /// Any one of the options. The handler is run again for each of the others.
+    ///
+    /// # Panics
+    /// If there is none.
+    pub fn choose<T>(&mut self, options: impl IntoIterator<Item = T>) -> T {
+        let mut options: Vec<T> = options.into_iter().collect();
+        assert!(!options.is_empty(), "a handler of {:?} chose among no options", self.me);
+        if self.made == self.choices.len() {
+            // A loop that goes on for as long as it chooses to must come to an end.
+            let first = if self.made < MOST_CHOICES { 0 } else { self.made % options.len() };
+            self.choices.push((first, options.len()));
+        }
+        self.made += 1;
+        options.swap_remove(self.choices[self.made - 1].0.min(options.len() - 1))
+    }
+
+    /// Leaves the message at the head of its queue, where it blocks those behind it, and undoes the rest of this call.
+    /// The message is offered again in each later state.
+    pub fn refuse(&mut self) {
+        self.is_refused = true;
+    }
+}
+
+impl<H: Handlers> fmt::Debug for Context<'_, H> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Context").field("me", self.me).field("sends", &self.sends).finish_non_exhaustive()
+    }
+}
+
+/// Why a handler is called, given the types of processes, messages and timers.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Trigger<P, M, T> {
+    /// The process starts.
+    Start,
+    /// It takes this message from that process.
+    Message(P, M),
+    /// This timer fires.
+    Timer(T),
+}
+
+pub(super) type TriggerOf<H> = Trigger<<H as Handlers>::Process, <H as Handlers>::Message, <H as Handlers>::Timer>;
+
+impl<P: fmt::Debug, M: fmt::Debug, T: fmt::Debug> fmt::Display for Trigger<P, M, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Start => f.write_str("starts"),
+            Self::Message(from, message) => write!(f, "receives {message:?} from {from:?}"),
+            Self::Timer(timer) => write!(f, "has the timer {timer:?} fire"),
+        }
+    }
+}
+
+/// What one call of a handler does, given the types of processes, states and messages.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Reaction<P, S, M> {
+    /// The state after it.
+    pub state: S,
+    /// The receivers and the messages, in order.
+    pub sends: Vec<(P, M)>,
+}
+
+pub(super) type ReactionOf<H> = Reaction<<H as Handlers>::Process, <H as Handlers>::State, <H as Handlers>::Message>;
+
+/// Calls a handler once for each combination of its choices, and gives what it did where it did not refuse. Without a
+/// state, the process starts. `None` if there are too many combinations.
+pub fn reactions<H: Handlers>(
+    handlers: &H,
+    process: &H::Process,
+    before: Option<&H::State>,
+    trigger: &TriggerOf<H>,
+) -> Option<Vec<ReactionOf<H>>> {
+    let mut reactions = Vec::new();
+    let mut choices = Vec::new();
+    for _ in 0..MOST_COMBINATIONS {
+        let mut context = Context { me: process, sends: Vec::new(), is_refused: false, choices, made: 0 };
+        let state = match (before.cloned(), trigger) {
+            (Some(mut state), Trigger::Message(from, message)) => {
+                handlers.on_message(&mut state, from, message, &mut context);
+                state
+            }
+            (Some(mut state), Trigger::Timer(timer)) => {
+                handlers.on_timer(&mut state, timer, &mut context);
+                state
+            }
+            (None, _) | (_, Trigger::Start) => {
+                let state = handlers.on_start(&mut context);
+                context.is_refused = false;
+                state
+            }
+        };
+        if context.made > MOST_CHOICES {
+            return None;
+        }
+        if !context.is_refused {
+            reactions.push(Reaction { state, sends: context.sends });
+        }
+
+        choices = context.choices;
+        while choices.pop_if(|&mut (taken, count)| taken + 1 == count).is_some() {}
+        let Some((taken, _)) = choices.last_mut() else { return Some(reactions) };
+        *taken += 1;
+    }
+    None
+}

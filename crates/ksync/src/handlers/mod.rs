@@ -1,0 +1,110 @@
+//! Checks message handlers that are written in Rust: "on this message from that peer, change state and send these".
+//!
+//! Implement [`Handlers`], say what must hold with [`Claims`], and verify. Nobody lists the states or the messages:
+//! ksync finds them by running the handlers, and only on what some execution really brings about. A verdict that holds
+//! is a proof for queues of any length.
+//!
+//! ```
+//! use ksync::handlers::{Claims, Context, Handlers};
+//!
+//! /// Process 0 counts the others, which each say hello once.
+//! struct Greeters(u8);
+//!
+//! impl Handlers for Greeters {
+//!     type Process = u8;
+//!     type State = u8;
+//!     type Message = &'static str;
+//!     type Timer = ();
+//!
+//!     fn processes(&self) -> Vec<u8> {
+//!         (0..=self.0).collect()
+//!     }
+//!
+//!     fn on_start(&self, context: &mut Context<'_, Self>) -> u8 {
+//!         if *context.me() != 0 {
+//!             context.send(0, "hello");
+//!         }
+//!         0
+//!     }
+//!
+//!     fn on_message(&self, count: &mut u8, _: &u8, _: &&str, _: &mut Context<'_, Self>) {
+//!         *count += 1;
+//!     }
+//!
+//!     fn may_rest(&self, &process: &u8, &count: &u8) -> bool {
+//!         process != 0 || count == self.0
+//!     }
+//! }
+//!
+//! let claims = Claims::new()
+//!     .always("nobody is counted twice", |counts| *counts[0] <= 2)
+//!     .sometimes("both are counted", |counts| *counts[0] == 2);
+//! assert!(claims.verify(&Greeters(2))?.all_hold());
+//! # Ok::<(), ksync::handlers::ExploreError>(())
+//! ```
+
+mod automata;
+mod claims;
+mod conformance;
+mod context;
+mod exploration;
+mod explored;
+mod network;
+mod table;
+
+use std::fmt::Debug;
+use std::hash::Hash;
+
+pub use self::claims::{Claims, Verification};
+pub use self::conformance::{ConformanceError, Mismatch, Observation, conform};
+pub use self::context::{Context, Reaction, Trigger, reactions};
+pub use self::explored::{Event, Explored};
+pub use self::table::ExploreError;
+use crate::Semantics;
+
+/// Processes that react to messages and timers. Names in diagrams come from `Debug`.
+///
+/// Each method must depend on its arguments alone, since it is called once and its answer remembered. For anything
+/// random, use [`Context::choose`].
+pub trait Handlers: Sized {
+    /// Identifies a process.
+    type Process: Clone + Eq + Hash + Debug;
+    /// The state of any process. Each process may get into only finitely many.
+    type State: Clone + Eq + Hash + Debug + Send + Sync + 'static;
+    /// What can be sent.
+    type Message: Clone + Eq + Hash + Debug;
+    /// Something that a process does of its own accord, such as a time-out or a user's request. `()` if there is none.
+    type Timer: Clone + Eq + Hash + Debug;
+
+    /// Every process.
+    fn processes(&self) -> Vec<Self::Process>;
+
+    /// The first state of [`Context::me`]. It may also send.
+    fn on_start(&self, context: &mut Context<'_, Self>) -> Self::State;
+
+    /// Handles the message at the head of a queue. What it sends goes out in order, after the state has changed.
+    fn on_message(
+        &self,
+        state: &mut Self::State,
+        from: &Self::Process,
+        message: &Self::Message,
+        context: &mut Context<'_, Self>,
+    );
+
+    /// The timers that are running in a state. Each may fire at any moment, or never. By default, none.
+    fn timers(&self, _process: &Self::Process, _state: &Self::State) -> Vec<Self::Timer> {
+        Vec::new()
+    }
+
+    /// Handles a timer. One that changes nothing and sends nothing does not count as a step.
+    fn on_timer(&self, _state: &mut Self::State, _timer: &Self::Timer, _context: &mut Context<'_, Self>) {}
+
+    /// Whether the process may wait in this state for ever, because it is done or idle. To be left waiting in any other
+    /// is a violation.
+    fn may_rest(&self, process: &Self::Process, state: &Self::State) -> bool;
+
+    /// The network. By default a queue for each pair, as with TCP, which allows all that mailboxes do.
+    fn semantics(&self) -> Semantics {
+        Semantics::P2p
+    }
+}
