@@ -90,6 +90,9 @@ pub(crate) const MOST_SLICING_ROUNDS: usize = 4;
 /// How many steps and messages may be compared in the search for symmetry: some tens of milliseconds.
 pub(crate) const MOST_SYMMETRY_WORK: usize = 2_000_000;
 
+/// An invariant is compared with its image on up to this many combinations of states.
+pub(crate) const MOST_SYMMETRY_COMBINATIONS: usize = 10_000;
+
 /// So many like processes have enough orders to pay for sorting them.
 pub(crate) const LARGE_SYMMETRY_CLASS: usize = 5;
 

@@ -27,7 +27,7 @@ impl KeptMessages {
         let successors = |local| steps.of(local).iter().map(|step| step.to);
 
         Self(Some(PathMarks::new(group.local_state_count(), group.message_count(), successors, |local, row| {
-            if steps.is_passing(local) {
+            if !steps.is_stored(local) {
                 return;
             }
             let ignores = |message| {

@@ -16,7 +16,7 @@ use crate::reduction::{Reduction, Reductions};
 const OWN_REDUCTIONS: [Reduction; 4] =
     [Reduction::Slicing, Reduction::IgnoredMessages, Reduction::AtomicStubbornSets, Reduction::Symmetry];
 
-/// Two targets, a test, and the five goals that need no more than their name.
+/// Three targets, two tests, and the five goals that need no more than their name.
 fn goals(group: &Group, seed: usize) -> Vec<Goal<'static>> {
     let pick = |salt: usize| {
         let locals: Vec<LocalState> = group.local_states_of(Process::new(salt % group.process_count())).collect();
@@ -26,16 +26,27 @@ fn goals(group: &Group, seed: usize) -> Vec<Goal<'static>> {
         let is_allowed = |local| wanted.iter().all(|&other| other == local || group.owner(other) != group.owner(local));
         Goal::Target(group.local_states().map(is_allowed).collect())
     };
-    let marked = pick(seed / 3 * group.process_count());
-    let test = ControlTest {
-        passes: Box::new(move |control| control[0] == marked),
-        classes: group.local_states().map(|local| u32::from(local == marked)).collect(),
-        watched: vec![Process::new(0)],
+    // In a star, a swap maps a local state of one member to its twin in another.
+    let twin = |local: LocalState| {
+        let (owner, other) =
+            (group.owner(local), Process::new(1 + group.owner(local).index() % (group.process_count() - 1)));
+        group.local_states_of(other).nth(local.index() - group.initial(owner).index()).unwrap_or(local)
     };
+    let test = |marked: LocalState| {
+        let owner = group.owner(marked);
+        Goal::Test(ControlTest {
+            passes: Box::new(move |control| control[owner.index()] == marked),
+            classes: group.local_states().map(|local| u32::from(local == marked)).collect(),
+            watched: vec![owner],
+        })
+    };
+    let (one, other) = (pick(seed / 5), pick(seed / 3));
     vec![
         target(&[pick(seed), pick(seed / 7)]),
-        target(&[pick(seed / 5)]),
-        Goal::Test(test),
+        target(&[one]),
+        test(other),
+        target(&[twin(one)]),
+        test(twin(other)),
         Goal::Stuck(Ending::Deadlock),
         Goal::Stuck(Ending::Orphan),
         Goal::Jam,
@@ -55,7 +66,7 @@ fn known(model: &Model, system: &System, group: &Group, goals: &[Goal<'_>], limi
         group.processes().zip(control).map(local).collect()
     };
     let controls: Vec<_> = seen.control_states.iter().map(locals).collect();
-    let was_seen = goals[..3].iter().map(|goal| controls.iter().any(|control| goal.is_reached_at(group, control)));
+    let was_seen = goals[..5].iter().map(|goal| controls.iter().any(|control| goal.is_reached_at(group, control)));
     was_seen
         .chain([seen.faults.deadlock, seen.faults.orphan, seen.faults.unspecified])
         .map(|was_seen| (was_seen || seen.complete).then_some(was_seen))
@@ -94,7 +105,7 @@ fn judge(model: &Model, seed: usize, limit: usize, tally: &mut BTreeMap<String, 
     };
 
     let mut fired = Vec::new();
-    for ids in [&[seed % 3][..], &[0, 1, 2], &[3 + seed % 5], &[3, 4, 5], &[3, 4, 5, 6, 7]] {
+    for ids in [&[seed % 3][..], &[0, 1, 2], &[1, 3], &[2, 4], &[5 + seed % 5], &[5, 6, 7], &[5, 6, 7, 8, 9]] {
         let own = OWN_REDUCTIONS[seed / 12 % 4];
         let [none, alone] = [None, Some(own)]
             .map(|on| run(ids, Extent::Whole, Reductions::default().filter(|other| Some(other) == on)));

@@ -137,12 +137,16 @@ impl<'a> Prover<'a> {
                 self.is_included[sender.index()] = true;
                 return false;
             }
-            if let Finding::Goal(id) = finding
-                && let Some(goal) = self.goals.get(id)
-            {
-                let moves = path.and_then(|path| real_moves(&search.space, goal, path));
-                outcomes.extend(moves.map(|moves| Outcome::Reached(id, moves)));
-                self.retain(|other| other != id);
+            if let Finding::Goal(found) = finding {
+                // A swap may turn one control state that is looked for into another, so the search cannot tell them
+                // apart.
+                let is_renamed = search.space.order.class_count() > 0 && self.goals.has_subject(Subject::ControlStates);
+                let is_meant = |id| id == found || is_renamed;
+                for (id, goal) in self.goals.iter().filter(|&(id, _)| is_meant(id)) {
+                    let moves = path.clone().and_then(|path| real_moves(&search.space, goal, path));
+                    outcomes.extend(moves.map(|moves| Outcome::Reached(id, moves)));
+                }
+                self.retain(|id| !is_meant(id));
             }
         }
         true

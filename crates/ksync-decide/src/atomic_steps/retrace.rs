@@ -11,6 +11,7 @@ use crate::compiled::{Message, Move, PairId};
 use crate::search::{Search, StateIndex};
 
 /// An execution with a queue for each pair.
+#[derive(Clone)]
 pub(super) struct Path {
     pub(super) moves: Vec<Move>,
     pub(super) end: State,

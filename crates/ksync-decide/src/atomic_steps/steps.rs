@@ -45,6 +45,8 @@ pub(super) struct Steps<'a> {
     steps: Lists<Step>,
     /// For each passing state, its one move.
     passing: Vec<Option<Move>>,
+    /// By local state: whether it is initial, or some steps lead to it from there.
+    is_stored: Vec<bool>,
     send_lists: Lists<Message>,
     send_list_ids: HashMap<Vec<Message>, SendList>,
 }
@@ -56,6 +58,7 @@ impl<'a> Steps<'a> {
             group,
             steps: Lists::default(),
             passing: passing_moves(group, goals, slice),
+            is_stored: vec![false; group.local_state_count()],
             send_lists: Lists::default(),
             send_list_ids: HashMap::default(),
         };
@@ -66,8 +69,8 @@ impl<'a> Steps<'a> {
 
         let (mut steps, mut sends, mut length) = (Vec::new(), Vec::new(), 0);
         for from in group.local_states() {
-            let is_stored = is_included[group.owner(from).index()] && built.passing[from.index()].is_none();
-            for first in kept_moves(group, slice, from).filter(|_| is_stored) {
+            let has_steps = is_included[group.owner(from).index()] && built.passing[from.index()].is_none();
+            for first in kept_moves(group, slice, from).filter(|_| has_steps) {
                 let mut to = from;
                 sends.clear();
                 for next in built.moves_from(first) {
@@ -86,6 +89,13 @@ impl<'a> Steps<'a> {
             steps.sort_by_key(Step::effect);
             steps.dedup_by_key(|step| step.effect());
             built.steps.push(steps.drain(..));
+        }
+
+        let mut unvisited: Vec<LocalState> = group.processes().map(|process| group.initial(process)).collect();
+        while let Some(local) = unvisited.pop() {
+            if !std::mem::replace(&mut built.is_stored[local.index()], true) {
+                unvisited.extend(built.of(local).iter().map(|step| step.to));
+            }
         }
         Some(built)
     }
@@ -121,8 +131,8 @@ impl<'a> Steps<'a> {
         &self.send_lists[step.sends.index()]
     }
 
-    pub(super) fn is_passing(&self, local: LocalState) -> bool {
-        self.passing[local.index()].is_some()
+    pub(super) fn is_stored(&self, local: LocalState) -> bool {
+        self.is_stored[local.index()]
     }
 
     pub(super) fn count(&self) -> usize {
@@ -130,7 +140,11 @@ impl<'a> Steps<'a> {
     }
 
     pub(super) fn count_of(&self, process: Process) -> usize {
-        self.group.local_states_of(process).map(|local| self.of(local).len()).sum()
+        self.group
+            .local_states_of(process)
+            .filter(|&local| self.is_stored(local))
+            .map(|local| self.of(local).len())
+            .sum()
     }
 
     pub(super) fn bytes(&self) -> usize {

@@ -1,15 +1,15 @@
 //! [`Reduction::Symmetry`](crate::Reduction::Symmetry): finding the processes that can trade places.
 //!
 //! A *swap* of two processes renames their messages, keeping the labels, and maps the local states of every process, so
-//! that steps go to steps and no goal can tell a state from its image. It is found by walking each automaton beside its
+//! that steps go to steps and the goals go to each other. It is found by walking each automaton beside its
 //! image, which checks every step. A swap maps executions to executions and goals to goals, so a search may replace any
 //! state by its image under any swaps (Ip and Dill, *Better verification through symmetry*, 1996).
 
 use super::state::State;
 use super::steps::{Step, Steps};
 use crate::compiled::{LocalState, Message, Process};
-use crate::goal::{Goals, Subject};
-use crate::tuning::MOST_SYMMETRY_WORK;
+use crate::goal::{Goal, Goals, Subject};
+use crate::tuning::{MOST_SYMMETRY_COMBINATIONS, MOST_SYMMETRY_WORK};
 
 /// It is its own inverse.
 pub(super) struct Swap {
@@ -67,10 +67,8 @@ fn find_swap(steps: &Steps<'_>, goals: &Goals<'_>, processes: [Process; 2]) -> O
     let messages = group.origin.swapped_messages(processes, group.message_count())?;
     let partner =
         |process| processes.iter().position(|&other| other == process).map_or(process, |at| processes[1 - at]);
-    let are_alike = |first, second| {
-        (group.is_final(first) == group.is_final(second) || !goals.has_subject(Subject::Faults))
-            && !goals.any(|goal| goal.class(first) != goal.class(second))
-    };
+    let are_alike =
+        |first, second| group.is_final(first) == group.is_final(second) || !goals.has_subject(Subject::Faults);
 
     let mut images: Vec<Option<LocalState>> = vec![None; group.local_state_count()];
     let mut unvisited: Vec<_> =
@@ -87,7 +85,53 @@ fn find_swap(steps: &Steps<'_>, goals: &Goals<'_>, processes: [Process; 2]) -> O
         group.local_states().zip(images).map(|(local, image)| image.unwrap_or(local)).collect();
     let is_own_inverse = group.local_states().all(|local| locals[locals[local.index()].index()] == local)
         && messages.iter().enumerate().all(|(message, image)| messages[image.index()].index() == message);
-    is_own_inverse.then_some(Swap { processes, locals, messages })
+    let swap = Swap { processes, locals, messages };
+    let has_image =
+        |goal: &Goal<'_>| goal.subject() == Subject::Faults || goals.any(|other| is_image(steps, &swap, goal, other));
+    (is_own_inverse && !goals.any(|goal| !has_image(goal))).then_some(swap)
+}
+
+/// Whether a stored control state is in one goal exactly if its image is in the other.
+fn is_image(steps: &Steps<'_>, swap: &Swap, goal: &Goal<'_>, other: &Goal<'_>) -> bool {
+    let group = steps.group;
+    let image = |local: LocalState| swap.locals[local.index()];
+    let stored = |process| group.local_states_of(process).filter(|&local| steps.is_stored(local));
+    let is_kept = |process| stored(process).all(|local| goal.class(local) == other.class(image(local)));
+    let (test, other_test) = match (goal, other) {
+        (Goal::Target(_), Goal::Target(_)) => return group.processes().all(is_kept),
+        (Goal::Test(test), Goal::Test(other_test)) => (test, other_test),
+        _ => return false,
+    };
+    let mut watched: Vec<Process> =
+        test.watched.iter().map(|&process| group.owner(image(group.initial(process)))).collect();
+    watched.sort_unstable();
+    if watched != other_test.watched {
+        return false;
+    }
+    if std::ptr::eq(goal, other)
+        && test.watched.iter().all(|&process| !swap.processes.contains(&process) && is_kept(process))
+    {
+        return true;
+    }
+
+    let locals: Vec<Vec<LocalState>> = test.watched.iter().map(|&process| stored(process).collect()).collect();
+    let count = locals
+        .iter()
+        .map(Vec::len)
+        .try_fold(1, usize::checked_mul)
+        .filter(|&count| count <= MOST_SYMMETRY_COMBINATIONS);
+    let mut control: Vec<LocalState> = group.processes().map(|process| group.initial(process)).collect();
+    let mut swapped = control.clone();
+    let agree = |mut number: usize| {
+        for locals in &locals {
+            let local = locals[number % locals.len()];
+            number /= locals.len();
+            control[group.owner(local).index()] = local;
+            swapped[group.owner(image(local)).index()] = image(local);
+        }
+        (test.passes)(&control) == (other_test.passes)(&swapped)
+    };
+    count.is_some_and(|count| (0..count).all(agree))
 }
 
 /// Pairs the steps of a local state with those of its image, and gives their targets. Steps that differ only in their
