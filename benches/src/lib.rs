@@ -1,6 +1,7 @@
 //! Families of systems that grow with one number. `docs/performance.md` has the figures measured on them.
 
 mod families;
+pub mod handlers;
 mod machine;
 mod versus;
 
