@@ -1,9 +1,10 @@
-//! Property-testing a model with parameters, and shrinking to a real bug:
+//! Property-testing a model with parameters, shrinking to a real bug, and testing an implementation against the model:
 //! `cargo run -p ksync --example property_test --features proptest`.
 
+use ksync::handlers::{Claims, Context, Handlers, Observation, Trigger, conform};
+use ksync::prop_assert_claims;
 use ksync::testing::proptest::prelude::*;
 use ksync::testing::proptest::test_runner::{TestError, TestRunner};
-use ksync::{Checker, Effect, Property, Protocol, TypedTransition, prop_assert_safe};
 
 /// The sender may have `window` frames outstanding, and the receiver acknowledges `batch` frames at a time.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,35 +25,60 @@ enum Message {
     Ack,
 }
 
-impl Protocol for DelayedAcks {
+impl Handlers for DelayedAcks {
     type Process = Side;
     /// The frames that this side counts as unacknowledged.
     type State = u8;
     type Message = Message;
+    /// The application has a frame to send.
+    type Timer = ();
 
-    fn processes(&self) -> Vec<(Side, u8)> {
-        vec![(Side::Sender, 0), (Side::Receiver, 0)]
+    fn processes(&self) -> Vec<Side> {
+        vec![Side::Sender, Side::Receiver]
     }
 
-    fn transitions(&self, side: &Side, &frames: &u8) -> Vec<TypedTransition<Self>> {
-        match side {
-            Side::Sender => {
-                let send = (frames < self.window).then(|| (Effect::Send(Side::Receiver, Message::Frame), frames + 1));
-                let receive =
-                    frames.checked_sub(self.batch).map(|left| (Effect::Receive(Side::Receiver, Message::Ack), left));
-                send.into_iter().chain(receive).collect()
-            }
-            Side::Receiver if frames == self.batch => vec![(Effect::Send(Side::Sender, Message::Ack), 0)],
-            Side::Receiver => vec![(Effect::Receive(Side::Sender, Message::Frame), frames + 1)],
+    fn on_start(&self, _: &mut Context<'_, Self>) -> u8 {
+        0
+    }
+
+    fn on_message(&self, frames: &mut u8, _: &Side, message: &Message, context: &mut Context<'_, Self>) {
+        *frames = if *message == Message::Ack { *frames - self.batch } else { (*frames + 1) % self.batch };
+        if (*message, *frames) == (Message::Frame, 0) {
+            context.send(Side::Sender, Message::Ack);
         }
+    }
+
+    fn timers(&self, &side: &Side, &frames: &u8) -> Vec<()> {
+        if side == Side::Sender && frames < self.window { vec![()] } else { vec![] }
+    }
+
+    fn on_timer(&self, frames: &mut u8, (): &(), context: &mut Context<'_, Self>) {
+        *frames += 1;
+        context.send(Side::Receiver, Message::Frame);
+    }
+
+    fn may_rest(&self, &side: &Side, _: &u8) -> bool {
+        side == Side::Receiver
+    }
+}
+
+/// Real code numbers its frames in a byte. It forgets that three does not divide 256.
+#[derive(Default)]
+struct RealReceiver {
+    sequence: u8,
+}
+
+impl RealReceiver {
+    fn should_acknowledge(&mut self) -> bool {
+        self.sequence = self.sequence.wrapping_add(1);
+        self.sequence.is_multiple_of(3)
     }
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let models = (1..20_u8, 1..20_u8).prop_map(|(window, batch)| DelayedAcks { window, batch });
     let outcome = TestRunner::deterministic().run(&models, |model| {
-        let unfolded = model.unfold(100)?;
-        prop_assert_safe!(unfolded.system());
+        prop_assert_claims!(model, Claims::new().always("the sender counts no fewer", |frames| frames[0] >= frames[1]));
         Ok(())
     });
     let Err(TestError::Fail(why, smallest)) = outcome else {
@@ -61,9 +87,19 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("The smallest failing model is {smallest:?}.\n{why}");
     assert_eq!(smallest, DelayedAcks { window: 1, batch: 2 });
 
-    let unfolded = smallest.unfold(100)?;
-    let report = Checker::new().check(unfolded.system());
-    let witness = report.witness(Property::Deadlock).ok_or("the deadlock is found again")?;
-    println!("In the model's own values: {:?}", unfolded.steps(witness.execution()));
+    let schedules = prop::collection::vec(any::<u8>(), 0..1000);
+    let outcome = TestRunner::deterministic().run(&schedules, |schedule| {
+        let mut receiver = RealReceiver::default();
+        let implementation = |_: &Side, trigger: &Trigger<Side, Message, ()>| match trigger {
+            Trigger::Timer(()) => Observation::sent([(Side::Receiver, Message::Frame)]),
+            Trigger::Message(_, Message::Frame) => {
+                Observation::sent(receiver.should_acknowledge().then_some((Side::Sender, Message::Ack)))
+            }
+            _ => Observation::sent([]),
+        };
+        Ok(conform(&DelayedAcks { window: 4, batch: 3 }, schedule, implementation)?)
+    });
+    let Err(TestError::Fail(why, _)) = outcome else { return Err("the sequence number should wrap".into()) };
+    println!("Once the sequence number wraps:\n{}", why.message().lines().last().unwrap_or_default());
     Ok(())
 }
