@@ -33,7 +33,8 @@ pub enum BuildError {
 /// Arguments read left to right along the edge: source state, peer, label, target state.
 ///
 /// ```
-/// let server = ksync_automata::Automaton::new("server", "idle")
+/// # mod ksync { pub use ksync_automata::*; }
+/// let server = ksync::Automaton::new("server", "idle")
 ///     .receive("idle", "client", "ask", "busy")
 ///     .send("busy", "client", "answer", "idle")
 ///     .accepting("idle");

@@ -4,7 +4,8 @@
 //! feature). Step it on real queues with [`Configuration`], and turn an [`Execution`] into a chart.
 //!
 //! ```
-//! use ksync_automata::{Automaton, Execution, Fault, System};
+//! # mod ksync { pub use ksync_automata::*; }
+//! use ksync::{Automaton, Execution, Fault, System};
 //!
 //! let system = System::builder()
 //!     .process(Automaton::new("client", "start").send("start", "server", "hello", "done"))

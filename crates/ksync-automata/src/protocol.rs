@@ -12,7 +12,8 @@ use crate::{Automaton, BuildError, Effect, Execution, LabelId, StateId, System};
 /// State machines given as Rust values and a transition function. Names come from `Debug`.
 ///
 /// ```
-/// use ksync_automata::{Effect, Protocol, TypedTransition};
+/// # mod ksync { pub use ksync_automata::*; }
+/// use ksync::{Effect, Protocol, TypedTransition};
 ///
 /// /// Process 0 sends the numbers below `self.0`, and process 1 expects them in order.
 /// struct Count(u8);
@@ -36,7 +37,7 @@ use crate::{Automaton, BuildError, Effect, Execution, LabelId, StateId, System};
 /// }
 ///
 /// assert_eq!(Count(3).unfold(100)?.system().labels().len(), 3);
-/// # Ok::<(), ksync_automata::UnfoldError>(())
+/// # Ok::<(), ksync::UnfoldError>(())
 /// ```
 pub trait Protocol {
     /// Identifies a process.

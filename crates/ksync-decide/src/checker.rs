@@ -31,14 +31,14 @@ use crate::verdict::Verdict;
 /// If memory runs out, since there is then no answer to give.
 ///
 /// ```
-/// use ksync_decide::automata::{Automaton, System};
-/// use ksync_decide::is_k_synchronizable;
+/// # mod ksync { pub use ksync_decide::{automata::*, *}; }
+/// use ksync::{Automaton, System, is_k_synchronizable};
 ///
 /// let peer = |me, you| Automaton::new(me, "0").send("0", you, "hi", "1").receive("1", you, "hi", "2");
 /// let system = System::builder().process(peer("p", "q")).process(peer("q", "p")).build()?;
 /// assert!(!is_k_synchronizable(&system, 1));
 /// assert!(is_k_synchronizable(&system, 2));
-/// # Ok::<(), ksync_decide::automata::BuildError>(())
+/// # Ok::<(), ksync::BuildError>(())
 /// ```
 pub fn is_k_synchronizable(system: &System, k: usize) -> bool {
     let limits = Limits { never_gives_up: true, ..Limits::default() };
@@ -57,10 +57,10 @@ pub fn is_k_synchronizable(system: &System, k: usize) -> bool {
 /// threads, unless time or memory runs out.
 ///
 /// ```
+/// # mod ksync { pub use ksync_decide::{automata::*, *}; }
 /// use std::time::Duration;
 ///
-/// use ksync_decide::automata::{Automaton, System};
-/// use ksync_decide::{Checker, Property};
+/// use ksync::{Automaton, Checker, Property, System};
 ///
 /// let system = System::builder()
 ///     .process(Automaton::new("source", "on").send("on", "visitor", "data", "on").internal("on", "off"))
@@ -70,7 +70,7 @@ pub fn is_k_synchronizable(system: &System, k: usize) -> bool {
 /// assert_eq!(report.least_k(), Some(1));
 /// // Once the source is off, the visitor waits for ever, and `open` is not marked accepting.
 /// assert!(report.witness(Property::Deadlock).is_some());
-/// # Ok::<(), ksync_decide::automata::BuildError>(())
+/// # Ok::<(), ksync::BuildError>(())
 /// ```
 #[derive(Clone)]
 #[must_use]
@@ -225,8 +225,8 @@ impl Checker {
     /// [`Checker::only`] says otherwise. It does not ask for a k, which a correct protocol need not have.
     ///
     /// ```
-    /// use ksync_decide::automata::{Automaton, System};
-    /// use ksync_decide::{Checker, Property};
+    /// # mod ksync { pub use ksync_decide::{automata::*, *}; }
+    /// use ksync::{Automaton, Checker, Property, System};
     ///
     /// // The clock keeps the system from ever being stuck, but nobody answers the client.
     /// let system = System::builder()
@@ -235,7 +235,7 @@ impl Checker {
     ///     .build()?;
     /// let report = Checker::new().verify(&system);
     /// assert!(report.witness(Property::Deadlock).is_none() && report.witness(Property::Progress).is_some());
-    /// # Ok::<(), ksync_decide::automata::BuildError>(())
+    /// # Ok::<(), ksync::BuildError>(())
     /// ```
     pub fn verify(&self, system: &System) -> Report {
         let has_bad_states = !self.bad_states.is_empty() || system.has_bad_states();
@@ -290,8 +290,8 @@ impl Checker {
     /// Whether some execution ends in the target.
     ///
     /// ```
-    /// use ksync_decide::automata::{Automaton, System};
-    /// use ksync_decide::{Checker, Reach, Target};
+    /// # mod ksync { pub use ksync_decide::{automata::*, *}; }
+    /// use ksync::{Automaton, Checker, Reach, System, Target};
     ///
     /// let system = System::builder()
     ///     .process(Automaton::new("p", "before").send("before", "q", "go", "after"))
@@ -327,8 +327,8 @@ impl Checker {
     /// If a claim turns out to be false, or a limit is hit.
     ///
     /// ```
-    /// use ksync_decide::Checker;
-    /// use ksync_decide::automata::{Automaton, Fault, System};
+    /// # mod ksync { pub use ksync_decide::{automata::*, *}; }
+    /// use ksync::{Automaton, Checker, Fault, System};
     ///
     /// let system = System::builder()
     ///     .process(Automaton::new("source", "on").send("on", "sink", "data", "on"))

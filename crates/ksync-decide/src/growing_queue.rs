@@ -6,7 +6,7 @@ use ksync_automata::msc::{Name, Printable};
 
 /// A pair of processes between which more messages were seen waiting than the sender has transitions to send them.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct GrowingQueue {
     /// Who writes it.

@@ -10,7 +10,7 @@ use crate::unknown::{Reason, Unknown};
 use crate::verdict::Verdict;
 use crate::witness::{Violation, Witness};
 
-const VERSION: u32 = 1;
+pub(crate) const VERSION: u32 = 1;
 
 impl Serialize for Report {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -123,7 +123,15 @@ fn refuted<S: Serializer>(serializer: S, witness: &Witness) -> Result<S::Ok, S::
 }
 
 fn undecided<S: Serializer>(serializer: S, unknown: &Unknown) -> Result<S::Ok, S::Error> {
-    let cause = match unknown.reason {
+    let mut map = serializer.serialize_map(Some(3))?;
+    map.serialize_entry("verdict", "unknown")?;
+    map.serialize_entry("cause", cause_name(unknown.reason))?;
+    map.serialize_entry("reason", &unknown.to_string())?;
+    map.end()
+}
+
+pub(crate) fn cause_name(reason: Reason) -> &'static str {
+    match reason {
         Reason::StateLimit => "state_limit",
         Reason::MemoryLimit => "memory_limit",
         Reason::Timeout => "timeout",
@@ -135,10 +143,5 @@ fn undecided<S: Serializer>(serializer: S, unknown: &Unknown) -> Result<S::Ok, S
         Reason::GrowingQueues => "growing_queues",
         Reason::NotChecked => "not_checked",
         Reason::NoEngineLeft => "no_engine_left",
-    };
-    let mut map = serializer.serialize_map(Some(3))?;
-    map.serialize_entry("verdict", "unknown")?;
-    map.serialize_entry("cause", cause)?;
-    map.serialize_entry("reason", &unknown.to_string())?;
-    map.end()
+    }
 }

@@ -22,6 +22,8 @@ mod goal;
 mod growing_queue;
 #[cfg(feature = "serde")]
 mod json;
+#[cfg(feature = "formats")]
+mod loading;
 mod portfolio;
 mod proof;
 mod properties;
@@ -48,8 +50,10 @@ pub use checker::{Checker, is_k_synchronizable};
 pub use control_states::ControlStates;
 pub use growing_queue::GrowingQueue;
 pub use ksync_automata as automata;
+#[cfg(feature = "formats")]
+pub use loading::LoadError;
 pub use proof::{Basis, Proof};
-pub use properties::{Invariant, Property};
+pub use properties::{Invariant, ParsePropertyError, Property};
 pub use reach::{Reach, ReachReport};
 pub use reduction::Reduction;
 pub use report::Report;

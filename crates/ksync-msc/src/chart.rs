@@ -64,11 +64,12 @@ impl Chart {
     /// If a receive comes before its send, or has none.
     ///
     /// ```
-    /// use ksync_msc::{Action, Chart};
+    /// # mod ksync { pub use ksync_msc::{self as msc, Chart, Semantics}; }
+    /// use ksync::msc::{Action, Chart};
     ///
     /// let chart = Chart::from_actions([Action::send("p", "q", "m"), Action::receive("q", "p", "m")])?;
     /// assert_eq!(chart.messages().len(), 1);
-    /// # Ok::<(), ksync_msc::ChartError>(())
+    /// # Ok::<(), ksync::msc::ChartError>(())
     /// ```
     pub fn from_actions(actions: impl IntoIterator<Item = Action>) -> Result<Self, ChartError> {
         Self::builder().actions(actions).build_in_order()

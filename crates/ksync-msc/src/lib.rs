@@ -5,7 +5,8 @@
 //! sends before it receives ([`Chart::split`]). These analyses are linear in the number of events.
 //!
 //! ```
-//! use ksync_msc::{Chart, Semantics};
+//! # mod ksync { pub use ksync_msc::{self as msc, Chart, Semantics}; }
+//! use ksync::msc::{Chart, Semantics};
 //!
 //! // Two messages cross, so they share an exchange.
 //! let chart = Chart::builder()
@@ -15,7 +16,7 @@
 //!     .receive("q", "p", "ping")
 //!     .build()?;
 //! assert_eq!(chart.least_k(Semantics::Mailbox), Ok(2));
-//! # Ok::<(), ksync_msc::ChartError>(())
+//! # Ok::<(), ksync::msc::ChartError>(())
 //! ```
 //!
 //! Definitions and theorems are numbered as in Di Giusto, Laversa and Lozes, *On the k-synchronizability of systems*
@@ -45,5 +46,5 @@ pub use exchanges::{Exchange, Obstacle};
 pub use ids::{EventId, MessageId, ProcessId};
 pub use linearisations::Linearisations;
 pub use petgraph;
-pub use semantics::Semantics;
+pub use semantics::{ParseSemanticsError, Semantics};
 pub use text::{Markup, Printable};

@@ -23,6 +23,21 @@ impl Semantics {
     }
 }
 
+/// Why some text is not the name of a [`Semantics`].
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("expected `mailbox` or `p2p`, found `{}`", crate::Printable(.0))]
+pub struct ParseSemanticsError(String);
+
+/// From what `Display` gives.
+impl std::str::FromStr for Semantics {
+    type Err = ParseSemanticsError;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let known = [Self::Mailbox, Self::P2p].into_iter().find(|semantics| semantics.to_string() == text);
+        known.ok_or_else(|| ParseSemanticsError(text.to_owned()))
+    }
+}
+
 impl fmt::Display for Semantics {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {

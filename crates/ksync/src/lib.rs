@@ -74,6 +74,9 @@ pub mod paper {
 
 #[cfg(feature = "formats")]
 #[doc(inline)]
+pub use ksync_decide::LoadError;
+#[cfg(feature = "formats")]
+#[doc(inline)]
 pub use ksync_decide::automata::format;
 #[doc(inline)]
 pub use ksync_decide::automata::msc::{self, Chart, ProcessId, Semantics};
@@ -85,9 +88,9 @@ pub use ksync_decide::automata::{
 };
 #[doc(inline)]
 pub use ksync_decide::{
-    Basis, Cancel, Certificate, CertificateError, Checker, ControlStates, GrowingQueue, Invariant, Progress, Proof,
-    Property, Reach, ReachReport, Reason, Reduction, Rejection, Report, Statistics, Target, Unknown, Verdict,
-    Violation, Witness, is_k_synchronizable,
+    Basis, Cancel, Certificate, CertificateError, Checker, ControlStates, GrowingQueue, Invariant, ParsePropertyError,
+    Progress, Proof, Property, Reach, ReachReport, Reason, Reduction, Rejection, Report, Statistics, Target, Unknown,
+    Verdict, Violation, Witness, is_k_synchronizable,
 };
 
 /// Compiles and runs the code in the README and the manual.

@@ -1,13 +1,14 @@
 //! Reading and writing systems and traces. `docs/formats.md` describes each format.
 //!
 //! ```
-//! use ksync_automata::System;
-//! use ksync_automata::format::Output;
+//! # mod ksync { pub use ksync_automata::*; }
+//! use ksync::System;
+//! use ksync::format::Output;
 //!
 //! let system: System = "A: B!ping; end  B: A?ping; end".parse()?;
 //! let written = Output::Json.write(&system);
 //! assert_eq!(written.text.parse::<System>()?, system);
-//! # Ok::<(), ksync_automata::format::ReadError>(())
+//! # Ok::<(), ksync::format::ReadError>(())
 //! ```
 
 mod error;

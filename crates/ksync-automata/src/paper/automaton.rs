@@ -17,9 +17,10 @@ pub type AbstractConfiguration = (Vec<StateId>, Summary);
 /// If the system is k-synchronizable, the control states here are exactly the reachable ones (Theorems 3 and 5).
 ///
 /// ```
-/// use ksync_automata::msc::Chart;
-/// use ksync_automata::paper::SynchronousAutomaton;
-/// use ksync_automata::{Automaton, System};
+/// # mod ksync { pub use ksync_automata::*; }
+/// use ksync::msc::Chart;
+/// use ksync::paper::SynchronousAutomaton;
+/// use ksync::{Automaton, System};
 ///
 /// let system = System::builder()
 ///     .process(Automaton::new("p", "0").send("0", "q", "m", "0"))

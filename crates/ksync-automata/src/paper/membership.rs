@@ -16,8 +16,9 @@ use crate::System;
 /// If a product has more than `max_states` states, k is 0, or the system cannot be [`instrumented()`].
 ///
 /// ```
-/// use ksync_automata::paper::borderline_violation;
-/// use ksync_automata::{Automaton, System};
+/// # mod ksync { pub use ksync_automata::*; }
+/// use ksync::paper::borderline_violation;
+/// use ksync::{Automaton, System};
 ///
 /// let peer = |me, you| Automaton::new(me, "0").send("0", you, "hi", "1").receive("1", you, "hi", "2");
 /// let system = System::builder().process(peer("p", "q")).process(peer("q", "p")).build()?;

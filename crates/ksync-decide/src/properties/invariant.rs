@@ -24,8 +24,8 @@ type Condition = dyn Fn(&[StateId]) -> bool + Send + Sync;
 /// the system that they come from.
 ///
 /// ```
-/// use ksync_decide::automata::{Automaton, System};
-/// use ksync_decide::{Checker, Invariant};
+/// # mod ksync { pub use ksync_decide::{automata::*, *}; }
+/// use ksync::{Automaton, Checker, Invariant, System};
 ///
 /// let system = System::builder()
 ///     .process(Automaton::new("a", "inside").send("inside", "b", "token", "outside"))

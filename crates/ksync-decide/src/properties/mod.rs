@@ -16,6 +16,6 @@ mod wording;
 
 pub(crate) use self::bad_states::{BadStates, Forbidden};
 pub use self::invariant::Invariant;
-pub use self::property::Property;
+pub use self::property::{ParsePropertyError, Property};
 pub(crate) use self::reachability::{Listing, Predicate};
 pub(crate) use self::specification::Specification;

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use ksync_automata::Fault;
+use ksync_automata::msc::Printable;
 
 use super::deadlock::Deadlock;
 use super::delivery::Delivery;
@@ -130,5 +131,27 @@ struct Entry {
 impl fmt::Display for Property {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
+    }
+}
+
+/// Why some text is not the name of a [`Property`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ParsePropertyError(String);
+
+impl fmt::Display for ParsePropertyError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let names: Vec<&str> = Property::every().map(Property::name).collect();
+        write!(f, "expected one of {}, found `{}`", names.join(", "), Printable(&self.0))
+    }
+}
+
+impl std::error::Error for ParsePropertyError {}
+
+/// From its [name](Property::name).
+impl std::str::FromStr for Property {
+    type Err = ParsePropertyError;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        Self::every().find(|property| property.name() == text).ok_or_else(|| ParsePropertyError(text.to_owned()))
     }
 }

@@ -17,13 +17,14 @@ use crate::{Chart, EventId, MessageId, ProcessId};
 /// A chart to draw, with the parts that deserve attention. `Display` draws it for a terminal.
 ///
 /// ```
-/// use ksync_msc::{Chart, Diagram};
+/// # mod ksync { pub use ksync_msc::{self as msc, Chart, Semantics}; }
+/// use ksync::msc::{Chart, Diagram};
 ///
 /// let chart = Chart::builder().send("p", "q", "hi").receive("q", "p", "hi").build()?;
 /// let diagram = Diagram::new(chart).caption("A greeting.");
 /// assert!(diagram.to_string().contains("p sends hi to q"));
 /// assert!(diagram.svg().starts_with("<svg"));
-/// # Ok::<(), ksync_msc::ChartError>(())
+/// # Ok::<(), ksync::msc::ChartError>(())
 /// ```
 #[derive(Clone, Debug)]
 #[must_use]

@@ -2,4 +2,6 @@
 
 mod api;
 mod examples;
+mod handlers;
+mod loading;
 mod strategies;

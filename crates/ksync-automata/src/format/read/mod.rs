@@ -87,12 +87,13 @@ impl fmt::Display for Format {
 /// Reads one system from one or more sources.
 ///
 /// ```
-/// use ksync_automata::format::{Reader, Source};
+/// # mod ksync { pub use ksync_automata::*; }
+/// use ksync::format::{Reader, Source};
 ///
 /// let client = Source::new("c.dot", r#"digraph G { 0 -> 1 [label="S!hi()"] }"#)?.with_role("C");
 /// let server = Source::new("s.dot", r#"digraph S { 0 -> 1 [label="C?hi()"] }"#)?;
 /// assert_eq!(Reader::new().read(&[client, server])?.system.processes().len(), 2);
-/// # Ok::<(), ksync_automata::format::ReadError>(())
+/// # Ok::<(), ksync::format::ReadError>(())
 /// ```
 #[derive(Clone, Copy, Debug, Default)]
 #[must_use]

@@ -11,11 +11,12 @@ use crate::{Effect, Record};
 /// A recorded execution.
 ///
 /// ```
-/// use ksync_automata::format::{Source, Trace};
+/// # mod ksync { pub use ksync_automata::*; }
+/// use ksync::format::{Source, Trace};
 ///
 /// let trace = Trace::read(&Source::new("log", "p q!ping\nq receives ping from p")?, None)?;
 /// assert_eq!(trace.chart()?.messages().len(), 1);
-/// # Ok::<(), ksync_automata::format::ReadError>(())
+/// # Ok::<(), ksync::format::ReadError>(())
 /// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
