@@ -107,6 +107,10 @@ where
 }
 
 fn main() {
+    // `cargo test` runs this too, without `--bench`.
+    if !std::env::args().any(|word| word == "--bench") {
+        return;
+    }
     println!("| Protocol | Invariant | stateright | Its states | ksync | Ratio |\n|---|---|--:|--:|--:|--:|");
     let raft = Election { nodes: 3, last_term: 3, has_heartbeats: false, votes_twice: false };
     compare("Raft, 3 nodes, 3 terms", raft, Election { votes_twice: true, ..raft }, Election::are_not_rivals);

@@ -4,12 +4,16 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use ksync::Semantics::{self, Mailbox, P2p};
+use ksync::handlers::Explored;
 use ksync::testing::proptest::strategy::{Strategy, ValueTree};
 use ksync::testing::proptest::test_runner::TestRunner;
 use ksync::testing::{Shape, systems};
 use ksync::{Checker, ProcessId, Property, Reach, Reduction, Report, System, Target, Verdict};
+use ksync_benches::handlers::Paxos;
 use ksync_benches::{Family, median};
 use ksync_oracle::protocols::{self, Protocol};
+
+const MOST_STATES: usize = 300_000;
 
 /// The states stored, or that the search hit its limit.
 fn states(report: &Report) -> String {
@@ -81,7 +85,9 @@ fn reductions() {
     ];
     println!("| Reduction | System | States with | States without |\n|---|---|--:|--:|");
     for (reduction, also_off, (name, system)) in rows {
-        let checker = also_off.into_iter().fold(Checker::new().max_states(1_000_000), Checker::without);
+        // The engines that start late would hide what these do.
+        let later = [Summaries, AtomicSteps, SingleChart, PairBound, UnlabelledBound, FewProcesses];
+        let checker = also_off.into_iter().chain(later).fold(Checker::new().max_states(MOST_STATES), Checker::without);
         let (with, without) = (states(&checker.check(&system)), states(&checker.without(reduction).check(&system)));
         println!(
             "| `{}` | {name}{} | {with} | {without} |",
@@ -129,10 +135,52 @@ fn growing_queues() {
     ];
     for (reduction, name, n, semantics) in rows {
         let (system, bad) = protocol(name, n, semantics);
-        let checker = Checker::new().max_states(1_000_000);
+        let checker = Checker::new().max_states(MOST_STATES).without(Reduction::AtomicSteps);
         let [with, without] = [checker.clone(), checker.without(reduction)]
             .map(|checker| checker.reach(&system, bad.as_ref().expect("a bad state")).statistics.states);
         println!("| `{}` | {name} {n} {semantics} | {with} | {without} |", reduction.name());
+    }
+}
+
+fn late_reductions() {
+    use Reduction::*;
+    let checker = Checker::new().max_states(MOST_STATES);
+    let family = |name, n, semantics: Semantics, only: &[Property]| {
+        (format!("{name} {n} {semantics}"), Family::system(name, n, semantics), checker.clone().only(only))
+    };
+    let commit = family("commit", 16, P2p, Property::SAFETY);
+    let (chain, bad) = protocol("chain", 12, P2p);
+    let paxos =
+        Explored::new(&Paxos { acceptors: 5, ignores_promises: false }, &Checker::new(), 100).expect("finite handlers");
+    let agreement =
+        paxos.invariant("agreement", &[0, 1].map(ProcessId::new), |states| Paxos::agree(states[0], states[1]));
+    let for_bad_states = checker.clone().only([Property::BadStates]);
+    let rows = [
+        (AtomicSteps, commit.clone()),
+        (AtomicStubbornSets, commit.clone()),
+        (Symmetry, commit),
+        (Slicing, ("chain 12 p2p".into(), chain, for_bad_states.clone().never(bad.expect("a bad state")))),
+        (IgnoredMessages, ("Paxos 5 p2p".into(), paxos.system().clone(), for_bad_states.invariant(agreement))),
+        (SingleChart, family("neighbours", 20, Mailbox, &[Property::Sync])),
+        (PairBound, family("tree", 63, Mailbox, &[Property::Sync])),
+        (UnlabelledBound, family("commit", 16, P2p, &[Property::Sync])),
+        (FewProcesses, family("logging", 60, P2p, &[Property::Sync])),
+    ];
+    println!("| Reduction | System | States with | States without |\n|---|---|--:|--:|");
+    for (reduction, (name, system, checker)) in rows {
+        let [with, without] =
+            [checker.clone(), checker.without(reduction)].map(|checker| states(&checker.check(&system)));
+        println!("| `{}` | {name} | {with} | {without} |", reduction.name());
+    }
+}
+
+fn mailboxes() {
+    println!("| System | Least k | Time | States |\n|---|--:|--:|--:|");
+    for (family, n) in [("philosophers", 16), ("tree", 63), ("neighbours", 20), ("gossip", 8), ("logging", 20)] {
+        let checker = Checker::new().only([Property::Sync]).timeout(Duration::from_secs(1));
+        let system = Family::system(family, n, Mailbox);
+        let (time, report) = median(3, || checker.check(&system));
+        println!("| {family} {n} | {:?} | {time:.1?} | {} |", report.least_k(), states(&report));
     }
 }
 
@@ -162,7 +210,7 @@ fn threads() {
         "| System | States | Packed bytes each | Other bytes each | 1 thread | 2 threads | Ratio |\n|---|--:|--:|--:|--:|--:|--:|"
     );
     for (family, n, semantics, off) in
-        [("commit", 15, P2p, None), ("commit", 12, P2p, Some(Reduction::FastPath)), ("tree", 39, Mailbox, None)]
+        [("commit", 50, P2p, None), ("commit", 11, P2p, Some(Reduction::FastPath)), ("tree", 35, Mailbox, None)]
     {
         let (system, checker) = (
             Family::system(family, n, semantics),
@@ -189,13 +237,14 @@ fn small() {
     let files = std::fs::read_dir(std::env::var_os("KSYNC_MODELS").map_or(examples, PathBuf::from))
         .expect("a folder of models");
     let models = files.filter_map(|file| std::fs::read_to_string(file.ok()?.path()).ok()?.parse::<System>().ok());
-    let mut times: Vec<Duration> = models.map(|system| median(21, || Checker::new().check(&system)).0).collect();
-    times.sort();
-    println!(
-        "| Call | Cost |\n|---|--:|\n| a full check of the median of {} models | {:.0?} |",
-        times.len(),
-        times[times.len() / 2]
-    );
+    let models: Vec<System> = models.collect();
+    println!("| Call | Cost |\n|---|--:|");
+    for (name, call) in [("check", Checker::check as fn(&Checker, &System) -> Report), ("verify", Checker::verify)] {
+        let mut times: Vec<Duration> =
+            models.iter().map(|system| median(21, || call(&Checker::new(), system)).0).collect();
+        times.sort();
+        println!("| `{name}` on the median of {} models | {:.0?} |", times.len(), times[times.len() / 2]);
+    }
 
     let mut runner = TestRunner::deterministic();
     let random: Vec<System> =
@@ -214,11 +263,13 @@ fn small() {
 
 fn main() {
     let words: Vec<String> = std::env::args().skip(1).collect();
-    let tables: [(&str, fn()); 6] = [
+    let tables: [(&str, fn()); 8] = [
         ("protocols", growing_queues),
         ("growth", growth),
         ("exchanges", exchanges),
         ("reductions", reductions),
+        ("late", late_reductions),
+        ("mailboxes", mailboxes),
         ("threads", threads),
         ("small", small),
     ];
