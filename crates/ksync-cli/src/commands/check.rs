@@ -29,6 +29,9 @@ pub fn check(args: &CheckArgs) -> Result<Exit, Error> {
 pub fn verify(args: &VerifyArgs) -> Result<Exit, Error> {
     let model = load(&args.deciding)?;
     let never: Vec<_> = args.never.iter().map(|list| states::listed(&model.system, list)).collect::<Result<_, _>>()?;
+    if !never.is_empty() && !args.deciding.only.is_empty() && !args.deciding.only.contains(&Property::BadStates) {
+        output::warning("--never is not checked, since --only does not name `bad_states`");
+    }
     let searches = Searches::new(&args.deciding.limits)
         .with(|checker| never.into_iter().fold(checker, Checker::never).bad_states_of(&model));
     let report = decide(&args.deciding, Property::VERIFY, &model, &searches)?;

@@ -62,6 +62,7 @@ fn a_never_that_could_not_fail_is_refused() {
         assert!(run.code == 2 && run.err.contains(cause), "{never}: {}", run.err);
     }
     assert_eq!(ksync("verify payment-fixed.fsa --only bad_states", "").code, 2);
+    assert!(ksync("verify payment-fixed.fsa --only orphan --never client=done", "").err.contains("not checked"));
 }
 
 #[test]
