@@ -217,6 +217,7 @@ pub struct Reading {
         ("dot", Format::Dot),
         ("scm", Format::Scm),
         ("json", Format::Json),
+("mpstk", Format::Mpstk),
     ]))]
     pub format: Option<Format>,
     /// Let a process wait in this state for ever; may be repeated

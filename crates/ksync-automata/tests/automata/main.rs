@@ -2,6 +2,7 @@
 
 mod building;
 mod dot;
+mod mpstk;
 mod queues;
 mod reading;
 mod refusals;

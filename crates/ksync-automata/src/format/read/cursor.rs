@@ -12,6 +12,7 @@ pub(super) struct Comments {
 impl Comments {
     pub(super) const ANY: Self = Self { line: &["--", "//", "#"], nested: true };
     pub(super) const KMC: Self = Self { line: &["--"], nested: true };
+    pub(super) const MPSTK: Self = Self { line: &["#"], nested: true };
     pub(super) const SCM: Self = Self { line: &["//"], nested: true };
     pub(super) const DOT: Self = Self { line: &["//", "#"], nested: false };
 }

@@ -8,6 +8,7 @@ mod linker;
 mod local_types;
 mod machine;
 mod model;
+mod mpstk;
 mod roles;
 mod scm;
 mod trace;
@@ -41,6 +42,8 @@ pub enum Format {
     Scm,
     /// ksync's own JSON.
     Json,
+    /// The typing contexts of mpstk.
+    Mpstk,
 }
 
 impl Format {
@@ -56,11 +59,15 @@ impl Format {
         match word.as_deref() {
             Some("parameters") if opens_declarations(cursor.clone())? => Ok(Self::Scm),
             Some(_) if cursor.at(":") => Ok(Self::LocalTypes),
+            Some(_) if cursor.at("[") => Ok(Self::Mpstk),
             Some("digraph" | "strict" | "graph") => Ok(Self::Dot),
             Some("scm" | "automaton" | "nb_channels" | "parameters") => Ok(Self::Scm),
             None if cursor.at(".") => Ok(Self::Fsa),
             None if cursor.at("{") => Ok(Self::Json),
-            _ => Err(start.expected("a system: `.outputs`, `ROLE:`, `digraph`, `scm`, `automaton` or `{`")),
+            _ => {
+                Err(start
+                    .expected("a system: `.outputs`, `ROLE:`, `SESSION[ROLE]:`, `digraph`, `scm`, `automaton` or `{`"))
+            }
         }
     }
 }
@@ -80,6 +87,7 @@ impl fmt::Display for Format {
             Self::Dot => "DOT",
             Self::Scm => "SCM",
             Self::Json => "JSON",
+            Self::Mpstk => "mpstk",
         })
     }
 }
@@ -131,6 +139,7 @@ impl Reader {
                 Format::LocalTypes => local_types::read(source, &mut linker)?,
                 Format::Dot => dot::read(source, &mut linker)?,
                 Format::Json => json::read(source, &mut linker)?,
+                Format::Mpstk => mpstk::read(source, &mut linker)?,
                 Format::Scm if sources.len() == 1 => scm::read(source, &mut linker)?,
                 Format::Scm => {
                     let cause = "an SCM file is a whole system, so it cannot be combined with other files";

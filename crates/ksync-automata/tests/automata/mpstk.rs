@@ -1,0 +1,58 @@
+//! The contexts of mpstk.
+
+use ksync_automata::System;
+use ksync_automata::format::{Model, Reader, Source};
+
+fn read(text: &str) -> Result<Model, String> {
+    Reader::new().read(&[Source::new("a.ctx", text).unwrap()]).map_err(|error| error.to_string())
+}
+
+fn warnings(text: &str) -> Vec<String> {
+    read(text).unwrap().warnings.into_iter().map(|warning| warning.message).collect()
+}
+
+#[test]
+fn every_spelling_gives_the_automata_of_the_local_types() {
+    let expected: System = "a: rec t . {b!more; t, b!stop; end}  b: rec t . {a?more; t, a?stop; end}".parse().unwrap();
+    for text in [
+        "s[a]: rec(t) b(+){more(Int) . t, stop}, s[b]: rec(t) a&{more(int) . t, stop() . end}",
+        "# note\ns[a]:μ(t)(b⊕{more.(t),stop(Unit)}),s[b]:μ(t)μ(u)a&{more.u,stop}",
+    ] {
+        assert_eq!((read(text).unwrap().system, warnings(text)), (expected.clone(), vec![]), "{text}");
+    }
+}
+
+#[test]
+fn a_role_talks_only_within_its_session() {
+    let model = read("s[a]: b(+)m, r[b]: a&m").unwrap();
+    let names: Vec<&str> = model.system.processes().map(|id| &**model.system.process(id).name()).collect();
+    assert_eq!((names, model.warnings.len()), (vec!["s[a]", "r[b]", "s[b]", "r[a]"], 2));
+}
+
+#[test]
+fn payloads_are_dropped_with_a_warning_where_they_differ() {
+    let text = |sent, received| format!("s[a]: b(+)m({sent}), s[b]: a&m({received})");
+    for (sent, received, differ) in
+        [("Str", "string", false), ("Int", "Bool", true), ("c & x", "c&x", false), ("c&x", "c&{x, y}", true)]
+    {
+        assert_eq!(warnings(&text(sent, received)).len(), usize::from(differ), "{sent}");
+        assert_eq!(read(&text(sent, received)).unwrap().system.processes().len(), 2);
+    }
+}
+
+#[test]
+fn bad_contexts_are_refused_with_their_place() {
+    let deep = format!("s[a]: {}end", "(".repeat(100_000));
+    for (text, cause) in [
+        ("s[a]: rec(t) t", "1:14"),
+        ("s[a]: b&{x . rec(t) b&y . t, z . t}", "variable"),
+        ("s[a]: end, s[a]: end", "`a`"),
+        ("s[a]: end s[b]: end", "expected `,`"),
+        ("s[a]: b&{}", "expected a label"),
+        (&deep, "nested"),
+    ] {
+        let error = read(text).unwrap_err();
+        assert!(error.contains(cause), "{error}");
+    }
+    assert!(read(&format!("s[a]: {}end", "a(+)m . ".repeat(20_000))).is_ok());
+}
