@@ -116,8 +116,8 @@ impl Space for AtomicSteps<'_> {
         self.report_findings(state, enabled.is_empty(), visitor);
 
         if let Some(dependencies) = &self.dependencies {
-            stubborn_set
-                .choose(Situation { steps, dependencies, goals, state, enabled }, self.completed.contains(&index));
+            let situation = Situation { steps, dependencies, goals, state, enabled };
+            visitor.spend(stubborn_set.choose(situation, self.completed.contains(&index)), 0)?;
             enabled.retain(|&(process, _)| stubborn_set.has(process));
         }
         for (process, step) in &*enabled {

@@ -116,7 +116,8 @@ impl StubbornSet {
         self.is_member[process.index()]
     }
 
-    pub(super) fn choose(&mut self, situation: Situation<'_>, must_be_complete: bool) {
+    /// Returns about how much work that was.
+    pub(super) fn choose(&mut self, situation: Situation<'_>, must_be_complete: bool) -> usize {
         let count = situation.steps.group.process_count();
         self.costs.clear();
         self.costs.resize(count, 0);
@@ -125,6 +126,8 @@ impl StubbornSet {
         }
 
         self.members.clear();
+        self.waits.clear();
+        self.waits_by_process.clear();
         let is_enough_alone = |&process: &usize| {
             self.costs[process] == RECEIVE && situation.waited_for(Process::new(process)).next().is_none()
         };
@@ -142,13 +145,12 @@ impl StubbornSet {
         if must_be_complete || !keeps_goals {
             self.complete(situation);
         }
+        16 * self.waits_by_process.len() + 4 * self.waits.len()
     }
 
     /// Among the components that have a step, and wait for no other that has one.
     fn choose_cheapest_component(&mut self, situation: Situation<'_>) {
         let Self { costs, waits, waits_by_process, reaches_a_step, members, tarjan, .. } = self;
-        waits.clear();
-        waits_by_process.clear();
         for process in situation.steps.group.processes() {
             let start = waits.len();
             waits.extend(situation.waited_for(process).map(Process::index));

@@ -9,7 +9,7 @@ use crate::goal::{Goals, Subject};
 use crate::portfolio::{Engine, Share};
 use crate::proof::Basis;
 use crate::reduction::Reduction;
-use crate::tuning::{ATOMIC_WEIGHT_AFTER_GROWTH, LATE_START, WHOLE_GROUP_WEIGHT, Work};
+use crate::tuning::{ATOMIC_WEIGHT_AFTER_GROWTH, AUXILIARY_WEIGHT, LATE_START, WHOLE_GROUP_WEIGHT, Work};
 use crate::unknown::Reason;
 
 pub(super) struct AtomicEngine<'a> {
@@ -43,11 +43,14 @@ impl Engine for AtomicEngine<'_> {
             ATOMIC_WEIGHT_AFTER_GROWTH
         } else if self.extent == Extent::Whole && open.has_subject(Subject::ControlStates) {
             WHOLE_GROUP_WEIGHT
+        } else if self.extent == Extent::Whole && self.prover.is_some() && !facts.symmetry_is_in_use {
+            AUXILIARY_WEIGHT
         } else {
             1
         };
+        let preparation = (self.task.group.process_count() * self.task.group.size()) as Work;
         // For faults, the search of real queues has nothing to prepare, and so is quicker on small models.
-        let delay = if open.has_subject(Subject::Faults) { first_turn + LATE_START } else { 0 };
+        let delay = if open.has_subject(Subject::Faults) { first_turn + LATE_START + preparation } else { 0 };
         (!open.is_empty()).then_some(Share { weight, delay, least_turn: first_turn, can_prove: true })
     }
 
