@@ -1,4 +1,4 @@
-//! The search of the [upstream](crate::static_reductions::upstream) processes. What it does not find is absent; what it
+//! The search of the [upstream] processes. What it does not find is absent; what it
 //! finds means nothing.
 
 use super::fast_path;

@@ -1,4 +1,4 @@
-//! [`Reduction::EagerReceives`](crate::Reduction::EagerReceives): not leaving unmatched a message that is awaited.
+//! [`Reduction::EagerReceives`]: not leaving unmatched a message that is awaited.
 //!
 //! Say that a send is an exchange by itself and stays unmatched, while its receiver can do nothing but receive from
 //! that queue, has it empty, and takes that label. Under mailboxes it must have no other sender, which could get ahead.
