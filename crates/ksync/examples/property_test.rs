@@ -4,7 +4,7 @@
 use ksync::handlers::{Claims, Context, Handlers, Observation, Trigger, conform};
 use ksync::prop_assert_claims;
 use ksync::testing::proptest::prelude::*;
-use ksync::testing::proptest::test_runner::{TestError, TestRunner};
+use ksync::testing::proptest::test_runner::{RngAlgorithm, TestError, TestRng, TestRunner};
 
 /// The sender may have `window` frames outstanding, and the receiver acknowledges `batch` frames at a time.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -75,9 +75,15 @@ impl RealReceiver {
     }
 }
 
+/// The same cases on every run, and no file of past failures.
+fn runner() -> TestRunner {
+    let config = ProptestConfig { failure_persistence: None, max_shrink_iters: 100_000, ..ProptestConfig::default() };
+    TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha))
+}
+
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let models = (1..20_u8, 1..20_u8).prop_map(|(window, batch)| DelayedAcks { window, batch });
-    let outcome = TestRunner::deterministic().run(&models, |model| {
+    let outcome = runner().run(&models, |model| {
         prop_assert_claims!(model, Claims::new().always("the sender counts no fewer", |frames| frames[0] >= frames[1]));
         Ok(())
     });
@@ -88,7 +94,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     assert_eq!(smallest, DelayedAcks { window: 1, batch: 2 });
 
     let schedules = prop::collection::vec(any::<u8>(), 0..1000);
-    let outcome = TestRunner::deterministic().run(&schedules, |schedule| {
+    let outcome = runner().run(&schedules, |schedule| {
         let mut receiver = RealReceiver::default();
         let implementation = |_: &Side, trigger: &Trigger<Side, Message, ()>| match trigger {
             Trigger::Timer(()) => Observation::sent([(Side::Receiver, Message::Frame)]),

@@ -3,11 +3,16 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::Handlers;
+use super::automata::Automata;
 use super::explored::Explored;
-use super::table::ExploreError;
+use super::state_values::StateValues;
+use super::table::{ExploreError, Table};
+use super::{Handlers, exploration};
 use crate::msc::{Name, Printable};
-use crate::{Checker, Invariant, ProcessId, Property, Reach, Report, Verdict};
+use crate::{Checker, Invariant, ProcessId, Property, Reach, Report, Unfolded, Verdict};
+
+/// How many states a search for a violation may store while the handlers are still being explored.
+const EARLY_STATES_PER_ROUND: usize = 20_000;
 
 type Condition<S> = Arc<dyn Fn(&[&S]) -> bool + Send + Sync>;
 
@@ -102,12 +107,26 @@ impl<H: Handlers> Claims<H> {
     }
 
     pub(crate) fn verify_with(&self, handlers: &H, checker: &Checker) -> Result<Verification<H>, ExploreError> {
-        let explored = Explored::new(handlers, checker, self.max_states)?;
-        let with_claims = |checker: Checker, claims: &[Claim<H>]| {
-            claims.iter().try_fold(checker, |checker, claim| {
-                Ok::<_, ExploreError>(claim.invariants(&explored)?.into_iter().fold(checker, Checker::invariant))
-            })
+        // A wrong protocol can have far more states than a right one, so a violation should not wait for them all.
+        let mut early = None;
+        let is_refuted = |table: &Table<H>, unfolded: &Unfolded<Automata<H>>, round: usize| {
+            if !self.always.is_empty() && round.is_power_of_two() {
+                let checker =
+                    checker.limits_alone().max_states(EARLY_STATES_PER_ROUND * round).only([Property::BadStates]);
+                let checker = with_claims(checker, &self.always, table, &StateValues::new(table, unfolded));
+                early = checker
+                    .ok()
+                    .map(|checker| checker.verify(unfolded.system()))
+                    .filter(|report| report.witness(Property::BadStates).is_some());
+            }
+            early.is_some()
         };
+        let explored = Explored::of(exploration::explore(handlers, checker, self.max_states, is_refuted)?);
+        if let Some(report) = early {
+            return Ok(Verification { explored, report, sometimes: Vec::new(), is_complete: false });
+        }
+
+        let with_claims = |checker, claims| with_claims(checker, claims, &explored.table, &explored.states);
         let asking = if self.always.is_empty() { checker.clone() } else { checker.clone().also(Property::BadStates) };
         let report = with_claims(asking, &self.always)?.verify(explored.system());
 
@@ -117,16 +136,30 @@ impl<H: Handlers> Claims<H> {
             let report = checker.verify(explored.system());
             sometimes.extend(report.verdicts().map(|(_, verdict)| (claim.name.clone(), Reach::from(verdict.clone()))));
         }
-        Ok(Verification { explored, report, sometimes })
+        Ok(Verification { explored, report, sometimes, is_complete: true })
     }
 }
 
+fn with_claims<H: Handlers>(
+    mut checker: Checker,
+    claims: &[Claim<H>],
+    table: &Table<H>,
+    states: &StateValues<H::State>,
+) -> Result<Checker, ExploreError> {
+    for claim in claims {
+        checker = claim.invariants(table, states)?.into_iter().fold(checker, Checker::invariant);
+    }
+    Ok(checker)
+}
+
 impl<H: Handlers> Claim<H> {
-    fn invariants(&self, explored: &Explored<H>) -> Result<Vec<Invariant>, ExploreError> {
-        let ids = || explored.system().processes();
+    fn invariants(&self, table: &Table<H>, states: &StateValues<H::State>) -> Result<Vec<Invariant>, ExploreError> {
+        let ids = || table.ids();
         let find = |process| {
-            explored
-                .id(process)
+            table
+                .processes
+                .find(process)
+                .map(ProcessId::new)
                 .ok_or_else(|| ExploreError::UnknownInClaim(self.name.clone(), format!("{process:?}").into()))
         };
         let groups: Vec<Vec<ProcessId>> = match &self.scope {
@@ -138,7 +171,7 @@ impl<H: Handlers> Claim<H> {
         };
         let invariant = |processes: &Vec<ProcessId>| {
             let condition = Arc::clone(&self.condition);
-            explored.invariant(&self.name, processes, move |states| condition(states))
+            states.invariant(&self.name, processes, move |states| condition(states))
         };
         Ok(groups.iter().map(invariant).collect())
     }
@@ -164,12 +197,18 @@ pub struct Verification<H: Handlers> {
     explored: Explored<H>,
     report: Report,
     sometimes: Vec<(Name, Reach)>,
+    is_complete: bool,
 }
 
 impl<H: Handlers> Verification<H> {
     /// Whether everything was proved: each property, each "always", and an example of each "sometimes".
     pub fn all_hold(&self) -> bool {
         self.report.all_hold() && self.sometimes.iter().all(|(_, outcome)| matches!(outcome, Reach::Reached(_)))
+    }
+
+    /// False if an "always" was violated before the handlers were explored to the end. That is then the only verdict.
+    pub fn is_complete(&self) -> bool {
+        self.is_complete
     }
 
     /// The verdicts on the properties. The claims of "always" are [`Property::BadStates`].

@@ -39,20 +39,29 @@ struct Explorer<'h, H: Handlers> {
     dice: u64,
 }
 
-/// Automata that have every execution of the handlers, and no other.
+/// Automata that have every execution of the handlers, and no other. After each round that leaves some pair unexplored,
+/// `is_enough` sees the automata so far, with the number of rounds. If it says so, those are returned.
 pub(super) fn explore<H: Handlers>(
     handlers: &H,
     checker: &Checker,
     max_states: usize,
-) -> Result<Automata<H>, ExploreError> {
+    mut is_enough: impl FnMut(&Table<H>, &Unfolded<Automata<H>>, usize) -> bool,
+) -> Result<(Table<H>, Unfolded<Automata<H>>), ExploreError> {
     let automata = Automata { table: Table::new(handlers, max_states)?, unmet: Unmet::IsFlagged };
     let mut explorer = Explorer { handlers, automata, seeds: Vec::new(), dice: 0 };
-    let mut seed = Some(explorer.complete(&[], &[]));
-    while let Some(first) = seed {
-        explorer.walk_from(first)?;
-        seed = explorer.find_unexplored(checker)?;
+    let mut seed = explorer.complete(&[], &[]);
+    for round in 1.. {
+        explorer.walk_from(seed)?;
+        let unfolded = explorer.automata.build()?;
+        let next = explorer.find_unexplored(&unfolded, checker).transpose();
+        let Some(next) = next else { break };
+        if is_enough(&explorer.automata.table, &unfolded, round) {
+            return Ok((explorer.automata.table, unfolded));
+        }
+        seed = next?;
     }
-    Ok(Automata { unmet: Unmet::IsIgnored, ..explorer.automata })
+    let automata = Automata { unmet: Unmet::IsIgnored, ..explorer.automata };
+    automata.build().map(|unfolded| (automata.table, unfolded))
 }
 
 impl<H: Handlers> Explorer<'_, H> {
@@ -139,8 +148,11 @@ impl<H: Handlers> Explorer<'_, H> {
     }
 
     /// A configuration in which some state faces a letter that it has not met, unless it is proved that there is none.
-    fn find_unexplored(&mut self, checker: &Checker) -> Result<Option<Configuration>, ExploreError> {
-        let unfolded = self.automata.build()?;
+    fn find_unexplored(
+        &mut self,
+        unfolded: &Unfolded<Automata<H>>,
+        checker: &Checker,
+    ) -> Result<Option<Configuration>, ExploreError> {
         let system = unfolded.system();
         let flagged = system.processes().filter_map(|id| {
             let state = system.process(id).states().find(|&state| unfolded.state(id, state).0 == Stage::Unexplored)?;
@@ -148,7 +160,7 @@ impl<H: Handlers> Explorer<'_, H> {
         });
         let report = flagged.fold(checker.limits_alone(), Checker::never).only([Property::BadStates]).check(system);
         match report.verdict(Property::BadStates) {
-            Some(Verdict::Violated(witness)) => Ok(Some(self.before_first_flag(&unfolded, witness.execution()))),
+            Some(Verdict::Violated(witness)) => Ok(Some(self.before_first_flag(unfolded, witness.execution()))),
             Some(Verdict::Unknown(unknown)) => Err(ExploreError::Unfinished(*unknown)),
             Some(Verdict::Holds(_)) | None => Ok(None),
         }

@@ -1,22 +1,22 @@
 //! The system of some handlers, with the way back to their values.
 
 use std::fmt;
-use std::sync::Arc;
 
 use super::automata::{Automata, Stage};
 use super::context::{Trigger, TriggerOf};
+use super::state_values::StateValues;
 use super::table::{ExploreError, Table};
 use super::{Handlers, exploration};
 use crate::{Checker, Effect, Execution, Invariant, ProcessId, StateId, Step, System, Unfolded};
 
 /// All that some [`Handlers`] can do, as a [`System`]. [`Claims`](super::Claims) makes one by itself.
 ///
-/// The system has exactly their executions under [their semantics](Handlers::semantics), and under no other.
+/// The system has exactly their executions under [their semantics](Handlers::semantics), and under no other. Only
+/// that of a [`Verification`](super::Verification) which [stopped early](super::Verification::is_complete) has fewer.
 pub struct Explored<H: Handlers> {
-    table: Table<H>,
+    pub(super) table: Table<H>,
     unfolded: Unfolded<Automata<H>>,
-    /// By process and state of the system.
-    states: Arc<Vec<Vec<Option<H::State>>>>,
+    pub(super) states: StateValues<H::State>,
 }
 
 /// One call of a handler in an execution.
@@ -42,13 +42,11 @@ impl<H: Handlers> Explored<H> {
     /// # Errors
     /// If a process gets into more than `max_states` states, or a search hits a limit.
     pub fn new(handlers: &H, checker: &Checker, max_states: usize) -> Result<Self, ExploreError> {
-        let automata = exploration::explore(handlers, checker, max_states)?;
-        let (unfolded, table) = (automata.build()?, automata.table);
-        let states_of = |id| {
-            let value = |state| Some(table.state(id, unfolded.state(id, state).0.row()?).clone());
-            unfolded.system().process(id).states().map(value).collect()
-        };
-        Ok(Self { states: Arc::new(table.ids().map(states_of).collect()), table, unfolded })
+        exploration::explore(handlers, checker, max_states, |_, _, _| false).map(Self::of)
+    }
+
+    pub(super) fn of((table, unfolded): (Table<H>, Unfolded<Automata<H>>)) -> Self {
+        Self { states: StateValues::new(&table, &unfolded), table, unfolded }
     }
 
     /// The system to check. Its processes are in the order of [`Handlers::processes`].
@@ -68,17 +66,13 @@ impl<H: Handlers> Explored<H> {
         processes: &[ProcessId],
         condition: impl Fn(&[&H::State]) -> bool + Send + Sync + 'static,
     ) -> Invariant {
-        let (ids, values) = (processes.to_vec(), Arc::clone(&self.states));
-        Invariant::new(name, processes.iter().copied(), move |states: &[StateId]| {
-            let states = ids.iter().zip(states).map(|(id, state)| values[id.index()][state.index()].as_ref());
-            states.collect::<Option<Vec<_>>>().is_none_or(|states| condition(&states))
-        })
+        self.states.invariant(name, processes, condition)
     }
 
     /// The state of each process after an execution of the system, such as a witness. One that has yet to choose how it
     /// starts is left out.
     pub fn end_states(&self, execution: &Execution) -> Vec<(H::Process, H::State)> {
-        let state = |id: ProcessId| self.states[id.index()][execution.end().state(id).index()].clone();
+        let state = |id: ProcessId| self.states.get(id, execution.end().state(id)).cloned();
         self.table.ids().filter_map(|id| Some((self.table.process(id).clone(), state(id)?))).collect()
     }
 

@@ -50,6 +50,7 @@ mod context;
 mod exploration;
 mod explored;
 mod network;
+mod state_values;
 mod table;
 
 use std::fmt::Debug;

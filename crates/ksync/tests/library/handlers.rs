@@ -145,11 +145,13 @@ fn handlers_get_exactly_the_calls_and_the_verdicts_of_their_executions() {
             .always("sum", move |states| states.iter().copied().sum::<u8>() != sum)
             .always_pairwise("gap", |one, other| *one <= other + 3);
         let verification = claims.verify(&model).unwrap();
+        let refutes = verification.report().witness(Property::BadStates).is_some();
+        let verification =
+            if verification.is_complete() { verification } else { Claims::new().verify(&model).unwrap() };
         assert_eq!(*model.calls.borrow(), calls, "seed {seed}");
 
         let is_bad = |states: &Vec<u8>| states.iter().sum::<u8>() == sum || states.contains(&0) && states.contains(&4);
-        let holds = [Property::BadStates, Property::Deadlock]
-            .map(|property| verification.report().verdict(property).unwrap().holds());
+        let holds = [!refutes, verification.report().verdict(Property::Deadlock).unwrap().holds()];
         assert_eq!(holds, [!states.iter().any(is_bad), !deadlocks], "seed {seed}: {verification}");
         verdicts.insert(holds);
 
@@ -227,10 +229,59 @@ fn a_counter_of_one_shot_clients_just_works() {
     assert!(failure(Claims::new().always_of("absent", [7], |_| true)).contains("speaks of 7"));
 }
 
+/// Process 0 reads nothing from 1 until 2 passes on that all of 50 messages were sent. No random execution lets so many
+/// wait.
+struct Backlog;
+
+impl Handlers for Backlog {
+    type Process = usize;
+    type State = u8;
+    type Message = ();
+    type Timer = ();
+
+    fn processes(&self) -> Vec<usize> {
+        vec![0, 1, 2]
+    }
+
+    fn on_start(&self, _: &mut Context<'_, Self>) -> u8 {
+        0
+    }
+
+    fn on_message(&self, count: &mut u8, &from: &usize, (): &(), context: &mut Context<'_, Self>) {
+        match (*context.me(), from, *count) {
+            (2, ..) => context.send(0, ()),
+            (_, 1, 0) => context.refuse(),
+            _ => *count += 1,
+        }
+    }
+
+    fn timers(&self, &process: &usize, &sent: &u8) -> Vec<()> {
+        vec![(); usize::from(process == 1 && sent <= 50)]
+    }
+
+    fn on_timer(&self, sent: &mut u8, (): &(), context: &mut Context<'_, Self>) {
+        context.send(if *sent < 50 { 0 } else { 2 }, ());
+        *sent += 1;
+    }
+
+    fn may_rest(&self, _: &usize, _: &u8) -> bool {
+        true
+    }
+}
+
 #[test]
 fn what_random_executions_miss_is_found_by_the_checker() {
-    let explored = Explored::new(&Counter { clients: 1, burst: 200, repeats: false }, &Checker::new(), 1000).unwrap();
-    assert!(explored.system().process(ProcessId::new(1)).find_state("200").is_ok());
+    let explored = Explored::new(&Backlog, &Checker::new(), 1000).unwrap();
+    assert_eq!(
+        ["51", "52"].map(|count| explored.system().process(ProcessId::new(0)).find_state(count).is_ok()),
+        [true, false]
+    );
+}
+
+#[test]
+fn a_violation_does_not_wait_for_the_whole_exploration() {
+    let verification = Claims::new().always_of("few", [1], |sent| *sent[0] < 3).verify(&Backlog).unwrap();
+    assert!(!verification.is_complete() && verification.report().witness(Property::BadStates).is_some());
 }
 
 #[test]
