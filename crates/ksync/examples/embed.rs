@@ -3,18 +3,31 @@
 use std::sync::mpsc;
 use std::time::Duration;
 
-use ksync::{Automaton, BuildError, Cancel, Checker, Property, Reason, System, Verdict};
+use ksync::{Automaton, BuildError, Cancel, Checker, Property, Reason, Semantics, System, Verdict};
 
-/// Both peers write as much as they like before they read: there is no k, and the queues have no bound.
+/// A reader waits until a source has filled two queues, and then compares them. It is right only because their lengths
+/// are equal, which no search can prove.
 fn endless() -> Result<System, BuildError> {
-    let peer = |me, you| {
-        Automaton::new(me, "writing")
-            .send("writing", you, "data", "writing")
-            .send("writing", you, "over", "reading")
-            .receive("reading", you, "data", "reading")
-            .receive("reading", you, "over", "done")
+    let source = Automaton::new("source", "writing")
+        .send("writing", "left", "data", "half")
+        .send("half", "right", "data", "writing")
+        .send("writing", "left", "over", "closing")
+        .send("closing", "right", "over", "closed")
+        .send("closed", "reader", "go", "done");
+    let relay = |name| {
+        Automaton::new(name, "open")
+            .receive("open", "source", "data", "passing")
+            .send("passing", "reader", "data", "open")
+            .receive("open", "source", "over", "closing")
+            .send("closing", "reader", "over", "done")
     };
-    System::builder().process(peer("a", "b")).process(peer("b", "a")).build()
+    let reader = Automaton::new("reader", "waiting")
+        .receive("waiting", "source", "go", "reading")
+        .receive("reading", "left", "data", "half")
+        .receive("half", "right", "data", "reading")
+        .receive("reading", "left", "over", "closing")
+        .receive("closing", "right", "over", "done");
+    System::builder().semantics(Semantics::P2p).processes([source, relay("left"), relay("right"), reader]).build()
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
