@@ -97,13 +97,11 @@ fn judge(model: &Model, seed: usize, limit: usize, tally: &mut Tally) {
 /// `KSYNC_SYSTEMS` and `KSYNC_LIMIT` make the run longer.
 #[test]
 fn every_strategy_agrees_with_the_oracle() {
-    let range = std::env::var("KSYNC_SYSTEMS").unwrap_or("0..1500".into());
-    let (start, end) = range.split_once("..").unwrap();
-    let limit = std::env::var("KSYNC_LIMIT").map_or(1000, |limit| limit.parse().unwrap());
+    let (seeds, limit) = ksync_oracle::extent(1500, 1000);
 
     let mut tally = Tally::default();
-    for seed in start.parse().unwrap()..end.parse().unwrap() {
-        judge(&generate::seeded_model(seed as u64), seed, limit, &mut tally);
+    for seed in seeds {
+        judge(&generate::seeded_model(seed), seed as usize, limit, &mut tally);
     }
     let [unreachable, reached, open] = tally.0;
     println!("{unreachable} unreachable, {reached} reached, {open} open");

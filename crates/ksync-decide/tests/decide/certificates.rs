@@ -220,12 +220,11 @@ fn assert_real_configurations_lie_inside(model: &Model, json: &Value, limit: usi
 /// `KSYNC_SYSTEMS` makes the run longer.
 #[test]
 fn every_real_configuration_lies_inside_the_summary() {
-    let range = std::env::var("KSYNC_SYSTEMS").unwrap_or("0..600".into());
-    let (start, end) = range.split_once("..").unwrap();
+    let (seeds, _) = ksync_oracle::extent(600, 0);
     let checker = Checker::new().only(Property::SAFETY).max_states(2000);
 
     let (mut certified, mut sharpened, mut configurations) = (0, 0, 0);
-    for seed in start.parse().unwrap()..end.parse().unwrap() {
+    for seed in seeds {
         let model = generate::seeded_model(seed);
         let system = system(&model);
         let report = checker.check(&system);

@@ -90,12 +90,10 @@ fn the_generator_exercises_every_reduction() {
 #[test]
 #[ignore = "takes an hour for a million systems"]
 fn a_long_run_agrees_with_the_oracle() {
-    let range = std::env::var("KSYNC_SYSTEMS").unwrap_or("0..10000".into());
-    let (start, end) = range.split_once("..").unwrap();
-    let limit = std::env::var("KSYNC_LIMIT").map_or(1000, |limit| limit.parse().unwrap());
+    let (seeds, limit) = ksync_oracle::extent(10000, 1000);
     let checkers = checkers(limit);
     let (mut systems, mut exact, mut definite, mut unknown) = (0, 0, 0, 0);
-    for seed in start.parse::<u64>().unwrap()..end.parse().unwrap() {
+    for seed in seeds {
         let model = generate::seeded_model(seed);
         let mut judge = Judge::new(&model, limit);
         let outcome =

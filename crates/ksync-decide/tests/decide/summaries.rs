@@ -86,15 +86,13 @@ fn what_no_summary_can_settle_stays_unknown() {
 #[test]
 #[ignore = "a measurement"]
 fn unknown_rate_on_looping_systems() {
-    let range = std::env::var("KSYNC_SYSTEMS").unwrap_or("0..10000".into());
-    let (start, end) = range.split_once("..").unwrap();
+    let (seeds, _) = ksync_oracle::extent(10000, 0);
     let checker = Checker::new().only(Property::SAFETY).timeout(std::time::Duration::from_millis(250)).threads(1);
     let is_unknown = |checker: &Checker, system| {
         checker.check(system).verdicts().any(|(_, verdict)| matches!(verdict, Verdict::Unknown(_)))
     };
 
-    let models = (start.parse::<u64>().unwrap()..end.parse().unwrap())
-        .map(|seed| (seed, generate::model(&generate::bytes(seed))));
+    let models = (seeds).map(|seed| (seed, generate::model(&generate::bytes(seed))));
     let looping: Vec<_> =
         models.filter(|(_, model)| model.has_loop()).map(|(seed, model)| (seed, system(&model))).collect();
     let before: Vec<_> = looping
