@@ -61,6 +61,10 @@ pub enum Reduction {
     UnlabelledBound,
     /// Among many processes, also look for a large k while only a few of them move.
     FewProcesses,
+    /// Atomic steps: also watch for a message that could jam a mailbox, in place of waiting for it.
+    Races,
+    /// Know that k is 1 if every message is a call, its reply, or goes to a process that only reads one queue.
+    Calls,
 }
 
 impl Reduction {
@@ -93,6 +97,8 @@ impl Reduction {
         Self::PairBound,
         Self::UnlabelledBound,
         Self::FewProcesses,
+        Self::Races,
+        Self::Calls,
     ];
 
     /// Its name on the command line.
@@ -125,6 +131,8 @@ impl Reduction {
             Self::PairBound => "pair-bound",
             Self::UnlabelledBound => "unlabelled-bound",
             Self::FewProcesses => "few-processes",
+            Self::Races => "races",
+            Self::Calls => "calls",
         }
     }
 }

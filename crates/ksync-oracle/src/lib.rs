@@ -3,6 +3,7 @@
 //! This crate depends on no other part of ksync and uses neither of the paper's theorems: it never builds a conflict
 //! graph. It is slow on purpose, so that it can be checked by reading.
 
+pub mod calls;
 pub mod chart;
 pub mod explore;
 pub mod futures;

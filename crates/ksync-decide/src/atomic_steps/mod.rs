@@ -14,6 +14,7 @@ mod localisation;
 #[cfg(all(test, feature = "formats"))]
 mod oracle_tests;
 mod prover;
+mod races;
 mod retrace;
 mod slicing;
 mod space;

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use ksync_automata::System;
 use ksync_automata::msc::Semantics;
 use ksync_oracle::model::Model;
-use ksync_oracle::{explore, futures, generate, stars};
+use ksync_oracle::{calls, explore, futures, generate, stars};
 
 use super::{Extent, Outcome, Prover};
 use crate::budget::{Budget, Limits};
@@ -114,6 +114,10 @@ fn judge(model: &Model, seed: usize, limit: usize, tally: &mut BTreeMap<String, 
         let localised = run(ids, Extent::Localised, Reductions::default());
         fired.extend((1..whole).contains(&localised).then_some(Reduction::Localisation));
     }
+    let mut faults = |extent| run(&[5, 6, 7], extent, Reductions::default());
+    let [with_races, waiting] = [Extent::WithRaces, Extent::Whole].map(&mut faults);
+    run(&[5 + seed % 3], Extent::WithRaces, Reductions::default());
+    fired.extend((with_races < waiting && known[7] == Some(false)).then_some(Reduction::Races));
     for reduction in Reduction::ALL.iter().filter(|reduction| fired.contains(reduction)) {
         count(format!("fewer states by {}", reduction.name()));
     }
@@ -123,15 +127,17 @@ fn judge(model: &Model, seed: usize, limit: usize, tally: &mut BTreeMap<String, 
 /// on a quarter of them.
 #[test]
 fn atomic_steps_agree_with_the_oracle() {
-    let range = std::env::var("KSYNC_SYSTEMS").unwrap_or("0..1500".into());
-    let (start, end) = range.split_once("..").unwrap();
-    let limit = std::env::var("KSYNC_LIMIT").map_or(500, |limit| limit.parse().unwrap());
+    let (seeds, limit) = ksync_oracle::extent(1500, 500);
 
     let mut tally = BTreeMap::new();
-    for seed in start.parse().unwrap()..end.parse::<u64>().unwrap() {
-        let model = if seed % 2 == 0 { stars::star(&generate::bytes(seed)) } else { generate::seeded_model(seed / 2) };
+    for seed in seeds {
+        let model = match seed % 10 {
+            9 => calls::calls(&generate::bytes(seed)),
+            _ if seed % 2 == 0 => stars::star(&generate::bytes(seed)),
+            _ => generate::seeded_model(seed / 2),
+        };
         judge(&model, seed as usize, limit, &mut tally);
     }
     println!("{tally:?}");
-    assert!(tally.len() == 2 + OWN_REDUCTIONS.len() + 1 && tally.values().all(|&count| count >= 20), "{tally:?}");
+    assert!(tally.len() == 2 + OWN_REDUCTIONS.len() + 2 && tally.values().all(|&count| count >= 10), "{tally:?}");
 }

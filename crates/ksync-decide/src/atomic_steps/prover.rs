@@ -11,12 +11,14 @@ use crate::search::{Finding, Findings, Search, Space, StateIndex, Turn};
 use crate::tuning::Work;
 use crate::unknown::Reason;
 
-/// Which processes are searched.
+/// What is searched.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Extent {
     Whole,
     /// Only for control states. It ends without an answer once it would need every process.
     Localised,
+    /// The whole group and its [races](super::races), only for faults with mailboxes. It finds no witness.
+    WithRaces,
 }
 
 pub(crate) enum Outcome {
@@ -49,6 +51,7 @@ impl<'a> Prover<'a> {
     pub(crate) fn suits(group: &Group, goal: &Goal<'_>, extent: Extent) -> bool {
         match goal {
             Goal::Listing => false,
+            _ if extent == Extent::WithRaces => matches!(goal, Goal::Stuck(_) | Goal::Jam),
             _ if extent == Extent::Localised => goal.subject() == Subject::ControlStates,
             // What is still possible with a queue for each pair may not be with mailboxes.
             _ => !(goal.is_about_future() && group.layout.has_shared_queue()),
@@ -57,7 +60,7 @@ impl<'a> Prover<'a> {
 
     pub(crate) fn new(group: &'a Group, goals: Goals<'a>, extent: Extent, reductions: Reductions) -> Self {
         let is_included = match extent {
-            Extent::Whole => vec![true; group.process_count()],
+            Extent::Whole | Extent::WithRaces => vec![true; group.process_count()],
             Extent::Localised => localisation::named(group, &goals),
         };
         Self { group, goals, extent, reductions, is_included, running: None, work: 0 }
@@ -112,7 +115,8 @@ impl<'a> Prover<'a> {
             return Ok(self.running.take());
         }
         self.work += 20 * self.group.size() as Work;
-        let space = AtomicSteps::new(self.group, self.goals.clone(), &self.is_included, self.reductions);
+        let watches_races = self.extent == Extent::WithRaces;
+        let space = AtomicSteps::new(self.group, self.goals.clone(), &self.is_included, watches_races, self.reductions);
         let search = space.map(|space| Search::new(space, budget)).transpose()?;
         Ok(search.map(|search| Running { search, judged: Vec::new(), cycles: Vec::new(), followed: 0 }))
     }
@@ -125,6 +129,10 @@ impl<'a> Prover<'a> {
                 continue;
             }
             judged.push(finding);
+            if self.extent == Extent::WithRaces {
+                self.retain(|id| matches!(finding, Finding::Goal(found) if found != id));
+                continue;
+            }
             if let (Finding::QueueGrows(pair), Extent::Whole) = (finding, self.extent) {
                 outcomes.push(Outcome::QueueGrows(pair));
                 continue;

@@ -7,6 +7,7 @@ use super::space::AtomicSteps;
 use super::state::State;
 use super::steps::Step;
 use super::symmetry::Swap;
+use crate::collections::Unpacker;
 use crate::compiled::{Message, Move, PairId};
 use crate::search::{Search, StateIndex};
 
@@ -26,7 +27,7 @@ impl Path {
         let group = space.steps.group;
         let load = |index| {
             let mut state = State::default();
-            state.unpack(group, search.store.get(index));
+            state.unpack(group, &mut Unpacker::new(search.store.get(index)));
             state
         };
         let queues = vec![VecDeque::new(); group.pairs().len()];

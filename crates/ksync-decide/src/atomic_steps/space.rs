@@ -2,11 +2,12 @@
 
 use super::canonical_order::{CanonicalOrder, Keys};
 use super::ignored_messages::KeptMessages;
+use super::races::Races;
 use super::slicing::Slice;
 use super::state::State;
 use super::steps::{Step, Steps};
 use super::stubborn_sets::{Dependencies, Situation, StubbornSet};
-use crate::collections::HashSet;
+use crate::collections::{HashSet, Packer, Unpacker};
 use crate::compiled::{Group, Process};
 use crate::goal::{Goal, Goals, Snapshot, Subject};
 use crate::reduction::{Reduction, Reductions};
@@ -19,6 +20,7 @@ pub(super) struct AtomicSteps<'a> {
     pub(super) goals: Goals<'a>,
     pub(super) kept: KeptMessages,
     pub(super) order: CanonicalOrder,
+    pub(super) watches_races: bool,
     slice: Slice,
     dependencies: Option<Dependencies>,
     /// The states whose stubborn set must be complete.
@@ -29,6 +31,8 @@ pub(super) struct AtomicSteps<'a> {
 pub(super) struct Scratch {
     state: State,
     next: State,
+    races: Races,
+    next_races: Races,
     enabled: Vec<(Process, Step)>,
     stubborn_set: StubbornSet,
     keys: Keys,
@@ -41,11 +45,16 @@ impl<'a> AtomicSteps<'a> {
         group: &'a Group,
         goals: Goals<'a>,
         is_included: &[bool],
+        watches_races: bool,
         reductions: Reductions,
     ) -> Option<Self> {
         if group.local_state_count().saturating_mul(group.message_count()) > MOST_MESSAGE_MARKS {
             return None;
         }
+        // Races tell processes apart, and follow every message.
+        let reductions = reductions.filter(|reduction| {
+            !(watches_races && matches!(reduction, Reduction::Symmetry | Reduction::IgnoredMessages))
+        });
         let can_slice = reductions.has(Reduction::Slicing) && !goals.has_subject(Subject::Faults);
         let slice = if can_slice { Slice::towards(group, &goals) } else { Slice::whole(group) };
         let steps = Steps::new(group, &goals, &slice, is_included)?;
@@ -60,9 +69,10 @@ impl<'a> AtomicSteps<'a> {
         } else {
             CanonicalOrder::default()
         };
+        let waits_for_jams = goals.has_subject(Subject::Faults) && !watches_races;
         let dependencies =
-            reductions.has(Reduction::AtomicStubbornSets).then(|| Dependencies::new(&steps, &kept, &goals));
-        Some(Self { steps, goals, kept, order, slice, dependencies, completed: HashSet::default() })
+            reductions.has(Reduction::AtomicStubbornSets).then(|| Dependencies::new(&steps, &kept, waits_for_jams));
+        Some(Self { steps, goals, kept, order, watches_races, slice, dependencies, completed: HashSet::default() })
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -109,31 +119,44 @@ impl Space for AtomicSteps<'_> {
         visitor: &mut impl Visitor,
     ) -> Result<(), Halt> {
         let Self { steps, goals, .. } = self;
-        let Scratch { state, next, enabled, stubborn_set, keys, words } = scratch;
-        state.unpack(steps.group, packed);
+        let Scratch { state, next, races, next_races, enabled, stubborn_set, keys, words } = scratch;
+        let mut unpacker = Unpacker::new(packed);
+        state.unpack(steps.group, &mut unpacker);
+        if self.watches_races {
+            races.unpack(steps.group, state, &mut unpacker);
+        }
         state.list_enabled(steps, enabled);
         visitor.spend(2 * state.effort() + 4 * state.control.len(), 16 * state.effort() + size_of_val(&**enabled))?;
         self.report_findings(state, enabled.is_empty(), visitor);
 
         if let Some(dependencies) = &self.dependencies {
-            let situation = Situation { steps, dependencies, goals, state, enabled };
+            let situation = Situation { steps, dependencies, goals, watches_races: self.watches_races, state, enabled };
             visitor.spend(stubborn_set.choose(situation, self.completed.contains(&index)), 0)?;
             enabled.retain(|&(process, _)| stubborn_set.has(process));
         }
         for (process, step) in &*enabled {
             next.follow(state, steps, &self.kept, *process, step);
-            if self.slice.has_prospect(&next.control) {
+            if self.watches_races && next_races.follow(races, state, steps, *process, step) {
+                goals.ids().for_each(|id| visitor.finding(Finding::Goal(id), Vec::new));
+            } else if self.slice.has_prospect(&next.control) {
                 let mut swaps = 0;
                 self.order.sort(steps.group, next, keys, |_| swaps += 1);
                 visitor.spend(next.effort() * (2 + 2 * self.order.class_count() + swaps) / 2, 0)?;
                 let link = Link { is_reliable: step.keeps_goals, ..Link::PLAIN };
-                visitor.successor(next.pack(steps.group, words), link, Vec::new)?;
+                let mut packer = Packer::new(words);
+                next.pack(steps.group, &mut packer);
+                if self.watches_races {
+                    visitor.spend(next_races.word_count(), 16 * next_races.word_count())?;
+                    next_races.pack(steps.group, &mut packer);
+                }
+                visitor.successor(packer.finish(), link, Vec::new)?;
             }
         }
         Ok(())
     }
 
     fn needs_followers(&self) -> bool {
-        self.goals.has_future() || self.dependencies.is_some() && self.goals.any(|goal| !matches!(goal, Goal::Stuck(_)))
+        let is_lost_by_ignoring = self.watches_races || self.goals.any(|goal| !matches!(goal, Goal::Stuck(_)));
+        self.goals.has_future() || self.dependencies.is_some() && is_lost_by_ignoring
     }
 }

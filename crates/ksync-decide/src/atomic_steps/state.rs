@@ -20,7 +20,7 @@ impl State {
 
     /// How many messages come before this one in the order of pairs. It must be the first of a pair, or past its last.
     #[inline]
-    fn position(&self, bound: Message) -> usize {
+    pub(super) fn position(&self, bound: Message) -> usize {
         self.queued.partition_point(|&message| message < bound)
     }
 
@@ -96,16 +96,13 @@ impl State {
         4 + (self.control.len() + self.queued.len()) / 4
     }
 
-    pub(super) fn pack<'a>(&self, group: &Group, words: &'a mut Vec<u32>) -> &'a [u32] {
-        let mut packer = Packer::new(words);
-        group.pack_control(&self.control, &mut packer);
+    pub(super) fn pack(&self, group: &Group, packer: &mut Packer<'_>) {
+        group.pack_control(&self.control, packer);
         packer.put_list(self.queued.iter().map(|message| message.index()), bits_for(group.message_count()));
-        packer.finish()
     }
 
-    pub(super) fn unpack(&mut self, group: &Group, words: &[u32]) {
-        let mut unpacker = Unpacker::new(words);
-        group.unpack_control(&mut unpacker, &mut self.control);
+    pub(super) fn unpack(&mut self, group: &Group, unpacker: &mut Unpacker<'_>) {
+        group.unpack_control(unpacker, &mut self.control);
         unpacker.take_list(&mut self.queued, bits_for(group.message_count()), Message::new);
     }
 }

@@ -19,7 +19,7 @@ use super::state::State;
 use super::steps::{Step, Steps};
 use crate::collections::{BitRow, Lists, Tarjan};
 use crate::compiled::{Group, Message, PathMarks, Process};
-use crate::goal::{Goal, Goals, Subject};
+use crate::goal::{Goal, Goals};
 use crate::tuning::atomic_step_costs::{OWN_MOVE, PER_QUEUED_MESSAGE, RECEIVE};
 
 /// What the automata alone say of who waits for whom.
@@ -31,13 +31,12 @@ pub(super) struct Dependencies {
 }
 
 impl Dependencies {
-    pub(super) fn new(steps: &Steps<'_>, kept: &KeptMessages, goals: &Goals<'_>) -> Self {
+    pub(super) fn new(steps: &Steps<'_>, kept: &KeptMessages, waits_for_jams: bool) -> Self {
         let group = steps.group;
         let mut awaited = Lists::default();
         for local in group.local_states() {
             let process = group.owner(local);
-            let any_may_jam =
-                goals.has_subject(Subject::Faults) && group.has_shared_mailbox(process) && group.only_receives(local);
+            let any_may_jam = waits_for_jams && group.has_shared_mailbox(process) && group.only_receives(local);
             let mut messages: Vec<Message> = if any_may_jam {
                 group.inbound(process).flat_map(|pair| group.sent(pair)).copied().collect()
             } else {
@@ -79,6 +78,7 @@ pub(super) struct Situation<'a> {
     pub(super) steps: &'a Steps<'a>,
     pub(super) dependencies: &'a Dependencies,
     pub(super) goals: &'a Goals<'a>,
+    pub(super) watches_races: bool,
     pub(super) state: &'a State,
     pub(super) enabled: &'a [(Process, Step)],
 }
@@ -183,7 +183,7 @@ impl StubbornSet {
         let group = situation.steps.group;
         for (_, goal) in situation.goals.iter() {
             match goal {
-                Goal::Stuck(_) => {}
+                Goal::Stuck(_) if !situation.watches_races => {}
                 Goal::Target(is_allowed) => {
                     let must_move =
                         group.processes().filter(|&process| !is_allowed[situation.state.local(process).index()]);
@@ -191,7 +191,9 @@ impl StubbornSet {
                     self.add_with_awaited(situation, chosen);
                 }
                 Goal::Test(test) => self.add_with_awaited(situation, test.watched.iter().copied()),
-                Goal::Jam | Goal::Starvation | Goal::LostMessage | Goal::Listing => self.is_member.fill(true),
+                Goal::Stuck(_) | Goal::Jam | Goal::Starvation | Goal::LostMessage | Goal::Listing => {
+                    self.is_member.fill(true)
+                }
             }
         }
     }

@@ -8,6 +8,7 @@
 use super::space::AtomicSteps;
 use super::state::State;
 use super::steps::Step;
+use crate::collections::Unpacker;
 use crate::compiled::{Process, Victim};
 use crate::goal::Goal;
 use crate::search::Store;
@@ -17,7 +18,7 @@ use crate::tuning::{VICTIM_WALK_FACTOR, Work};
 pub(super) fn has_none(space: &AtomicSteps<'_>, packed: &[u32], goal: &Goal<'_>, work: &mut Work) -> bool {
     let group = space.steps.group;
     let (mut state, mut next, mut enabled) = (State::default(), State::default(), Vec::new());
-    state.unpack(group, packed);
+    state.unpack(group, &mut Unpacker::new(packed));
     let queue_of = |message| Victim::Queue(group.layout.queue_of(group.pair_of(message)));
 
     let unfinished = group.processes().filter(|&process| !group.is_final(state.local(process))).map(Victim::Process);

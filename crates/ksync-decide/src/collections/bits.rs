@@ -135,6 +135,10 @@ impl Matrix {
         }
     }
 
+    pub(crate) fn clear_column(&mut self, column: usize) {
+        self.rows_mut().for_each(|row| row.discard(column));
+    }
+
     pub(crate) fn remove_column(&mut self, column: usize) {
         let (first, below) = (column / WORD, (1_u64 << (column % WORD)) - 1);
         for row in self.rows_mut() {

@@ -23,7 +23,14 @@ pub(super) struct AtomicEngine<'a> {
 impl<'a> AtomicEngine<'a> {
     pub(super) fn new(task: &'a Task<'a>, extent: Extent) -> Self {
         let has = |reduction| task.reductions.has(reduction);
-        let is_on = has(Reduction::AtomicSteps) && (extent == Extent::Whole || has(Reduction::Localisation));
+        let group = &task.group;
+        let may_race = |local| group.has_shared_mailbox(group.owner(local)) && group.may_jam(local);
+        let is_on = has(Reduction::AtomicSteps)
+            && match extent {
+                Extent::Whole => true,
+                Extent::Localised => has(Reduction::Localisation),
+                Extent::WithRaces => has(Reduction::Races) && group.local_states().any(may_race),
+            };
         Self { task, extent, prover: None, has_seen_growth: false, is_finished: !is_on }
     }
 
@@ -50,7 +57,11 @@ impl Engine for AtomicEngine<'_> {
         };
         let preparation = (self.task.group.process_count() * self.task.group.size()) as Work;
         // For faults, the search of real queues has nothing to prepare, and so is quicker on small models.
-        let delay = if open.has_subject(Subject::Faults) { first_turn + LATE_START + preparation } else { 0 };
+        let delay = match self.extent {
+            Extent::WithRaces => first_turn + preparation,
+            _ if open.has_subject(Subject::Faults) => first_turn + LATE_START + preparation,
+            _ => 0,
+        };
         (!open.is_empty()).then_some(Share { weight, delay, least_turn: first_turn, can_prove: true })
     }
 

@@ -35,6 +35,7 @@ pub(crate) fn for_task<'a>(task: &'a Task<'a>) -> Vec<Box<dyn Engine + 'a>> {
         engines.push(Box::new(UpstreamEngine::new(task)));
         engines.push(Box::new(AtomicEngine::new(task, Extent::Whole)));
         engines.push(Box::new(AtomicEngine::new(task, Extent::Localised)));
+        engines.push(Box::new(AtomicEngine::new(task, Extent::WithRaces)));
         engines.push(Box::new(RealQueueEngine::new(task, Role::Monitored)));
         engines.push(Box::new(RealQueueEngine::new(task, Role::Futures)));
         engines.push(Box::new(RealQueueEngine::new(task, Role::Reduced)));

@@ -6,7 +6,7 @@ use bitvec::vec::BitVec;
 use ksync_automata::System;
 use ksync_automata::msc::Semantics;
 use ksync_oracle::model::Model;
-use ksync_oracle::{explore, futures, generate};
+use ksync_oracle::{calls, explore, futures, generate};
 
 use super::{RealQueueEngine, Role, SingleChartEngine, Task, VariantEngine};
 use crate::budget::{Budget, Limits};
@@ -15,6 +15,8 @@ use crate::facts::{Excess, Facts, LeastK, Status, SyncQuestion};
 use crate::goal::{Ending, Goal, GoalId};
 use crate::portfolio::Engine;
 use crate::reduction::Reductions;
+use crate::static_reductions::bridges;
+use crate::static_reductions::calls::has_only_calls;
 use crate::static_reductions::variants::Variant;
 
 const GOALS: [Goal<'static>; 5] =
@@ -73,6 +75,10 @@ fn judge(model: &Model, seed: u64, limit: usize, tally: &mut BTreeMap<String, us
         }
     };
 
+    let has_only_calls = has_only_calls(&task.group);
+    assert!(!has_only_calls || least_k.or(charts.least_k) == Some(1), "seed {seed}, calls: {system:?}");
+    count("calls settled k", has_only_calls && bridges::cyclic_pairs(&task.group).any());
+
     let mut facts = fresh();
     let prefixes = run(SingleChartEngine::new(&task), &mut facts, limit);
     compare(&facts, "single chart");
@@ -89,19 +95,20 @@ fn judge(model: &Model, seed: u64, limit: usize, tally: &mut BTreeMap<String, us
     }
 }
 
-/// `KSYNC_SYSTEMS` and `KSYNC_LIMIT` make the run longer. Every fourth system is straight lines.
+/// `KSYNC_SYSTEMS` and `KSYNC_LIMIT` make the run longer. Every fourth system is straight lines, and as many are calls.
 #[test]
 fn late_engines_agree_with_the_oracle() {
-    let range = std::env::var("KSYNC_SYSTEMS").unwrap_or("0..1500".into());
-    let (start, end) = range.split_once("..").unwrap();
-    let limit = std::env::var("KSYNC_LIMIT").map_or(500, |limit| limit.parse().unwrap());
+    let (seeds, limit) = ksync_oracle::extent(1500, 500);
 
     let mut tally = BTreeMap::new();
-    for seed in start.parse().unwrap()..end.parse::<u64>().unwrap() {
-        let model =
-            if seed % 4 == 3 { generate::straight_lines(&generate::bytes(seed)) } else { generate::seeded_model(seed) };
+    for seed in seeds {
+        let model = match seed % 4 {
+            3 => generate::straight_lines(&generate::bytes(seed)),
+            1 => calls::calls(&generate::bytes(seed)),
+            _ => generate::seeded_model(seed),
+        };
         judge(&model, seed, limit, &mut tally);
     }
     println!("{tally:?}");
-    assert!(tally.len() == 5 && tally.values().all(|&count| count >= 3), "{tally:?}");
+    assert!(tally.len() == 6 && tally.values().all(|&count| count >= 3), "{tally:?}");
 }

@@ -15,7 +15,7 @@ use crate::goal::{Goal, GoalId, Subject};
 use crate::proof::Basis;
 use crate::properties::{Specification, sync};
 use crate::reduction::{Reduction, Reductions};
-use crate::static_reductions::{bridges, groups, impossible_faults, quotient};
+use crate::static_reductions::{bridges, calls, groups, impossible_faults, quotient};
 use crate::unknown::Reason;
 
 pub(crate) struct Questions<'a> {
@@ -133,7 +133,7 @@ fn add_goal<'a>(goals: &mut Vec<Goal<'a>>, goal: Goal<'a>) -> GoalId {
 fn structural_facts(task: &Task<'_>, sync: SyncQuestion, wants_least_k: bool) -> Facts {
     let mut facts = Facts::new(task.goals.len(), sync);
     facts.is_bound_enough = !wants_least_k;
-    if task.cyclic_pairs.not_any() {
+    if task.cyclic_pairs.not_any() || task.reductions.has(Reduction::Calls) && calls::has_only_calls(&task.group) {
         facts.note_least_k(Basis::Structure);
     }
     if sync == SyncQuestion::IsEnough(0) {

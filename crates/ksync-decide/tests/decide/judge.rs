@@ -42,9 +42,11 @@ pub fn checkers(max_states: usize) -> Vec<(String, Checker)> {
         | Reduction::PairBound
         | Reduction::UnlabelledBound
         | Reduction::FewProcesses => only(&[reduction, Reduction::FastPath]),
-        Reduction::Slicing | Reduction::IgnoredMessages | Reduction::AtomicStubbornSets | Reduction::Symmetry => {
-            only(&[reduction, Reduction::FastPath, Reduction::AtomicSteps])
-        }
+        Reduction::Slicing
+        | Reduction::IgnoredMessages
+        | Reduction::AtomicStubbornSets
+        | Reduction::Symmetry
+        | Reduction::Races => only(&[reduction, Reduction::FastPath, Reduction::AtomicSteps]),
         _ => only(&[reduction]),
     };
     let no_fast_path: Vec<_> =

@@ -103,14 +103,49 @@ fn the_least_k_of_pairs_bounds_that_of_mailboxes() {
     assert_eq!([15, 16, 17].map(|k| is_k_synchronizable(&gossip, k)), [false, true, true]);
 }
 
-#[test]
-fn a_few_processes_can_show_that_there_is_no_k() {
+/// Clients call a server, and all report to a logger.
+fn logging() -> System {
     let each = |text: &dyn Fn(usize) -> String, separator| (0..60).map(text).collect::<Vec<_>>().join(separator);
-    let system = p2p(&format!(
+    p2p(&format!(
         "S: rec x . {{{}}}  L: rec x . {{S?log; x, {}}}  {}",
         each(&|at| format!("c{at}?ask; L!log; c{at}!ok; x"), ", "),
         each(&|at| format!("c{at}?log; x"), ", "),
         each(&|at| format!("c{at}: rec x . S!ask; S?ok; L!log; x"), "  "),
-    ));
-    assert!(needs(Reduction::FewProcesses, &system, &[Property::Sync]).witness(Property::Sync).is_some());
+    ))
+}
+
+#[test]
+fn a_few_processes_can_show_that_there_is_no_k() {
+    assert!(needs(Reduction::FewProcesses, &logging(), &[Property::Sync]).witness(Property::Sync).is_some());
+}
+
+#[test]
+fn calls_and_reports_to_a_mailbox_never_cross() {
+    assert_eq!(
+        needs(Reduction::Calls, &logging().with_semantics(Semantics::Mailbox), &[Property::Sync]).least_k(),
+        Some(1)
+    );
+}
+
+/// A tree in which each node passes a job down, and reports once both children have, in either order.
+fn tree(size: usize, waits_for_both: bool) -> System {
+    let node = |at: usize| {
+        let (left, right) = (2 * at + 1, 2 * at + 2);
+        let (down, up) = at.checked_sub(1).map_or_else(Default::default, |before| {
+            (format!("n{}?job; ", before / 2), format!("n{}!done; ", before / 2))
+        });
+        let second = if waits_for_both || at != 5 { format!("n{left}?done; ") } else { String::new() };
+        let gather = format!("{{n{left}?done; n{right}?done; {up}x, n{right}?done; {second}{up}x}}");
+        let work = if right < size { format!("n{left}!job; n{right}!job; {gather}") } else { format!("{up}x") };
+        format!("n{at}: rec x . {down}{work}  ")
+    };
+    mailbox(&(0..size).map(node).collect::<String>())
+}
+
+#[test]
+fn a_mailbox_without_races_cannot_jam() {
+    assert!(needs(Reduction::Races, &tree(31, true), Property::SAFETY).all_hold());
+    assert!(
+        Checker::new().only([Property::Unspecified]).check(&tree(31, false)).witness(Property::Unspecified).is_some()
+    );
 }
