@@ -4,6 +4,8 @@
 //! order, and the search pauses only between them. Threads just prepare the next chunks early.
 
 use std::ops::Range;
+#[cfg(feature = "threads")]
+use std::sync::{Mutex, PoisonError};
 
 use super::chunk::{Allowance, Chunk};
 use super::findings::Findings;
@@ -31,8 +33,13 @@ pub(crate) struct Search<S: Space> {
     followers: Vec<StateIndex>,
     pub(crate) work: Work,
     next_poll: Work,
-    /// One for each chunk of a batch. The first also serves the calling thread.
-    pub(super) workers: Vec<(S::Scratch, Chunk)>,
+    /// Those of one batch.
+    chunks: Vec<Chunk>,
+    /// That of the calling thread.
+    pub(super) scratch: S::Scratch,
+    /// One for each worker thread, and not for each chunk, since a scratch remembers answers.
+    #[cfg(feature = "threads")]
+    worker_scratches: Vec<Mutex<S::Scratch>>,
 }
 
 impl<S: Space> Search<S> {
@@ -48,7 +55,10 @@ impl<S: Space> Search<S> {
             followers: Vec::new(),
             work: 0,
             next_poll: 0,
-            workers: vec![Default::default()],
+            chunks: vec![Chunk::default()],
+            scratch: Default::default(),
+            #[cfg(feature = "threads")]
+            worker_scratches: Vec::new(),
         })
     }
 
@@ -95,10 +105,10 @@ impl<S: Space> Search<S> {
     ) -> Result<Turn, Reason> {
         let end = self.work.saturating_add(slice);
         while self.cursor < self.store.len() {
-            for worker in 0..self.prepare(slice, end - self.work, budget)? {
-                let expanded = self.merge(worker, self.cursor, budget)?;
+            for chunk in 0..self.prepare(slice, end - self.work, budget)? {
+                let expanded = self.merge(chunk, self.cursor, budget)?;
                 self.cursor += expanded;
-                if self.workers[worker].1.halt.is_some() || self.work >= end || enough(&self.findings) {
+                if self.chunks[chunk].halt.is_some() || self.work >= end || enough(&self.findings) {
                     return Ok(if self.cursor == self.store.len() { Turn::Exhausted } else { Turn::Paused });
                 }
             }
@@ -114,8 +124,7 @@ impl<S: Space> Search<S> {
 
     fn fill_first(&mut self, states: Range<usize>, work: Work, budget: &mut Budget<'_>) -> Result<(), Reason> {
         let allowance = Allowance { work, bytes: budget.hold(self.bytes())?, alarm: &budget.alarm };
-        let (scratch, chunk) = &mut self.workers[0];
-        chunk.fill(&self.space, scratch, &self.store, states, allowance);
+        self.chunks[0].fill(&self.space, &mut self.scratch, &self.store, states, allowance);
         Ok(())
     }
 
@@ -151,29 +160,26 @@ impl<S: Space> Search<S> {
         let bytes = budget.hold(self.bytes())? / chunks;
         let allowance = Allowance { work: slice, bytes, alarm: &budget.alarm };
         let Some(pool) = budget.pool() else { return Ok(None) };
-        let Self { space, store, cursor, workers, .. } = self;
-        workers.resize_with(chunks.max(workers.len()), Default::default);
+        let Self { space, store, cursor, chunks: batch, worker_scratches, .. } = self;
+        batch.resize_with(chunks.max(batch.len()), Chunk::default);
+        worker_scratches.resize_with(pool.current_num_threads(), Mutex::default);
         pool.install(|| {
-            workers[..chunks].par_iter_mut().with_max_len(1).enumerate().for_each(|(at, (scratch, chunk))| {
-                chunk.fill(
-                    space,
-                    scratch,
-                    store,
-                    *cursor + at * CHUNK_STATES..*cursor + (at + 1) * CHUNK_STATES,
-                    allowance,
-                );
+            batch[..chunks].par_iter_mut().with_max_len(1).enumerate().for_each(|(at, chunk)| {
+                let own = &worker_scratches[pool.current_thread_index().unwrap_or(0)];
+                let first = *cursor + at * CHUNK_STATES;
+                let scratch = &mut own.lock().unwrap_or_else(PoisonError::into_inner);
+                chunk.fill(space, scratch, store, first..first + CHUNK_STATES, allowance);
             });
         });
 
         // A chunk that outgrew its share of the memory may still fit alone.
-        let fitting =
-            workers[..chunks].iter().take_while(|(_, chunk)| chunk.halt != Some(Halt::Stopped(Reason::MemoryLimit)));
+        let fitting = batch[..chunks].iter().take_while(|chunk| chunk.halt != Some(Halt::Stopped(Reason::MemoryLimit)));
         Ok(Some(fitting.count()).filter(|&fitting| fitting > 0))
     }
 
     /// Stores what a chunk found, and returns how many states, from `first` on, it expanded.
-    fn merge(&mut self, worker: usize, first: usize, budget: &mut Budget<'_>) -> Result<usize, Reason> {
-        let chunk = &mut self.workers[worker].1;
+    fn merge(&mut self, chunk: usize, first: usize, budget: &mut Budget<'_>) -> Result<usize, Reason> {
+        let chunk = &mut self.chunks[chunk];
         self.findings.absorb(&mut chunk.findings);
         self.work += chunk.work;
         if let Some(Halt::Stopped(reason)) = chunk.halt {

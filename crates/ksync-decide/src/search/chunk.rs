@@ -7,7 +7,7 @@ use super::space::{Halt, Link, Space, Visitor};
 use super::store::{StateIndex, Store};
 use crate::budget::Alarm;
 use crate::compiled::Move;
-use crate::tuning::{POLL_INTERVAL, Work};
+use crate::tuning::{POLL_INTERVAL, PREFETCHED_SLOTS, Work};
 use crate::unknown::Reason;
 
 /// A successor that was not in the store when the chunk was expanded.
@@ -21,6 +21,8 @@ pub(super) struct Fresh {
 
 /// What expanding some consecutive states gave.
 #[derive(Default)]
+// Threads write to neighbouring chunks, which must not share a cache line.
+#[repr(align(128))]
 pub(super) struct Chunk {
     pub(super) fresh: Vec<Fresh>,
     pub(super) words: Vec<u32>,
@@ -45,8 +47,10 @@ struct Collector<'a> {
     store: &'a Store,
     allowance: Allowance<'a>,
     next_poll: Work,
+    first: usize,
     current: StateIndex,
-    lowest: Option<StateIndex>,
+    /// The successors of the chunk from this one on have not been looked up yet.
+    looked_up: usize,
 }
 
 impl Chunk {
@@ -66,18 +70,21 @@ impl Chunk {
         self.halt = None;
 
         let next_poll = POLL_INTERVAL.min(allowance.work);
-        let mut collector =
-            Collector { chunk: self, store, allowance, next_poll, current: StateIndex::new(0), lowest: None };
+        let (first, current) = (states.start, StateIndex::new(0));
+        let mut collector = Collector { chunk: self, store, allowance, next_poll, first, current, looked_up: 0 };
         for index in states.map(StateIndex::new) {
             collector.current = index;
-            collector.lowest = None;
-            let kept = collector.chunk.fresh.len();
-            if let Err(halt) = space.expand(scratch, index, store.get(index), &mut collector) {
-                collector.chunk.fresh.truncate(kept);
-                collector.chunk.halt = Some(halt);
-                return;
+            collector.chunk.lowest.push(None);
+            collector.chunk.halt = space.expand(scratch, index, store.get(index), &mut collector).err();
+            if collector.chunk.halt.is_some() {
+                break;
             }
-            collector.chunk.lowest.push(collector.lowest);
+        }
+        collector.drop_stored();
+        let last = collector.current;
+        if self.halt.is_some() {
+            self.fresh.retain(|fresh| fresh.parent != last);
+            self.lowest.pop();
         }
     }
 
@@ -86,25 +93,49 @@ impl Chunk {
     }
 }
 
+impl Collector<'_> {
+    /// Looks up the latest successors all at once, so that their cache misses overlap.
+    fn drop_stored(&mut self) {
+        let Chunk { fresh, words, lowest, .. } = self.chunk;
+        self.store.prefetch(fresh[self.looked_up..].iter().map(|fresh| fresh.hash));
+        let mut end = fresh.get(self.looked_up).map_or(words.len(), |first| first.words.start);
+        for at in self.looked_up..fresh.len() {
+            let Fresh { parent, hash, words: ref place, is_reliable } = fresh[at];
+            match self.store.find(&words[place.clone()], hash) {
+                Some(known) if is_reliable => {
+                    let lowest = &mut lowest[parent.index() - self.first];
+                    *lowest = Some(lowest.map_or(known, |lowest| lowest.min(known)));
+                }
+                Some(_) => {}
+                None => {
+                    let start = end;
+                    end += place.len();
+                    words.copy_within(place.clone(), start);
+                    fresh[self.looked_up] = Fresh { parent, hash, words: start..end, is_reliable };
+                    self.looked_up += 1;
+                }
+            }
+        }
+        fresh.truncate(self.looked_up);
+        words.truncate(end);
+    }
+}
+
 impl Visitor for Collector<'_> {
     #[inline]
     fn successor(&mut self, state: &[u32], link: Link, _: impl FnOnce() -> Vec<Move>) -> Result<(), Halt> {
-        let hash = Store::hash(state);
-        match self.store.find(state, hash) {
-            Some(known) if link.is_reliable => {
-                self.lowest = Some(self.lowest.map_or(known, |lowest| lowest.min(known)))
-            }
-            Some(_) => {}
-            None => {
-                let Chunk { fresh, words, .. } = self.chunk;
-                words
-                    .try_reserve(state.len())
-                    .and(fresh.try_reserve(1))
-                    .map_err(|_| Halt::Stopped(Reason::MemoryLimit))?;
-                let range = words.len()..words.len() + state.len();
-                words.extend_from_slice(state);
-                fresh.push(Fresh { parent: self.current, hash, words: range, is_reliable: link.is_reliable });
-            }
+        let Chunk { fresh, words, .. } = self.chunk;
+        words.try_reserve(state.len()).and(fresh.try_reserve(1)).map_err(|_| Halt::Stopped(Reason::MemoryLimit))?;
+        let place = words.len()..words.len() + state.len();
+        words.extend_from_slice(state);
+        fresh.push(Fresh {
+            parent: self.current,
+            hash: Store::hash(state),
+            words: place,
+            is_reliable: link.is_reliable,
+        });
+        if fresh.len() == self.looked_up + PREFETCHED_SLOTS {
+            self.drop_stored();
         }
         self.spend(16 + state.len(), 0)
     }
