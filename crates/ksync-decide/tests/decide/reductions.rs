@@ -45,7 +45,7 @@ fn each_reduction_saves_states() {
         cases.iter().map(|case| &case.0).eq(Reduction::ALL.iter().take_while(|&&reduction| reduction != Summaries))
     );
     for (reduction, also_off, text) in cases {
-        let checker = also_off.into_iter().fold(Checker::new().max_states(20_000), Checker::without);
+        let checker = also_off.into_iter().fold(Checker::new().max_states(20_000).without(Calls), Checker::without);
         let [with, without] =
             [checker.clone(), checker.without(reduction)].map(|checker| checker.check(&p2p(text)).statistics().states);
         assert!(with < without, "{reduction:?}: {with} states with it, {without} without");
