@@ -32,6 +32,8 @@ pub struct Diagram {
     chart: Chart,
     /// By message.
     highlighted: Vec<bool>,
+    /// By message.
+    lost: Vec<bool>,
     /// By event.
     repeated: Vec<bool>,
     /// By the event that they come before; `None` is the end.
@@ -54,12 +56,19 @@ impl Diagram {
     /// A plain drawing of the chart.
     pub fn new(chart: Chart) -> Self {
         let (highlighted, repeated) = (vec![false; chart.messages().len()], vec![false; chart.events().len()]);
-        Self { chart, highlighted, repeated, notes: BTreeMap::new(), caption: None }
+        Self { chart, lost: highlighted.clone(), highlighted, repeated, notes: BTreeMap::new(), caption: None }
     }
 
     /// Makes these messages of the chart stand out.
     pub fn highlight(mut self, messages: impl IntoIterator<Item = MessageId>) -> Self {
         messages.into_iter().for_each(|message| self.highlighted[message.index()] = true);
+        self
+    }
+
+    /// Shows that a message which is never received was lost, and writes it with this label.
+    pub fn lose(mut self, message: MessageId, label: &str) -> Self {
+        self.lost[message.index()] = true;
+        self.chart.messages[message.index()].label = label.into();
         self
     }
 

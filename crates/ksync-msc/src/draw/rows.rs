@@ -80,6 +80,15 @@ impl Diagram {
         self.highlighted[row.message.index()]
     }
 
+    pub(super) fn is_lost(&self, row: Row) -> bool {
+        self.lost[row.message.index()]
+    }
+
+    /// What became of an unmatched message.
+    pub(super) fn fate(&self, row: Row) -> &'static str {
+        if self.is_lost(row) { "lost" } else { "not received" }
+    }
+
     /// The notes that come before an event of this row.
     pub(super) fn notes_before(&self, row: Row) -> impl Iterator<Item = &Note> {
         let receive = self.chart.message(row.message).receive.filter(|_| row.part == Part::Whole);

@@ -23,7 +23,7 @@ fn text(diagram: &Diagram, row: Row) -> String {
         Part::Whole => label.to_string(),
         Part::Departure => format!("sends {label} ({number})"),
         Part::Arrival => format!("{label} ({number})"),
-        Part::Unmatched => format!("{label} (not received)"),
+        Part::Unmatched => format!("{label} ({})", diagram.fate(row)),
     };
     if diagram.is_repeated(row) { text + " (loop)" } else { text }
 }

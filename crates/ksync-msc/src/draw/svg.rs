@@ -156,8 +156,13 @@ impl Canvas<'_> {
             return Ok(());
         }
         let x = self.x(message.sender);
+        let lost = if self.diagram.is_lost(row) { " (lost)" } else { "" };
         let (x, anchor) = if message.receiver < message.sender { (x - 10, "end") } else { (x + 10, "start") };
         write!(out, r#"<text x="{x}" y="{}" text-anchor="{anchor}" fill="{}""#, y - 6, self.colour(row))?;
-        writeln!(out, r#" stroke="white" stroke-width="3" paint-order="stroke">{}</text>"#, self.name(&message.label))
+        writeln!(
+            out,
+            r#" stroke="white" stroke-width="3" paint-order="stroke">{}{lost}</text>"#,
+            self.name(&message.label)
+        )
     }
 }

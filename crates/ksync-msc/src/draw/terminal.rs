@@ -59,7 +59,7 @@ pub(super) fn write(diagram: &Diagram, f: &mut fmt::Formatter<'_>) -> fmt::Resul
         match (row.part, message.receive) {
             (Part::Departure, Some(receive)) => write!(f, " (received at {})", numbers[receive.index()])?,
             (Part::Arrival, _) => write!(f, " (sent at {})", numbers[message.send.index()])?,
-            (Part::Unmatched, _) => f.write_str(" (not received)")?,
+            (Part::Unmatched, _) => write!(f, " ({})", diagram.fate(row))?,
             _ => {}
         }
         writeln!(f, "{}", if diagram.is_repeated(row) { " ↻ loop" } else { "" })?;
