@@ -1,9 +1,14 @@
 //! Describing a system by name, then checking and freezing it.
 
-use ksync_msc::{Name, Printable, ProcessId, Semantics};
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+
+use ksync_msc::{Kind, Name, Printable, ProcessId, Semantics};
 
 use crate::names::Interner;
-use crate::{Effect, LabelId, Process, StateId, System, Transition, UnknownName};
+use crate::routing::LabelParts;
+use crate::wiring::{ChannelTransition, Wiring};
+use crate::{Channel, Effect, LabelId, Network, Process, StateId, System, Transition, UnknownName};
 
 /// The most processes that a system can have.
 pub const MAX_PROCESSES: usize = 1024;
@@ -18,7 +23,10 @@ pub enum BuildError {
     /// Two processes have this name.
     #[error("two processes are named `{}`", Printable(.0))]
     DuplicateProcess(Name),
-    /// A process mentions a peer that does not exist, or marks a state that it does not have.
+    /// Two channels have this name.
+    #[error("two channels are named `{}`", Printable(.0))]
+    DuplicateChannel(Name),
+    /// A process mentions a peer or a channel that does not exist, or marks a state that it does not have.
     #[error("in process `{}`: {name}", Printable(process))]
     Unknown {
         /// The process that mentions it.
@@ -48,6 +56,7 @@ pub struct Automaton {
     labels: Interner,
     /// Peers and labels are numbered for this automaton alone until the system is built.
     transitions: Vec<Transition>,
+    pub(crate) channel_transitions: Vec<ChannelTransition>,
     pub(crate) accepting: Vec<Name>,
     pub(crate) bad: Vec<Name>,
 }
@@ -62,6 +71,7 @@ impl Automaton {
             peers,
             labels,
             transitions: Vec::new(),
+            channel_transitions: Vec::new(),
             accepting: Vec::new(),
             bad: Vec::new(),
         }
@@ -76,6 +86,28 @@ impl Automaton {
     /// In state `from` it may receive `label` from `peer`, and enter `to`.
     pub fn receive(self, from: &str, peer: &str, label: &str, to: &str) -> Self {
         self.transition(from, Effect::Receive(peer, label), to)
+    }
+
+    /// In state `from` it may send `label` on a [named channel](Channel), and enter `to`.
+    pub fn send_on(self, from: &str, channel: &str, label: &str, to: &str) -> Self {
+        self.channel_transition(from, Kind::Send, channel, label, to)
+    }
+
+    /// In state `from` it may receive `label`, whoever sent it, from a [named channel](Channel), and enter `to`.
+    pub fn receive_on(self, from: &str, channel: &str, label: &str, to: &str) -> Self {
+        self.channel_transition(from, Kind::Receive, channel, label, to)
+    }
+
+    pub(crate) fn channel_transition(mut self, from: &str, kind: Kind, channel: &str, label: &str, to: &str) -> Self {
+        let (from, to) = (StateId::new(self.states.intern(from)), StateId::new(self.states.intern(to)));
+        self.channel_transitions.push(ChannelTransition {
+            from,
+            kind,
+            channel: channel.into(),
+            label: label.into(),
+            to,
+        });
+        self
     }
 
     /// In state `from` it may enter `to` without communicating.
@@ -122,7 +154,13 @@ impl Automaton {
         Ok(marks)
     }
 
-    fn freeze(mut self, processes: &Interner, labels: &mut Interner) -> Result<Process, BuildError> {
+    fn freeze(
+        mut self,
+        id: ProcessId,
+        processes: &Interner,
+        labels: &mut Interner,
+        wiring: &Wiring,
+    ) -> Result<Process, BuildError> {
         let unknown = |name: UnknownName| BuildError::Unknown { process: self.name.clone(), name };
         let find_peer = |peer: &Name| {
             let found = processes.get(peer).map(ProcessId::new);
@@ -135,18 +173,10 @@ impl Automaton {
         for transition in &mut self.transitions {
             transition.effect = transition.effect.map(|peer| peers[peer.index()], |label| labels[label.index()]);
         }
-        self.transitions.sort_unstable();
-        self.transitions.dedup();
-        let starts =
-            (0..=accepting.len()).map(|state| self.transitions.partition_point(|t| t.from.index() < state)).collect();
-        Ok(Process {
-            name: self.name,
-            states: self.states.names,
-            accepting,
-            bad,
-            transitions: self.transitions,
-            starts,
-        })
+        self.transitions.extend(self.channel_transitions.iter().flat_map(|given| wiring.transitions(id, given)));
+        let (transitions, starts) = Default::default();
+        let process = Process { name: self.name, states: self.states.names, accepting, bad, transitions, starts };
+        Ok(process.with_transitions(self.transitions))
     }
 }
 
@@ -155,13 +185,37 @@ impl Automaton {
 #[must_use]
 pub struct SystemBuilder {
     automata: Vec<Automaton>,
-    semantics: Semantics,
+    network: Network,
 }
 
 impl SystemBuilder {
-    /// Chooses the network. The default is [`Semantics::Mailbox`].
-    pub fn semantics(self, semantics: Semantics) -> Self {
-        Self { semantics, ..self }
+    /// Chooses which of the messages that name no channel share a queue. The default is [`Semantics::Mailbox`].
+    pub fn semantics(mut self, semantics: Semantics) -> Self {
+        self.network.semantics = semantics;
+        self
+    }
+
+    /// Makes a send wait while its queue holds this many messages. A channel's own capacity goes before this.
+    pub fn capacity(mut self, capacity: NonZeroUsize) -> Self {
+        self.network.capacity = Some(capacity);
+        self
+    }
+
+    /// Lets any send, on any queue, lose its message.
+    pub fn lossy(mut self) -> Self {
+        self.network.is_lossy = true;
+        self
+    }
+
+    /// Declares a named channel.
+    pub fn channel(mut self, channel: Channel) -> Self {
+        self.network.channels.push(channel);
+        self
+    }
+
+    /// Sets the semantics, the capacity, the loss and the channels at once, as for a variant of another system.
+    pub fn network(self, network: Network) -> Self {
+        Self { network, ..self }
     }
 
     /// Adds a process.
@@ -189,18 +243,32 @@ impl SystemBuilder {
                 return Err(BuildError::DuplicateProcess(automaton.name.clone()));
             }
         }
-        let processes = self.automata.into_iter().map(|automaton| automaton.freeze(&names, &mut labels));
-        Ok(System {
+        // Labels without a channel come first, so that they keep their names whatever the others are called.
+        for label in self.automata.iter().flat_map(|automaton| &automaton.labels.names) {
+            labels.intern(label);
+        }
+        let plain = |text: &Name| LabelParts { text: text.clone(), channel: None, is_lost: false };
+        let mut label_parts: Vec<LabelParts> = labels.names.iter().map(plain).collect();
+        let wiring = Wiring::new(&self.automata, &self.network.channels, &mut labels, &mut label_parts)?;
+
+        let numbered = self.automata.into_iter().zip((0..).map(ProcessId::new));
+        let processes = numbered.map(|(automaton, id)| automaton.freeze(id, &names, &mut labels, &wiring));
+        let system = System {
             processes: processes.collect::<Result<_, _>>()?,
             labels: labels.names.into(),
-            semantics: self.semantics,
-        })
+            label_parts: label_parts.into(),
+            channel_ends: wiring.ends.into(),
+            network: Arc::new(self.network),
+        };
+        Ok(system.with_twins())
     }
 }
 
 impl System {
     /// A process as a description again, from which a variant of the system can be built. `edit` says what becomes of
-    /// each transition: it may return none, the same, or several between the process's states.
+    /// each transition: it may return none, the same, or several between the process's states. Give the
+    /// variant's builder this system's [network](SystemBuilder::network), which also brings back the sends that lose their
+    /// message.
     pub fn automaton<I>(&self, process: ProcessId, edit: impl FnMut(Transition) -> I) -> Automaton
     where
         I: IntoIterator<Item = Transition>,
@@ -211,7 +279,18 @@ impl System {
         automaton = process.states().map(name).fold(automaton, |automaton, state| automaton.state(state));
         automaton.accepting.extend(process.states().filter(|&state| process.is_accepting(state)).map(name).cloned());
         automaton.bad.extend(process.states().filter(|&state| process.is_bad(state)).map(name).cloned());
-        let transitions = process.transitions().iter().copied().flat_map(edit);
-        transitions.fold(automaton, |automaton, t| automaton.transition(name(t.from), self.named(t.effect), name(t.to)))
+        self.declared_transitions(process).flat_map(edit).fold(
+            automaton,
+            |automaton, Transition { from, effect, to }| match self.channel_action(effect) {
+                Some((kind, channel, label)) => {
+                    automaton.channel_transition(name(from), kind, channel, label, name(to))
+                }
+                None => automaton.transition(
+                    name(from),
+                    effect.map(|&peer| self.process(peer).name(), |&label| self.label_text(label)),
+                    name(to),
+                ),
+            },
+        )
     }
 }

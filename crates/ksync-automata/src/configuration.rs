@@ -3,19 +3,26 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::fmt;
 
-use ksync_msc::{Printable, ProcessId};
+use ksync_msc::{Kind, Printable, ProcessId};
 
-use crate::{Effect, LabelId, StateId, Step, System};
+use crate::{Effect, LabelId, Queue, StateId, Step, System};
 
 /// A message in a queue. A mailbox has to remember the sender, since a receive names one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Envelope {
     /// Who sent it.
     pub sender: ProcessId,
-    /// Whom it is for.
+    /// Whom it is for. On a named channel that is its first reader, or the sender if it has none.
     pub receiver: ProcessId,
     /// What it says.
     pub label: LabelId,
+}
+
+impl Envelope {
+    /// Whether a receive of the one takes the other, if they are on one queue. Any of its readers may do that.
+    pub fn is_like(self, other: Self) -> bool {
+        (self.sender, self.label) == (other.sender, other.label)
+    }
 }
 
 /// A way for a protocol to go wrong.
@@ -26,7 +33,8 @@ pub enum Fault {
     Deadlock,
     /// No step is enabled and every process is in a final state, but some queue is not empty.
     Orphan,
-    /// A process can only receive, and each queue that it listens to has a head that it cannot take.
+    /// A process can only receive, and each queue that it listens to has a head that it cannot take, and that no
+    /// other reader has a transition for.
     Unspecified,
 }
 
@@ -58,6 +66,9 @@ pub enum StepError {
     /// The step receives from an empty queue.
     #[error("the queue is empty")]
     EmptyQueue,
+    /// The step sends into a queue that has no room.
+    #[error("the queue is full")]
+    FullQueue,
     /// The step receives, but another message is first in the queue.
     #[error("the head of the queue is {} from {}", Printable(label), Printable(sender))]
     OtherHead {
@@ -76,7 +87,7 @@ pub struct Configuration {
     system: System,
     control: Vec<StateId>,
     /// Only the queues that are not empty.
-    queues: BTreeMap<(ProcessId, Option<ProcessId>), VecDeque<Envelope>>,
+    queues: BTreeMap<Queue, VecDeque<Envelope>>,
 }
 
 impl System {
@@ -115,14 +126,52 @@ impl Configuration {
     }
 
     /// The first message of the queue that carries those from `sender` to `receiver`. In a mailbox, it may be another
-    /// sender's.
+    /// sender's. For a named channel, see [`Configuration::contents`].
     pub fn head(&self, sender: ProcessId, receiver: ProcessId) -> Option<Envelope> {
-        self.queues.get(&self.system.semantics.queue(sender, receiver))?.front().copied()
+        self.contents(Queue::between(sender, receiver, self.system.semantics())).next()
+    }
+
+    /// The messages in one queue, oldest first.
+    pub fn contents(&self, queue: Queue) -> impl Iterator<Item = Envelope> + '_ {
+        self.queues.get(&queue).into_iter().flatten().copied()
+    }
+
+    /// How many messages a queue holds.
+    pub fn length(&self, queue: Queue) -> usize {
+        self.queues.get(&queue).map_or(0, VecDeque::len)
+    }
+
+    /// Whether a send into the queue has to wait.
+    pub fn is_full(&self, queue: Queue) -> bool {
+        self.system.capacity(queue).is_some_and(|capacity| self.length(queue) >= capacity.get())
+    }
+
+    /// The queues that the process has a transition of this kind on, from where it is. They are in order.
+    pub fn queues_in_use(&self, process: ProcessId, kind: Kind) -> Vec<Queue> {
+        let messages = self.options(process).filter_map(|step| step.transition.effect.envelope(process));
+        let mut queues: Vec<Queue> =
+            messages.filter(|(own, _)| *own == kind).map(|(_, message)| self.system.queue_of(message)).collect();
+        queues.sort_unstable();
+        queues.dedup();
+        queues
+    }
+
+    /// The full queues that a process waits to send into. There are none if it can take some step.
+    pub fn full_queues_awaited(&self, process: ProcessId) -> Vec<Queue> {
+        if self.options(process).any(|step| self.is_possible(step)) {
+            Vec::new()
+        } else {
+            self.queues_in_use(process, Kind::Send)
+        }
     }
 
     /// The steps that can be taken now.
     pub fn enabled(&self) -> Vec<Step> {
-        self.system.processes().flat_map(|process| self.options(process)).filter(|&step| self.head_fits(step)).collect()
+        self.system
+            .processes()
+            .flat_map(|process| self.options(process))
+            .filter(|&step| self.is_possible(step))
+            .collect()
     }
 
     /// Takes a step.
@@ -143,24 +192,25 @@ impl Configuration {
 
     /// Applies an effect to the queues alone.
     pub(crate) fn communicate(&mut self, process: ProcessId, effect: Effect) -> Result<(), StepError> {
-        match effect {
-            Effect::Internal => {}
-            Effect::Send(receiver, label) => {
-                let queue = self.queues.entry(self.system.semantics.queue(process, receiver)).or_default();
-                queue.push_back(Envelope { sender: process, receiver, label });
+        let Some((kind, message)) = effect.envelope(process) else { return Ok(()) };
+        let name = self.system.queue_of(message);
+        if kind == Kind::Send {
+            if self.is_full(name) {
+                return Err(StepError::FullQueue);
             }
-            Effect::Receive(sender, label) => {
-                let key = self.system.semantics.queue(sender, process);
-                let queue = self.queues.get_mut(&key).ok_or(StepError::EmptyQueue)?;
-                if let Some(head) = queue.front().filter(|head| (head.sender, head.label) != (sender, label)) {
-                    let sender = self.system.process(head.sender).name().clone();
-                    return Err(StepError::OtherHead { sender, label: self.system.label(head.label).clone() });
-                }
-                queue.pop_front();
-                if queue.is_empty() {
-                    self.queues.remove(&key);
-                }
+            if !self.system.is_lost(message.label) {
+                self.queues.entry(name).or_default().push_back(message);
             }
+            return Ok(());
+        }
+        let queue = self.queues.get_mut(&name).ok_or(StepError::EmptyQueue)?;
+        if let Some(head) = queue.front().filter(|head| !head.is_like(message)) {
+            let sender = self.system.process(head.sender).name().clone();
+            return Err(StepError::OtherHead { sender, label: self.system.label(head.label).clone() });
+        }
+        queue.pop_front();
+        if queue.is_empty() {
+            self.queues.remove(&name);
         }
         Ok(())
     }
@@ -178,10 +228,15 @@ impl Configuration {
 
     /// Whether this process has an unspecified reception: it can only receive, and no head will ever fit.
     pub fn is_jammed(&self, process: ProcessId) -> bool {
-        let refused = |step: Step| {
-            matches!(step.transition.effect, Effect::Receive(sender, _) if self.head(sender, process).is_some())
-                && !self.head_fits(step)
+        let stays_unwanted = |wanted: Envelope| {
+            let queue = self.system.queue_of(wanted);
+            let mut others = self.system.readers(&queue).iter().filter(|&&reader| reader != process);
+            let head = self.contents(queue).next();
+            head.is_some_and(|head| {
+                !head.is_like(wanted) && !others.any(|&other| self.system.has_receive_of(other, head))
+            })
         };
+        let refused = |step: Step| matches!(step.transition.effect.envelope(process), Some((Kind::Receive, wanted)) if stays_unwanted(wanted));
         self.options(process).next().is_some() && self.options(process).all(refused)
     }
 
@@ -190,11 +245,15 @@ impl Configuration {
         outgoing.iter().map(move |&transition| Step { process, transition })
     }
 
-    fn head_fits(&self, Step { process: receiver, transition }: Step) -> bool {
-        match transition.effect {
-            Effect::Receive(sender, label) => self.head(sender, receiver) == Some(Envelope { sender, receiver, label }),
-            Effect::Send(..) | Effect::Internal => true,
-        }
+    /// Whether the queues allow it.
+    fn is_possible(&self, Step { process, transition }: Step) -> bool {
+        transition.effect.envelope(process).is_none_or(|(kind, message)| {
+            let queue = self.system.queue_of(message);
+            match kind {
+                Kind::Send => !self.is_full(queue),
+                Kind::Receive => self.contents(queue).next().is_some_and(|head| head.is_like(message)),
+            }
+        })
     }
 }
 

@@ -1,12 +1,12 @@
 //! Executions: sequences of steps that have been run on real queues.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet, VecDeque};
 use std::fmt;
 
-use ksync_msc::{Chart, Name, ProcessId};
+use ksync_msc::{Chart, Kind, Name, ProcessId};
 
 use crate::names::find_name;
-use crate::{Configuration, Effect, Record, StateId, Step, StepError, System, Transition, UnknownName};
+use crate::{Configuration, Effect, Queue, Record, StateId, Step, StepError, System, Transition, UnknownName};
 
 /// The first step of a sequence that does not fit its system. A `position` counts the steps from 0.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -109,9 +109,36 @@ impl Execution {
         &self.steps
     }
 
-    /// The steps, by name.
+    /// The steps, by name. A send on a channel with several readers names the one that took its message.
     pub fn records(&self) -> impl ExactSizeIterator<Item = Record> + '_ {
-        self.steps.iter().map(|&step| self.system().record(step))
+        let system = self.system();
+        let readers = self.readers_of_shared_messages();
+        self.steps.iter().enumerate().map(move |(at, &(mut step))| {
+            if let (Effect::Send(peer, _), Some(&reader)) = (&mut step.transition.effect, readers.get(&at)) {
+                *peer = reader;
+            }
+            system.record(step)
+        })
+    }
+
+    /// By the position of its send: who received each message from a channel with several readers.
+    fn readers_of_shared_messages(&self) -> HashMap<usize, ProcessId> {
+        let system = self.system();
+        let mut unread: HashMap<Queue, VecDeque<usize>> = HashMap::new();
+        let mut readers = HashMap::new();
+        for (at, step) in self.steps.iter().enumerate() {
+            let Some((kind, message)) = step.transition.effect.envelope(step.process) else { continue };
+            let queue = system.queue_of(message);
+            if system.readers(&queue).len() < 2 || system.is_lost(message.label) {
+                continue;
+            }
+            let sends = unread.entry(queue).or_default();
+            match kind {
+                Kind::Send => sends.push_back(at),
+                Kind::Receive => readers.extend(sends.pop_front().map(|send| (send, step.process))),
+            }
+        }
+        readers
     }
 
     /// The configuration after the last step.
@@ -156,13 +183,24 @@ fn respelt(system: &System, process: ProcessId, record: &Record) -> Result<Recor
     };
     let effect = match record.effect.parts() {
         Some((kind, peer, label)) => {
-            let peer = system.process(system.find_process(peer)?).name().clone();
-            Effect::new(kind, peer, spell(&system.labels, label))
+            let (peer, label) = (system.find_process(peer)?, spell(&system.labels, label));
+            let peer = if kind == Kind::Send { addressee(system, peer, &label) } else { peer };
+            Effect::new(kind, system.process(peer).name().clone(), label)
         }
         None => Effect::Internal,
     };
     let to = record.to.as_ref().map(|to| spell(&system.process(process).states, to));
     Ok(Record { process: record.process.clone(), effect, to })
+}
+
+/// The peer that the system gives a send which this process received.
+fn addressee(system: &System, reader: ProcessId, label: &Name) -> ProcessId {
+    if system.network.channels.is_empty() {
+        return reader;
+    }
+    let channel = system.labels().find(|&id| system.label(id) == label).and_then(|id| system.channel_of(id));
+    let readers = channel.map_or(&[][..], |channel| &system.channel_ends[channel.index()].readers);
+    if readers.contains(&reader) { readers[0] } else { reader }
 }
 
 /// Every state that one process may be in after its records so far, with a way to get there.

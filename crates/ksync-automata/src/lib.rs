@@ -1,4 +1,4 @@
-//! Systems of finite automata that talk over unbounded FIFO queues.
+//! Systems of finite automata that talk over FIFO queues.
 //!
 //! Build a [`System`] from [`Automaton`]s, from your own types through [`Protocol`], or from a file (the `formats`
 //! feature). Step it on real queues with [`Configuration`], and turn an [`Execution`] into a chart.
@@ -22,15 +22,21 @@ mod execution;
 #[cfg(feature = "formats")]
 pub mod format;
 mod lint;
+mod loss;
 mod names;
+mod network;
 pub mod paper;
+mod pattern;
 mod protocol;
+mod queue_contents;
 mod record;
+mod routing;
 #[cfg(feature = "serde")]
 mod serialized;
 mod situation;
 mod system;
 mod transition;
+mod wiring;
 
 pub use builder::{Automaton, BuildError, MAX_PROCESSES, SystemBuilder};
 pub use configuration::{Configuration, Envelope, Fault, StepError};
@@ -38,7 +44,10 @@ pub use execution::{Execution, ReplayError};
 pub use ksync_msc as msc;
 pub use lint::Lint;
 pub use names::UnknownName;
+pub use network::{Channel, ChannelId, Network, Queue};
+pub use pattern::{Matcher, Pattern, Positions};
 pub use protocol::{Protocol, TypedStep, TypedTransition, UnfoldError, Unfolded};
+pub use queue_contents::QueueContents;
 pub use record::Record;
 pub use system::{Process, System};
 pub use transition::{Effect, LabelId, StateId, Step, Transition};

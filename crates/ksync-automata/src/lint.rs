@@ -37,13 +37,22 @@ const MOST_SUGGESTIONS: usize = 20;
 impl System {
     /// The likely slips in this system.
     pub fn lints(&self) -> Vec<Lint> {
+        // A channel that nobody reads is a log, and no slip.
+        let first_reader = |label, receiver| match self.channel_of(label) {
+            Some(channel) => self.channel_ends[channel.index()].readers.first().copied(),
+            None => Some(receiver),
+        };
         let (mut sent, mut received) = (BTreeSet::new(), BTreeSet::new());
         for process in self.processes() {
             for transition in self.process(process).transitions() {
                 match transition.effect {
-                    Effect::Send(peer, label) => sent.insert((process, peer, label)),
-                    Effect::Receive(peer, label) => received.insert((peer, process, label)),
-                    Effect::Internal => false,
+                    Effect::Send(peer, label) if !self.is_lost(label) && first_reader(label, peer).is_some() => {
+                        sent.insert((process, peer, label))
+                    }
+                    Effect::Receive(peer, label) => {
+                        received.insert((peer, first_reader(label, process).unwrap_or(process), label))
+                    }
+                    Effect::Send(..) | Effect::Internal => false,
                 };
             }
         }

@@ -23,6 +23,14 @@ impl Interner {
         })
     }
 
+    /// Numbers a name as a new one, with primes added if it is taken.
+    pub(crate) fn intern_fresh(&mut self, mut name: String) -> usize {
+        while self.get(&name).is_some() {
+            name.push('\'');
+        }
+        self.intern(&name)
+    }
+
     pub(crate) fn get(&self, name: &str) -> Option<usize> {
         self.indexes.get(name).copied()
     }

@@ -2,16 +2,18 @@
 
 use std::collections::BTreeSet;
 use std::fmt;
+use std::num::NonZeroUsize;
 use std::sync::Arc;
 
 use ksync_msc::{Name, Printable, ProcessId, Semantics};
 
 use crate::names::{find_name, matches_pattern};
-use crate::{Effect, LabelId, StateId, SystemBuilder, Transition, UnknownName};
+use crate::routing::{ChannelEnds, LabelParts};
+use crate::{Effect, LabelId, Network, StateId, SystemBuilder, Transition, UnknownName};
 
-/// Finite automata that talk over unbounded FIFO queues. Immutable, and cheap to clone.
+/// Finite automata that talk over FIFO queues, which are unbounded unless given a capacity. Immutable, and cheap to clone.
 ///
-/// Two systems are equal when they have the same semantics and, in the same order, processes that agree name for name.
+/// Two systems are equal when they have the same network and, in the same order, processes that agree name for name.
 /// Methods that take an id panic if it is not one of this system's.
 #[derive(Clone)]
 #[cfg_attr(
@@ -22,7 +24,10 @@ use crate::{Effect, LabelId, StateId, SystemBuilder, Transition, UnknownName};
 pub struct System {
     pub(crate) processes: Arc<[Process]>,
     pub(crate) labels: Arc<[Name]>,
-    pub(crate) semantics: Semantics,
+    /// By label. Those of lost messages come last.
+    pub(crate) label_parts: Arc<[LabelParts]>,
+    pub(crate) channel_ends: Arc<[ChannelEnds]>,
+    pub(crate) network: Arc<Network>,
 }
 
 /// One automaton of a [`System`].
@@ -44,15 +49,40 @@ impl System {
         SystemBuilder::default()
     }
 
-    /// Which messages share a queue.
+    /// Which of the messages that name no channel share a queue.
     pub fn semantics(&self) -> Semantics {
-        self.semantics
+        self.network.semantics
     }
 
     /// The same automata on another kind of network.
     #[must_use]
     pub fn with_semantics(&self, semantics: Semantics) -> Self {
-        Self { semantics, ..self.clone() }
+        self.with_network(|network| network.semantics = semantics)
+    }
+
+    /// The same system, in which a send waits while its queue holds this many messages. A channel's own capacity goes
+    /// before this. `None` lifts the limit.
+    #[must_use]
+    pub fn with_capacity(&self, capacity: Option<NonZeroUsize>) -> Self {
+        self.with_network(|network| network.capacity = capacity)
+    }
+
+    /// The same system, in which any send may lose its message, or else only those on a lossy [channel](crate::Channel).
+    #[must_use]
+    pub fn with_loss(&self, is_lossy: bool) -> Self {
+        self.with_network(|network| network.is_lossy = is_lossy).with_twins()
+    }
+
+    /// The same system with the semantics, the capacity and the loss of this network. Its channels stay its own.
+    #[must_use]
+    pub fn with_settings_of(&self, network: &Network) -> Self {
+        self.with_semantics(network.semantics).with_capacity(network.capacity).with_loss(network.is_lossy)
+    }
+
+    pub(crate) fn with_network(&self, change: impl FnOnce(&mut Network)) -> Self {
+        let mut system = self.clone();
+        change(Arc::make_mut(&mut system.network));
+        system
     }
 
     /// The same system with one more state marked accepting.
@@ -97,7 +127,8 @@ impl System {
         (0..self.labels.len()).map(LabelId::new)
     }
 
-    /// The text of a label.
+    /// The name of a label, unique in the system. It is its [text](System::label_text), unless the system has named
+    /// channels or loss.
     pub fn label(&self, label: LabelId) -> &Name {
         &self.labels[label.index()]
     }
@@ -111,13 +142,25 @@ impl System {
     fn canonical<'a>(&'a self, process: &'a Process) -> impl Eq + 'a {
         let state = |id: StateId| process.state_name(id);
         let states: BTreeSet<_> = process.states.iter().zip(&process.accepting).zip(&process.bad).collect();
-        let edges: BTreeSet<_> =
-            process.transitions.iter().map(|t| (state(t.from), self.named(t.effect), state(t.to))).collect();
+        let channel = |effect: Effect| self.channel_of(*effect.parts()?.2);
+        let edges: BTreeSet<_> = process
+            .transitions
+            .iter()
+            .map(|t| (state(t.from), self.named(t.effect), channel(t.effect), state(t.to)))
+            .collect();
         (&process.name, state(process.initial()), states, edges)
     }
 }
 
 impl Process {
+    pub(crate) fn with_transitions(self, mut transitions: Vec<Transition>) -> Self {
+        transitions.sort_unstable();
+        transitions.dedup();
+        let starts =
+            (0..=self.states.len()).map(|state| transitions.partition_point(|t| t.from.index() < state)).collect();
+        Self { transitions, starts, ..self }
+    }
+
     /// Its name, unique in the system.
     pub fn name(&self) -> &Name {
         &self.name
@@ -188,7 +231,7 @@ impl Process {
 impl PartialEq for System {
     fn eq(&self, other: &Self) -> bool {
         let (ours, theirs) = (self.processes.iter(), other.processes.iter());
-        self.semantics == other.semantics
+        self.network == other.network
             && ours.len() == theirs.len()
             && ours.zip(theirs).all(|(ours, theirs)| {
                 let pair = [(self, ours), (other, theirs)].map(|(system, process)| system.canonical(process));
@@ -202,7 +245,8 @@ impl Eq for System {}
 /// A listing by name, since this is what a failing property test prints.
 impl fmt::Debug for System {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "System ({}) {{", self.semantics)?;
+        let network: &dyn fmt::Display = if self.network.is_plain() { &self.network.semantics } else { &self.network };
+        writeln!(f, "System ({network}) {{")?;
         for process in self.processes.iter() {
             let state = |id: StateId| Printable(process.state_name(id));
             write!(f, "  {}: starts in {}", Printable(&process.name), state(process.initial()))?;
@@ -215,7 +259,7 @@ impl fmt::Debug for System {
                 .filter(|&id| process.is_bad(id))
                 .try_for_each(|id| write!(f, ", is bad in {}", state(id)))?;
             writeln!(f)?;
-            for transition in &process.transitions {
+            for transition in self.declared_transitions(process) {
                 writeln!(
                     f,
                     "    {} --{}-> {}",

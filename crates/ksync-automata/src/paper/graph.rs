@@ -73,6 +73,9 @@ pub(super) fn observe<O: Clone + Eq + Hash>(
     observer: O,
     step: impl Fn(&O, &KExchange) -> Option<O>,
 ) -> Result<Graph<(Vec<StateId>, O)>, ConstructionError> {
+    if !system.network().is_plain() {
+        return Err(ConstructionError::OtherNetwork);
+    }
     if k == 0 {
         return Err(ConstructionError::ZeroK);
     }

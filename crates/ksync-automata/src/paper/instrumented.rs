@@ -12,6 +12,9 @@ use crate::{Automaton, Effect, System};
 /// # Errors
 /// If the system already has a process named π, or as many processes as a system can have.
 pub fn instrumented(system: &System) -> Result<System, ConstructionError> {
+    if !system.network().is_plain() {
+        return Err(ConstructionError::OtherNetwork);
+    }
     let (mut builder, mut pi) = (System::builder().semantics(system.semantics()), Automaton::new(PI, "ready"));
     for id in system.processes() {
         let (process, mut automaton) = (system.process(id), system.automaton(id, Some));

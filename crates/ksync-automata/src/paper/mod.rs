@@ -29,4 +29,7 @@ pub enum ConstructionError {
     /// The constructions are for k from 1 up.
     #[error("k must be at least 1")]
     ZeroK,
+    /// The system has named channels, a capacity or loss.
+    #[error("the paper knows no named channels, capacity or loss")]
+    OtherNetwork,
 }

@@ -22,6 +22,29 @@ struct StoredEdge {
     to: Name,
 }
 
+/// A transition of version 3, which may name a channel in place of a peer.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(into = "StoredRoutedEdge", try_from = "StoredRoutedEdge")]
+pub(super) enum RoutedEdge {
+    Direct(Edge),
+    /// The peer of its effect is the channel.
+    OnChannel(Edge),
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, rename = "Transition")]
+struct StoredRoutedEdge {
+    from: Name,
+    kind: StoredKind,
+    #[serde(default)]
+    peer: Option<Name>,
+    #[serde(default)]
+    channel: Option<Name>,
+    #[serde(default)]
+    message: Option<Name>,
+    to: Name,
+}
+
 /// Unknown fields pass, since logs carry timestamps and the like.
 #[derive(Deserialize)]
 #[serde(rename = "Record")]
@@ -79,6 +102,20 @@ impl Serialize for StoredEdge {
     }
 }
 
+impl Serialize for StoredRoutedEdge {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let keeps_all = !serializer.is_human_readable();
+        let mut optional = vec![("peer", &self.peer), ("channel", &self.channel), ("message", &self.message)];
+        optional.retain(|(_, value)| keeps_all || value.is_some());
+        let mut fields = serializer.serialize_struct("Transition", 3 + optional.len())?;
+        fields.serialize_field("from", &self.from)?;
+        fields.serialize_field("kind", &self.kind)?;
+        optional.into_iter().try_for_each(|(key, value)| fields.serialize_field(key, value))?;
+        fields.serialize_field("to", &self.to)?;
+        fields.end()
+    }
+}
+
 impl Serialize for StoredRecord {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let Self { process, kind, peer, message, to } = self;
@@ -116,6 +153,32 @@ impl TryFrom<StoredEdge> for Edge {
 
     fn try_from(edge: StoredEdge) -> Result<Self, Self::Error> {
         Ok(Self(edge.from, join(edge.kind, edge.peer, edge.message)?, edge.to))
+    }
+}
+
+impl From<RoutedEdge> for StoredRoutedEdge {
+    fn from(edge: RoutedEdge) -> Self {
+        let is_on_channel = matches!(edge, RoutedEdge::OnChannel(_));
+        let (RoutedEdge::Direct(edge) | RoutedEdge::OnChannel(edge)) = edge;
+        let StoredEdge { from, kind, peer, message, to } = edge.into();
+        let (peer, channel) = if is_on_channel { (None, peer) } else { (peer, None) };
+        Self { from, kind, peer, channel, message, to }
+    }
+}
+
+impl TryFrom<StoredRoutedEdge> for RoutedEdge {
+    type Error = &'static str;
+
+    fn try_from(
+        StoredRoutedEdge { from, kind, peer, channel, message, to }: StoredRoutedEdge,
+    ) -> Result<Self, Self::Error> {
+        match (peer, channel) {
+            (peer, None) => Edge::try_from(StoredEdge { from, kind, peer, message, to }).map(Self::Direct),
+            (None, channel) => Edge::try_from(StoredEdge { from, kind, peer: channel, message, to })
+                .map(Self::OnChannel)
+                .map_err(|_| "a transition with a `channel` is a send or a receive, and needs a `message`"),
+            (Some(_), Some(_)) => Err("a transition has a `peer` or a `channel`, and not both"),
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 mod building;
 mod dot;
 mod mpstk;
+mod networks;
 mod queues;
 mod reading;
 mod refusals;

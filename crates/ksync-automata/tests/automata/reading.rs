@@ -86,7 +86,12 @@ fn scm_keeps_the_bad_states_that_can_be_checked() {
         format!("{SCM} bad_states : (automaton q : in 0 : true in 1 : true) (automaton q : in 1 : true with (m.m)^*)");
     let model = read(&[("x", &text)]).unwrap();
     assert_eq!(
-        (model.bad_states.len(), model.bad_states[0][0].1.len(), model.unchecked_bad_states, model.warnings.len()),
+        (
+            model.bad_states.len(),
+            model.bad_states[0][0].1.len(),
+            model.unchecked_bad_states,
+            model.queue_bad_states.len()
+        ),
         (1, 2, 1, 1)
     );
 }

@@ -7,6 +7,11 @@ use crate::support::read;
 #[test]
 fn each_error_names_its_place_and_cause() {
     let scm = |body: &str| format!("automaton p : initial : 0\nstate 0 : {body}");
+    let json = |route: &str, channels: &str| {
+        let transition = format!(r#"{route}, "from": "0", "kind": "send", "message": "m", "to": "0""#);
+        let process = format!("\"name\": \"p\", \"initial\": \"0\", \"transitions\": [\n{{{transition}}}]");
+        format!(r#"{{"version": 3, "processes": [{{{process}}}], "channels": [{channels}]}}"#)
+    };
     let cases = [
         ("".into(), "1:1", "expected a system"),
         (".outputs\n.state graph\nq0 1 ! a\n.marking q0\n.end".into(), "3:9", "expected the target state"),
@@ -24,23 +29,17 @@ fn each_error_names_its_place_and_cause() {
         ("digraph A { 0 -> 1 [label=\"A!!\"] }".into(), "1:28", "connection actions"),
         ("digraph A { 0 -> 1 }".into(), "1:13", "no label"),
         ("digraph G { 0 -> 1 [label=\"B!x\"]; 1 -> 2 [label=\"C!x\"] }".into(), "1:1", "ROLE=FILE"),
-        (format!("scm x : nb_channels = 1 ; lossy : 0 {}", scm("")), "1:27", "lossy"),
+        (format!("scm x : nb_channels = 1 ; lossy : {}", scm("")), "1:35", "a channel's number"),
         (scm("to 0 : when x > 0 ;"), "2:23", "guards"),
         (scm("to 0 : when true with x = 1 ;"), "2:28", "assignments"),
-        (scm("to 0 : when true , 0 ! m ;"), "2:30", "never read"),
-        (
-            scm("to 0 : when true , 0 ? m ; automaton q : initial : 0 state 0 : to 0 : when true , 0 ? m ;"),
-            "2:93",
-            "read by both p and q",
-        ),
-        (
-            scm(
-                "to 0 : when true , 0 ! m ; to 0 : when true , 1 ! m ;\nautomaton q : initial : 0 state 0 : to 0 : when true , 0 ? m ; to 0 : when true , 1 ? m ;",
-            ),
-            "3:83",
-            "channels 0 and 1 both run from p to q",
-        ),
-        ("{\"version\": 3, \"semantics\": \"p2p\", \"processes\": []}".into(), "1:", "version 3"),
+        (format!("{} bad_states : (with a.(b|)", scm("")), "2:36", "expected a message"),
+        (format!("{} bad_states : (with a^b)", scm("")), "2:33", "`*` or `+`"),
+        (r#"{"version": 4, "semantics": "p2p", "processes": []}"#.into(), "1:", "version 4"),
+        (r#"{"version": 3, "capacity": 0, "processes": []}"#.into(), "1:28", "nonzero"),
+        (json(r#""channel": "dta""#, r#"{"name": "data"}"#), "2:13", "no channel named `dta`; did you mean `data`?"),
+        (json(r#""channel": "c", "peer": "p""#, r#"{"name": "c"}"#), "2:", "and not both"),
+        (json(r#""peer": "p""#, r#"{"name": "c"}, {"name": "c"}"#), "2:", "`c` is defined twice"),
+        (json(r#""peer": "p""#, r#"{"name": "c", "lossi": true}"#), "2:", "unknown field `lossi`"),
     ];
     for (text, place, cause) in cases {
         let error = read(&[("f", &text)]).unwrap_err().to_string();

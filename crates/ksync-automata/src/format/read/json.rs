@@ -2,14 +2,25 @@
 
 use super::linker::Linker;
 use super::machine::Machine;
+use crate::UnknownName;
 use crate::format::{Cause, ReadError, Source};
 use crate::serialized::StoredSystem;
-use crate::{Automaton, UnknownName};
 
 pub(super) fn read<'a>(source: &'a Source, linker: &mut Linker<'a>) -> Result<(), ReadError> {
     let stored: StoredSystem = serde_json::from_str(&source.text).map_err(|error| located(source, &error))?;
-    linker.state(stored.semantics, source, 0)?;
-    let automata: Vec<Automaton> = stored.processes.into_iter().map(Automaton::from).collect();
+    let (network, automata) = stored.into_parts();
+    linker.state(network.semantics, source, 0)?;
+    let mut channels = std::collections::HashSet::new();
+    if let Some(repeat) = network.channels.iter().find(|channel| !channels.insert(&channel.name)) {
+        let offset = find_string(source, 0, &repeat.name).last().unwrap_or(0);
+        return Err(source.error(offset, Cause::Duplicate(repeat.name.clone())));
+    }
+    let mut used = automata.iter().flat_map(|automaton| &automaton.channel_transitions).map(|given| &given.channel);
+    if let Some(missing) = used.find(|name| !channels.contains(name)) {
+        let unknown = UnknownName::new(missing, "channel", network.channels.iter().map(|channel| &channel.name));
+        return Err(source.error(find_value(source, 0, "channel", missing).unwrap_or(0), Cause::Unknown(unknown)));
+    }
+    linker.add_network(network, source, 0)?;
     let names: std::collections::HashSet<_> = automata.iter().map(|automaton| automaton.name.clone()).collect();
     let (mut offset, mut peer_located) = (0, false);
     for automaton in automata {

@@ -8,7 +8,7 @@ use super::machine::{Machine, Naming};
 use super::model::{BadStates, Model};
 use super::roles;
 use crate::format::{Cause, Location, ReadError, Source, Warning};
-use crate::{MAX_PROCESSES, System, UnknownName};
+use crate::{MAX_PROCESSES, Network, QueueContents, System, UnknownName};
 
 /// Locating a warning scans the source, and nobody reads more than a few.
 const MOST_WARNINGS: usize = 100;
@@ -18,8 +18,11 @@ pub(super) struct Linker<'a> {
     /// The semantics that the user asked for.
     pub(super) imposed: Option<Semantics>,
     stated: Option<Semantics>,
+    /// All but its semantics, once a source has said.
+    network: Option<Network>,
     warnings: Vec<Warning>,
     pub(super) bad_states: Vec<BadStates>,
+    pub(super) queue_bad_states: Vec<(BadStates, QueueContents)>,
     pub(super) unchecked_bad_states: usize,
 }
 
@@ -29,6 +32,8 @@ impl<'a> Linker<'a> {
             machines: Vec::new(),
             imposed,
             stated: None,
+            network: None,
+            queue_bad_states: Vec::new(),
             warnings: Vec::new(),
             bad_states: Vec::new(),
             unchecked_bad_states: 0,
@@ -56,6 +61,16 @@ impl<'a> Linker<'a> {
             }
             _ => Ok(()),
         }
+    }
+
+    /// Notes the capacity, the loss and the channels that a source states. All sources that do must agree.
+    pub(super) fn add_network(&mut self, network: Network, source: &Source, offset: usize) -> Result<(), ReadError> {
+        let network = Network { semantics: Semantics::default(), ..network };
+        if *self.network.get_or_insert_with(|| network.clone()) == network {
+            return Ok(());
+        }
+        let cause = "this part differs from an earlier one in its `capacity`, `lossy` or `channels`";
+        Err(source.error(offset, Cause::Unsupported(cause.into())))
     }
 
     /// Replaces each peer by the name of the machine that it refers to.
@@ -121,6 +136,7 @@ impl<'a> Linker<'a> {
         let semantics = self.imposed.or(self.stated).unwrap_or(Semantics::P2p);
         let file = self.machines.first().map_or("", |machine| &machine.source.name);
         let system = System::builder()
+            .network(self.network.unwrap_or_default())
             .semantics(semantics)
             .processes(self.machines.into_iter().map(|machine| machine.automaton));
         let system = system.build().map_err(|error| ReadError::of_file(file, Cause::Syntax(error.to_string())))?;
@@ -128,6 +144,7 @@ impl<'a> Linker<'a> {
             system,
             warnings: self.warnings,
             bad_states: self.bad_states,
+            queue_bad_states: self.queue_bad_states,
             unchecked_bad_states: self.unchecked_bad_states,
         })
     }

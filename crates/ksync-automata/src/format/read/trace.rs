@@ -6,7 +6,7 @@ use serde::Deserialize;
 use super::cursor::is_blank;
 use super::json::located;
 use crate::format::{Cause, ReadError, Source};
-use crate::{Effect, Record};
+use crate::{Effect, Network, Record};
 
 /// A recorded execution.
 ///
@@ -25,6 +25,8 @@ pub struct Trace {
     pub records: Vec<Record>,
     /// The semantics of the report that the steps came from.
     pub semantics: Option<Semantics>,
+    /// The network of that report, if there is more to it than its semantics.
+    pub network: Option<Network>,
     source: Source,
     /// Where each record starts, if the format tells.
     offsets: Vec<usize>,
@@ -38,6 +40,7 @@ struct Property {
 #[derive(Deserialize)]
 struct Report {
     semantics: Option<Semantics>,
+    network: Option<Network>,
     sync: Option<Property>,
     deadlock: Option<Property>,
     orphan: Option<Property>,
@@ -54,7 +57,8 @@ impl Trace {
     /// # Errors
     /// At the first malformed step, or if a report has no such witness.
     pub fn read(source: &Source, property: Option<&str>) -> Result<Self, ReadError> {
-        let mut trace = Self { records: Vec::new(), semantics: None, source: source.clone(), offsets: Vec::new() };
+        let mut trace =
+            Self { records: Vec::new(), semantics: None, network: None, source: source.clone(), offsets: Vec::new() };
         let text = source.text.trim_start();
         let keys = || {
             serde_json::Deserializer::from_str(text)
@@ -124,7 +128,7 @@ impl Trace {
             );
             ReadError::of_file(&self.source.name, Cause::Unsupported(cause))
         })?;
-        self.semantics = report.semantics;
+        (self.semantics, self.network) = (report.semantics, report.network);
         Ok(())
     }
 

@@ -25,7 +25,7 @@ pub enum Output {
     Dot,
     /// SCM.
     Scm,
-    /// Promela, for SPIN, with every queue cut at this many messages. It cannot be read back.
+    /// Promela, for SPIN, with every queue that has no capacity cut at this many messages. It cannot be read back.
     Promela(NonZeroUsize),
     /// `.fsa` as KMC accepts it: machines go by their numbers, and all words are alphanumeric.
     Kmc,
@@ -47,12 +47,31 @@ impl Output {
     /// Writes a system.
     pub fn write(self, system: &System) -> Written {
         let mut written = Written::default();
+        let is_lossy = |queue| system.is_lossy(queue);
+        let reliable;
+        let system = if matches!(self, Self::Json | Self::Promela(_)) {
+            system
+        } else {
+            let (network, is_scm) = (system.network(), self == Self::Scm);
+            written.lose_if(
+                network.has_capacity(),
+                "the format has no capacities: it reads back with queues of any length",
+            );
+            written
+                .lose_if(network.has_loss() && !is_scm, "the format has no loss: it reads back with reliable queues");
+            written.lose_if(
+!network.channels.is_empty() && !is_scm,
+"the format has no named channels: their messages go on the queue of their pair, so this is another system",
+);
+            reliable = without_loss(system);
+            &reliable
+        };
         match self {
             Self::Fsa => fsa::write(system, &mut written),
             Self::Kmc => kmc::write(system, &mut written),
             Self::Json => json::write(system, &mut written),
             Self::Dot => dot::write(system, &mut written),
-            Self::Scm => scm::write(system, &mut written),
+            Self::Scm => scm::write(system, is_lossy, &mut written),
             Self::Promela(bound) => promela::write(system, bound, &mut written),
         }
         if system.processes().len() == 0 && self != Self::Json {
@@ -60,6 +79,13 @@ impl Output {
         }
         written
     }
+}
+
+/// Only what the user declared is written, and not the twins of sends.
+fn without_loss(system: &System) -> System {
+    let reliable =
+        system.with_network(|network| network.channels.iter_mut().for_each(|channel| channel.is_lossy = false));
+    reliable.with_loss(false)
 }
 
 impl Written {

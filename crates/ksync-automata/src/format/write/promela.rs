@@ -3,13 +3,16 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::num::NonZeroUsize;
 
-use ksync_msc::{Kind, Name, ProcessId, Semantics};
+use ksync_msc::{Kind, Name, ProcessId};
 
 use super::Written;
-use crate::{Effect, LabelId, System};
+use crate::{Envelope, LabelId, Queue, System};
 
 /// SPIN numbers its processes and channels with a byte.
 const SPIN_LIMIT: usize = 255;
+
+/// SPIN refuses a loop on `skip`.
+const ALWAYS: &str = "_pid >= 0";
 
 /// The user's names appear only as tails of identifiers, which keeps them clear of keywords and of each other.
 fn identifier(prefix: &str, index: usize, name: &Name) -> String {
@@ -18,41 +21,60 @@ fn identifier(prefix: &str, index: usize, name: &Name) -> String {
     format!("{prefix}{index}_{tail}")
 }
 
-struct Network<'a> {
+struct Channels<'a> {
     system: &'a System,
-    writers: BTreeMap<String, BTreeSet<ProcessId>>,
+    /// By the name of a channel: its queue, and who writes it.
+    queues: BTreeMap<String, (Queue, BTreeSet<ProcessId>)>,
     codes: BTreeMap<(Option<ProcessId>, LabelId), usize>,
 }
 
-impl<'a> Network<'a> {
+impl<'a> Channels<'a> {
     fn new(system: &'a System) -> Self {
-        let mut network = Self { system, writers: BTreeMap::new(), codes: BTreeMap::new() };
-        for process in system.processes() {
-            for (kind, &peer, &label) in system.process(process).transitions().iter().filter_map(|t| t.effect.parts()) {
-                let (sender, receiver) = if kind == Kind::Send { (process, peer) } else { (peer, process) };
-                let channel = network.channel(sender, receiver);
-                network.writers.entry(channel).or_default().extend((kind == Kind::Send).then_some(sender));
-                let (key, next) = (network.key(sender, label), network.codes.len());
-                network.codes.entry(key).or_insert(next);
-            }
+        let mut channels = Self { system, queues: BTreeMap::new(), codes: BTreeMap::new() };
+        for (kind, message) in system.envelopes().filter(|(_, message)| !system.is_lost(message.label)) {
+            let queue = system.queue_of(message);
+            let (_, writers) = channels.queues.entry(channels.name(queue)).or_insert((queue, BTreeSet::new()));
+            writers.extend((kind == Kind::Send).then_some(message.sender));
+            let (key, next) = (channels.key(message), channels.codes.len());
+            channels.codes.entry(key).or_insert(next);
         }
-        network
+        channels
     }
 
-    fn channel(&self, sender: ProcessId, receiver: ProcessId) -> String {
-        match self.system.semantics() {
-            Semantics::Mailbox => format!("to{}", receiver.index()),
-            Semantics::P2p => format!("from{}to{}", sender.index(), receiver.index()),
+    fn name(&self, queue: Queue) -> String {
+        match queue {
+            Queue::Mailbox(receiver) => format!("to{}", receiver.index()),
+            Queue::Pair { receiver, sender } => format!("from{}to{}", sender.index(), receiver.index()),
+            Queue::Channel(channel) => identifier("c", channel.index(), &self.system.queue_name(queue)),
         }
     }
 
     /// In a mailbox a message carries its sender.
-    fn key(&self, sender: ProcessId, label: LabelId) -> (Option<ProcessId>, LabelId) {
-        ((self.system.semantics() == Semantics::Mailbox).then_some(sender), label)
+    fn key(&self, message: Envelope) -> (Option<ProcessId>, LabelId) {
+        (matches!(self.system.queue_of(message), Queue::Mailbox(_)).then_some(message.sender), message.label)
     }
 
     fn constant(&self, key: (Option<ProcessId>, LabelId)) -> String {
         identifier("M", self.codes[&key], self.system.label(key.1))
+    }
+
+    /// The statement for a send or a receive, and the claim of exclusive use that goes with it.
+    fn statement(&self, kind: Kind, message: Envelope) -> (String, Option<String>) {
+        let (system, queue) = (self.system, self.system.queue_of(message));
+        let (name, is_bounded) = (self.name(queue), system.capacity(queue).is_some());
+        if system.is_lost(message.label) {
+            return (if is_bounded { format!("nfull({name})") } else { ALWAYS.to_owned() }, None);
+        }
+        let (operator, claim, users) = match kind {
+            Kind::Send => ('!', "xs", self.queues[&name].1.len()),
+            Kind::Receive => ('?', "xr", system.readers(&queue).len()),
+        };
+        // A test for room is a use that SPIN's reduction does not allow beside a claim.
+        let is_exclusive = users == 1 && !(is_bounded && system.is_lossy(queue));
+        (
+            format!("{name} {operator} {}", self.constant(self.key(message))),
+            is_exclusive.then(|| format!("{claim} {name};")),
+        )
     }
 
     fn write_process(&self, id: ProcessId, out: &mut Written) {
@@ -67,19 +89,9 @@ impl<'a> Network<'a> {
             let opening = if process.outgoing(from).is_empty() { "false;" } else { "if" };
             body.line(format_args!("{}:\n  {check}{opening}", state(from)));
             for transition in process.outgoing(from) {
-                let action = match transition.effect {
-                    Effect::Send(peer, label) => {
-                        let channel = self.channel(id, peer);
-                        claims.extend((self.writers[&channel].len() == 1).then(|| format!("xs {channel};")));
-                        format!("{channel} ! {}", self.constant(self.key(id, label)))
-                    }
-                    Effect::Receive(peer, label) => {
-                        claims.insert(format!("xr {};", self.channel(peer, id)));
-                        format!("{} ? {}", self.channel(peer, id), self.constant(self.key(peer, label)))
-                    }
-                    // SPIN refuses a loop on `skip`.
-                    Effect::Internal => "_pid >= 0".to_owned(),
-                };
+                let (action, claim) = (transition.effect.envelope(id))
+                    .map_or((ALWAYS.to_owned(), None), |(kind, message)| self.statement(kind, message));
+                claims.extend(claim);
                 body.line(format_args!("  :: {action} -> goto {}", state(transition.to)));
             }
             if !process.outgoing(from).is_empty() {
@@ -93,22 +105,25 @@ impl<'a> Network<'a> {
 }
 
 pub(super) fn write(system: &System, bound: NonZeroUsize, out: &mut Written) {
-    let network = Network::new(system);
-    out.losses.push(format!(
-        "queues are cut at {bound} messages: a send to a full one blocks, which can hide faults or add deadlocks"
-    ));
-    let too_large = system.processes().len().max(network.writers.len()) > SPIN_LIMIT;
+    let channels = Channels::new(system);
+    let is_cut = !system.network().has_capacity()
+        || channels.queues.values().any(|&(queue, _)| system.capacity(queue).is_none());
+    out.lose_if(
+        is_cut,
+        &format!(
+            "queues are cut at {bound} messages: a send to a full one blocks, which can hide faults or add deadlocks"
+        ),
+    );
+    let too_large = system.processes().len().max(channels.queues.len()) > SPIN_LIMIT;
     out.lose_if(too_large, "SPIN runs at most 255 processes and 255 channels, and this model has more");
-    out.line(format_args!(
-        "/* {} queues, cut at {bound}. A deadlock is an invalid end state. */\n",
-        system.semantics()
-    ));
-    for (&key, code) in &network.codes {
-        out.line(format_args!("#define {} {code}", network.constant(key)));
+    let sizes = if is_cut { format!("cut at {bound}") } else { "with their capacities".to_owned() };
+    out.line(format_args!("/* {} queues, {sizes}. A deadlock is an invalid end state. */\n", system.semantics()));
+    for (&key, code) in &channels.codes {
+        out.line(format_args!("#define {} {code}", channels.constant(key)));
     }
-    let width = if network.codes.len() <= 1 << u8::BITS { "byte" } else { "int" };
-    for channel in network.writers.keys() {
-        out.line(format_args!("chan {channel} = [{bound}] of {{ {width} }};"));
+    let width = if channels.codes.len() <= 1 << u8::BITS { "byte" } else { "int" };
+    for (name, &(queue, _)) in &channels.queues {
+        out.line(format_args!("chan {name} = [{}] of {{ {width} }};", system.capacity(queue).unwrap_or(bound)));
     }
-    system.processes().for_each(|process| network.write_process(process, out));
+    system.processes().for_each(|process| channels.write_process(process, out));
 }

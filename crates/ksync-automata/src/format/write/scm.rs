@@ -2,13 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ksync_msc::{Kind, Name, ProcessId, Semantics};
+use ksync_msc::{Kind, Name, Semantics};
 
 use super::Written;
 use super::spelling::{is_c_identifier, respell};
 use crate::format::scm_words::is_reserved;
-use crate::names::Distinct;
-use crate::{Envelope, Process, System, Transition};
+use crate::names::{Distinct, Interner};
+use crate::{Envelope, Process, Queue, System};
 
 fn is_name(name: &str) -> bool {
     is_c_identifier(name) && !is_reserved(name)
@@ -18,35 +18,35 @@ fn is_number(name: &Name) -> bool {
     name.parse::<u32>().is_ok_and(|number| number.to_string() == **name)
 }
 
-fn message(process: ProcessId, transition: &Transition) -> Option<(Kind, Envelope)> {
-    let (kind, &peer, &label) = transition.effect.parts()?;
-    let (sender, receiver) = if kind == Kind::Send { (process, peer) } else { (peer, process) };
-    Some((kind, Envelope { sender, receiver, label }))
-}
-
-pub(super) fn write(system: &System, out: &mut Written) {
+pub(super) fn write(system: &System, is_lossy: impl Fn(Queue) -> bool, out: &mut Written) {
     let names = respell(system.processes.iter().map(Process::name), is_name, out);
-    let actions: BTreeSet<(Kind, Envelope)> = system
-        .processes()
-        .flat_map(|process| {
-            system.process(process).transitions().iter().filter_map(move |transition| message(process, transition))
-        })
-        .collect();
-    let queue = |envelope: Envelope| system.semantics().queue(envelope.sender, envelope.receiver);
+    let actions: BTreeSet<(Kind, Envelope)> = system.envelopes().collect();
+    let queue = |envelope| system.queue_of(envelope);
     let queues: BTreeSet<_> = actions.iter().map(|&(_, envelope)| queue(envelope)).collect();
     let channels: BTreeMap<_, usize> = queues.into_iter().zip(0..).collect();
     let messages = spell_messages(system, &actions, &names, out);
     note_losses(system, &actions, out);
+    let lossy: Vec<String> =
+        channels.iter().filter(|(queue, _)| is_lossy(**queue)).map(|(_, number)| number.to_string()).collect();
+    out.lose_if(!system.network().channels.is_empty() || !lossy.is_empty(), "the queues are numbered, and read back as named channels only if they are lossy or neither mailboxes nor pairs");
+
     let read: BTreeSet<_> =
         actions.iter().filter(|action| action.0 == Kind::Receive).map(|action| queue(action.1)).collect();
-    let unread: BTreeMap<_, Envelope> =
-        actions.iter().map(|action| (queue(action.1), action.1)).filter(|(queue, _)| !read.contains(queue)).collect();
+    let unread: BTreeMap<_, Envelope> = actions
+        .iter()
+        .map(|action| (queue(action.1), action.1))
+        .filter(|(queue, _)| !read.contains(queue) && !matches!(queue, Queue::Channel(_)))
+        .collect();
     out.lose_if(
         !unread.is_empty(),
         "only a receive shows whom a channel is for, so an unreachable state is added to hold one",
     );
 
-    out.line(format_args!("scm model :\n\nnb_channels = {} ;\nparameters :", channels.len()));
+    out.line(format_args!("scm model :\n\nnb_channels = {} ;", channels.len()));
+    if !lossy.is_empty() {
+        out.line(format_args!("lossy : {}", lossy.join(", ")));
+    }
+    out.line(format_args!("parameters :"));
     for name in messages.values().collect::<BTreeSet<_>>() {
         out.line(format_args!("real {name} ;"));
     }
@@ -61,7 +61,7 @@ pub(super) fn write(system: &System, out: &mut Written) {
         for state in process.states() {
             out.line(format_args!("state {} :", number(state)));
             for transition in process.outgoing(state) {
-                let action = message(id, transition).map(|(kind, envelope)| {
+                let action = transition.effect.envelope(id).map(|(kind, envelope)| {
                     let direction = if kind == Kind::Send { '!' } else { '?' };
                     format!(", {} {direction} {} ", channels[&queue(envelope)], messages[&envelope])
                 });
@@ -77,8 +77,7 @@ pub(super) fn write(system: &System, out: &mut Written) {
             bad_groups.push(format!("(automaton {name} :{bad})"));
         }
         let spare = process.states().filter_map(|state| number(state).parse::<u64>().ok()).max().unwrap_or(0) + 1;
-        for ((queue, envelope), spare) in unread.range((id, None)..).take_while(|(queue, _)| queue.0 == id).zip(spare..)
-        {
+        for ((queue, envelope), spare) in unread.iter().filter(|(_, envelope)| envelope.receiver == id).zip(spare..) {
             out.line(format_args!(
                 "state {spare} :\nto {spare} : when true , {} ? {} ;",
                 channels[queue], messages[envelope]
@@ -98,11 +97,13 @@ fn spell_messages(
     names: &[String],
     out: &mut Written,
 ) -> BTreeMap<Envelope, String> {
-    let labels = respell(system.labels.iter(), is_name, out);
+    let mut texts = Interner::default();
+    let text_of: Vec<usize> = system.labels().map(|label| texts.intern(system.label_text(label))).collect();
+    let labels = respell(texts.names.iter(), is_name, out);
     let envelopes: BTreeSet<Envelope> = actions.iter().map(|&(_, envelope)| envelope).collect();
-    let key = |envelope: &Envelope| (system.semantics().queue(envelope.sender, envelope.receiver), envelope.label);
+    let key = |envelope: &Envelope| (system.queue_of(*envelope), envelope.label);
     let mut senders: BTreeMap<_, usize> = BTreeMap::new();
-    for envelope in &envelopes {
+    for envelope in envelopes.iter().filter(|envelope| system.channel_of(envelope.label).is_none()) {
         *senders.entry(key(envelope)).or_default() += 1;
     }
     let mut distinct = Distinct::default();
@@ -115,8 +116,8 @@ fn spell_messages(
         "a receive cannot name its sender, so some messages have the sender's name put before theirs",
     );
     let spell = |envelope: Envelope| {
-        let label = &labels[envelope.label.index()];
-        let is_shared = senders[&key(&envelope)] > 1;
+        let label = &labels[text_of[envelope.label.index()]];
+        let is_shared = senders.get(&key(&envelope)).is_some_and(|&count| count > 1);
         (
             envelope,
             if is_shared {
@@ -133,7 +134,8 @@ fn spell_messages(
 fn note_losses(system: &System, actions: &BTreeSet<(Kind, Envelope)>, out: &mut Written) {
     let accepting = system.processes.iter().any(|process| process.accepting.contains(&true));
     out.lose_if(accepting, "the format has no accepting states, so waiting in one will count as a deadlock");
-    let of_kind = |kind: Kind| actions.iter().filter(move |action| action.0 == kind).map(|action| action.1);
+    let unnamed = actions.iter().filter(|action| system.channel_of(action.1.label).is_none());
+    let of_kind = |kind: Kind| unnamed.clone().filter(move |action| action.0 == kind).map(|action| action.1);
     let pairs: BTreeSet<_> = of_kind(Kind::Send).map(|envelope| (envelope.sender, envelope.receiver)).collect();
     let is_mailbox = system.semantics() == Semantics::Mailbox;
     let hides_sender = |envelope: Envelope| {

@@ -1,22 +1,31 @@
 //! The groups of `bad_states` at the end of an SCM file.
 
+use std::collections::HashSet;
+
 use ksync_msc::ProcessId;
 
 use super::expression::{self, Expression};
+use super::network::Queues;
 use super::number::number;
+use super::pattern;
 use crate::format::read::cursor::Cursor;
 use crate::format::read::linker::Linker;
 use crate::format::read::model::BadStates;
 use crate::format::{Cause, ReadError};
-use crate::{StateId, UnknownName};
+use crate::{Matcher, QueueContents, StateId, UnknownName};
 
-/// Reads one group, from its opening bracket.
-pub(super) fn group(cursor: &mut Cursor<'_>, linker: &mut Linker<'_>) -> Result<(), ReadError> {
+/// Reads one group, from its opening bracket. `messages` are those that the file declares or uses.
+pub(super) fn group(
+    cursor: &mut Cursor<'_>,
+    queues: &Queues<'_>,
+    messages: &HashSet<&str>,
+    linker: &mut Linker<'_>,
+) -> Result<(), ReadError> {
     let offset = cursor.offset;
     cursor.expect("(")?;
 
     let mut group = BadStates::new();
-    let mut is_control_only = true;
+    let mut has_data = false;
     while cursor.eat_keyword("automaton")? {
         let name = cursor.word("the automaton's name")?;
         let automata = || linker.machines.iter().map(|machine| &machine.automaton);
@@ -37,24 +46,44 @@ pub(super) fn group(cursor: &mut Cursor<'_>, linker: &mut Linker<'_>) -> Result<
             };
             states.push(StateId::new(known));
             cursor.expect(":")?;
-            is_control_only &= expression::data(cursor)? == Expression::True;
+            has_data |= expression::data(cursor)? != Expression::True;
         }
         group.push((ProcessId::new(process), states));
     }
 
-    if cursor.eat_keyword("with")? {
-        expression::queue_contents(cursor)?;
-        is_control_only = false;
-    }
+    let contents = cursor.eat_keyword("with")?.then(|| queue_contents(cursor, queues, messages)).transpose()?;
     if !cursor.eat(")")? {
         return Err(cursor.expected("`in`, `automaton`, `with` or `)`"));
     }
-
-    if is_control_only {
-        linker.bad_states.push(group);
-    } else {
-        linker.unchecked_bad_states += 1;
-        linker.warn(cursor.source, offset, "these bad states speak of queue contents or data, and are not checked");
+    linker.unchecked_bad_states += usize::from(has_data || contents.is_some());
+    match contents {
+        _ if has_data => linker.warn(cursor.source, offset, "these bad states speak of data, and are not checked"),
+        None => linker.bad_states.push(group),
+        Some(Ok(contents)) => linker.queue_bad_states.push((group, contents)),
+        Some(Err(cause)) => {
+            linker.warn(cursor.source, offset, format!("these bad states are not checked, since {cause}"))
+        }
     }
     Ok(())
+}
+
+/// The inner error says why a well-formed expression cannot be what was meant. It would be proved never to match.
+fn queue_contents(
+    cursor: &mut Cursor<'_>,
+    queues: &Queues<'_>,
+    messages: &HashSet<&str>,
+) -> Result<Result<QueueContents, String>, ReadError> {
+    let (pattern, named) = pattern::read(cursor)?;
+    if let Some(word) = named.iter().find(|word| !messages.contains(word.text)) {
+        let mut known: Vec<&str> = messages.iter().copied().collect();
+        known.sort_unstable();
+        return Ok(Err(UnknownName::new(word.text, "message", known).to_string()));
+    }
+    Ok(queues.by_number.clone().map_err(str::to_owned).and_then(|queues| {
+        if Matcher::new(&pattern).accepts_separators(queues.len().saturating_sub(1)) {
+            Ok(QueueContents::Matching(queues, pattern))
+        } else {
+            Err(format!("the expression needs a part for each of the {} channels, with `#` between them", queues.len()))
+        }
+    }))
 }

@@ -1,11 +1,10 @@
-//! Who is at the ends of SCM's numbered channels, and which of ksync's networks they amount to.
+//! Who is at the ends of SCM's numbered channels, and whether they amount to mailboxes or to a queue for each pair.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use ksync_msc::{Kind, ProcessId, Semantics};
 
-use crate::format::ReadError;
-use crate::format::read::cursor::Cursor;
+use crate::Queue;
 
 /// A send or a receive on a channel.
 #[derive(Clone, Copy)]
@@ -21,9 +20,9 @@ struct Channel {
     reader: ProcessId,
     /// Never empty: a channel that nobody writes gets a writer that sends nothing.
     writers: BTreeSet<ProcessId>,
-    offset: usize,
 }
 
+/// Channels that need no names, since their ends tell them apart.
 pub(super) struct Channels<'a> {
     channels: BTreeMap<&'a str, Channel>,
     /// Who sends each message on each channel.
@@ -31,78 +30,44 @@ pub(super) struct Channels<'a> {
 }
 
 impl<'a> Channels<'a> {
-    /// Fails unless the channels are mailboxes or peer-to-peer queues.
-    pub(super) fn infer(
-        cursor: &Cursor<'_>,
-        names: &[&str],
-        uses: impl Iterator<Item = Use<'a>> + Clone,
-    ) -> Result<Self, ReadError> {
-        let name = |process: ProcessId| names[process.index()];
+    /// `None` unless the channels are mailboxes or peer-to-peer queues.
+    pub(super) fn infer(process_count: usize, uses: impl Iterator<Item = Use<'a>> + Clone) -> Option<Self> {
         let mut inferred = Self { channels: BTreeMap::new(), senders: HashMap::new() };
-        for Use { process, channel, offset, .. } in uses.clone().filter(|action| action.kind == Kind::Receive) {
-            let known = inferred.channels.entry(channel).or_insert(Channel {
-                reader: process,
-                writers: BTreeSet::new(),
-                offset,
-            });
-            if known.reader != process {
-                let (first, second) = (name(known.reader), name(process));
-                return Err(cursor.unsupported(
-                    offset,
-                    format!("channel {channel} is read by both {first} and {second}, but a queue has one receiver"),
-                ));
+        for Use { process, channel, .. } in uses.clone().filter(|action| action.kind == Kind::Receive) {
+            let blank = Channel { reader: process, writers: BTreeSet::new() };
+            if inferred.channels.entry(channel).or_insert(blank).reader != process {
+                return None;
             }
         }
         let mut pairs = HashSet::new();
-        for Use { process, channel, message, offset, .. } in uses.filter(|action| action.kind == Kind::Send) {
-            let unread = || {
-                cursor
-                    .unsupported(offset, format!("channel {channel} is written but never read, so it has no receiver"))
-            };
-            let known = inferred.channels.get_mut(channel).ok_or_else(unread)?;
+        for Use { process, channel, message, .. } in uses.filter(|action| action.kind == Kind::Send) {
+            let known = inferred.channels.get_mut(channel)?;
             known.writers.insert(process);
             pairs.insert((process, known.reader));
             inferred.senders.entry((channel, message)).or_default().insert(process);
         }
         for channel in inferred.channels.values_mut().filter(|channel| channel.writers.is_empty()) {
-            let mut candidates = std::iter::once(channel.reader).chain((0..names.len()).map(ProcessId::new));
+            let mut candidates = std::iter::once(channel.reader).chain((0..process_count).map(ProcessId::new));
             channel
                 .writers
                 .insert(candidates.find(|&silent| pairs.insert((silent, channel.reader))).unwrap_or(channel.reader));
         }
-        match (inferred.misfit(Semantics::P2p), inferred.misfit(Semantics::Mailbox)) {
-            (Some((first, second)), Some(_)) => {
-                let Channel { reader, ref writers, offset } = inferred.channels[second];
-                let (reader, writer) = (name(reader), writers.intersection(&inferred.channels[first].writers).next());
-                let clash = match writer {
-                    Some(&writer) if first != second => {
-                        format!("channels {first} and {second} both run from {} to {reader}", name(writer))
-                    }
-                    _ => format!("channel {second} has several senders, and some automaton reads several channels"),
-                };
-                let cause = format!(
-                    "{clash}: that is neither peer-to-peer nor mailboxes, \
-                     and merging or splitting queues would change the behaviour"
-                );
-                Err(cursor.unsupported(offset, cause))
-            }
-            _ => Ok(inferred),
-        }
+        (inferred.fit(Semantics::P2p) || inferred.fit(Semantics::Mailbox)).then_some(inferred)
     }
 
+    /// Whether each channel is exactly one queue under this semantics.
     pub(super) fn fit(&self, semantics: Semantics) -> bool {
-        self.misfit(semantics).is_none()
+        let mut queues = HashSet::new();
+        self.channels.iter().all(|(number, channel)| {
+            (semantics == Semantics::Mailbox || channel.writers.len() == 1)
+                && queues.insert(self.queue(number, semantics))
+        })
     }
 
-    /// Two channels that would have to be one queue, or twice one that would have to be several.
-    fn misfit(&self, semantics: Semantics) -> Option<(&'a str, &'a str)> {
-        let mut queues = HashMap::new();
-        self.channels.iter().find_map(|(&number, channel)| {
-            if semantics == Semantics::P2p && channel.writers.len() > 1 {
-                return Some((number, number));
-            }
-            Some((queues.insert(semantics.queue(*channel.writers.first()?, channel.reader), number)?, number))
-        })
+    /// `None` for a channel that is not used.
+    pub(super) fn queue(&self, number: &str, semantics: Semantics) -> Option<Queue> {
+        let channel = self.channels.get(number)?;
+        Some(Queue::between(*channel.writers.first()?, channel.reader, semantics))
     }
 
     /// The peers that an action stands for. A receive names no sender, so it stands for each that sends its message.

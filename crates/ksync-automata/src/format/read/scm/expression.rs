@@ -1,7 +1,7 @@
-//! Recognising SCM's expressions. None is evaluated, but each must be well formed, or it could swallow what follows.
+//! Recognising SCM's expressions over data. None is evaluated, but each must be well formed, or it could swallow what follows.
 
 use crate::format::ReadError;
-use crate::format::read::cursor::Cursor;
+use crate::format::read::cursor::{Cursor, Word};
 use crate::format::scm_words::{is_function, is_keyword};
 
 const COMPARISONS: [&str; 7] = ["==", "!=", "<>", "<=", ">=", "<", ">"];
@@ -48,34 +48,6 @@ pub(super) fn data(cursor: &mut Cursor<'_>) -> Result<Expression, ReadError> {
     }
 }
 
-/// Passes over a regular expression over the contents of the channels.
-pub(super) fn queue_contents(cursor: &mut Cursor<'_>) -> Result<(), ReadError> {
-    let mut depth = 0_usize;
-    loop {
-        while cursor.eat("(")? {
-            depth += 1;
-        }
-        if !cursor.eat("#")? {
-            name(cursor, "a message, `_`, `#` or `(`")?;
-        }
-
-        loop {
-            if cursor.eat("^")? {
-                if !eat_any(cursor, &["*", "+"])? {
-                    return Err(cursor.expected("`*` or `+`"));
-                }
-            } else if depth > 0 && cursor.eat(")")? {
-                depth -= 1;
-            } else {
-                break;
-            }
-        }
-        if !eat_any(cursor, &[".", "|"])? {
-            return if depth == 0 { Ok(()) } else { Err(cursor.expected("`.`, `|` or `)`")) };
-        }
-    }
-}
-
 fn eat_any(cursor: &mut Cursor<'_>, tokens: &[&str]) -> Result<bool, ReadError> {
     tokens.iter().find(|token| cursor.at(token)).map_or(Ok(false), |token| cursor.eat(token))
 }
@@ -102,13 +74,13 @@ fn operand(cursor: &mut Cursor<'_>) -> Result<(), ReadError> {
     if cursor.rest().starts_with(|c: char| c.is_ascii_digit() || c == '.') {
         return cursor.advance(cursor.span(|c| c.is_ascii_digit() || matches!(c, '.' | 'e' | 'E'))).map(drop);
     }
-    if cursor.eat_keyword("false")? { Ok(()) } else { name(cursor, "a number, a name or `(`") }
+    if cursor.eat_keyword("false")? { Ok(()) } else { name(cursor, "a number, a name or `(`").map(drop) }
 }
 
-fn name(cursor: &mut Cursor<'_>, what: &str) -> Result<(), ReadError> {
+pub(super) fn name<'a>(cursor: &mut Cursor<'a>, what: &str) -> Result<Word<'a>, ReadError> {
     let before = cursor.clone();
     match cursor.try_word()? {
-        Some(word) if !is_keyword(word.text) => Ok(()),
+        Some(word) if !is_keyword(word.text) => Ok(word),
         _ => Err(before.expected(what)),
     }
 }

@@ -1,14 +1,18 @@
-//! SCM, the format of McScM and ReSCu. Data and loss are refused, since leaving them out would change the answers.
+//! SCM, the format of McScM and ReSCu. Data is refused, since leaving it out would change the answers.
 
 mod bad_states;
 mod channels;
 mod expression;
+mod header;
+mod network;
 mod number;
+mod pattern;
 
-use ksync_msc::{Kind, ProcessId, Semantics};
+use ksync_msc::{Kind, ProcessId};
 
 use self::channels::{Channels, Use};
 use self::expression::Expression;
+use self::network::Queues;
 use self::number::number;
 use crate::format::read::cursor::{Comments, Cursor, Word};
 use crate::format::read::linker::{Linker, check_count};
@@ -29,7 +33,7 @@ struct Block<'a> {
 pub(super) fn read<'a>(source: &'a Source, linker: &mut Linker<'a>) -> Result<(), ReadError> {
     let mut cursor = Cursor::new(source, Comments::SCM)?;
     let start = cursor.offset;
-    header(&mut cursor)?;
+    let mut header = header::read(&mut cursor)?;
     let mut blocks = Vec::new();
     while blocks.is_empty() || cursor.at_keyword("automaton") {
         check_count(blocks.len(), source, cursor.offset)?;
@@ -37,18 +41,10 @@ pub(super) fn read<'a>(source: &'a Source, linker: &mut Linker<'a>) -> Result<()
     }
     let names: Vec<&str> = blocks.iter().map(|block| block.name.text).collect();
     let uses = blocks.iter().flat_map(|block| &block.edges).filter_map(|edge| edge.1);
-    let channels = Channels::infer(&cursor, &names, uses)?;
-    let shown = if channels.fit(Semantics::P2p) { Semantics::P2p } else { Semantics::Mailbox };
-    linker.state(shown, source, start)?;
-    if let Some(imposed) = linker.imposed.filter(|&imposed| !channels.fit(imposed)) {
-        linker.warn(
-            source,
-            start,
-            format!("the channels are laid out as {shown}; read as {imposed}, this is another system"),
-        );
-    }
+    header.messages.extend(uses.clone().map(|action| action.message));
+    let queues = Queues::settle(&header, names.len(), uses, (source, start), linker)?;
     for block in &blocks {
-        linker.add(machine(source, block, &names, &channels))?;
+        linker.add(machine(source, block, &names, queues.unnamed.as_ref()))?;
     }
     if cursor.eat_keyword("threshold")? {
         threshold(&mut cursor)?;
@@ -58,13 +54,13 @@ pub(super) fn read<'a>(source: &'a Source, linker: &mut Linker<'a>) -> Result<()
         expected = "`(`, which opens a group of bad states";
         cursor.expect(":")?;
         while cursor.at("(") {
-            bad_states::group(&mut cursor, linker)?;
+            bad_states::group(&mut cursor, &queues, &header.messages, linker)?;
         }
     }
     if cursor.is_done() { Ok(()) } else { Err(cursor.expected(expected)) }
 }
 
-fn machine<'a>(source: &'a Source, block: &Block<'a>, names: &[&str], channels: &Channels<'a>) -> Machine<'a> {
+fn machine<'a>(source: &'a Source, block: &Block<'a>, names: &[&str], unnamed: Option<&Channels<'a>>) -> Machine<'a> {
     let automaton = match block.initial[..] {
         [only] => Automaton::new(block.name.text, only),
         _ => block
@@ -79,6 +75,11 @@ fn machine<'a>(source: &'a Source, block: &Block<'a>, names: &[&str], channels: 
             machine = machine.transition(from, Effect::Internal, to, 0);
             continue;
         };
+        let Some(channels) = unnamed else {
+            machine.automaton =
+                machine.automaton.channel_transition(from, action.kind, action.channel, action.message, to);
+            continue;
+        };
         for peer in channels.peers(action) {
             machine = machine.transition(
                 from,
@@ -89,41 +90,6 @@ fn machine<'a>(source: &'a Source, block: &Block<'a>, names: &[&str], channels: 
         }
     }
     machine
-}
-
-fn header(cursor: &mut Cursor<'_>) -> Result<(), ReadError> {
-    if cursor.eat_keyword("scm")? {
-        cursor.word("the model's name")?;
-        cursor.expect(":")?;
-    }
-    if cursor.eat_keyword("nb_channels")? {
-        cursor.expect("=")?;
-        number(cursor, "the number of channels")?;
-        cursor.expect(";")?;
-    }
-    if cursor.at_keyword("lossy") {
-        return Err(cursor.unsupported(cursor.offset, "lossy channels are not supported: ksync's queues are reliable"));
-    }
-    if cursor.eat_keyword("parameters")? {
-        cursor.expect(":")?;
-        while cursor.eat_keyword("int")? || cursor.eat_keyword("real")? {
-            declaration(cursor)?;
-        }
-    }
-    Ok(())
-}
-
-/// The names after `int` or `real`, each perhaps with a value.
-fn declaration(cursor: &mut Cursor<'_>) -> Result<(), ReadError> {
-    loop {
-        cursor.word("a message")?;
-        if cursor.eat("=")? {
-            expression::data(cursor)?;
-        }
-        if !cursor.eat(",")? {
-            return cursor.expect(";");
-        }
-    }
 }
 
 /// Comparisons that only tune McScM's widening.
