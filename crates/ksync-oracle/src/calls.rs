@@ -24,7 +24,7 @@ pub fn calls(bytes: &[u8]) -> Model {
         machines.push(Machine { edges: edges.collect(), accepting: vec![0] });
     }
     machines.push(Machine { edges: (0..sink).map(|from| (0, Act::Receive(from, 0), 0)).collect(), accepting: vec![0] });
-    Model { machines, mailbox: !dice.one_in(4) }
+    Model { machines, mailbox: !dice.one_in(4), ..Model::default() }
 }
 
 /// A call of a later process, which may call another before it answers.

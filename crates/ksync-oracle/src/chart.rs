@@ -16,7 +16,7 @@ fn partner(lines: &Lines, process: usize, at: usize) -> Option<(usize, usize)> {
     let (peer, wanted) = match act {
         Act::Send(to, label) => (to, Act::Receive(process, label)),
         Act::Receive(from, label) => (from, Act::Send(process, label)),
-        Act::Tau => return None,
+        Act::Tau | Act::SendOn(..) | Act::ReceiveOn(..) => return None,
     };
     let rank = lines[process][..at].iter().filter(|&&other| other == act).count();
     (0..lines[peer].len()).filter(|&there| lines[peer][there] == wanted).nth(rank).map(|there| (peer, there))

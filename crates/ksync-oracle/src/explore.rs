@@ -12,6 +12,8 @@ pub struct Configurations {
     pub complete: bool,
     /// The faults seen.
     pub faults: Faults,
+    /// The configurations seen.
+    pub worlds: Vec<World>,
     /// The control states seen.
     pub control_states: BTreeSet<Vec<usize>>,
 }
@@ -30,7 +32,8 @@ pub fn configurations(model: &Model, limit: usize) -> Configurations {
         found.faults.orphan |= orphan;
         found.faults.unspecified |= unspecified;
         frontier.extend(model.steps(&world).into_iter().map(|step| step.2).filter(|next| seen.insert(next.clone())));
-        found.control_states.insert(world.control);
+        found.control_states.insert(world.control.clone());
+        found.worlds.push(world);
     }
     Configurations { complete: true, ..found }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use crate::model::{Act, Model, World, queue};
+use crate::model::{Model, World};
 
 /// Something that must stay possible.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -62,9 +62,7 @@ impl Graph {
             let (from, mut met) = (graph.met.len(), Vec::new());
             for (process, act, next) in model.steps(&graph.worlds[from]) {
                 met.push(Duty::Step(process));
-                if let Act::Receive(sender, _) = act {
-                    met.push(Duty::Take(queue(model.mailbox, sender, process)));
-                }
+                met.extend(model.queue_of(process, act).filter(|_| act.is_receive()).map(Duty::Take));
                 let to = *numbers.entry(next.clone()).or_insert(graph.worlds.len());
                 if to == graph.worlds.len() {
                     graph.worlds.push(next);

@@ -86,7 +86,7 @@ pub fn model(bytes: &[u8]) -> Model {
     if machines.len() < 4 && dice.one_in(8) {
         machines.extend(group(dice, machines.len(), 2));
     }
-    Model { machines, mailbox }
+    Model { machines, mailbox, ..Model::default() }
 }
 
 /// A small [protocol](protocols) with up to three of its transitions changed.
@@ -131,7 +131,11 @@ pub fn straight_lines(bytes: &[u8]) -> Model {
         edges: line.into_iter().enumerate().map(|(state, act)| (state, act, state + 1)).collect(),
         accepting: Vec::new(),
     };
-    Model { machines: conversation(dice, processes, messages, 1).into_iter().map(machine).collect(), mailbox: true }
+    Model {
+        machines: conversation(dice, processes, messages, 1).into_iter().map(machine).collect(),
+        mailbox: true,
+        ..Model::default()
+    }
 }
 
 /// Lets a machine take one of its receives at almost any time: once, and then go on in a copy of itself, or over and

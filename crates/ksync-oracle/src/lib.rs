@@ -6,9 +6,11 @@
 pub mod calls;
 pub mod chart;
 pub mod explore;
+pub mod expressions;
 pub mod futures;
 pub mod generate;
 pub mod model;
+pub mod networks;
 pub mod protocols;
 pub mod stars;
 pub mod summary;

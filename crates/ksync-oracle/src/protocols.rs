@@ -59,7 +59,7 @@ fn unfold<S: Clone + Ord>(
 }
 
 fn protocol(machines: impl IntoIterator<Item = Machine>, bad: Vec<(usize, usize)>) -> Protocol {
-    Protocol { model: Model { machines: machines.into_iter().collect(), mailbox: false }, bad }
+    Protocol { model: Model { machines: machines.into_iter().collect(), mailbox: false, ..Model::default() }, bad }
 }
 
 /// Stop-and-wait with numbers up to n, where a frame may be repeated at any time. A frame out of order is bad.

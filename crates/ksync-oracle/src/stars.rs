@@ -20,7 +20,7 @@ pub fn star(bytes: &[u8]) -> Model {
             _ => odd.accepting.push(odd.edges[at].0),
         }
     }
-    Model { machines, mailbox: dice.one_in(3) }
+    Model { machines, mailbox: dice.one_in(3), ..Model::default() }
 }
 
 fn member(dice: &mut Dice) -> Machine {

@@ -33,7 +33,7 @@ pub fn from_lines(lines: &Lines) -> Chart {
         line.iter().map(move |act| match act {
             Act::Send(to, label) => Action::send(&process.to_string(), &to.to_string(), &label.to_string()),
             Act::Receive(from, label) => Action::receive(&process.to_string(), &from.to_string(), &label.to_string()),
-            Act::Tau => unreachable!(),
+            _ => unreachable!(),
         })
     });
     Chart::builder().actions(actions).build().unwrap()
