@@ -3,7 +3,7 @@
 use std::fmt;
 
 use ksync_automata::msc::Name;
-use ksync_automata::{Fault, System};
+use ksync_automata::{ChannelId, Fault, Queue, System};
 
 use crate::budget::Budget;
 use crate::certificate::Certificate;
@@ -118,9 +118,11 @@ impl Writer<'_> {
         *self.numbers.entry(symbol).or_insert_with(|| {
             let envelope = origin.envelope(symbol.message);
             let sender = self.system.process(envelope.sender);
+            let queue = self.system.queue_of(envelope);
+            let &receiver = self.system.readers(&queue).first().unwrap_or(&envelope.sender);
             self.symbols.push(contents::Symbol {
                 sender: sender.name().clone(),
-                receiver: self.system.process(envelope.receiver).name().clone(),
+                receiver: self.system.process(receiver).name().clone(),
                 message: self.system.label(envelope.label).clone(),
                 tag: symbol.tag.map(|local| sender.state_name(origin.state(local)).clone()),
             });
@@ -133,19 +135,39 @@ impl Writer<'_> {
         let group = fixpoint.scope.group;
         let name = |process| -> Name { system.process(group.origin.id(process)).name().clone() };
 
+        let unused = |channel| {
+            let queue = Queue::Channel(ChannelId::new(channel));
+            let (name, prefix) = (system.queue_name(queue), system.capacity(queue).map_or(1, usize::from));
+            contents::Queue {
+                sender: name.clone(),
+                receiver: name,
+                prefix,
+                tagged: false,
+                counted: Vec::new(),
+                many: 1,
+            }
+        };
+        let mut channels: Vec<_> = (0..system.network().channels.len()).map(unused).collect();
         let mut queues = Vec::new();
         for (slot, detail) in fixpoint.scope.slots().zip(&fixpoint.details) {
-            let pair = group.pair(fixpoint.scope.pairs(slot)[0]);
-            queues.push(contents::Queue {
+            let first_pair = fixpoint.scope.pairs(slot)[0];
+            let pair = group.pair(first_pair);
+            let queue = contents::Queue {
                 sender: name(pair.sender),
                 receiver: name(pair.receiver),
                 prefix: detail.prefix,
                 tagged: detail.is_tagged,
                 counted: detail.counted.iter().map(|&symbol| self.number(symbol)).collect(),
                 many: detail.many,
-            });
+            };
+            if let Queue::Channel(channel) = group.layout.carrier(first_pair).name {
+                let contents::Queue { sender, receiver, .. } = channels[channel.index()].clone();
+                channels[channel.index()] = contents::Queue { sender, receiver, ..queue };
+            } else {
+                queues.push(queue);
+            }
         }
-        queues
+        [queues, channels].concat()
     }
 
     fn states(&mut self) -> Vec<contents::State> {

@@ -5,14 +5,17 @@ use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::time::Duration;
 
-use ksync_automata::{Fault, StateId, System};
+use ksync_automata::{Fault, QueueContents, StateId, System};
 
 use crate::budget::{Budget, Cancel, Limits};
 use crate::certificate::Certificate;
 use crate::certification::{self, CertificateError};
 use crate::control_states::ControlStates;
 use crate::facts::SyncQuestion;
-use crate::properties::{BadStates, Forbidden, Invariant, Listing, Predicate, Property, Specification};
+use crate::properties::{
+    BadStates, Forbidden, ForbiddenContents, Invariant, Listing, Predicate, Property, Specification,
+};
+use crate::queue_bounds::QueueBounds;
 use crate::reach::ReachReport;
 use crate::reduction::{Reduction, Reductions};
 use crate::report::Report;
@@ -28,7 +31,8 @@ use crate::verdict::Verdict;
 /// all the time and memory there is. Use a [`Checker`] to set limits, and to learn why the answer is no.
 ///
 /// # Panics
-/// If memory runs out, since there is then no answer to give.
+/// If there is no answer to give: when memory runs out, or the question is [not defined](System::is_sync_defined) for
+/// the network.
 ///
 /// ```
 /// # mod ksync { pub use ksync_decide::{automata::*, *}; }
@@ -188,6 +192,35 @@ impl Checker {
         self
     }
 
+    /// Makes it a bad state that the queues have these contents while the processes are in the target. With
+    /// [`Target::new`] they may be anywhere.
+    ///
+    /// ```
+    /// # mod ksync { pub use ksync_decide::{automata::*, *}; }
+    /// use ksync::{Automaton, Checker, Pattern, Property, QueueContents, System, Target};
+    ///
+    /// let system = System::builder()
+    ///     .process(Automaton::new("p", "on").send("on", "q", "data", "on").send("on", "q", "bye", "off"))
+    ///     .process(Automaton::new("q", "on").receive("on", "p", "data", "on").receive("on", "p", "bye", "off"))
+    ///     .build()?;
+    /// let mailbox = system.find_queue("q")?;
+    /// let never = |contents| Checker::new().never_with(Target::new(), contents).only([Property::BadStates]).verify(&system);
+    ///
+    /// let after_bye = Pattern::any_message().star().then(Pattern::message("bye")).then(Pattern::any_message().plus());
+    /// assert!(never(QueueContents::matching([mailbox], after_bye)).all_hold());
+    /// assert!(!never(QueueContents::LongerThan(mailbox, 5)).all_hold());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn never_with(mut self, target: Target, contents: QueueContents) -> Self {
+        self.bad_states.forbidden_contents.push((target, contents));
+        self
+    }
+
+    /// Whether [`Property::BadStates`] has anything to say about this system.
+    pub fn has_bad_states(&self, system: &System) -> bool {
+        !self.bad_states.is_empty() || system.has_bad_states()
+    }
+
     /// Makes the control states that break this invariant bad ones, for [`Property::BadStates`].
     pub fn invariant(mut self, invariant: Invariant) -> Self {
         self.bad_states.invariants.push(invariant);
@@ -198,26 +231,29 @@ impl Checker {
     /// [`Property::BadStates`] can no longer hold.
     #[cfg(feature = "formats")]
     pub fn bad_states_of(mut self, model: &ksync_automata::format::Model) -> Self {
-        for group in &model.bad_states {
-            self = self.never(
-                group.iter().fold(Target::new(), |target, (id, states)| target.and(*id, states.iter().copied())),
-            );
-        }
-        self.bad_states.has_unchecked |= model.unchecked_bad_states > 0;
+        let target = |group: &ksync_automata::format::BadStates| {
+            group.iter().fold(Target::new(), |target, (id, states)| target.and(*id, states.iter().copied()))
+        };
+        self.bad_states.forbidden.extend(model.bad_states.iter().map(target));
+        let contents = model.queue_bad_states.iter().map(|(group, contents)| (target(group), contents.clone()));
+        self.bad_states.forbidden_contents.extend(contents);
+        self.bad_states.has_unchecked |= model.uncheckable_bad_states() > 0;
         self
     }
 
-    /// The bad control states that are not given by an invariant: those that this checker forbids, and those that the
+    /// The bad control states that are not given by an invariant and say nothing of queues: those that this checker forbids, and those that the
     /// system marks. A [certificate](Checker::certificate) can claim them.
     pub fn bad_targets(&self, system: &System) -> Vec<Target> {
         self.bad_states.targets(system)
     }
 
     /// Finds the least k, and proves or refutes the three faults: [`Property::ALL`], unless [`Checker::only`] says
-    /// otherwise. Bad states that were given to this checker are decided too.
+    /// otherwise. Bad states that were given to this checker are decided too. The least k is left out where it is
+    /// [not defined](System::is_sync_defined).
     pub fn check(&self, system: &System) -> Report {
         let has_own_bad_states = !self.bad_states.is_empty();
-        let defaults = Property::ALL.iter().copied().chain(has_own_bad_states.then_some(Property::BadStates));
+        let properties = if system.is_sync_defined() { Property::ALL } else { Property::SAFETY };
+        let defaults = properties.iter().copied().chain(has_own_bad_states.then_some(Property::BadStates));
         self.decide(system, defaults)
     }
 
@@ -238,7 +274,7 @@ impl Checker {
     /// # Ok::<(), ksync::BuildError>(())
     /// ```
     pub fn verify(&self, system: &System) -> Report {
-        let has_bad_states = !self.bad_states.is_empty() || system.has_bad_states();
+        let has_bad_states = self.has_bad_states(system);
         self.decide(
             system,
             Property::VERIFY.iter().copied().filter(|&property| property != Property::BadStates || has_bad_states),
@@ -248,7 +284,7 @@ impl Checker {
     fn decide(&self, system: &System, defaults: impl Iterator<Item = Property>) -> Report {
         let properties = self.only.clone().unwrap_or_else(|| defaults.collect());
         let sync = match self.k {
-            _ if !properties.contains(&Property::Sync) => SyncQuestion::NotAsked,
+            _ if !properties.contains(&Property::Sync) || !system.is_sync_defined() => SyncQuestion::NotAsked,
             Some(k) => SyncQuestion::IsEnough(k),
             None => SyncQuestion::LeastK,
         };
@@ -256,7 +292,12 @@ impl Checker {
         let (specified, mut specifications): (Vec<Property>, Vec<&dyn Specification>) =
             properties.iter().filter_map(|&property| Some((property, property.specification()?))).unzip();
         let forbidden: Vec<Forbidden> = self.bad_targets(system).into_iter().map(Forbidden).collect();
+        let suiting = self.bad_states.forbidden_contents.iter().filter(|(_, contents)| contents.suits(system));
+        let contents: Vec<_> =
+            suiting.map(|(target, contents)| ForbiddenContents::new(system, target, contents)).collect();
+        let is_whole = !self.bad_states.has_unchecked && contents.len() == self.bad_states.forbidden_contents.len();
         if properties.contains(&Property::BadStates) {
+            specifications.extend(contents.iter().map(|contents| contents as &dyn Specification));
             specifications.extend(forbidden.iter().map(|target| target as &dyn Specification));
             specifications.extend(self.bad_states.invariants.iter().map(|invariant| invariant as &dyn Specification));
         }
@@ -274,10 +315,10 @@ impl Checker {
         let verdict = |property| match specified.iter().position(|&other| other == property) {
             Some(at) => solution.verdict(at),
             None if property == Property::Sync => solution.sync_verdict(),
-            None => solution.joint_verdict(alternatives.clone(), !self.bad_states.has_unchecked),
+            None => solution.joint_verdict(alternatives.clone(), is_whole),
         };
         Report {
-            semantics: system.semantics(),
+            network: system.network().clone(),
             given_k: self.k,
             least_k: solution.least_k(),
             k_at_least: solution.k_at_least(),
@@ -317,6 +358,26 @@ impl Checker {
         ControlStates::new(system, self.solve(system, &Listing))
     }
 
+    /// For each queue, the most messages that it ever holds, or a loop by which it grows without end. With that
+    /// many places, no send into it ever waits. The limits are for all queues together.
+    ///
+    /// ```
+    /// # mod ksync { pub use ksync_decide::{automata::*, *}; }
+    /// use ksync::{Automaton, Bound, Checker, System};
+    ///
+    /// let system = System::builder()
+    ///     .process(Automaton::new("p", "0").send("0", "q", "ask", "1").send("1", "q", "ask", "2"))
+    ///     .process(Automaton::new("q", "0").receive("0", "p", "ask", "1").send("1", "p", "news", "1"))
+    ///     .build()?;
+    /// let bounds = Checker::new().queue_bounds(&system);
+    /// assert!(matches!(bounds.of(system.find_queue("q")?), Some(Bound::Exactly(2, _))));
+    /// assert!(matches!(bounds.of(system.find_queue("p")?), Some(Bound::Unbounded(_))));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn queue_bounds(&self, system: &System) -> QueueBounds {
+        QueueBounds::find(system, self.reductions, &mut Budget::new(&self.limits))
+    }
+
     /// A proof, which can be stored and [checked](Certificate::check) without a search, that none of these faults can
     /// happen and none of these targets be reached.
     ///
@@ -348,15 +409,7 @@ impl Checker {
     }
 
     fn solve<'a>(&self, system: &'a System, specification: &'a dyn Specification) -> Solution<'a> {
-        let questions = Questions {
-            system,
-            sync: SyncQuestion::NotAsked,
-            wants_least_k: false,
-            specifications: vec![specification],
-            alternatives: 0..0,
-            reductions: self.reductions,
-        };
-        Solution::find(questions, &mut Budget::new(&self.limits))
+        Solution::find(Questions::only(system, specification, self.reductions), &mut Budget::new(&self.limits))
     }
 }
 

@@ -3,6 +3,7 @@
 use ksync_automata::msc::id_type;
 
 use crate::compiled::{Group, LocalState, Process, Victim};
+use crate::queue_test::QueueTest;
 use crate::reduction::{Reduction, Reductions};
 
 id_type! {
@@ -43,6 +44,7 @@ pub(crate) enum Goal<'a> {
     /// Every process is in a local state that is marked here.
     Target(Vec<bool>),
     Test(ControlTest<'a>),
+    Queues(QueueTest),
     /// It is never reached, so a search for it sees every control state, and lists them.
     Listing,
 }
@@ -53,6 +55,8 @@ pub(crate) enum Subject {
     /// Who can move, and what is left in the queues.
     Faults,
     ControlStates,
+    /// The messages in the queues, in their order.
+    QueueContents,
 }
 
 /// What a search knows about one configuration.
@@ -67,7 +71,8 @@ pub(crate) struct Snapshot<'a> {
 }
 
 impl Goal<'_> {
-    /// For a goal [about the future](Goal::is_about_future), this tells only the plain cases.
+    /// For a goal [about the future](Goal::is_about_future), this tells only the plain cases, and for one about the
+    /// contents of queues, none.
     #[inline]
     pub(crate) fn is_reached(&self, group: &Group, snapshot: Snapshot<'_>) -> bool {
         let all_final = || snapshot.control.iter().all(|&local| group.is_final(local));
@@ -82,7 +87,7 @@ impl Goal<'_> {
             }
             Self::Target(is_allowed) => snapshot.control.iter().all(|local| is_allowed[local.index()]),
             Self::Test(test) => (test.passes)(snapshot.control),
-            Self::Listing => false,
+            Self::Queues(_) | Self::Listing => false,
         }
     }
 
@@ -107,6 +112,7 @@ impl Goal<'_> {
         match self {
             Self::Stuck(_) | Self::Jam | Self::Starvation | Self::LostMessage => Subject::Faults,
             Self::Target(_) | Self::Test(_) | Self::Listing => Subject::ControlStates,
+            Self::Queues(_) => Subject::QueueContents,
         }
     }
 
@@ -114,7 +120,7 @@ impl Goal<'_> {
     pub(crate) fn class(&self, local: LocalState) -> u32 {
         match self {
             Self::Stuck(_) | Self::Jam | Self::Starvation | Self::LostMessage => 0,
-            Self::Target(is_allowed) => is_allowed[local.index()].into(),
+            Self::Target(is_allowed) | Self::Queues(QueueTest { is_allowed, .. }) => is_allowed[local.index()].into(),
             Self::Test(test) => test.classes[local.index()],
             Self::Listing => local.index() as u32,
         }
@@ -140,7 +146,7 @@ impl Goal<'_> {
         match self.subject() {
             // Confluence takes a message that a process which loops might never take.
             Subject::Faults => !(self.is_about_future() && matches!(reduction, Confluence | Upstream)),
-            Subject::ControlStates => {
+            Subject::ControlStates | Subject::QueueContents => {
                 !matches!(reduction, Confluence | EagerReceives | Gathers | StubbornSets | Upstream)
             }
         }

@@ -1,8 +1,11 @@
 //! The JSON of reports. `docs/cli.md` specifies it; keys may be added, but never removed or changed.
 
+use ksync_automata::Network;
+use ksync_automata::msc::{MessageId, Name};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use crate::proof::{Basis, Proof};
+use crate::queue_bounds::{Bound, QueueBound, QueueBounds};
 use crate::reach::{Reach, ReachReport};
 use crate::report::Report;
 use crate::statistics::Statistics;
@@ -12,11 +15,16 @@ use crate::witness::{Violation, Witness};
 
 pub(crate) const VERSION: u32 = 1;
 
+fn open_report<M: SerializeMap>(map: &mut M, network: &Network) -> Result<(), M::Error> {
+    map.serialize_entry("version", &VERSION)?;
+    map.serialize_entry("semantics", &network.semantics)?;
+    if network.is_plain() { Ok(()) } else { map.serialize_entry("network", network) }
+}
+
 impl Serialize for Report {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut map = serializer.serialize_map(None)?;
-        map.serialize_entry("version", &VERSION)?;
-        map.serialize_entry("semantics", &self.semantics)?;
+        open_report(&mut map, &self.network)?;
         map.serialize_entry("k", &self.given_k.or(self.least_k))?;
         map.serialize_entry("least_k", &self.least_k)?;
         map.serialize_entry("k_at_least", &self.k_at_least)?;
@@ -32,14 +40,40 @@ impl Serialize for Report {
 impl Serialize for ReachReport {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut map = serializer.serialize_map(None)?;
-        map.serialize_entry("version", &VERSION)?;
-        map.serialize_entry("semantics", &self.semantics)?;
+        open_report(&mut map, &self.network)?;
         map.serialize_entry("k", &self.least_k)?;
         map.serialize_entry("reach", &self.outcome)?;
         if !self.growing_queues.is_empty() {
             map.serialize_entry("growing_queues", &self.growing_queues)?;
         }
         map.serialize_entry("statistics", &self.statistics)?;
+        map.end()
+    }
+}
+
+impl Serialize for QueueBounds {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        open_report(&mut map, &self.network)?;
+        map.serialize_entry("queues", &self.queues)?;
+        map.serialize_entry("statistics", &self.statistics)?;
+        map.end()
+    }
+}
+
+/// Its `bounded` is the verdict on "the queue has a bound".
+impl Serialize for QueueBound {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let (at_least, at_most) = match self.bound {
+            Bound::Exactly(length, _) => (Some(length), Some(length)),
+            Bound::Unbounded(_) => (None, None),
+            Bound::Unknown { at_least, at_most, .. } => (Some(at_least), at_most),
+        };
+        let mut map = serializer.serialize_map(Some(4))?;
+        map.serialize_entry("queue", &self.name)?;
+        map.serialize_entry("at_least", &at_least)?;
+        map.serialize_entry("at_most", &at_most)?;
+        map.serialize_entry("bounded", &Verdict::from(self.bound.clone()))?;
         map.end()
     }
 }
@@ -78,6 +112,7 @@ fn proved<S: Serializer>(serializer: S, proof: &Proof) -> Result<S::Ok, S::Error
         Basis::Exchanges(_) => "exchanges",
         Basis::Summaries => "summaries",
         Basis::RealQueues => "real_queues",
+        Basis::BoundedQueues => "bounded_queues",
     };
     let mut bases: Vec<&str> = proof.bases().iter().map(name).collect();
     bases.dedup();
@@ -90,8 +125,9 @@ fn proved<S: Serializer>(serializer: S, proof: &Proof) -> Result<S::Ok, S::Error
 
 fn refuted<S: Serializer>(serializer: S, witness: &Witness) -> Result<S::Ok, S::Error> {
     // In JSON, positions count the steps of the witness, internal ones too.
-    let sends: Vec<usize> =
-        witness.culprits().iter().map(|&message| witness.position(witness.chart().message(message).send)).collect();
+    let sends = |messages: Vec<MessageId>| -> Vec<usize> {
+        messages.into_iter().map(|message| witness.position(witness.chart().message(message).send)).collect()
+    };
     let cause = match witness.violation() {
         Violation::RsCycle(_) => "rs_cycle",
         Violation::TooLarge { .. } => "too_large",
@@ -103,23 +139,45 @@ fn refuted<S: Serializer>(serializer: S, witness: &Witness) -> Result<S::Ok, S::
         Violation::Starved(_) => "starved",
         Violation::Undeliverable(_) => "undeliverable",
         Violation::Invariant(_) => "invariant",
+        Violation::Unbounded { .. } => "unbounded",
     };
     let mut map = serializer.serialize_map(None)?;
     map.serialize_entry("verdict", "violated")?;
     map.serialize_entry("cause", cause)?;
     map.serialize_entry("explanation", &witness.explanation())?;
     map.serialize_entry("witness", witness.execution())?;
-    map.serialize_entry("culprits", &sends)?;
+    map.serialize_entry("culprits", &sends(witness.culprits()))?;
+    if witness.execution().system().network().has_loss() {
+        map.serialize_entry("lost", &sends(witness.lost_messages()))?;
+    }
+    if witness.execution().system().network().has_capacity() {
+        map.serialize_entry("full_queues", &full_queues(witness))?;
+    }
     if let Violation::Starved(process) = *witness.violation() {
         map.serialize_entry("process", witness.chart().name(process))?;
     }
     if let Violation::Invariant(name) = witness.violation() {
         map.serialize_entry("invariant", name)?;
     }
-    if let Violation::Growing { turn, .. } = witness.violation() {
+    if let Some(turn) = witness.turn() {
         map.serialize_entry("loop", &turn.iter().map(|&event| witness.position(event)).collect::<Vec<_>>())?;
     }
     map.end()
+}
+
+/// A process that cannot move at the end of a witness, and a full queue that it waits for.
+#[derive(serde::Serialize)]
+struct FullQueue {
+    process: Name,
+    queue: Name,
+}
+
+fn full_queues(witness: &Witness) -> Vec<FullQueue> {
+    let (system, end) = (witness.execution().system(), witness.execution().end());
+    let waits = system.processes().flat_map(|id| end.full_queues_awaited(id).into_iter().map(move |queue| (id, queue)));
+    waits
+        .map(|(id, queue)| FullQueue { process: system.process(id).name().clone(), queue: system.queue_name(queue) })
+        .collect()
 }
 
 fn undecided<S: Serializer>(serializer: S, unknown: &Unknown) -> Result<S::Ok, S::Error> {
@@ -130,18 +188,31 @@ fn undecided<S: Serializer>(serializer: S, unknown: &Unknown) -> Result<S::Ok, S
     map.end()
 }
 
-pub(crate) fn cause_name(reason: Reason) -> &'static str {
-    match reason {
-        Reason::StateLimit => "state_limit",
-        Reason::MemoryLimit => "memory_limit",
-        Reason::Timeout => "timeout",
-        Reason::Cancelled => "cancelled",
-        Reason::NoKAndGrowingQueues => "no_k_and_growing_queues",
-        Reason::KKeepsGrowing => "k_keeps_growing",
-        Reason::WitnessRejected => "witness_rejected",
-        Reason::SummaryTooLarge => "summary_too_large",
-        Reason::GrowingQueues => "growing_queues",
-        Reason::NotChecked => "not_checked",
-        Reason::NoEngineLeft => "no_engine_left",
-    }
+/// Defines the name of each reason and the way back, from one list.
+macro_rules! causes {
+    ($($reason:ident => $name:literal,)*) => {
+        fn cause_name(reason: Reason) -> &'static str {
+            match reason { $(Reason::$reason => $name,)* }
+        }
+
+        #[cfg(feature = "formats")]
+        pub(crate) fn cause_named(name: &str) -> Option<Reason> {
+            match name { $($name => Some(Reason::$reason),)* _ => None }
+        }
+    };
+}
+
+causes! {
+    StateLimit => "state_limit",
+    MemoryLimit => "memory_limit",
+    Timeout => "timeout",
+    Cancelled => "cancelled",
+    NoKAndGrowingQueues => "no_k_and_growing_queues",
+    KKeepsGrowing => "k_keeps_growing",
+    WitnessRejected => "witness_rejected",
+    SummaryTooLarge => "summary_too_large",
+    GrowingQueues => "growing_queues",
+    NotChecked => "not_checked",
+    NoEngineLeft => "no_engine_left",
+    NotDefined => "not_defined",
 }

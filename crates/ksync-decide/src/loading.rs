@@ -5,32 +5,18 @@ use std::fmt;
 use std::time::Duration;
 
 use ksync_automata::msc::{EventId, Kind, MessageId, Name, Obstacle, Semantics};
-use ksync_automata::{Effect, Execution, Fault, Record, ReplayError, System};
+use ksync_automata::{Execution, Fault, Network, Record, ReplayError, System};
 use serde::Deserialize;
 
 use crate::growing_queue::GrowingQueue;
 use crate::json;
 use crate::proof::{Basis, Proof};
-use crate::properties::Property;
+use crate::properties::{Property, delivery};
 use crate::report::Report;
 use crate::statistics::Statistics;
-use crate::unknown::{Reason, Unknown};
+use crate::unknown::Unknown;
 use crate::verdict::Verdict;
 use crate::witness::{History, Violation, Witness};
-
-const REASONS: &[Reason] = &[
-    Reason::StateLimit,
-    Reason::MemoryLimit,
-    Reason::Timeout,
-    Reason::Cancelled,
-    Reason::NoKAndGrowingQueues,
-    Reason::KKeepsGrowing,
-    Reason::WitnessRejected,
-    Reason::SummaryTooLarge,
-    Reason::GrowingQueues,
-    Reason::NotChecked,
-    Reason::NoEngineLeft,
-];
 
 /// Why some text is not a report on a system.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -44,6 +30,8 @@ pub enum LoadError {
     DoesNotReplay(Property, ReplayError),
     /// The witness against this property is an execution, but not what the report says of it.
     DoesNotShow(Property),
+    /// It is about a system with other named channels.
+    OtherChannels,
 }
 
 impl fmt::Display for LoadError {
@@ -54,6 +42,7 @@ impl fmt::Display for LoadError {
                 write!(f, "the report has version {version}, and this release reads {}", json::VERSION)
             }
             Self::DoesNotReplay(property, cause) => write!(f, "in the witness for {property}, {cause}"),
+            Self::OtherChannels => f.write_str("the report is about a system with other named channels"),
             Self::DoesNotShow(property) => write!(f, "the witness for {property} does not show what the report says"),
         }
     }
@@ -69,6 +58,7 @@ struct StoredVersion {
 #[derive(Deserialize)]
 struct StoredReport {
     semantics: Semantics,
+    network: Option<Network>,
     k: Option<usize>,
     least_k: Option<usize>,
     k_at_least: usize,
@@ -114,7 +104,7 @@ fn malformed(cause: impl fmt::Display) -> LoadError {
 impl Report {
     /// Reads what a report was serialised as, or what `--json` printed, with this release or an earlier one.
     ///
-    /// Each witness is replayed on the system, under the report's semantics, and judged as far as its end can tell.
+    /// Each witness is replayed on the system, with the report's semantics, capacity and loss, and judged as far as its end can tell.
     /// That a property holds is taken on trust: a [`Certificate`](crate::Certificate) is the way to check that.
     ///
     /// # Errors
@@ -126,7 +116,11 @@ impl Report {
             return Err(LoadError::LaterVersion(version));
         }
         let stored: StoredReport = serde_json::from_str(text).map_err(malformed)?;
-        let system = system.with_semantics(stored.semantics);
+        let network = stored.network.clone().unwrap_or_else(|| Network::new(stored.semantics));
+        let system = system.with_settings_of(&network);
+        if *system.network() != network {
+            return Err(LoadError::OtherChannels);
+        }
 
         let mut verdicts = Vec::new();
         for (name, value) in stored.others.iter().filter(|(_, value)| value.get("verdict").is_some()) {
@@ -151,7 +145,7 @@ impl Report {
         let StoredStatistics { states, packed_bytes, peak_bytes, seconds } = stored.statistics;
         let elapsed = Duration::try_from_secs_f64(seconds).map_err(malformed)?;
         Ok(Self {
-            semantics: stored.semantics,
+            network,
             given_k: stored.k.filter(|_| stored.k != stored.least_k),
             least_k: stored.least_k,
             k_at_least: stored.k_at_least,
@@ -176,8 +170,8 @@ impl StoredReport {
                 Ok(Verdict::Holds(Proof::new(bases)))
             }
             StoredVerdict::Unknown { cause } => {
-                let reason = REASONS.iter().find(|&&reason| json::cause_name(reason) == cause);
-                let &reason = reason.ok_or_else(|| malformed(format!("{property} has an unknown cause")))?;
+                let reason =
+                    json::cause_named(&cause).ok_or_else(|| malformed(format!("{property} has an unknown cause")))?;
                 Ok(Verdict::Unknown(Unknown { reason, states: self.statistics.states, k_at_least: self.k_at_least }))
             }
             StoredVerdict::Violated(witness) => {
@@ -197,6 +191,7 @@ fn bases_named(name: &str, explanation: &str) -> Option<Vec<Basis>> {
     Some(match name {
         "structure" => vec![Basis::Structure],
         "real_queues" => vec![Basis::RealQueues],
+        "bounded_queues" => vec![Basis::BoundedQueues],
         "summaries" => vec![Basis::Summaries],
         "exchanges" => {
             let ks = explanation.split(' ').filter_map(|word| word.strip_suffix("-synchronous,")?.parse().ok());
@@ -217,10 +212,9 @@ impl StoredWitness {
             Some(chart.event(event(position)?)).filter(|send| send.kind == Kind::Send).map(|send| send.message)
         };
         let culprits: Vec<MessageId> = self.culprits.iter().map(message).collect::<Option<_>>()?;
-        let obstacle = |k| chart.split(k, end.system().semantics()).err();
-        let first_receiver = || Some(chart.message(*culprits.first()?).receiver);
+        let obstacle = |k| chart.split(k, end.system().layout()?).err();
 
-        let mut shown = None;
+        let mut shown = Vec::new();
         let violation = match (property, &*self.cause) {
             (Property::Sync, "rs_cycle") => match obstacle(usize::MAX)? {
                 Obstacle::RsCycle(cycle) => Violation::RsCycle(cycle),
@@ -237,24 +231,22 @@ impl StoredWitness {
             (Property::Deadlock, "deadlock") if end.has(Fault::Deadlock) => Violation::Deadlock,
             (Property::Orphan, "orphan") if end.has(Fault::Orphan) => Violation::Orphan,
             (Property::Unspecified, "unspecified") => {
-                Violation::Unspecified(first_receiver().filter(|&id| end.is_jammed(id))?)
+                let is_meant = |&id: &_| end.is_jammed(id) && history.heads(id).contains(&culprits[0]);
+                Violation::Unspecified(culprits.first().and_then(|_| end.system().processes().find(is_meant))?)
             }
             (Property::Progress, "starved") => {
                 let id = end.system().find_process(self.process.as_ref()?).ok()?;
                 let waits = !end.system().process(id).is_final(end.state(id))
                     && end.enabled().iter().all(|step| step.process != id);
-                shown = Some(id);
+                shown.push(id);
                 waits.then_some(Violation::Starved(id))?
             }
             (Property::Delivery, "undeliverable") => {
-                let lost = chart.message(*culprits.first()?);
-                let head = end
-                    .head(lost.sender, lost.receiver)
-                    .filter(|&head| history.head_message(head) == Some(culprits[0]))?;
-                let is_taken = end.enabled().iter().any(|step| {
-                    step.process == head.receiver && step.transition.effect == Effect::Receive(head.sender, head.label)
-                });
-                shown = Some(head.receiver);
+                let queue = end.system().queue_of(history.envelope(*culprits.first()?)?);
+                let head =
+                    end.contents(queue).next().filter(|&head| history.head_message(head) == Some(culprits[0]))?;
+                let is_taken = end.enabled().into_iter().any(|step| delivery::takes(end, step, head));
+                shown.extend(end.system().readers(&queue));
                 (!is_taken).then_some(Violation::Undeliverable(culprits[0]))?
             }
             (Property::BadStates, "reached") => Violation::Reached,

@@ -14,6 +14,8 @@ pub enum Basis {
     RealQueues,
     /// A summary of the queues, which covers every reachable configuration, has no violation in it.
     Summaries,
+    /// A search of the real configurations, within the capacities of their queues, ran to its end.
+    BoundedQueues,
 }
 
 impl fmt::Display for Basis {
@@ -24,6 +26,7 @@ impl fmt::Display for Basis {
             Self::Summaries => {
                 f.write_str("a summary of the queues, which covers all of their lengths, rules a violation out")
             }
+            Self::BoundedQueues => f.write_str("a search of the real queues, within their capacities, ran to its end"),
             Self::RealQueues => f.write_str("a search of the real queues, with no bound on them, ran to its end"),
         }
     }

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use ksync_automata::System;
 use ksync_automata::msc::Semantics;
+use ksync_automata::{Network, System};
 
 use crate::growing_queue::GrowingQueue;
 use crate::proof::Proof;
@@ -65,6 +65,8 @@ pub struct ReachReport {
     pub outcome: Reach,
     /// The semantics of the system.
     pub semantics: Semantics,
+    /// Its whole network.
+    pub network: Network,
     /// The least k, if it was established on the way.
     pub least_k: Option<usize>,
     /// If the answer is unknown, the queues that were seen to grow.
@@ -84,6 +86,7 @@ impl ReachReport {
         Self {
             outcome,
             semantics: system.semantics(),
+            network: system.network().clone(),
             least_k: solution.least_k(),
             growing_queues: solution.growing_queues(),
             statistics: solution.statistics,

@@ -65,6 +65,8 @@ pub enum Reduction {
     Races,
     /// Know that k is 1 if every message is a call, its reply, or goes to a process that only reads one queue.
     Calls,
+    /// With capacities or named channels: also try to prove a property on unbounded queues, one for each pair.
+    Relaxation,
 }
 
 impl Reduction {
@@ -99,6 +101,7 @@ impl Reduction {
         Self::FewProcesses,
         Self::Races,
         Self::Calls,
+        Self::Relaxation,
     ];
 
     /// Its name on the command line.
@@ -133,6 +136,7 @@ impl Reduction {
             Self::FewProcesses => "few-processes",
             Self::Races => "races",
             Self::Calls => "calls",
+            Self::Relaxation => "relaxation",
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use ksync_automata::Network;
 use ksync_automata::msc::Semantics;
 
 use crate::growing_queue::GrowingQueue;
@@ -14,7 +15,7 @@ use crate::witness::Witness;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Report {
-    pub(crate) semantics: Semantics,
+    pub(crate) network: Network,
     pub(crate) given_k: Option<usize>,
     pub(crate) least_k: Option<usize>,
     pub(crate) k_at_least: usize,
@@ -61,7 +62,12 @@ impl Report {
 
     /// The semantics of the system that was checked.
     pub fn semantics(&self) -> Semantics {
-        self.semantics
+        self.network.semantics
+    }
+
+    /// The network that the verdicts hold for.
+    pub fn network(&self) -> &Network {
+        &self.network
     }
 
     /// Where a verdict is unknown, the queues that were seen to grow.
@@ -78,7 +84,10 @@ impl Report {
 /// Each verdict with its grounds, and a diagram for each violation.
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.least_k.iter().try_for_each(|k| writeln!(f, "least k ({}): {k}", self.semantics))?;
+        if !self.network.is_plain() {
+            writeln!(f, "with {}", self.network)?;
+        }
+        self.least_k.iter().try_for_each(|k| writeln!(f, "least k ({}): {k}", self.semantics()))?;
         self.verdicts().try_for_each(|(property, verdict)| writeln!(f, "{property} {verdict}"))?;
         self.growing_queues.iter().try_for_each(|queue| writeln!(f, "the queue {queue} grows"))
     }

@@ -26,6 +26,8 @@ pub(crate) const UNLIKELY_WORK: Work = 400_000_000;
 /// The shortest turn of such a search, however little is left.
 pub(crate) const LEAST_UNLIKELY_TURN: Work = UNLIKELY_WORK / 100;
 
+/// So much of it may go into each engine of a relaxed group, whose queues may grow where the real ones cannot.
+pub(crate) const MOST_UNLIKELY_RELAXED_WORK: Work = UNLIKELY_WORK / 4;
 /// After this many larger values of k, or caps of the monitor, the sequence is suspected of having no end.
 pub(crate) const MANY_LARGER_KS: usize = 8;
 pub(crate) const MANY_LARGER_CAPS: usize = 3;
@@ -39,6 +41,8 @@ pub(crate) const UNMONITORED_WEIGHT: Work = 8;
 /// The weight of an engine that helps only now and then.
 pub(crate) const AUXILIARY_WEIGHT: Work = 2;
 
+/// That of the exact search for control states, while a relaxed group, with all its reductions, is searched beside it.
+pub(crate) const WEIGHT_BESIDE_RELAXATION: Work = 8;
 /// The upstream search starts first, with this fraction of a first turn.
 pub(crate) const UPSTREAM_TURN_FRACTION: Work = 8;
 
@@ -167,6 +171,14 @@ pub(crate) const MOST_REPLAYED_STEPS: usize = 4_000_000;
 
 /// An invariant is tried on up to this many combinations of states, to learn which steps it sees.
 pub(crate) const MOST_INVARIANT_COMBINATIONS: usize = 250_000;
+
+// Bounds on queues.
+
+/// A queue that is seen to get longer than this, and than the system has transitions, is given up unless a loop explains
+/// it.
+pub(crate) const LONGEST_UNEXPLAINED_QUEUE: usize = 1024;
+/// A loop is looked for between a control state and this many of its earlier visits.
+pub(crate) const MOST_LOOP_STARTS: usize = 16;
 
 // Reductions.
 

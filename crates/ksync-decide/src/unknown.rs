@@ -28,6 +28,8 @@ pub enum Reason {
     SummaryTooLarge,
     /// The queues keep growing, and knowing a k would not settle the property, so no search was likely to end.
     GrowingQueues,
+    /// k-synchronizability is [not defined](ksync_automata::System::is_sync_defined) for this network.
+    NotDefined,
 }
 
 impl fmt::Display for Reason {
@@ -45,6 +47,9 @@ impl fmt::Display for Reason {
             Self::NoEngineLeft => "no search that is left could give an answer",
             Self::SummaryTooLarge => "the summary kept growing, so the search was stopped",
             Self::GrowingQueues => "the queues keep growing, and no summary of them was sharp enough",
+            Self::NotDefined => {
+                "it is defined only for mailboxes or a queue for each pair, with no capacity and no loss"
+            }
             Self::NotChecked => "some of what was asked cannot be checked",
         })
     }
@@ -64,6 +69,9 @@ pub struct Unknown {
 
 impl fmt::Display for Unknown {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.reason == Reason::NotDefined {
+            return self.reason.fmt(f);
+        }
         write!(f, "{}; {} states were searched", self.reason, self.states)?;
         if self.k_at_least > 1 && self.reason != Reason::NoKAndGrowingQueues {
             write!(f, ", and no k below {} is enough", self.k_at_least)?;

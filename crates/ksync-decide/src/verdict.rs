@@ -9,7 +9,7 @@ use crate::witness::Witness;
 /// The answer about one property.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Verdict {
-    /// It holds in every execution, however long the queues get.
+    /// It holds in every execution, however long the network lets the queues get.
     Holds(Proof),
     /// It fails in this execution.
     Violated(Witness),

@@ -31,7 +31,8 @@
 //!
 //! # What a verdict means
 //!
-//! - [`Verdict::Holds`] is a proof for queues of any length that lose, repeat and reorder nothing.
+//! - [`Verdict::Holds`] is a proof for the system's [`Network`]: by default, queues of any length that lose, repeat
+//!   and reorder nothing.
 //! - [`Verdict::Violated`] carries a [`Witness`]: a real execution, replayed before it is returned.
 //! - [`Verdict::Unknown`] says which limit was hit. A search that did not finish never gives `Holds`.
 //!
@@ -41,6 +42,8 @@
 //! |---|---|
 //! | check message handlers that are written in Rust | [`handlers`] |
 //! | describe a system | [`System::builder`], your own types through [`Protocol`], or `text.parse()` |
+//! | name, bound or lose on channels | [`Channel`], [`System::with_capacity`], [`System::with_loss`] |
+//! | size a queue | [`Checker::queue_bounds`] |
 //! | get a yes or no | [`is_k_synchronizable`] |
 //! | get verdicts and witnesses, within limits | [`Checker`] |
 //! | store a proof, and check it without a search | [`Certificate`] |
@@ -82,15 +85,16 @@ pub use ksync_decide::automata::format;
 pub use ksync_decide::automata::msc::{self, Chart, ProcessId, Semantics};
 #[doc(inline)]
 pub use ksync_decide::automata::{
-    Automaton, BuildError, Configuration, Effect, Envelope, Execution, Fault, LabelId, Lint, MAX_PROCESSES, Process,
-    Protocol, Record, ReplayError, StateId, Step, StepError, System, SystemBuilder, Transition, TypedStep,
-    TypedTransition, UnfoldError, Unfolded, UnknownName,
+    Automaton, BuildError, Channel, ChannelId, Configuration, Effect, Envelope, Execution, Fault, LabelId, Lint,
+    MAX_PROCESSES, Matcher, Network, Pattern, Positions, Process, Protocol, Queue, QueueContents, Record, ReplayError,
+    StateId, Step, StepError, System, SystemBuilder, Transition, TypedStep, TypedTransition, UnfoldError, Unfolded,
+    UnknownName,
 };
 #[doc(inline)]
 pub use ksync_decide::{
-    Basis, Cancel, Certificate, CertificateError, Checker, ControlStates, GrowingQueue, Invariant, ParsePropertyError,
-    Progress, Proof, Property, Reach, ReachReport, Reason, Reduction, Rejection, Report, Statistics, Target, Unknown,
-    Verdict, Violation, Witness, is_k_synchronizable,
+    Basis, Bound, Cancel, Certificate, CertificateError, Checker, ControlStates, GrowingQueue, Invariant,
+    ParsePropertyError, Progress, Proof, Property, QueueBound, QueueBounds, Reach, ReachReport, Reason, Reduction,
+    Rejection, Report, Statistics, Target, Unknown, Verdict, Violation, Witness, is_k_synchronizable,
 };
 
 /// Compiles and runs the code in the README and the manual.

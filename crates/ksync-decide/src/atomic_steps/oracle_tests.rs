@@ -3,9 +3,8 @@
 use std::collections::BTreeMap;
 
 use ksync_automata::System;
-use ksync_automata::msc::Semantics;
 use ksync_oracle::model::Model;
-use ksync_oracle::{calls, explore, futures, generate, stars};
+use ksync_oracle::{calls, explore, futures, generate, networks, stars};
 
 use super::{Extent, Outcome, Prover};
 use crate::budget::{Budget, Limits};
@@ -75,9 +74,11 @@ fn known(model: &Model, system: &System, group: &Group, goals: &[Goal<'_>], limi
 }
 
 fn judge(model: &Model, seed: usize, limit: usize, tally: &mut BTreeMap<String, usize>) {
-    let semantics = if model.mailbox { Semantics::Mailbox } else { Semantics::P2p };
-    let system = model.to_fsa().parse::<System>().unwrap().with_semantics(semantics);
+    let system: System = model.to_json().parse().unwrap();
     let group = Group::compile(&system, system.processes().collect());
+    if !group.layout.is_mailboxes_or_pairs() {
+        return;
+    }
     let goals = goals(&group, seed);
     let mut known = known(model, &system, &group, &goals, limit);
     let mut count = |what: String| *tally.entry(what).or_default() += 1;
@@ -137,6 +138,9 @@ fn atomic_steps_agree_with_the_oracle() {
             _ => generate::seeded_model(seed / 2),
         };
         judge(&model, seed as usize, limit, &mut tally);
+        if seed % 3 == 0 {
+            judge(&networks::on_a_network(model, &generate::bytes(!seed)), seed as usize, limit, &mut tally);
+        }
     }
     println!("{tally:?}");
     assert!(tally.len() == 2 + OWN_REDUCTIONS.len() + 2 && tally.values().all(|&count| count >= 10), "{tally:?}");

@@ -191,7 +191,7 @@ impl StubbornSet {
                     self.add_with_awaited(situation, chosen);
                 }
                 Goal::Test(test) => self.add_with_awaited(situation, test.watched.iter().copied()),
-                Goal::Stuck(_) | Goal::Jam | Goal::Starvation | Goal::LostMessage | Goal::Listing => {
+                Goal::Stuck(_) | Goal::Jam | Goal::Starvation | Goal::LostMessage | Goal::Queues(_) | Goal::Listing => {
                     self.is_member.fill(true)
                 }
             }

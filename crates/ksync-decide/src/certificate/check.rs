@@ -2,21 +2,24 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use ksync_automata::msc::ProcessId;
-use ksync_automata::{Effect, Envelope, Fault, StateId, Step, System, Transition};
+use ksync_automata::msc::{Kind, ProcessId};
+use ksync_automata::{Fault, Queue, StateId, Step, System, Transition};
 
 use super::contents::Contents;
-use super::invariant::{Detail, Invariant, Pairs, QueueName, Shape, State, Symbol};
+use super::invariant::{Detail, Invariant, Pairs, Shape, State, Symbol};
 use super::rejection::Rejection;
 
 pub(super) fn check(contents: &Contents, system: &System) -> Result<(), Rejection> {
-    if contents.system.with_semantics(system.semantics()) != *system {
+    if contents.system.with_settings_of(system.network()) != *system {
         return Err(Rejection::OtherSystem);
     }
     if contents.system.semantics() != system.semantics() {
         return Err(Rejection::OtherSemantics(contents.system.semantics()));
     }
 
+    if contents.system.network() != system.network() {
+        return Err(Rejection::OtherNetwork(contents.system.network().clone()));
+    }
     let invariant = Invariant::resolve(contents, system)?;
     let by_key: HashMap<Key<'_>, &State> = invariant.states.iter().map(|state| (key(state), state)).collect();
     let is_covered = |state: &State| {
@@ -46,26 +49,41 @@ pub(super) fn check(contents: &Contents, system: &System) -> Result<(), Rejectio
     Ok(())
 }
 
-type Key<'a> = (&'a [StateId], Vec<(QueueName, &'a Shape)>);
+type Key<'a> = (&'a [StateId], Vec<(Queue, &'a Shape)>);
 
 fn key(state: &State) -> Key<'_> {
     (&state.control, state.queues.iter().map(|(&name, (shape, _))| (name, shape)).collect())
 }
 
-/// For a receive, whether the head of its queue fits; `None` if the queue is empty, or the transition is no receive.
-fn head_fits(system: &System, state: &State, receiver: ProcessId, transition: &Transition) -> Option<bool> {
-    let Effect::Receive(sender, label) = transition.effect else { return None };
-    let (shape, _) = state.queues.get(&system.semantics().queue(sender, receiver))?;
-    Some(shape.prefix[0].0 == Envelope { sender, receiver, label })
+/// The exact start of a queue. One with a capacity has no more.
+fn prefix(state: &State, queue: Queue) -> &[Symbol] {
+    state.queues.get(&queue).map_or(&[], |(shape, _)| &shape.prefix)
+}
+
+fn is_possible(system: &System, state: &State, process: ProcessId, transition: &Transition) -> bool {
+    let Some((kind, message)) = transition.effect.envelope(process) else { return true };
+    let queue = system.queue_of(message);
+    match kind {
+        Kind::Send => system.capacity(queue).is_none_or(|capacity| prefix(state, queue).len() < capacity.get()),
+        Kind::Receive => prefix(state, queue).first().is_some_and(|(head, _)| head.is_like(message)),
+    }
+}
+
+/// Whether it is a receive that faces another head, which no other reader has a transition for.
+fn is_blocked(system: &System, state: &State, process: ProcessId, transition: &Transition) -> bool {
+    let Some((Kind::Receive, wanted)) = transition.effect.envelope(process) else { return false };
+    let queue = system.queue_of(wanted);
+    prefix(state, queue).first().is_some_and(|&(head, _)| {
+        let may_take = |&reader: &ProcessId| reader != process && system.has_receive_of(reader, head);
+        !head.is_like(wanted) && !system.readers(&queue).iter().any(may_take)
+    })
 }
 
 fn enabled(system: &System, state: &State) -> Vec<Step> {
     let mut steps = Vec::new();
     for (process, &local) in system.processes().zip(&state.control) {
         for &transition in system.process(process).outgoing(local) {
-            if !matches!(transition.effect, Effect::Receive(..))
-                || head_fits(system, state, process, &transition) == Some(true)
-            {
+            if is_possible(system, state, process, &transition) {
                 steps.push(Step { process, transition });
             }
         }
@@ -78,8 +96,7 @@ fn has_fault(system: &System, state: &State, fault: Fault) -> bool {
     let all_final = locals().all(|(process, local)| system.process(process).is_final(local));
     let is_jammed = |(process, local): (ProcessId, StateId)| {
         let outgoing = system.process(process).outgoing(local);
-        !outgoing.is_empty()
-            && outgoing.iter().all(|transition| head_fits(system, state, process, transition) == Some(false))
+        !outgoing.is_empty() && outgoing.iter().all(|transition| is_blocked(system, state, process, transition))
     };
     match fault {
         Fault::Deadlock => !all_final && enabled(system, state).is_empty(),
@@ -98,20 +115,18 @@ fn after(
 ) -> Option<Vec<State>> {
     let mut next = state.clone();
     next.control[process.index()] = transition.to;
-    let name = match transition.effect {
-        Effect::Internal => return Some(vec![next]),
-        Effect::Send(receiver, _) => system.semantics().queue(process, receiver),
-        Effect::Receive(sender, _) => system.semantics().queue(sender, process),
+    let Some((kind, message)) =
+        transition.effect.envelope(process).filter(|(_, message)| !system.is_lost(message.label))
+    else {
+        return Some(vec![next]);
     };
+    let name = system.queue_of(message);
 
     let detail = invariant.details.get(&name)?;
     let (shape, pairs) = next.queues.remove(&name).unwrap_or_default();
-    let summaries = match transition.effect {
-        Effect::Send(receiver, label) => {
-            let symbol = (Envelope { sender: process, receiver, label }, detail.is_tagged.then_some(transition.to));
-            vec![with_symbol(detail, shape, pairs, symbol)]
-        }
-        _ => without_head(detail, &shape, &pairs),
+    let summaries = match kind {
+        Kind::Send => vec![with_symbol(detail, shape, pairs, (message, detail.is_tagged.then_some(transition.to)))],
+        Kind::Receive => without_head(detail, &shape, &pairs),
     };
 
     let with_summary = |summary: (Shape, Pairs)| {

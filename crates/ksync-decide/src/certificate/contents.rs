@@ -65,7 +65,8 @@ pub(crate) struct Symbol {
     pub(crate) tag: Option<Name>,
 }
 
-/// How much is kept of the queue from `sender` to `receiver`. For a mailbox, any of its senders will do.
+/// How much is kept of the queue from `sender` to `receiver`. For a mailbox, any of its senders will do. The list
+/// of these ends with one for each named channel, in order, which has the name of that in both places.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
 pub(crate) struct Queue {

@@ -8,13 +8,12 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use ksync_automata::msc::{Name, ProcessId};
-use ksync_automata::{Envelope, LabelId, StateId, System};
+use ksync_automata::{ChannelId, Envelope, LabelId, Queue, StateId, System};
 
 use super::contents::{self, Contents};
 use super::rejection::Rejection;
 use crate::target::Target;
 
-pub(super) type QueueName = (ProcessId, Option<ProcessId>);
 pub(super) type Symbol = (Envelope, Option<StateId>);
 pub(super) type Pairs = BTreeSet<(Symbol, Symbol)>;
 
@@ -37,11 +36,11 @@ pub(super) struct Shape {
 pub(super) struct State {
     pub(super) control: Vec<StateId>,
     /// Those that are not empty.
-    pub(super) queues: BTreeMap<QueueName, (Shape, Pairs)>,
+    pub(super) queues: BTreeMap<Queue, (Shape, Pairs)>,
 }
 
 pub(super) struct Invariant {
-    pub(super) details: BTreeMap<QueueName, Detail>,
+    pub(super) details: BTreeMap<Queue, Detail>,
     pub(super) states: Vec<State>,
     pub(super) never: Vec<Target>,
 }
@@ -55,8 +54,10 @@ impl Invariant {
         let mut names = Names::new(system);
         names.symbols = contents.symbols.iter().map(|symbol| names.new_symbol(symbol)).collect::<Result<_, _>>()?;
 
-        let details: BTreeMap<_, _> =
-            contents.queues.iter().map(|queue| names.detail(queue)).collect::<Result<_, _>>()?;
+        let first_channel = contents.queues.len().checked_sub(system.network().channels.len());
+        let first_channel = first_channel.ok_or_else(|| malformed("a channel is not described"))?;
+        let detail = |(at, queue): (usize, _)| names.detail(queue, at.checked_sub(first_channel).map(ChannelId::new));
+        let details: BTreeMap<_, _> = contents.queues.iter().enumerate().map(detail).collect::<Result<_, _>>()?;
         let states = contents.states.iter().map(|state| names.state(state, &details)).collect::<Result<_, _>>()?;
         let never = contents.never.iter().map(|target| names.target(target)).collect::<Result<_, _>>()?;
         Ok(Self { details, states, never })
@@ -105,11 +106,19 @@ impl<'a> Names<'a> {
         self.symbols.get(number).copied().ok_or_else(|| malformed(format!("there is no symbol {number}")))
     }
 
-    fn detail(&self, queue: &contents::Queue) -> Result<(QueueName, Detail), Rejection> {
+    fn detail(&self, queue: &contents::Queue, channel: Option<ChannelId>) -> Result<(Queue, Detail), Rejection> {
         if queue.prefix == 0 || queue.many == 0 {
             return Err(malformed("`prefix` and `many` are at least 1"));
         }
-        let name = self.system.semantics().queue(self.process(&queue.sender)?, self.process(&queue.receiver)?);
+        let name = match channel {
+            Some(channel) => Queue::Channel(channel),
+            None => {
+                Queue::between(self.process(&queue.sender)?, self.process(&queue.receiver)?, self.system.semantics())
+            }
+        };
+        if self.system.capacity(name).is_some_and(|capacity| queue.prefix < capacity.get()) {
+            return Err(malformed("a queue with a capacity must be kept whole"));
+        }
         let counted = queue.counted.iter().map(|&symbol| self.symbol(symbol)).collect::<Result<_, _>>()?;
         Ok((name, Detail { prefix: queue.prefix, is_tagged: queue.tagged, counted, many: queue.many }))
     }
@@ -123,7 +132,7 @@ impl<'a> Names<'a> {
         })
     }
 
-    fn state(&self, state: &contents::State, details: &BTreeMap<QueueName, Detail>) -> Result<State, Rejection> {
+    fn state(&self, state: &contents::State, details: &BTreeMap<Queue, Detail>) -> Result<State, Rejection> {
         if state.control.len() != self.system.processes().len() {
             return Err(malformed("a control state has one state for each process"));
         }
@@ -135,8 +144,8 @@ impl<'a> Names<'a> {
     fn summary(
         &self,
         summary: &contents::Summary,
-        details: &BTreeMap<QueueName, Detail>,
-    ) -> Result<(QueueName, (Shape, Pairs)), Rejection> {
+        details: &BTreeMap<Queue, Detail>,
+    ) -> Result<(Queue, (Shape, Pairs)), Rejection> {
         let shape = Shape {
             prefix: summary.prefix.iter().map(|&symbol| self.symbol(symbol)).collect::<Result<_, _>>()?,
             last: summary.last.map(|symbol| self.symbol(symbol)).transpose()?,
@@ -149,7 +158,7 @@ impl<'a> Names<'a> {
         let pairs = summary.pairs.iter().map(|&(earlier, later)| Ok((self.symbol(earlier)?, self.symbol(later)?)));
 
         let (head, _) = shape.prefix.first().ok_or_else(|| malformed("a summary has no head"))?;
-        let name = self.system.semantics().queue(head.sender, head.receiver);
+        let name = self.system.queue_of(*head);
         let fits = |detail: &Detail| {
             let has_right_prefix =
                 shape.prefix.len() == detail.prefix || shape.last.is_none() && shape.prefix.len() < detail.prefix;

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use ksync_automata::msc::{Printable, Semantics};
-use ksync_automata::{Fault, Record};
+use ksync_automata::{Fault, Network, Record};
 
 /// Why a [`Certificate`](crate::Certificate) was not accepted. A `state` is a position among its states, from 0.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -13,6 +13,8 @@ pub enum Rejection {
     OtherSystem,
     /// It is about these automata, but with this other kind of queue.
     OtherSemantics(Semantics),
+    /// It is about these automata, but with another capacity or loss: those of this network.
+    OtherNetwork(Network),
     /// It refers to something that does not exist, or a summary in it stands for no queue.
     Malformed(String),
     /// The initial configuration is outside the invariant.
@@ -45,6 +47,7 @@ impl fmt::Display for Rejection {
                 f.write_str("it is about another system: a process, a transition or an accepting state differs")
             }
             Self::OtherSemantics(semantics) => write!(f, "it is about this system with {semantics} semantics"),
+            Self::OtherNetwork(network) => write!(f, "it is about this system with {network}"),
             Self::Malformed(cause) => write!(f, "it is malformed: {}", Printable(cause)),
             Self::NotInitial => f.write_str("it leaves out the initial configuration"),
             Self::NotInductive { state, step } => {

@@ -6,16 +6,28 @@ use ksync_automata::{Envelope, System, Transition};
 use super::future_peers::FuturePeers;
 use super::group::{Group, Pair};
 use super::ids::{Action, Edge, LocalState, Message, PairId, Process};
-use super::layout::Layout;
-use super::origin::{self, Origin};
+use super::layout::{Layout, Queue};
+use super::origin::Origin;
 use crate::collections::{Lists, bits_for};
+
+/// All that sets a message apart, but for the transitions that use it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct MessageKind {
+    pub(crate) pair: PairId,
+    /// Whether its sends wait for room, and then put nothing into the queue.
+    pub(crate) is_lost: bool,
+    /// If its queue has several readers, those that have a transition for it.
+    pub(crate) takers: Vec<Process>,
+}
 
 /// The bare contents of a group.
 pub(crate) struct Parts {
     /// The process of each local state, in increasing order, and whether the state is final.
     pub(crate) locals: Vec<(Process, bool)>,
-    /// The receiver and the sender of each message, in increasing order.
-    pub(crate) messages: Vec<(Process, Process)>,
+    /// The receiver and the sender of each pair.
+    pub(crate) pairs: Vec<(Process, Process)>,
+    /// In the order of their pairs.
+    pub(crate) messages: Vec<MessageKind>,
     pub(crate) transitions: Vec<(LocalState, Action, LocalState)>,
     pub(crate) layout: Layout,
     pub(crate) origin: Origin,
@@ -24,7 +36,7 @@ pub(crate) struct Parts {
 impl Group {
     /// The group of some processes, in increasing order, that talk only among themselves.
     pub(crate) fn compile(system: &System, ids: Vec<ProcessId>) -> Self {
-        let mut origin = Origin::default();
+        let mut origin = Origin::new(system);
         let mut locals = Vec::new();
         let mut reached = Vec::new();
         for (process, &id) in ids.iter().enumerate() {
@@ -33,43 +45,57 @@ impl Group {
             locals.extend(added.iter().map(|&state| (Process::new(process), system.process(id).is_final(state))));
         }
 
-        let mut envelopes: Vec<Envelope> =
-            reached.iter().filter_map(|&(_, id, transition, _)| Some(origin::envelope(id, transition)?.1)).collect();
-        envelopes.sort_unstable_by_key(origin::sort_key);
-        envelopes.dedup();
+        let uses_its_queue =
+            |&sent: &Envelope| !system.is_lost(sent.label) || system.capacity(system.queue_of(sent)).is_some();
+        let envelopes = reached.iter().filter_map(|&(_, id, transition, _)| Some(transition.effect.envelope(id)?.1));
+        let mut envelopes: Vec<Envelope> = envelopes.filter(uses_its_queue).collect();
+        envelopes.sort_unstable_by_key(|envelope| origin.sort_key(envelope));
+        envelopes.dedup_by_key(|envelope| origin.sort_key(envelope));
 
         let process = |id: ProcessId| Process::new(ids.partition_point(|&other| other < id));
-        let messages =
-            envelopes.iter().map(|envelope| (process(envelope.receiver), process(envelope.sender))).collect();
-        let queues: Vec<_> = envelopes
-            .chunk_by(|first, second| (first.sender, first.receiver) == (second.sender, second.receiver))
-            .map(|pair| (process(pair[0].receiver), system.semantics().queue(pair[0].sender, pair[0].receiver)))
-            .collect();
-        let layout = Layout::new(ids.len(), &queues);
-
+        let (mut pairs, mut messages, mut queues) = (Vec::new(), Vec::new(), Vec::<Queue>::new());
+        for run in envelopes.chunk_by(|first, second| origin.sort_key(first).has_pair_of(origin.sort_key(second))) {
+            let (pair, key, name) = (PairId::new(pairs.len()), origin.sort_key(&run[0]), system.queue_of(run[0]));
+            let (addressee, readers) = (process(key.addressee), system.readers(&name));
+            pairs.push((addressee, process(key.sender)));
+            messages.extend(run.iter().map(|&message| {
+                let takes = |&reader: &ProcessId| readers.len() > 1 && system.has_receive_of(reader, message);
+                let takers = readers.iter().copied().filter(takes).map(process).collect();
+                MessageKind { pair, is_lost: system.is_lost(message.label), takers }
+            }));
+            match queues.last_mut() {
+                Some(last) if last.name == name => last.pairs.push(pair),
+                _ => queues.push(Queue {
+                    name,
+                    addressee,
+                    readers: readers.iter().copied().map(process).collect(),
+                    pairs: vec![pair],
+                    capacity: system.capacity(name).map(usize::from),
+                }),
+            }
+        }
+        let layout = Layout::new(ids.len(), queues, system.layout().is_some());
         origin.messages = envelopes.into_iter().zip((0..).map(Message::new)).collect();
         origin.ids = ids;
         let transitions =
             reached.into_iter().map(|(from, id, transition, to)| (from, origin.action(id, transition), to)).collect();
-        Self::assemble(Parts { locals, messages, transitions, layout, origin })
+        Self::assemble(Parts { locals, pairs, messages, transitions, layout, origin })
     }
 
     pub(crate) fn to_parts(&self) -> Parts {
-        let ends = |message| {
-            let pair = self.pair(self.pair_of(Message::new(message)));
-            (pair.receiver, pair.sender)
-        };
         Parts {
             locals: self.local_states().map(|local| (self.owner(local), self.is_final(local))).collect(),
-            messages: (0..self.message_count()).map(ends).collect(),
+            pairs: self.pairs.iter().map(|pair| (pair.receiver, pair.sender)).collect(),
+            messages: self.messages.clone(),
             transitions: self.all_transitions().collect(),
             layout: self.layout.clone(),
             origin: self.origin.clone(),
         }
     }
 
-    pub(crate) fn assemble(Parts { locals, messages, transitions, layout, origin }: Parts) -> Self {
-        let (mut pairs, pairs_by_message) = number_pairs(&messages);
+    pub(crate) fn assemble(Parts { locals, pairs, messages, transitions, layout, origin }: Parts) -> Self {
+        let pairs_by_message: Vec<PairId> = messages.iter().map(|message| message.pair).collect();
+        let mut pairs = with_messages(&pairs, &pairs_by_message);
         let edges = |wanted: Kind| {
             let edges = transitions.iter().filter_map(|&(from, action, to)| {
                 let (_, message) = action.filter(|&(kind, _)| kind == wanted)?;
@@ -81,7 +107,8 @@ impl Group {
         let receives = edges(Kind::Receive);
         let internals = transitions.iter().filter(|(_, action, _)| action.is_none());
         let internals = Lists::grouped(locals.len(), internals.map(|&(from, _, to)| (from.index(), to)).collect());
-        for edge in sends.items() {
+        let kept_sends = || sends.items().iter().filter(|edge| !messages[edge.message.index()].is_lost);
+        for edge in kept_sends() {
             pairs[edge.pair.index()].send_count += 1;
         }
 
@@ -91,7 +118,7 @@ impl Group {
         let first_pairs =
             (0..=process_count).map(|process| pairs.partition_point(|pair| pair.receiver.index() < process)).collect();
         let outbound = pairs.iter().enumerate().map(|(id, pair)| (pair.sender.index(), PairId::new(id)));
-        let sent = sends.items().iter().map(|edge| (edge.pair.index(), edge.message));
+        let sent = kept_sends().map(|edge| (edge.pair.index(), edge.message));
         let ends = |pair: PairId| (pairs[pair.index()].sender, pairs[pair.index()].receiver);
 
         Self {
@@ -108,6 +135,7 @@ impl Group {
             internals,
             pairs,
             pairs_by_message,
+            messages,
             layout,
             origin,
         }
@@ -140,20 +168,9 @@ fn number_local_states<'a>(
     origin.locals.push(locals);
 }
 
-/// The pairs of these receivers and senders, and the pair of each message.
-fn number_pairs(messages: &[(Process, Process)]) -> (Vec<Pair>, Vec<PairId>) {
-    let mut pairs = Vec::new();
-    let mut pairs_by_message = Vec::with_capacity(messages.len());
-    for run in messages.chunk_by(|first, second| first == second) {
-        let (receiver, sender) = run[0];
-        let first = pairs_by_message.len();
-        pairs_by_message.resize(first + run.len(), PairId::new(pairs.len()));
-        pairs.push(Pair {
-            receiver,
-            sender,
-            messages: Message::new(first)..Message::new(first + run.len()),
-            send_count: 0,
-        });
-    }
-    (pairs, pairs_by_message)
+/// The pairs of these receivers and senders.
+fn with_messages(ends: &[(Process, Process)], pairs_by_message: &[PairId]) -> Vec<Pair> {
+    let first = |pair: usize| Message::new(pairs_by_message.partition_point(|other| other.index() < pair));
+    let pair = |(at, &(receiver, sender))| Pair { receiver, sender, messages: first(at)..first(at + 1), send_count: 0 };
+    ends.iter().enumerate().map(pair).collect()
 }

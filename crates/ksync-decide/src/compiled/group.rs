@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use ksync_automata::msc::Kind;
 
+use super::compile::MessageKind;
 use super::future_peers::{Future, FuturePeers};
-use super::ids::{Action, Edge, LocalState, Message, PairId, Process};
+use super::ids::{Action, Edge, LocalState, Message, PairId, Process, QueueId};
 use super::layout::Layout;
 use super::moves::OwnMove;
 use super::origin::Origin;
@@ -35,6 +36,7 @@ pub(crate) struct Group {
     pub(super) first_pairs: Vec<usize>,
     pub(super) outbound: Lists<PairId>,
     pub(super) pairs_by_message: Vec<PairId>,
+    pub(super) messages: Vec<MessageKind>,
     /// For each pair, its messages that some transition sends.
     pub(super) sent: Lists<Message>,
     pub(super) future_peers: FuturePeers,
@@ -124,6 +126,38 @@ impl Group {
         self.is_quiet(local) && !self.receives(local).is_empty()
     }
 
+    /// Whether the queues could leave the local state without a step.
+    pub(crate) fn may_wait(&self, local: LocalState) -> bool {
+        let may_be_full = |edge: &Edge| self.layout.carrier(edge.pair).capacity.is_some();
+        self.internals(local).is_empty() && self.sends(local).iter().all(may_be_full)
+    }
+
+    /// The receives of a local state, queue by queue.
+    #[inline]
+    pub(crate) fn receives_by_queue(&self, local: LocalState) -> impl Iterator<Item = (QueueId, &[Edge])> {
+        let queue = |edge: &Edge| self.layout.queue_of(edge.pair);
+        self.receives(local)
+            .chunk_by(move |first, second| queue(first) == queue(second))
+            .map(move |edges| (queue(&edges[0]), edges))
+    }
+
+    /// Whether a head stays for as long as the process is in this local state, since no other reader could take it either.
+    #[inline]
+    pub(crate) fn is_blocked_by(&self, local: LocalState, head: Message) -> bool {
+        !self.takes(local, head) && self.kind(head).takers.iter().all(|&taker| taker == self.owner(local))
+    }
+
+    #[inline]
+    pub(crate) fn kind(&self, message: Message) -> &MessageKind {
+        &self.messages[message.index()]
+    }
+
+    /// Whether a queue of this length holds more messages than there are transitions to send them, with nothing to stop it.
+    pub(crate) fn seems_to_grow(&self, pair: PairId, length: usize) -> bool {
+        let queue = self.layout.carrier(pair);
+        queue.capacity.is_none() && length > queue.pairs.iter().map(|&pair| self.pair(pair).send_count).sum()
+    }
+
     pub(crate) fn is_final(&self, local: LocalState) -> bool {
         self.finals[local.index()]
     }
@@ -207,11 +241,8 @@ impl Group {
 
     /// Whether the local state only receives, and what is sent to its process could block all of its receives.
     pub(crate) fn may_jam(&self, local: LocalState) -> bool {
-        let queue = |edge: &Edge| self.layout.queue_of(edge.pair);
-        let may_block =
-            |edges: &[Edge]| self.layout.queue(queue(&edges[0])).pairs.iter().any(|&pair| self.may_refuse(local, pair));
-        self.only_receives(local)
-            && self.receives(local).chunk_by(|first, second| queue(first) == queue(second)).all(may_block)
+        let may_block = |queue| self.layout.queue(queue).pairs.iter().any(|&pair| self.may_refuse(local, pair));
+        self.only_receives(local) && self.receives_by_queue(local).all(|(queue, _)| may_block(queue))
     }
 
     pub(crate) fn transitions(&self, local: LocalState) -> impl Iterator<Item = (Action, LocalState)> + '_ {

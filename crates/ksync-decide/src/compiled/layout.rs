@@ -1,35 +1,68 @@
-//! Which pairs share a queue.
+//! Which pairs share a queue, who reads it, and how much it holds.
 
 use super::ids::{PairId, Process, QueueId};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Queue {
-    pub(crate) reader: Process,
+    pub(crate) name: ksync_automata::Queue,
+    /// The receiver of its pairs: its first reader or, if it has none, its first sender.
+    pub(crate) addressee: Process,
+    pub(crate) readers: Vec<Process>,
     /// The pairs whose messages it carries, one for each sender.
     pub(crate) pairs: Vec<PairId>,
+    pub(crate) capacity: Option<usize>,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Layout {
     queues: Vec<Queue>,
     queues_by_pair: Vec<QueueId>,
-    /// By process: whether it reads a queue with several senders.
+    /// By process: whether it is the addressee of a queue with several senders.
     reads_shared_queue: Vec<bool>,
+    is_mailboxes_or_pairs: bool,
+    /// Whether the queues, but for their capacities, are as the paper has them.
+    has_papers_shape: bool,
 }
 
 impl Layout {
-    /// `pairs` gives, for each pair in order, its receiver and the name of its queue. A run of equal ones is a queue.
-    pub(crate) fn new<N: PartialEq>(process_count: usize, pairs: &[(Process, N)]) -> Self {
-        let mut layout =
-            Self { queues: Vec::new(), queues_by_pair: Vec::new(), reads_shared_queue: vec![false; process_count] };
-        for run in pairs.chunk_by(|first, second| first == second) {
-            let reader = run[0].0;
-            let first = layout.queues_by_pair.len();
-            layout.queues_by_pair.resize(first + run.len(), QueueId::new(layout.queues.len()));
-            layout.queues.push(Queue { reader, pairs: (first..first + run.len()).map(PairId::new).collect() });
-            layout.reads_shared_queue[reader.index()] |= run.len() > 1;
+    /// The queues are in the order of their pairs.
+    pub(super) fn new(process_count: usize, queues: Vec<Queue>, has_papers_shape: bool) -> Self {
+        let mut reads_shared_queue = vec![false; process_count];
+        let mut queues_by_pair = Vec::new();
+        for (id, queue) in queues.iter().enumerate() {
+            reads_shared_queue[queue.addressee.index()] |= queue.pairs.len() > 1;
+            queues_by_pair.extend(queue.pairs.iter().map(|_| QueueId::new(id)));
         }
-        layout
+        let is_beside_a_shared_one =
+            |next: &[Queue]| next[0].addressee == next[1].addressee && reads_shared_queue[next[0].addressee.index()];
+        let is_mailboxes_or_pairs = !queues.windows(2).any(is_beside_a_shared_one)
+            && queues.iter().all(|queue| queue.capacity.is_none() && queue.readers.len() < 2);
+        Self { queues, queues_by_pair, reads_shared_queue, is_mailboxes_or_pairs, has_papers_shape }
+    }
+
+    pub(crate) fn without_capacities(&self) -> Self {
+        self.with_queues(self.queues.iter().map(|queue| Queue { capacity: None, ..queue.clone() }).collect())
+    }
+
+    /// With a queue for each pair.
+    pub(crate) fn split(&self) -> Self {
+        self.with_queues(self.queues.iter().flat_map(Self::parts).collect())
+    }
+
+    fn parts(queue: &Queue) -> impl Iterator<Item = Queue> {
+        queue.pairs.iter().map(|&pair| Queue { pairs: vec![pair], readers: queue.readers.clone(), ..*queue })
+    }
+
+    fn with_queues(&self, queues: Vec<Queue>) -> Self {
+        Self::new(self.reads_shared_queue.len(), queues, self.has_papers_shape)
+    }
+
+    pub(crate) fn queues(&self) -> &[Queue] {
+        &self.queues
+    }
+
+    pub(crate) fn find(&self, name: ksync_automata::Queue) -> Option<QueueId> {
+        self.queues.iter().position(|queue| queue.name == name).map(QueueId::new)
     }
 
     #[inline]
@@ -42,6 +75,12 @@ impl Layout {
         self.queues_by_pair[pair.index()]
     }
 
+    /// The queue that carries a pair.
+    #[inline]
+    pub(crate) fn carrier(&self, pair: PairId) -> &Queue {
+        self.queue(self.queue_of(pair))
+    }
+
     #[inline]
     pub(crate) fn reads_shared_queue(&self, process: Process) -> bool {
         self.reads_shared_queue[process.index()]
@@ -51,23 +90,18 @@ impl Layout {
         self.reads_shared_queue.contains(&true)
     }
 
-    /// Whether each process reads one mailbox, or else queues with one sender each. The paper knows no other layout,
-    /// and nor does a search that keeps the messages of each pair apart.
-    pub(crate) fn is_mailboxes_or_pairs(&self) -> bool {
-        self.queues.windows(2).all(|next| next[0].reader != next[1].reader || !self.reads_shared_queue(next[0].reader))
+    pub(crate) fn has_capacity(&self) -> bool {
+        self.queues.iter().any(|queue| queue.capacity.is_some())
     }
-}
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+    /// Whether sends never wait, and each process reads by itself either one mailbox or queues with one sender each. A
+    /// search that keeps the messages of each pair apart needs that.
+    pub(crate) fn is_mailboxes_or_pairs(&self) -> bool {
+        self.is_mailboxes_or_pairs
+    }
 
-    #[test]
-    fn a_shared_queue_beside_a_private_one_is_neither_of_the_papers_layouts() {
-        let layout = |names: [char; 3]| Layout::new(4, &names.map(|name| (Process::new(0), name)));
-        let [mailbox, p2p, mixed] = [['a', 'a', 'a'], ['a', 'b', 'c'], ['a', 'a', 'b']].map(layout);
-        assert_eq!([&mailbox, &p2p, &mixed].map(Layout::is_mailboxes_or_pairs), [true, true, false]);
-        assert_eq!([&mailbox, &p2p, &mixed].map(Layout::has_shared_queue), [true, false, true]);
-        assert_eq!(mixed.queue(mixed.queue_of(PairId::new(1))).pairs, [0, 1].map(PairId::new));
+    /// Whether the paper's theory of charts applies.
+    pub(crate) fn is_papers(&self) -> bool {
+        self.has_papers_shape && self.is_mailboxes_or_pairs
     }
 }

@@ -13,9 +13,8 @@ mod schedule;
 
 pub(crate) use self::compile::Parts;
 pub(crate) use self::group::Group;
-pub(crate) use self::ids::{Action, Edge, LocalState, Message, PairId, Process};
+pub(crate) use self::ids::{Action, Edge, LocalState, Message, PairId, Process, QueueId};
 pub(crate) use self::internal_closure::InternalClosure;
-pub(crate) use self::layout::Layout;
 pub(crate) use self::moves::{Move, OwnMove, Victim};
 pub(crate) use self::path_marks::PathMarks;
 pub(crate) use self::schedule::Schedule;

@@ -1,7 +1,7 @@
 //! How a group's processes, local states and messages stand to those of its system.
 
-use ksync_automata::msc::{Kind, ProcessId};
-use ksync_automata::{Envelope, StateId, Transition};
+use ksync_automata::msc::ProcessId;
+use ksync_automata::{ChannelId, Envelope, LabelId, Queue, StateId, System, Transition};
 
 use super::ids::{Action, LocalState, Message, Process};
 
@@ -11,25 +11,49 @@ pub(crate) struct Origin {
     pub(super) ids: Vec<ProcessId>,
     /// For each process, the local state of each state that its own transitions lead to.
     pub(super) locals: Vec<Vec<Option<LocalState>>>,
-    /// Sorted by [`sort_key`].
+    /// Sorted by [`Origin::sort_key`].
     pub(super) messages: Vec<(Envelope, Message)>,
+    /// By label: its named channel, with the addressee of that. Empty if the system has none.
+    channels: Vec<Option<(ChannelId, ProcessId)>>,
     /// For each local state, a state that it stands for.
     pub(super) states: Vec<StateId>,
 }
 
-/// What a transition of this process sends or receives.
-pub(super) fn envelope(id: ProcessId, transition: &Transition) -> Option<(Kind, Envelope)> {
-    let (kind, &peer, &label) = transition.effect.parts()?;
-    let (sender, receiver) = if kind == Kind::Send { (id, peer) } else { (peer, id) };
-    Some((kind, Envelope { sender, receiver, label }))
+/// Where a message is in the order of messages.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct SortKey {
+    pub(super) addressee: ProcessId,
+    channel: Option<ChannelId>,
+    pub(super) sender: ProcessId,
+    label: LabelId,
 }
 
-/// Messages are numbered by receiver first.
-pub(super) fn sort_key(envelope: &Envelope) -> (ProcessId, Envelope) {
-    (envelope.receiver, *envelope)
+impl SortKey {
+    pub(super) fn has_pair_of(self, other: Self) -> bool {
+        self == Self { label: self.label, ..other }
+    }
 }
 
 impl Origin {
+    pub(super) fn new(system: &System) -> Self {
+        let route = |label| {
+            let channel = system.channel_of(label)?;
+            let addressee = system.readers(&Queue::Channel(channel)).first().copied();
+            Some((channel, addressee.or(system.senders_on(channel).first().copied())?))
+        };
+        let has_channels = !system.network().channels.is_empty();
+        Self {
+            channels: if has_channels { system.labels().map(route).collect() } else { Vec::new() },
+            ..Self::default()
+        }
+    }
+
+    #[inline]
+    pub(super) fn sort_key(&self, &Envelope { sender, receiver, label }: &Envelope) -> SortKey {
+        let (channel, addressee) = self.channels.get(label.index()).copied().flatten().unzip();
+        SortKey { addressee: addressee.unwrap_or(receiver), channel, sender, label }
+    }
+
     pub(crate) fn id(&self, process: Process) -> ProcessId {
         self.ids[process.index()]
     }
@@ -54,13 +78,15 @@ impl Origin {
         envelope
     }
 
+    /// A send that loses its message, and never has to wait, is an internal step.
     pub(crate) fn action(&self, id: ProcessId, transition: &Transition) -> Action {
-        let (kind, envelope) = envelope(id, transition)?;
+        let (kind, envelope) = transition.effect.envelope(id)?;
         Some((kind, self.message(&envelope)?))
     }
 
     fn message(&self, envelope: &Envelope) -> Option<Message> {
-        let at = self.messages.binary_search_by_key(&sort_key(envelope), |(known, _)| sort_key(known)).ok()?;
+        let at =
+            self.messages.binary_search_by_key(&self.sort_key(envelope), |(known, _)| self.sort_key(known)).ok()?;
         Some(self.messages[at].1)
     }
 
@@ -97,6 +123,7 @@ impl Origin {
         let locals = self.locals.iter().map(|locals| locals.iter().map(|old| old.map(&local)).collect());
         Self {
             ids: self.ids.clone(),
+            channels: self.channels.clone(),
             locals: locals.collect(),
             messages: self.messages.iter().map(|&(envelope, old)| (envelope, message(old))).collect(),
             states: kept.iter().map(|&old| self.state(old)).collect(),

@@ -145,6 +145,8 @@ impl Iterator for Schedule<'_> {
 impl Group {
     /// Whether moves that a queue for each pair allows are also possible with this group's own queues.
     pub(crate) fn allows(&self, moves: &[Move]) -> bool {
-        Schedule::new(self, moves).count() == moves.iter().filter(|step| step.target().is_some()).count()
+        let mut schedule = Schedule::new(self, moves);
+        schedule.by_ref().for_each(drop);
+        schedule.is_complete()
     }
 }

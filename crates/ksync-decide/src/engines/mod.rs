@@ -8,6 +8,7 @@ mod oracle_tests;
 mod random_walks;
 mod real_queues;
 mod recording;
+mod relaxation;
 mod single_chart;
 mod summaries;
 mod task;
@@ -16,7 +17,6 @@ mod variants;
 
 use self::atomic_steps::AtomicEngine;
 use self::exchanges::ExchangeEngine;
-use self::random_walks::WalkEngine;
 use self::real_queues::{RealQueueEngine, Role};
 use self::single_chart::SingleChartEngine;
 use self::summaries::SummaryEngine;
@@ -30,25 +30,43 @@ use crate::summaries::Strategy;
 
 /// The engines for a task. Of those with equal shares, the earlier goes first.
 pub(crate) fn for_task<'a>(task: &'a Task<'a>) -> Vec<Box<dyn Engine + 'a>> {
-    let mut engines: Vec<Box<dyn Engine + 'a>> = Vec::new();
-    if task.group.layout.is_mailboxes_or_pairs() {
-        engines.push(Box::new(UpstreamEngine::new(task)));
-        engines.push(Box::new(AtomicEngine::new(task, Extent::Whole)));
-        engines.push(Box::new(AtomicEngine::new(task, Extent::Localised)));
-        engines.push(Box::new(AtomicEngine::new(task, Extent::WithRaces)));
-        engines.push(Box::new(RealQueueEngine::new(task, Role::Monitored)));
-        engines.push(Box::new(RealQueueEngine::new(task, Role::Futures)));
-        engines.push(Box::new(RealQueueEngine::new(task, Role::Reduced)));
-        engines.push(Box::new(RealQueueEngine::new(task, Role::Unreduced)));
+    if task.keeps_pairs_apart() { by_pairs(task) } else { in_order(task) }
+}
+
+fn by_pairs<'a>(task: &'a Task<'a>) -> Vec<Box<dyn Engine + 'a>> {
+    let mut engines: Vec<Box<dyn Engine + 'a>> = vec![Box::new(UpstreamEngine::new(task))];
+    for extent in [Extent::Whole, Extent::Localised, Extent::WithRaces] {
+        engines.push(Box::new(AtomicEngine::new(task, extent)));
+    }
+    let monitored = task.has_exchanges().then_some(Role::Monitored);
+    for role in monitored.into_iter().chain([Role::Futures, Role::Reduced, Role::Unreduced]) {
+        engines.push(Box::new(RealQueueEngine::new(task, role)));
+    }
+    if task.has_exchanges() {
         engines.push(Box::new(SingleChartEngine::new(task)));
         for variant in Variant::ALL {
             engines.push(Box::new(VariantEngine::new(task, variant)));
         }
         engines.push(Box::new(ExchangeEngine::new(task)));
-        engines.push(Box::new(WalkEngine::new(task)));
-        engines.push(Box::new(SummaryEngine::new(task, Strategy::Whole)));
-        engines.push(Box::new(SummaryEngine::new(task, Strategy::Localised)));
-        engines.push(Box::new(SummaryEngine::new(task, Strategy::Futures)));
     }
+    engines.push(Box::new(random_walks::by_pairs(task)));
+    for strategy in [Strategy::Whole, Strategy::Localised, Strategy::Futures] {
+        engines.push(Box::new(SummaryEngine::new(task, strategy)));
+    }
+    engines
+}
+
+/// The engines that keep each queue in its true order, and so know every network.
+fn in_order<'a>(task: &'a Task<'a>) -> Vec<Box<dyn Engine + 'a>> {
+    let mut engines: Vec<Box<dyn Engine + 'a>> = Vec::new();
+    let can_grow = task.group.layout.queues().iter().any(|queue| queue.capacity.is_none());
+    for strategy in [Strategy::Whole, Strategy::Futures] {
+        engines.push(Box::new(SummaryEngine::exact(task, strategy)));
+        if can_grow {
+            engines.push(Box::new(SummaryEngine::new(task, strategy)));
+        }
+    }
+    engines.push(Box::new(random_walks::in_order(task)));
+    engines.extend(task.relaxed.iter().flat_map(|relaxed| relaxation::wrap(relaxed, for_task(relaxed))));
     engines
 }

@@ -6,14 +6,14 @@ use bitvec::vec::BitVec;
 use ksync_automata::System;
 use ksync_automata::msc::Semantics;
 use ksync_oracle::model::Model;
-use ksync_oracle::{calls, explore, futures, generate};
+use ksync_oracle::{calls, explore, futures, generate, networks};
 
-use super::{RealQueueEngine, Role, SingleChartEngine, Task, VariantEngine};
+use super::{RealQueueEngine, Role, SingleChartEngine, Task, VariantEngine, for_task, relaxation};
 use crate::budget::{Budget, Limits};
 use crate::compiled::Group;
 use crate::facts::{Excess, Facts, LeastK, Status, SyncQuestion};
 use crate::goal::{Ending, Goal, GoalId};
-use crate::portfolio::Engine;
+use crate::portfolio::{Engine, Portfolio};
 use crate::reduction::Reductions;
 use crate::static_reductions::bridges;
 use crate::static_reductions::calls::has_only_calls;
@@ -111,4 +111,41 @@ fn late_engines_agree_with_the_oracle() {
     }
     println!("{tally:?}");
     assert!(tally.len() == 6 && tally.values().all(|&count| count >= 3), "{tally:?}");
+}
+
+/// With only the engines of the relaxed group, for a jam and for one local state.
+#[test]
+fn what_a_relaxed_group_rules_out_is_not_reached() {
+    let (seeds, limit) = ksync_oracle::extent(1500, 500);
+    let mut ruled_out = [0, 0];
+    for seed in seeds {
+        let model = networks::seeded_model(seed);
+        let system: System = model.to_json().parse().unwrap();
+        let seen = explore::configurations(&model, limit);
+        for (kind, count) in ruled_out.iter_mut().enumerate() {
+            let group = Group::compile(&system, system.processes().collect());
+            let wanted = group.local_states().nth(seed as usize % group.local_state_count()).unwrap();
+            let owner = group.origin.id(group.owner(wanted));
+            let name = system.process(owner).state_name(group.origin.state(wanted));
+            let is_allowed = |local| local == wanted || group.owner(local) != group.owner(wanted);
+            let (goal, was_seen) = match kind {
+                0 => (Goal::Jam, seen.faults.unspecified),
+                _ => (
+                    Goal::Target(group.local_states().map(is_allowed).collect()),
+                    seen.control_states.iter().any(|control| format!("s{}", control[owner.index()]) == **name),
+                ),
+            };
+            let cyclic_pairs = BitVec::repeat(true, group.pairs().len());
+            let mut task = Task::new(group, [goal].into(), cyclic_pairs, Reductions::default());
+            task.relax();
+            let Some(relaxed) = &task.relaxed else { continue };
+            let (mut portfolio, mut facts) = (Portfolio::default(), [task.new_facts(SyncQuestion::NotAsked)]);
+            portfolio.add_task(relaxation::wrap(relaxed, for_task(relaxed)));
+            portfolio.run(&mut facts, &mut Budget::new(&Limits { states: Some(limit), ..Limits::default() }), |_| {});
+            assert!(facts[0].has_open_goal() || !was_seen, "seed {seed}, goal {kind}: {system:?}");
+            *count += usize::from(!facts[0].has_open_goal());
+        }
+    }
+    println!("ruled out: {ruled_out:?} jams and states");
+    assert!(ruled_out.iter().all(|&count| count >= 20), "{ruled_out:?}");
 }

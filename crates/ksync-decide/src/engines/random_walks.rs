@@ -4,25 +4,39 @@ use super::fast_path;
 use super::task::Task;
 use crate::budget::Budget;
 use crate::facts::{Excess, Facts, LeastK, Status};
+use crate::ordered_queues::OrderedQueues;
 use crate::portfolio::{Engine, Share};
 use crate::real_queues::{Monitoring, RealQueues};
 use crate::reduction::Reduction;
-use crate::search::{Finding, RandomWalks};
+use crate::search::{Finding, RandomWalks, Space};
 use crate::tuning::{WALK_DELAY, WALK_WEIGHT, Work};
 use crate::unknown::Reason;
 
-pub(super) struct WalkEngine<'a> {
+pub(super) struct WalkEngine<'a, S: Space> {
     task: &'a Task<'a>,
-    walks: Option<RandomWalks<RealQueues<'a>>>,
+    space: fn(&'a Task<'a>, &Facts) -> S,
+    walks: Option<RandomWalks<S>>,
 }
 
-impl<'a> WalkEngine<'a> {
-    pub(super) fn new(task: &'a Task<'a>) -> Self {
-        Self { task, walks: None }
+/// For a task that [keeps the pairs apart](Task::keeps_pairs_apart).
+pub(super) fn by_pairs<'a>(task: &'a Task<'a>) -> WalkEngine<'a, RealQueues<'a>> {
+    let space = |task: &'a Task<'a>, facts: &Facts| {
+        let monitoring = if facts.leaves_sync_open() { Monitoring::UpTo(task.cap(facts)) } else { Monitoring::Off };
+        let unreduced = task.reductions.without(Reduction::StubbornSets);
+        RealQueues::new(&task.group, task.open_goals(facts), monitoring, unreduced)
+    };
+    WalkEngine { task, space, walks: None }
+}
+
+pub(super) fn in_order<'a>(task: &'a Task<'a>) -> WalkEngine<'a, OrderedQueues<'a>> {
+    WalkEngine {
+        task,
+        space: |task, facts| OrderedQueues { group: &task.group, goals: task.open_goals(facts) },
+        walks: None,
     }
 }
 
-impl Engine for WalkEngine<'_> {
+impl<S: Space> Engine for WalkEngine<'_, S> {
     fn share(&self, facts: &Facts) -> Option<Share> {
         if !fast_path::is_open(self.task, facts) || self.task.open_goals(facts).has_listing() {
             return None;
@@ -33,13 +47,7 @@ impl Engine for WalkEngine<'_> {
     }
 
     fn take_turn(&mut self, slice: Work, facts: &mut Facts, budget: &mut Budget<'_>) -> Result<Work, Reason> {
-        let task = self.task;
-        let walks = self.walks.get_or_insert_with(|| {
-            let monitoring = if facts.leaves_sync_open() { Monitoring::UpTo(task.cap(facts)) } else { Monitoring::Off };
-            let unreduced = task.reductions.without(Reduction::StubbornSets);
-            RandomWalks::new(RealQueues::new(&task.group, task.open_goals(facts), monitoring, unreduced))
-        });
-
+        let walks = self.walks.get_or_insert_with(|| RandomWalks::new((self.space)(self.task, facts)));
         let before = walks.work();
         for (finding, moves) in walks.run(slice, budget)? {
             match finding {

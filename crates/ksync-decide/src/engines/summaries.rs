@@ -1,20 +1,22 @@
-//! [`Reduction::Summaries`]: proofs by summarised queues, for when the real ones grow.
+//! [`Reduction::Summaries`]: proofs by summarised queues, for when the real ones grow. The same fixpoint,
+//! with nothing summarised, is the search of real queues on the networks that the other searches do not know.
 
 use super::fast_path;
 use super::task::Task;
 use crate::budget::Budget;
 use crate::facts::{Facts, Status};
-use crate::goal::Goals;
+use crate::goal::{Goals, Subject};
 use crate::portfolio::{Engine, Share};
 use crate::proof::Basis;
 use crate::reduction::Reduction;
 use crate::summaries::{Conclusion, Prover, Strategy};
-use crate::tuning::{SUMMARY_WEIGHT_BEFORE_GROWTH, Work};
+use crate::tuning::{AUXILIARY_WEIGHT, SUMMARY_WEIGHT_BEFORE_GROWTH, WEIGHT_BESIDE_RELAXATION, Work};
 use crate::unknown::Reason;
 
 pub(super) struct SummaryEngine<'a> {
     task: &'a Task<'a>,
     strategy: Strategy,
+    is_exact: bool,
     prover: Option<Prover<'a>>,
     is_finished: bool,
 }
@@ -22,7 +24,25 @@ pub(super) struct SummaryEngine<'a> {
 impl<'a> SummaryEngine<'a> {
     pub(super) fn new(task: &'a Task<'a>, strategy: Strategy) -> Self {
         let can_localise = task.reductions.has(Reduction::Localisation) && task.group.process_count() > 2;
-        Self { task, strategy, prover: None, is_finished: strategy == Strategy::Localised && !can_localise }
+        Self {
+            task,
+            strategy,
+            is_exact: false,
+            prover: None,
+            is_finished: strategy == Strategy::Localised && !can_localise,
+        }
+    }
+
+    pub(super) fn exact(task: &'a Task<'a>, strategy: Strategy) -> Self {
+        Self { is_exact: true, ..Self::new(task, strategy) }
+    }
+
+    fn exact_weight(&self, facts: &Facts) -> Work {
+        match self.task.relaxed {
+            Some(_) if self.open_goals(facts).has_subject(Subject::ControlStates) => WEIGHT_BESIDE_RELAXATION,
+            _ if facts.queues_grow() => AUXILIARY_WEIGHT,
+            _ => 1,
+        }
     }
 
     fn open_goals(&self, facts: &Facts) -> Goals<'a> {
@@ -37,7 +57,9 @@ impl Engine for SummaryEngine<'_> {
         }
 
         let first_turn = self.task.first_turn();
-        let (weight, delay) = if facts.needs_summaries {
+        let (weight, delay) = if self.is_exact {
+            (self.exact_weight(facts), 0)
+        } else if facts.needs_summaries {
             // No other engine can answer, so this does not depend on the switch.
             (1, 0)
         } else if !self.task.reductions.has(Reduction::Summaries) {
@@ -55,15 +77,24 @@ impl Engine for SummaryEngine<'_> {
     fn take_turn(&mut self, slice: Work, facts: &mut Facts, budget: &mut Budget<'_>) -> Result<Work, Reason> {
         let task = self.task;
         let goals = self.open_goals(facts);
-        let prover = self.prover.get_or_insert_with(|| Prover::new(&task.group, goals, self.strategy, task.reductions));
+        let start = if self.is_exact { Prover::exact } else { Prover::new };
+        let prover = self.prover.get_or_insert_with(|| start(&task.group, goals, self.strategy, task.reductions));
+        let basis = match (self.is_exact, task.group.layout.has_capacity()) {
+            (false, _) => Basis::Summaries,
+            (true, false) => Basis::RealQueues,
+            (true, true) => Basis::BoundedQueues,
+        };
         prover.retain(|goal| facts.is_open(goal));
 
         let before = prover.work();
         for conclusion in prover.run(slice, &mut facts.control_states, budget)? {
             match conclusion {
-                Conclusion::Unreachable(goal) => facts.settle(goal, Status::Unreachable(Basis::Summaries)),
+                Conclusion::Unreachable(goal) => facts.settle(goal, Status::Unreachable(basis)),
                 Conclusion::Reached(goal, moves) => facts.settle(goal, Status::Reached(moves)),
             }
+        }
+        if self.is_exact {
+            facts.growing_pairs.extend(prover.growing_pairs());
         }
         self.is_finished = prover.is_finished();
         Ok(prover.work() - before)

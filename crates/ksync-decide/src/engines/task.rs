@@ -1,6 +1,7 @@
 //! One group, with goals that have one subject.
 
 use std::cell::OnceCell;
+use std::rc::Rc;
 
 use bitvec::vec::BitVec;
 
@@ -9,6 +10,7 @@ use crate::compiled::Group;
 use crate::facts::{Facts, SyncQuestion};
 use crate::goal::{Goal, GoalId, Goals, Subject};
 use crate::reduction::{Reduction, Reductions};
+use crate::static_reductions::relaxation;
 use crate::static_reductions::variants::Variant;
 use crate::summaries::Flooding;
 use crate::tuning::{self, Work};
@@ -16,7 +18,9 @@ use crate::unknown::Reason;
 
 pub(crate) struct Task<'a> {
     pub(crate) group: Group,
-    pub(crate) goals: Vec<Goal<'a>>,
+    pub(crate) goals: Rc<[Goal<'a>]>,
+    /// The same goals on a network that allows more.
+    pub(super) relaxed: Option<Box<Self>>,
     /// The pairs whose messages may close a cycle.
     pub(crate) cyclic_pairs: BitVec,
     pub(crate) reductions: Reductions,
@@ -27,16 +31,44 @@ pub(crate) struct Task<'a> {
 }
 
 impl<'a> Task<'a> {
-    pub(crate) fn new(group: Group, goals: Vec<Goal<'a>>, cyclic_pairs: BitVec, reductions: Reductions) -> Self {
+    pub(crate) fn new(group: Group, goals: Rc<[Goal<'a>]>, cyclic_pairs: BitVec, reductions: Reductions) -> Self {
         Self {
             group,
             goals,
+            relaxed: None,
             cyclic_pairs,
             reductions,
             upstream: OnceCell::new(),
             variants: Default::default(),
             has_flooding_send: OnceCell::new(),
         }
+    }
+
+    /// Once its group and goals are final.
+    pub(crate) fn relax(&mut self) {
+        let is_of_use = self.reductions.has(Reduction::Relaxation) && self.goals.iter().any(relaxation::keeps);
+        let group = is_of_use.then(|| relaxation::relax(&self.group, self.goals[0].subject())).flatten();
+        let task = |group| Box::new(Self::new(group, self.goals.clone(), self.cyclic_pairs.clone(), self.reductions));
+        self.relaxed = group.map(task);
+    }
+
+    /// Whether the searches that keep the messages of each pair apart can be used.
+    pub(super) fn keeps_pairs_apart(&self) -> bool {
+        self.group.layout.is_mailboxes_or_pairs()
+            && self.goals.iter().all(|goal| goal.subject() != Subject::QueueContents)
+    }
+
+    /// Whether the paper's theory can be used.
+    pub(crate) fn has_exchanges(&self) -> bool {
+        self.keeps_pairs_apart() && self.group.layout.is_papers()
+    }
+
+    /// With nothing known yet.
+    pub(crate) fn new_facts(&self, sync: SyncQuestion) -> Facts {
+        let (mut facts, has_exchanges) = (Facts::new(self.goals.len(), sync), self.has_exchanges());
+        let beyond = self.goals.iter().enumerate().filter(|(_, goal)| goal.is_about_future() || !has_exchanges);
+        facts.beyond_exchanges = beyond.map(|(id, _)| GoalId::new(id)).collect();
+        facts
     }
 
     pub(super) fn variant(&self, variant: Variant, alarm: &Alarm) -> Result<&Group, Reason> {

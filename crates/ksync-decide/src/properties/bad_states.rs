@@ -1,6 +1,6 @@
 //! No execution gets to a control state that the user calls bad. Each way of being bad is a specification of its own.
 
-use ksync_automata::{Execution, System};
+use ksync_automata::{Execution, QueueContents, System};
 
 use super::invariant::Invariant;
 use super::reachability;
@@ -14,6 +14,7 @@ use crate::witness::{ProvedVictim, Violation, Witness};
 #[derive(Clone, Default)]
 pub(crate) struct BadStates {
     pub(crate) forbidden: Vec<Target>,
+    pub(crate) forbidden_contents: Vec<(Target, QueueContents)>,
     pub(crate) invariants: Vec<Invariant>,
     /// Whether there are others, of a kind that cannot be checked.
     pub(crate) has_unchecked: bool,
@@ -21,7 +22,10 @@ pub(crate) struct BadStates {
 
 impl BadStates {
     pub(crate) fn is_empty(&self) -> bool {
-        self.forbidden.is_empty() && self.invariants.is_empty() && !self.has_unchecked
+        self.forbidden.is_empty()
+            && self.forbidden_contents.is_empty()
+            && self.invariants.is_empty()
+            && !self.has_unchecked
     }
 
     /// The forbidden targets, and one for each process that has marked states.

@@ -1,7 +1,7 @@
 //! Whatever has happened, the head of each queue can still be received in some continuation.
 
-use ksync_automata::msc::Printable;
-use ksync_automata::{Configuration, Effect, Envelope, Execution, Step};
+use ksync_automata::msc::{Kind, Printable, ProcessId};
+use ksync_automata::{Configuration, Envelope, Execution, Step};
 
 use super::specification::Specification;
 use super::{never, wording};
@@ -21,55 +21,67 @@ impl Specification for Delivery {
     }
 
     fn witness(&self, execution: Execution, proved: Option<ProvedVictim>) -> Option<Witness> {
-        let (history, head) = if let Some(ProvedVictim::Queue { sender, receiver }) = proved {
-            let head = execution.end().head(sender, receiver)?;
-            (History::new(execution), head)
+        let end = execution.end();
+        let head_of = |queue| end.contents(queue).next();
+        let head = if let Some(ProvedVictim::Queue(queue)) = proved {
+            head_of(queue)?
         } else {
-            let end = execution.end();
             let mut heads: Vec<Envelope> =
-                end.queued().filter_map(|queued| end.head(queued.sender, queued.receiver)).collect();
+                end.queued().filter_map(|queued| head_of(end.system().queue_of(queued))).collect();
             heads.dedup();
-            let head = heads.into_iter().find(|&head| is_plainly_lost(end, head))?;
-            (History::new(execution), head)
+            heads.into_iter().find(|&head| is_plainly_lost(end, head))?
         };
+        let queue = end.system().queue_of(head);
+        let readers = end.system().readers(&queue).to_vec();
 
         // A shorter execution needs a proof of its own.
-        let involved =
-            never::blockers(history.execution().end(), head.receiver).unwrap_or_else(|| [head.receiver].into());
-        let history = history.shortened(involved, Some(head), |end| is_lost(end, head));
-
+        let involved = |&reader: &ProcessId| never::blockers(end, reader).unwrap_or_else(|| [reader].into());
+        let involved = readers.iter().flat_map(involved).collect();
+        let history = History::new(execution).shortened(involved, Some(head), |end| is_lost(end, head));
         let end = history.execution().end();
         let message = history.head_message(head)?;
-        let receiver = end.system().process(head.receiver);
-        let (name, state) = (Printable(receiver.name()), Printable(receiver.state_name(end.state(head.receiver))));
-        let cause = if receiver.outgoing(end.state(head.receiver)).is_empty() {
-            end.situation(head.receiver)
-        } else if never::is_unwanted(end, head) {
-            format!("{name} is in state {state}, and has no transition for it there or later")
-        } else if never::blockers(end, head.receiver).is_some() {
-            format!("{}, and can never move again", end.situation(head.receiver))
+        let causes: Vec<String> = readers.iter().map(|&reader| why_not_taken(end, reader, head)).collect();
+        let cause = if causes.is_empty() {
+            format!("nobody reads {}", end.system().describe_queue(queue))
         } else {
-            format!("{name} is in state {state}, and no continuation brings it to a state that takes it")
+            causes.join("; ")
         };
-
         let explanation =
-            format!("The message {} can never be received: {cause}.", wording::message(history.chart(), message));
+            format!("The message {} can never be received: {cause}.", wording::message(&history, message));
         Some(
             Witness::new(history, Violation::Undeliverable(message), vec![message], explanation)
-                .showing_states([head.receiver]),
+                .showing_states(readers),
         )
     }
 }
 
+fn why_not_taken(end: &Configuration, reader: ProcessId, head: Envelope) -> String {
+    let process = end.system().process(reader);
+    let (name, state) = (Printable(process.name()), Printable(process.state_name(end.state(reader))));
+    if process.outgoing(end.state(reader)).is_empty() {
+        end.situation(reader)
+    } else if !never::takers(end, head).contains(&reader) {
+        format!("{name} is in state {state}, and has no transition for it there or later")
+    } else if never::blockers(end, reader).is_some() {
+        format!("{}, and can never move again", end.situation(reader))
+    } else {
+        format!("{name} is in state {state}, and no continuation brings it to a state that takes it")
+    }
+}
+
 fn is_plainly_lost(end: &Configuration, head: Envelope) -> bool {
-    never::is_unwanted(end, head) || never::blockers(end, head.receiver).is_some()
+    never::takers(end, head).into_iter().all(|taker| never::blockers(end, taker).is_some())
 }
 
 /// False if that cannot be shown without a search.
 fn is_lost(end: &Configuration, head: Envelope) -> bool {
-    let takes_it = |step: Step| {
-        step.process == head.receiver && step.transition.effect == Effect::Receive(head.sender, head.label)
-    };
-    end.head(head.sender, head.receiver) == Some(head)
-        && (is_plainly_lost(end, head) || never::is_never_enabled(end, takes_it))
+    end.contents(end.system().queue_of(head)).next() == Some(head)
+        && (is_plainly_lost(end, head) || never::is_never_enabled(end, |step| takes(end, step, head)))
+}
+
+/// Whether the step receives this head.
+pub(crate) fn takes(end: &Configuration, step: Step, head: Envelope) -> bool {
+    let received = step.transition.effect.envelope(step.process).filter(|(kind, _)| *kind == Kind::Receive);
+    received
+        .is_some_and(|(_, wanted)| wanted.is_like(head) && end.system().queue_of(wanted) == end.system().queue_of(head))
 }

@@ -2,12 +2,13 @@
 
 mod bad_states;
 mod deadlock;
-mod delivery;
+pub(crate) mod delivery;
 mod invariant;
 mod never;
 mod orphan;
 mod progress;
 mod property;
+mod queue_contents;
 mod reachability;
 mod specification;
 pub(crate) mod sync;
@@ -17,5 +18,6 @@ mod wording;
 pub(crate) use self::bad_states::{BadStates, Forbidden};
 pub use self::invariant::Invariant;
 pub use self::property::{ParsePropertyError, Property};
+pub(crate) use self::queue_contents::ForbiddenContents;
 pub(crate) use self::reachability::{Listing, Predicate};
 pub(crate) use self::specification::Specification;

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use ksync_automata::msc::ProcessId;
+use ksync_automata::msc::{Kind, ProcessId};
 use ksync_automata::{Configuration, Effect, Envelope, Step};
 
 /// Beyond this many configurations, trying them all is given up.
@@ -26,26 +26,47 @@ fn may_ever(end: &Configuration, id: ProcessId, test: impl Fn(Effect) -> bool) -
     false
 }
 
-/// Whether the receiver has no transition left that takes this message.
-pub(super) fn is_unwanted(end: &Configuration, message: Envelope) -> bool {
-    !may_ever(end, message.receiver, |effect| effect == Effect::Receive(message.sender, message.label))
+/// Whether this reader has a transition left that takes the message.
+fn may_take(end: &Configuration, reader: ProcessId, message: Envelope) -> bool {
+    may_ever(end, reader, |effect| effect == Effect::Receive(message.sender, message.label))
 }
 
-/// If the process can only wait, and so can all who might still send it something: it and those that it depends on.
+/// The readers of its queue that have a transition left that takes this message.
+pub(super) fn takers(end: &Configuration, message: Envelope) -> Vec<ProcessId> {
+    let queue = end.system().queue_of(message);
+    end.system().readers(&queue).iter().copied().filter(|&reader| may_take(end, reader, message)).collect()
+}
+
+/// If the process can only wait, and so can all who might still send it something or take a head out of its way: it and
+/// those that it depends on.
 pub(super) fn blockers(end: &Configuration, victim: ProcessId) -> Option<BTreeSet<ProcessId>> {
+    let system = end.system();
     let mut blocked = BTreeSet::from([victim]);
     let mut silent = BTreeSet::new();
     let mut unvisited = vec![victim];
-    while let Some(receiver) = unvisited.pop() {
-        for transition in end.system().process(receiver).outgoing(end.state(receiver)) {
-            let Effect::Receive(sender, label) = transition.effect else { return None };
-            match end.head(sender, receiver) {
-                Some(head) if head == (Envelope { sender, receiver, label }) => return None,
-                Some(_) => {}
-                None if !may_ever(end, sender, |effect| effect == Effect::Send(receiver, label)) => {
-                    silent.insert(sender);
+    while let Some(process) = unvisited.pop() {
+        for transition in system.process(process).outgoing(end.state(process)) {
+            let (kind, message) = transition.effect.envelope(process)?;
+            let queue = system.queue_of(message);
+            let mut depend_on = |other, may_help| match may_help {
+                true => unvisited.extend(blocked.insert(other).then_some(other)),
+                false => drop(silent.insert(other)),
+            };
+            match (kind, end.contents(queue).next()) {
+                (Kind::Send, _) if !end.is_full(queue) => return None,
+                (Kind::Receive, Some(head)) if head.is_like(message) => return None,
+                (_, Some(head)) => {
+                    for &reader in system.readers(&queue).iter().filter(|&&reader| reader != process) {
+                        depend_on(reader, may_take(end, reader, head));
+                    }
                 }
-                None => unvisited.extend(blocked.insert(sender).then_some(sender)),
+                (_, None) => {
+                    let sends_it = |effect: Effect| {
+                        let sent = effect.envelope(message.sender).filter(|(kind, _)| *kind == Kind::Send);
+                        sent.is_some_and(|(_, sent)| sent.is_like(message) && system.queue_of(sent) == queue)
+                    };
+                    depend_on(message.sender, may_ever(end, message.sender, sends_it));
+                }
             }
         }
     }

@@ -33,7 +33,7 @@ impl Specification for Orphan {
         let orphans: Vec<_> = history.unmatched().collect();
         let explanation = format!(
             "Every process is done, but {} is left in its queue{}.",
-            wording::message(history.chart(), *orphans.first()?),
+            wording::message(&history, *orphans.first()?),
             likewise(orphans.len() - 1, "left")
         );
         Some(Witness::new(history, Violation::Orphan, orphans, explanation))

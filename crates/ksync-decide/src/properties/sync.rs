@@ -35,8 +35,9 @@ pub(crate) fn witness(system: &System, group: &Group, excess: &Excess, given_k: 
 }
 
 fn of_closed_cycle(system: &System, run: Run<'_>, k: usize) -> Option<Witness> {
-    let obstacle = |history: &History| history.chart().split(k, system.semantics()).err();
-    let is_too_large = |execution: &Execution| execution.chart().split(k, system.semantics()).is_err();
+    let layout = system.layout()?;
+    let obstacle = |history: &History| history.chart().split(k, layout).err();
+    let is_too_large = |execution: &Execution| execution.chart().split(k, layout).is_err();
     let history = History::new(without_needless_turns(Run::realise_all(system, &[run])?, is_too_large));
     let cone = match obstacle(&history)? {
         Obstacle::RsCycle(cycle) => history.cone(history.steps_of(&cycle.messages)),

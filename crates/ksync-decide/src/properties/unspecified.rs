@@ -24,8 +24,10 @@ impl Specification for Unspecified {
             History::new(without_needless_turns(execution, |shorter| shorter.end().has(Fault::Unspecified)));
         let process = loop {
             let (process, cone) = smallest_jam(&history)?;
-            if cone.len() < history.execution().steps().len() {
-                history = history.keep(&cone)?;
+            // Without what other readers took, a queue may start otherwise.
+            let cut = (cone.len() < history.execution().steps().len()).then(|| history.clone().keep(&cone)).flatten();
+            if let Some(cut) = cut.filter(|cut| cut.execution().end().has(Fault::Unspecified)) {
+                history = cut;
             } else if let Some(shorter) = without_head(&history, process) {
                 history = History::new(shorter);
             } else {

@@ -1,6 +1,8 @@
 //! Phrases that several explanations use.
 
-use ksync_automata::msc::{Chart, MessageId, Printable};
+use ksync_automata::msc::{MessageId, Printable};
+
+use crate::witness::History;
 
 /// Nothing, or a remark that this many others are in the same position.
 pub(super) fn likewise(others: usize, position: &str) -> String {
@@ -11,9 +13,12 @@ pub(super) fn likewise(others: usize, position: &str) -> String {
     }
 }
 
-/// Such as `ping from a to b`.
-pub(super) fn message(chart: &Chart, message: MessageId) -> String {
-    let message = chart.message(message);
+/// Such as `ping from a to b`, or `job@jobs from a`.
+pub(super) fn message(history: &History, id: MessageId) -> String {
+    let (chart, message) = (history.chart(), history.chart().message(id));
     let [sender, receiver] = [message.sender, message.receiver].map(|process| Printable(chart.name(process)));
-    format!("{} from {sender} to {receiver}", Printable(&message.label))
+    let is_on_channel =
+        history.envelope(id).and_then(|sent| history.execution().system().channel_of(sent.label)).is_some();
+    let addressee = if is_on_channel { String::new() } else { format!(" to {receiver}") };
+    format!("{} from {sender}{addressee}", Printable(&message.label))
 }

@@ -135,7 +135,7 @@ impl Finder<'_, '_> {
                 group.is_quiet(self.scratch.state.local(process)) && takes(process).next().is_none()
             }
             Victim::Queue(queue) => {
-                let reader = group.layout.queue(queue).reader;
+                let reader = group.layout.queue(queue).addressee;
                 !is_drain(reader) && !takes(reader).any(|read| read == queue)
             }
         });

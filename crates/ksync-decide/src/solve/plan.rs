@@ -3,6 +3,7 @@
 //! The specifications with one subject are a *batch*. It has a task for each group, so that they share their searches.
 
 use std::ops::Range;
+use std::rc::Rc;
 
 use bitvec::vec::BitVec;
 use ksync_automata::System;
@@ -29,6 +30,13 @@ pub(crate) struct Questions<'a> {
     pub(crate) reductions: Reductions,
 }
 
+impl<'a> Questions<'a> {
+    pub(crate) fn only(system: &'a System, specification: &'a dyn Specification, reductions: Reductions) -> Self {
+        let (sync, specifications) = (SyncQuestion::NotAsked, vec![specification]);
+        Self { system, sync, wants_least_k: false, specifications, alternatives: 0..0, reductions }
+    }
+}
+
 /// The goals that one specification has in one task.
 #[derive(Clone, Copy)]
 pub(super) struct Part {
@@ -53,11 +61,11 @@ impl<'a> Plan<'a> {
         let mut facts = Vec::new();
 
         let has = |subject| questions.specifications.iter().any(|specification| specification.subject() == subject);
-        if questions.sync != SyncQuestion::NotAsked || has(Subject::Faults) || !has(Subject::ControlStates) {
+        if questions.sync != SyncQuestion::NotAsked || has(Subject::Faults) || questions.specifications.is_empty() {
             plan.add_batch(questions, Subject::Faults, questions.sync, &mut facts);
         }
-        if has(Subject::ControlStates) {
-            plan.add_batch(questions, Subject::ControlStates, SyncQuestion::NotAsked, &mut facts);
+        for subject in [Subject::ControlStates, Subject::QueueContents].into_iter().filter(|&subject| has(subject)) {
+            plan.add_batch(questions, subject, SyncQuestion::NotAsked, &mut facts);
         }
         (plan, facts)
     }
@@ -84,7 +92,7 @@ impl<'a> Plan<'a> {
             } else {
                 BitVec::repeat(true, group.pairs().len())
             };
-            let task = Task::new(group, goals, cyclic_pairs, reductions);
+            let task = Task::new(group, goals.into(), cyclic_pairs, reductions);
             facts.push(structural_facts(&task, sync, questions.wants_least_k));
             self.tasks.push(task);
         }
@@ -100,7 +108,10 @@ impl<'a> Plan<'a> {
     ) -> Result<(), Reason> {
         for (at, task) in self.tasks.iter_mut().enumerate().filter(|&(at, _)| !facts[at].is_answered()) {
             budget.poll()?;
-            if !task.reductions.has(Reduction::Quotient) {
+            // The quotient would merge messages that a goal tells apart.
+            if !task.reductions.has(Reduction::Quotient)
+                || task.goals.iter().any(|goal| goal.subject() == Subject::QueueContents)
+            {
                 continue;
             }
             let Some(smaller) = quotient::minimise(&task.group, &task.goals, &budget.alarm)? else { continue };
@@ -113,7 +124,7 @@ impl<'a> Plan<'a> {
                     part.goal_of_others.zip(specification.goal_of_others(&smaller)),
                 ];
                 for (id, goal) in renewed.into_iter().flatten() {
-                    task.goals[id.index()] = goal;
+                    Rc::get_mut(&mut task.goals).expect("no task is relaxed yet")[id.index()] = goal;
                 }
             }
             task.group = smaller;
@@ -131,9 +142,10 @@ fn add_goal<'a>(goals: &mut Vec<Goal<'a>>, goal: Goal<'a>) -> GoalId {
 }
 
 fn structural_facts(task: &Task<'_>, sync: SyncQuestion, wants_least_k: bool) -> Facts {
-    let mut facts = Facts::new(task.goals.len(), sync);
+    let mut facts = task.new_facts(sync);
     facts.is_bound_enough = !wants_least_k;
-    if task.cyclic_pairs.not_any() || task.reductions.has(Reduction::Calls) && calls::has_only_calls(&task.group) {
+    let has_only_calls = || task.reductions.has(Reduction::Calls) && calls::has_only_calls(&task.group);
+    if task.has_exchanges() && (task.cyclic_pairs.not_any() || has_only_calls()) {
         facts.note_least_k(Basis::Structure);
     }
     if sync == SyncQuestion::IsEnough(0) {
@@ -141,9 +153,6 @@ fn structural_facts(task: &Task<'_>, sync: SyncQuestion, wants_least_k: bool) ->
     }
 
     for (id, goal) in task.goals.iter().enumerate() {
-        if goal.is_about_future() {
-            facts.beyond_exchanges.push(GoalId::new(id));
-        }
         if task.reductions.has(Reduction::ImpossibleFaults) && !impossible_faults::may_reach(&task.group, goal) {
             facts.settle(GoalId::new(id), Status::Unreachable(Basis::Structure));
         }

@@ -8,7 +8,7 @@ use ksync_automata::Execution;
 use super::plan::{Part, Plan, Questions};
 use crate::budget::Budget;
 use crate::compiled::{Group, Move};
-use crate::engines;
+use crate::engines::{self, Task};
 use crate::facts::{Facts, LeastK, Status, SyncQuestion};
 use crate::goal::GoalId;
 use crate::growing_queue::GrowingQueue;
@@ -39,6 +39,7 @@ impl<'a> Solution<'a> {
                 facts.stop = Some(reason);
             }
         } else if !facts.iter().all(Facts::is_answered) {
+            plan.tasks.iter_mut().for_each(Task::relax);
             let mut portfolio = Portfolio::default();
             for task in &plan.tasks {
                 portfolio.add_task(engines::for_task(task));
@@ -88,6 +89,9 @@ impl<'a> Solution<'a> {
     }
 
     pub(crate) fn sync_verdict(&self) -> Verdict {
+        if !self.questions.system.is_sync_defined() {
+            return Verdict::Unknown(self.unknown_because(Reason::NotDefined));
+        }
         let tasks = self.plan.batches[0].clone();
         let given_k = if let SyncQuestion::IsEnough(k) = self.questions.sync { Some(k) } else { None };
         if let Some((task, excess)) = tasks.clone().find_map(|task| Some((task, self.facts[task].excess.as_ref()?))) {
@@ -119,11 +123,13 @@ impl<'a> Solution<'a> {
             .batches
             .iter()
             .any(|tasks| self.facts[tasks.clone()].iter().all(|facts| least_k_basis(facts).is_some()));
-        is_known.then(|| self.k_at_least())
+        (is_known && self.questions.system.is_sync_defined()).then(|| self.k_at_least())
     }
 
     pub(crate) fn k_at_least(&self) -> usize {
-        self.facts.iter().map(|facts| facts.k_at_least).fold(1, usize::max)
+        // With loss, the searches may have measured the charts of the messages that arrive.
+        let largest = self.facts.iter().map(|facts| facts.k_at_least).fold(1, usize::max);
+        if largest > 1 && self.questions.system.is_sync_defined() { largest } else { 1 }
     }
 
     /// Those of the tasks that are not answered.

@@ -4,9 +4,9 @@
 //! joins two groups. So the least k is the largest of theirs, a control state is reachable when each part is, and the
 //! system is stuck when every group is.
 
-use ksync_automata::System;
 use ksync_automata::msc::ProcessId;
 use ksync_automata::msc::petgraph::unionfind::UnionFind;
+use ksync_automata::{ChannelId, Queue, System};
 
 use crate::reduction::{Reduction, Reductions};
 
@@ -29,6 +29,12 @@ pub(crate) fn split<'a>(
         }
     }
 
+    for channel in (0..system.network().channels.len()).map(ChannelId::new) {
+        let users = [system.senders_on(channel), system.readers(&Queue::Channel(channel))].concat();
+        for neighbours in users.windows(2) {
+            linked.union(neighbours[0].index(), neighbours[1].index());
+        }
+    }
     let mut groups = vec![Vec::new(); system.processes().len()];
     for id in system.processes() {
         groups[linked.find(id.index())].push(id);

@@ -9,17 +9,18 @@ use crate::goal::{Ending, Goal};
 pub(crate) fn may_reach(group: &Group, goal: &Goal<'_>) -> bool {
     let each_has =
         |test: &dyn Fn(LocalState) -> bool| group.processes().all(|process| group.local_states_of(process).any(test));
-    let is_quiet = |local| group.is_quiet(local);
+    let may_wait = |local| group.may_wait(local);
     match goal {
-        Goal::Stuck(Ending::Any) => each_has(&is_quiet),
+        Goal::Stuck(Ending::Any) => each_has(&may_wait),
         Goal::Stuck(Ending::Deadlock) => {
-            each_has(&is_quiet) && group.local_states().any(|local| is_quiet(local) && !group.is_final(local))
+            each_has(&may_wait) && group.local_states().any(|local| may_wait(local) && !group.is_final(local))
         }
-        Goal::Stuck(Ending::AllFinal | Ending::Orphan) => each_has(&|local| is_quiet(local) && group.is_final(local)),
+        Goal::Stuck(Ending::AllFinal | Ending::Orphan) => each_has(&|local| may_wait(local) && group.is_final(local)),
         Goal::Jam => group.local_states().any(|local| group.may_jam(local)),
-        Goal::Starvation => group.local_states().any(|local| is_quiet(local) && !group.is_final(local)),
+        Goal::Starvation => group.local_states().any(|local| may_wait(local) && !group.is_final(local)),
         Goal::LostMessage => group.send_count() > 0,
         Goal::Target(is_allowed) => each_has(&|local| is_allowed[local.index()]),
+        Goal::Queues(test) => each_has(&|local| test.is_allowed[local.index()]) && test.may_fit(group),
         Goal::Test(_) | Goal::Listing => true,
     }
 }

@@ -6,5 +6,6 @@ pub(crate) mod groups;
 pub(crate) mod impossible_faults;
 mod partition;
 pub(crate) mod quotient;
+pub(crate) mod relaxation;
 pub(crate) mod upstream;
 pub(crate) mod variants;

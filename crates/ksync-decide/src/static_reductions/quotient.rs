@@ -4,7 +4,7 @@
 //!
 //! - local states of a block have one process, agree on being final and on their class for every goal, and have the
 //!   same moves up to blocks;
-//! - messages of a block have one pair, and from each local state they are received into the same blocks.
+//! - messages of a block are of one [kind](Group::kind), and from each local state they are received into the same blocks.
 //!
 //! Configurations that agree up to blocks are then strongly bisimilar: the same steps are enabled, since a head fits
 //! exactly when any message of its block would. So the charts are the same but for labels, and so are the goals
@@ -40,11 +40,11 @@ pub(crate) fn minimise(group: &Group, goals: &[Goal<'_>], alarm: &Alarm) -> Resu
             .transitions(from)
             .map(move |(action, to)| (local(from), action.map(|(kind, old)| (kind, message(old))), local(to)))
     });
-    let pairs = kept_messages.iter().map(|&old| group.pair(group.pair_of(Message::new(old))));
 
     Ok(Some(Group::assemble(Parts {
         locals: kept.iter().map(|&old| (group.owner(old), group.is_final(old))).collect(),
-        messages: pairs.map(|pair| (pair.receiver, pair.sender)).collect(),
+        pairs: group.pairs().iter().map(|pair| (pair.receiver, pair.sender)).collect(),
+        messages: kept_messages.iter().map(|&old| group.kind(Message::new(old)).clone()).collect(),
         transitions: transitions.collect(),
         layout: group.layout.clone(),
         origin: group.origin.merged(&kept, local, message),
@@ -74,7 +74,11 @@ impl<'a> Refinement<'a> {
             }
         }
 
-        let pairs = (0..group.message_count()).map(|message| group.pair_of(Message::new(message)).index() as u32);
+        let mut numbers = HashMap::default();
+        let kinds = (0..group.message_count()).map(|message| {
+            let fresh = numbers.len() as u32;
+            *numbers.entry(group.kind(Message::new(message))).or_insert(fresh)
+        });
         let entering = group.all_transitions().map(|(from, action, to)| (to.index(), (from, action)));
         let uses = group
             .all_transitions()
@@ -82,7 +86,7 @@ impl<'a> Refinement<'a> {
         Self {
             group,
             locals: Partition::new(blocks),
-            messages: Partition::new(pairs.collect()),
+            messages: Partition::new(kinds.collect()),
             entering: Lists::grouped(group.local_state_count(), entering.collect()),
             uses: Lists::grouped(group.message_count(), uses.collect()),
             moved: Vec::new(),

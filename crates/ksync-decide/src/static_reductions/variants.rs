@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use super::quotient;
 use crate::budget::Alarm;
-use crate::compiled::{Group, Layout, Message, Parts};
+use crate::compiled::{Group, Message, Parts};
 use crate::reduction::Reduction;
 use crate::tuning::FEW_PROCESSES;
 use crate::unknown::Reason;
@@ -54,8 +54,7 @@ impl Variant {
     pub(crate) fn of(self, group: &Group, alarm: &Alarm) -> Result<Group, Reason> {
         let mut parts = group.to_parts();
         if self.is_upper_bound() {
-            let pairs: Vec<_> = group.pairs().iter().map(|pair| (pair.receiver, pair.sender)).collect();
-            parts.layout = Layout::new(group.process_count(), &pairs);
+            parts.layout = group.layout.split();
         }
         match self {
             Self::Pairs => Ok(Group::assemble(parts)),

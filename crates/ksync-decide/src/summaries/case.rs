@@ -3,6 +3,7 @@
 use super::key::Key;
 use crate::compiled::{Group, LocalState, Move, PairId, Process};
 use crate::goal::{Ending, Goal};
+use crate::queue_test::QueueTest;
 
 /// A goal is reached exactly when one of its cases is.
 #[derive(Clone, Copy)]
@@ -12,7 +13,7 @@ pub(super) enum Case<'a> {
     /// A goal about the future has one of these for every process. It never holds, but a fixpoint that serves them all
     /// puts no process off for ever.
     Waits(Process),
-    /// A goal about control states, whole.
+    /// A goal about control states or the contents of queues, whole.
     Control(&'a Goal<'a>),
 }
 
@@ -34,8 +35,12 @@ impl<'a> Case<'a> {
                 group.processes().filter(may_jam).map(Self::Jam).collect()
             }
             Goal::Starvation | Goal::LostMessage => group.processes().map(Self::Waits).collect(),
-            Goal::Target(_) | Goal::Test(_) | Goal::Listing => vec![Self::Control(goal)],
+            Goal::Target(_) | Goal::Test(_) | Goal::Queues(_) | Goal::Listing => vec![Self::Control(goal)],
         }
+    }
+
+    pub(super) fn queue_test(self) -> Option<&'a QueueTest> {
+        if let Self::Control(Goal::Queues(test)) = self { Some(test) } else { None }
     }
 
     /// Whether some configuration with this key may be in the case.
@@ -45,6 +50,7 @@ impl<'a> Case<'a> {
         match self {
             Self::Jam(process) => key.may_be_jammed(process),
             Self::Waits(_) => false,
+            Self::Control(Goal::Queues(test)) => key.may_pass(test),
             Self::Control(goal) => goal.is_reached_at(group, &key.state.control),
             Self::Stuck(..) if processes.clone().any(|process| self.is_excluded_by(key, process)) => false,
             Self::Stuck(_, Culprit::NotEmpty(pair)) => key.scope.slot(pair).is_none_or(|slot| !key.is_empty(slot)),
@@ -65,7 +71,9 @@ impl<'a> Case<'a> {
                 let is_final = key.scope.group.is_final(local);
                 (if is_final { must_not_be_final } else { must_be_final }) || !key.may_be_stuck(process)
             }
-            Self::Control(Goal::Target(is_allowed)) => !is_allowed[local.index()],
+            Self::Control(Goal::Target(is_allowed) | Goal::Queues(QueueTest { is_allowed, .. })) => {
+                !is_allowed[local.index()]
+            }
             Self::Control(_) => false,
         }
     }
@@ -75,6 +83,7 @@ impl<'a> Case<'a> {
         match self {
             Self::Jam(own) | Self::Waits(own) => group.owner(from) != own,
             Self::Stuck(..) => false,
+            Self::Control(Goal::Queues(test)) if test.may_be_spoilt_by(step, group) => false,
             Self::Control(goal) => step.target().is_some_and(|to| goal.class(from) == goal.class(to)),
         }
     }

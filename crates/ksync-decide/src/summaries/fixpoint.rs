@@ -3,7 +3,8 @@
 //! States with the same key are joined, and expanded again when one of their sets grows.
 //!
 //! With [`Reduction::DeadQueues`], a queue that can never be read again keeps only that it is not empty. The argument
-//! is that for [real queues](crate::real_queues): nothing else about it enables or blocks a step.
+//! is that for [real queues](crate::real_queues): nothing else about it enables or blocks a step, unless it has a
+//! capacity.
 
 use std::collections::VecDeque;
 
@@ -18,7 +19,7 @@ use super::summary_stubborn_sets::StubbornSet;
 use super::table::{AdjacentId, ShapeId, Summary, Table};
 use crate::budget::Budget;
 use crate::collections::{HashMap, Lists, Packer, Unpacker};
-use crate::compiled::Move;
+use crate::compiled::{Move, PairId};
 use crate::goal::Goal;
 use crate::reduction::{Reduction, Reductions};
 use crate::search::{StateIndex, Store};
@@ -45,7 +46,8 @@ pub(crate) struct Fixpoint<'a> {
     pub(super) is_sought: Vec<bool>,
     flooding: Flooding,
     has_stubborn_sets: bool,
-    drops_dead_queues: bool,
+    /// By slot.
+    may_drop: Vec<bool>,
 
     keys: Store,
     /// By state, and then by slot.
@@ -79,7 +81,13 @@ impl<'a> Fixpoint<'a> {
         reductions: Reductions,
     ) -> Self {
         let is_listing = cases.iter().any(|case| matches!(case, Case::Control(Goal::Listing)));
+        let is_droppable = |slot| {
+            let queue = scope.group.layout.queue_of(scope.pairs(slot)[0]);
+            let is_watched = cases.iter().filter_map(|case| case.queue_test()).any(|test| test.watches(queue));
+            reductions.has(Reduction::DeadQueues) && scope.capacity(slot).is_none() && !is_watched
+        };
         Self {
+            may_drop: scope.slots().map(is_droppable).collect(),
             scope,
             details,
             table: Table::new(),
@@ -87,7 +95,6 @@ impl<'a> Fixpoint<'a> {
             cases,
             flooding,
             has_stubborn_sets: reductions.has(Reduction::SummaryStubbornSets) && !is_listing,
-            drops_dead_queues: reductions.has(Reduction::DeadQueues),
             keys: Store::new(),
             sets: Vec::new(),
             found_by: Vec::new(),
@@ -142,6 +149,15 @@ impl<'a> Fixpoint<'a> {
         self.scope.slots().filter(has_had_tail).collect()
     }
 
+    /// A pair of each prefix that is long enough to suggest that its queue grows.
+    pub(super) fn growing_pairs(&self) -> impl Iterator<Item = PairId> {
+        let group = self.scope.group;
+        self.table.shapes().filter_map(|shape| {
+            let pair = group.pair_of(shape.prefix.last()?.message);
+            group.seems_to_grow(pair, shape.prefix.len()).then_some(pair)
+        })
+    }
+
     /// The steps by which a state was first found. They need not be possible on real queues.
     pub(super) fn path_to(&self, mut index: StateIndex) -> Vec<Move> {
         let mut moves = Vec::new();
@@ -184,6 +200,7 @@ impl<'a> Fixpoint<'a> {
                 continue;
             };
             self.load(index, &mut scratch.state);
+            self.work += self.matching_work(&scratch.state);
             let key = self.key(&scratch.state);
             if let Some(case) =
                 (0..self.cases.len()).find(|&case| self.is_sought[case] && self.cases[case].may_hold(key))
@@ -197,6 +214,12 @@ impl<'a> Fixpoint<'a> {
             self.expand(index, scratch, budget)?;
         }
         Ok(Pause::OutOfWork)
+    }
+
+    fn matching_work(&self, state: &State) -> Work {
+        let effort: usize = self.cases.iter().filter_map(|case| case.queue_test()).map(|test| test.effort()).sum();
+        let size = |&summary: &Summary| self.table.shape(summary).prefix.len() + 2 * self.table.adjacent(summary).len();
+        if effort == 0 { 0 } else { (effort * (1 + state.queues.iter().map(size).sum::<usize>())) as Work }
     }
 
     fn choose(&mut self, index: StateIndex, scratch: &mut Scratch) {
@@ -277,10 +300,8 @@ impl<'a> Fixpoint<'a> {
                 next.queues[slot.index()] = outcome;
             }
 
-            if self.drops_dead_queues {
-                for slot in group.inbound(group.owner(to)).filter_map(|pair| self.scope.slot(pair)).chain(slot) {
-                    self.drop_if_dead(next, slot);
-                }
+            for slot in group.inbound(group.owner(to)).filter_map(|pair| self.scope.slot(pair)).chain(slot) {
+                self.drop_if_dead(next, slot);
             }
             visit(self.join(next, Some((index, step)), words, budget)?);
         }
@@ -294,6 +315,9 @@ impl<'a> Fixpoint<'a> {
         outcomes.clear();
         match (step, slot.map(|slot| (&self.details[slot.index()], state.queues[slot.index()]))) {
             (Move::Send(_), Some((_, Summary::DEAD))) => outcomes.push(Summary::DEAD),
+            (Move::Send(edge), Some((_, summary))) if self.scope.group.kind(edge.message).is_lost => {
+                outcomes.push(summary)
+            }
             (Move::Send(edge), Some((detail, summary))) => {
                 outcomes.push(self.table.send(detail, summary, detail.symbol(edge)))
             }
@@ -307,7 +331,10 @@ impl<'a> Fixpoint<'a> {
         let group = self.scope.group;
         let pair = self.scope.pairs(slot)[0];
         let queue = &mut state.queues[slot.index()];
-        if !queue.is_empty() && !group.may_read(state.control[group.pair(pair).receiver.index()], pair) {
+        let may_be_read = || {
+            group.layout.carrier(pair).readers.iter().any(|reader| group.may_read(state.control[reader.index()], pair))
+        };
+        if self.may_drop[slot.index()] && !queue.is_empty() && !may_be_read() {
             *queue = Summary::DEAD;
         }
     }

@@ -1,8 +1,9 @@
 //! Listing control states with a summary. The list is complete once it has every control state of a fixpoint.
 
 use super::fixpoint::Fixpoint;
-use super::replay::Real;
+
 use crate::collections::Packer;
+use crate::ordered_queues::Configuration;
 use crate::search::{StateIndex, Store};
 use crate::tuning::Work;
 use crate::unknown::Reason;
@@ -32,7 +33,7 @@ pub(super) fn compare(fixpoint: &Fixpoint<'_>, listed: &mut Store, work: &mut Wo
         if !listed.has(&control) {
             let moves = fixpoint.path_to(index);
             *work += 100 + 10 * moves.len() as Work;
-            if Real::after(group, &moves).is_some() {
+            if Configuration::after(group, &moves).is_some() {
                 listed.add(&control)?;
             }
         }

@@ -9,10 +9,11 @@
 //! not. So a claim about two voters is proved with those two and their leader, however many others there are.
 
 use super::case::{Case, Culprit};
-use super::replay::Real;
+
 use super::scope::Scope;
 use crate::compiled::{Group, Move, PairId, Process};
 use crate::goal::{Ending, Goal};
+use crate::ordered_queues::Configuration;
 
 /// The cases of a goal, each with the processes that it names.
 pub(super) fn cases<'a>(group: &Group, goal: &'a Goal<'a>) -> Vec<Case<'a>> {
@@ -51,7 +52,7 @@ pub(super) fn missing_process(scope: &Scope<'_>, case: Case<'_>, moves: &[Move])
     let receives = moves.iter().rev().filter(|step| matches!(step, Move::Receive(_))).filter_map(|step| step.edge());
     let supposed_senders = receives.map(|edge| group.pair(edge.pair).sender);
 
-    let real = Real::after(group, moves);
+    let real = Configuration::after(group, moves);
     let senders = |process: Process| group.inbound(process).map(|pair| group.pair(pair).sender);
     let suspects: Vec<Process> = match (case, &real) {
         (Case::Jam(process), Some(real)) => {
@@ -62,7 +63,7 @@ pub(super) fn missing_process(scope: &Scope<'_>, case: Case<'_>, moves: &[Move])
         }
         (_, Some(real)) => {
             let neighbours = scope.processes.iter().flat_map(|&process| senders(process));
-            neighbours.chain(group.processes()).filter(|&process| real.is_enabled(process)).collect()
+            neighbours.chain(group.processes()).filter(|&process| real.is_enabled(group, process)).collect()
         }
         (_, None) => Vec::new(),
     };

@@ -14,6 +14,8 @@ pub(super) enum Ladder {
     Tags,
     /// For protocols with a few rare messages among many frequent ones.
     Counts,
+    /// It has one rung, which keeps every queue whole. That makes the fixpoint a search of the real queues.
+    Exact,
 }
 
 #[derive(Clone)]
@@ -44,8 +46,14 @@ impl Precision {
     }
 
     fn detail_at(&self, rung: u32, scope: &Scope<'_>, slot: Slot, flooding: &Flooding) -> Detail {
+        let only_prefix = |prefix| Detail { prefix, is_tagged: false, counted: Vec::new(), many: 1 };
+        // Whether a send has to wait must follow from the key.
+        if let Some(capacity) = scope.capacity(slot) {
+            return only_prefix(capacity);
+        }
         let (wants_tags, many, prefix) = match (self.ladder, rung) {
-            (_, 0) => return Detail { prefix: 1, is_tagged: false, counted: Vec::new(), many: 1 },
+            (Ladder::Exact, _) => return only_prefix(usize::MAX),
+            (_, 0) => return only_prefix(1),
             (Ladder::Tags, _) => (true, None, 1 << (rung - 1)),
             (Ladder::Counts, 1) => (false, Some(2), 1),
             (Ladder::Counts, 2) => (true, Some(2), 1),

@@ -3,11 +3,12 @@
 
 use super::fixpoint::Fixpoint;
 use super::flooding::Flooding;
+use super::precision::Ladder;
 use super::refinement::{Conclusion, Problem, Refinement, Strategy};
 use crate::budget::Budget;
-use crate::compiled::Group;
+use crate::compiled::{Group, PairId};
 use crate::goal::{GoalId, Goals};
-use crate::reduction::Reductions;
+use crate::reduction::{Reduction, Reductions};
 use crate::search::Store;
 use crate::tuning::Work;
 use crate::unknown::Reason;
@@ -19,7 +20,22 @@ pub(crate) struct Prover<'a> {
 impl<'a> Prover<'a> {
     pub(crate) fn new(group: &'a Group, goals: Goals<'a>, strategy: Strategy, reductions: Reductions) -> Self {
         let problem = Problem { group, goals, strategy, reductions, flooding: Flooding::of(group) };
-        Self { refinements: vec![Refinement::new(problem)] }
+        Self { refinements: vec![Refinement::new(problem, Ladder::Tags)] }
+    }
+
+    /// One that summarises nothing, and so searches the real queues of any network.
+    pub(crate) fn exact(group: &'a Group, goals: Goals<'a>, strategy: Strategy, reductions: Reductions) -> Self {
+        let reductions = Reductions::default().filter(|reduction| match reduction {
+            Reduction::SummaryStubbornSets => reductions.has(Reduction::StubbornSets),
+            _ => reductions.has(reduction),
+        });
+        let problem = Problem { group, goals, strategy, reductions, flooding: Flooding::of(group) };
+        Self { refinements: vec![Refinement::new(problem, Ladder::Exact)] }
+    }
+
+    /// For an [exact](Prover::exact) one: the pairs on which it has seen a queue that may grow without end.
+    pub(crate) fn growing_pairs(&self) -> impl Iterator<Item = PairId> {
+        self.refinements.iter().flat_map(Refinement::growing_pairs)
     }
 
     /// Whether it has settled, or given up, every goal.

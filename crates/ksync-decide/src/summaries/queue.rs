@@ -5,9 +5,13 @@
 //! that set is the queue's [`Shape`], which is a function of its contents. Sets are joined by union, and both
 //! operations are monotone in them.
 
+use std::collections::BTreeMap;
+
+use ksync_automata::Positions;
 use smallvec::SmallVec;
 
 use crate::compiled::{Edge, LocalState, Message};
+use crate::queue_test::Word;
 
 /// A message in a summarised queue.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -51,6 +55,35 @@ pub(crate) struct Shape {
     /// `None` if there is no tail.
     pub(crate) last: Option<Symbol>,
     pub(crate) counts: Counts,
+}
+
+/// Every content that a summary stands for, and those that only its counts would rule out.
+pub(super) struct Contents<'a> {
+    pub(super) shape: &'a Shape,
+    pub(super) adjacent: &'a Adjacent,
+}
+
+impl Word for Contents<'_> {
+    fn may_exceed(&self, length: usize) -> bool {
+        self.shape.last.is_some() || self.shape.prefix.len() > length
+    }
+
+    fn read(&self, before: Positions, after: impl Fn(&Positions, Message) -> Positions) -> Positions {
+        let after_prefix = self.shape.prefix.iter().fold(before, |positions, symbol| after(&positions, symbol.message));
+        let Some((last, &start)) = self.shape.last.zip(self.shape.prefix.last()) else { return after_prefix };
+        // For each symbol, the positions after the tails that end in it.
+        let mut after_tail: BTreeMap<Symbol, Positions> = BTreeMap::new();
+        let mut unvisited = vec![(start, after_prefix)];
+        while let Some((symbol, positions)) = unvisited.pop() {
+            for next in successors(self.adjacent, symbol) {
+                let reached = after(&positions, next.message);
+                if after_tail.entry(next).or_default().include(&reached) {
+                    unvisited.push((next, reached));
+                }
+            }
+        }
+        after_tail.remove(&last).unwrap_or_default()
+    }
 }
 
 pub(super) fn send(detail: &Detail, shape: &Shape, adjacent: &Adjacent, symbol: Symbol) -> (Shape, Adjacent) {

@@ -4,13 +4,14 @@ use super::case::Case;
 use super::fixpoint::{Fixpoint, Pause};
 use super::flooding::Flooding;
 use super::precision::{Ladder, Precision};
-use super::replay::{self, Real};
+use super::replay;
 use super::scope::{Mailboxes, Scope, Slot};
 use super::victims::{self, Judgement};
 use super::{listing, localisation};
 use crate::budget::Budget;
-use crate::compiled::{Group, Move};
-use crate::goal::{GoalId, Goals};
+use crate::compiled::{Group, Move, PairId};
+use crate::goal::{GoalId, Goals, Subject};
+use crate::ordered_queues::Configuration;
 use crate::reduction::{Reduction, Reductions};
 use crate::search::{StateIndex, Store};
 use crate::tuning::Work;
@@ -74,7 +75,7 @@ pub(super) struct Refinement<'a> {
 }
 
 impl<'a> Refinement<'a> {
-    pub(super) fn new(problem: Problem<'a>) -> Self {
+    pub(super) fn new(problem: Problem<'a>, ladder: Ladder) -> Self {
         let mut open = Vec::new();
         let mut conclusions = Vec::new();
         for (id, goal) in problem.goals.iter() {
@@ -88,7 +89,7 @@ impl<'a> Refinement<'a> {
             open.extend(cases.into_iter().map(|case| (id, case)));
         }
 
-        let precision = problem.coarsest(&open, Ladder::Tags);
+        let precision = problem.coarsest(&open, ladder);
         Self {
             problem,
             open,
@@ -97,7 +98,7 @@ impl<'a> Refinement<'a> {
             most_control_states: usize::MAX,
             earlier_work: 0,
             conclusions,
-            may_fork: true,
+            may_fork: ladder == Ladder::Tags,
             fork: None,
             proof: None,
             has_failed: false,
@@ -119,6 +120,10 @@ impl<'a> Refinement<'a> {
 
     pub(super) fn bytes(&self) -> usize {
         self.attempt.as_ref().map_or(0, |attempt| attempt.fixpoint.bytes())
+    }
+
+    pub(super) fn growing_pairs(&self) -> impl Iterator<Item = PairId> {
+        self.attempt.iter().flat_map(|attempt| attempt.fixpoint.growing_pairs())
     }
 
     /// Stops working on the goals that are settled or given up.
@@ -238,9 +243,10 @@ impl<'a> Refinement<'a> {
         let moves = attempt.fixpoint.path_to(state);
         self.earlier_work += 10 * moves.len() as Work;
 
-        let is_reached = |real: &Real<'_>| goals.get(id).is_some_and(|goal| goal.is_reached(group, real.snapshot()));
-        if let Some(real) = Real::after(group, &moves).filter(is_reached) {
-            self.conclusions.push(Conclusion::Reached(id, real.evidence(moves)));
+        if let Some((real, goal)) = Configuration::after(group, &moves).zip(goals.get(id))
+            && real.reaches(group, goal)
+        {
+            self.conclusions.push(Conclusion::Reached(id, [moves, real.heads(group, goal)].concat()));
             self.retain(|other| other != id);
             return false;
         }
@@ -261,7 +267,12 @@ impl<'a> Refinement<'a> {
     fn sharpen(&mut self, attempt: &Attempt<'a>, case: Case<'_>, state: StateIndex) -> bool {
         let fixpoint = &attempt.fixpoint;
         let moves = fixpoint.path_to(state);
-        let blamed = replay::imprecise_slots(fixpoint.key(&fixpoint.state(state)), &moves);
+        let (scope, state) = (&fixpoint.scope, fixpoint.state(state));
+        let mut blamed = replay::imprecise_slots(fixpoint.key(&state), &moves);
+        if let Some(test) = case.queue_test() {
+            let is_watched = |slot| test.watches(scope.group.layout.queue_of(scope.pairs(slot)[0]));
+            blamed.extend(scope.slots().filter(|&slot| is_watched(slot) && fixpoint.key(&state).has_tail(slot)));
+        }
         if !blamed.is_empty() {
             return self.climb(attempt, &blamed);
         }
@@ -289,9 +300,8 @@ impl<'a> Refinement<'a> {
             self.fork = Some(Box::new(Self {
                 open: self.open.clone(),
                 precision,
-                may_fork: false,
                 conclusions: Vec::new(),
-                ..Self::new(self.problem.clone())
+                ..Self::new(self.problem.clone(), Ladder::Counts)
             }));
         }
         climb(&mut self.precision)
@@ -334,6 +344,9 @@ impl Problem<'_> {
         };
         let splits = self.reductions.has(Reduction::SplitMailboxes)
             && self.group.layout.has_shared_queue()
+            && self.group.layout.is_mailboxes_or_pairs()
+            && !self.goals.has_subject(Subject::QueueContents)
+            && ladder != Ladder::Exact
             && self.strategy != Strategy::Futures;
         Precision::coarsest(self.group, processes, if splits { Mailboxes::Split } else { Mailboxes::Exact }, ladder)
     }

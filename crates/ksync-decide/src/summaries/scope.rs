@@ -54,10 +54,6 @@ impl<'a> Scope<'a> {
         scope
     }
 
-    pub(super) fn whole(group: &'a Group, mailboxes: Mailboxes) -> Self {
-        Self::new(group, group.processes().collect(), mailboxes)
-    }
-
     pub(super) fn has(&self, process: Process) -> bool {
         self.processes.binary_search(&process).is_ok()
     }
@@ -69,6 +65,11 @@ impl<'a> Scope<'a> {
 
     pub(crate) fn slots(&self) -> impl ExactSizeIterator<Item = Slot> + use<> {
         (0..self.pairs.len()).map(Slot::new)
+    }
+
+    #[inline]
+    pub(super) fn capacity(&self, slot: Slot) -> Option<usize> {
+        self.group.layout.carrier(self.pairs(slot)[0]).capacity
     }
 
     #[inline]

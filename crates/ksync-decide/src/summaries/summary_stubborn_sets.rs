@@ -3,8 +3,8 @@
 //! The set that moves depends on the key alone. So it defines a reduced graph of *real* configurations, which the
 //! fixpoint covers, and it is enough that this graph reaches each case that can be reached.
 //!
-//! A process *waits for* those that may yet send into an empty queue that it looks at, and for those that may send into
-//! a shared slot that it is about to send into. Take a set that waits for no outsider, and a run from here to a case.
+//! A process *waits for* those that may yet send into an empty queue that it looks at, for those that may send into
+//! a shared slot that it is about to send into, and for the readers of a queue that it looks at or finds full. Take a set that waits for no outsider, and a run from here to a case.
 //! If a member moves in the run, its first step can be moved to the front, which leaves a shorter run. Otherwise the
 //! run changes neither the members' local states nor any head that they look at. The set *serves* a case if that makes
 //! such a run impossible. For the cases that it does not serve, it must have one step that [keeps](Case::is_kept_by)
@@ -177,6 +177,7 @@ impl StubbornSet {
 fn is_watched(case: Case<'_>, process: Process) -> bool {
     match case {
         Case::Control(Goal::Test(test)) => test.watched.contains(&process),
+        Case::Control(Goal::Queues(test)) => test.can_be_helped_by(process),
         _ => true,
     }
 }
@@ -211,11 +212,22 @@ fn list_awaited(key: Key<'_>, process: Process, sees_jams: bool, awaited: &mut V
 
     awaited.clear();
     awaited.extend(group.listened(local).filter(is_empty).filter_map(|pair| active_sender(&pair)));
-    if sees_jams && group.has_shared_mailbox(process) && group.only_receives(local) {
-        let may_jam = |pair: &PairId| is_empty(pair) && group.may_refuse(local, *pair);
-        awaited.extend(group.inbound(process).filter(may_jam).filter_map(|pair| active_sender(&pair)));
+    let other_readers = |pair: PairId| {
+        let readers = group.layout.carrier(pair).readers.iter().copied();
+        readers.filter(move |&reader| reader != process && group.may_read(key.local(reader), pair))
+    };
+    for (queue, edges) in group.receives_by_queue(local) {
+        let pairs = &group.layout.queue(queue).pairs;
+        if sees_jams && pairs.len() > 1 && group.only_receives(local) {
+            let may_jam = |pair: &&PairId| is_empty(pair) && group.may_refuse(local, **pair);
+            awaited.extend(pairs.iter().filter(may_jam).filter_map(active_sender));
+        }
+        awaited.extend(other_readers(edges[0].pair));
     }
-    for slot in group.sends(local).iter().filter_map(|edge| scope.slot(edge.pair)) {
-        awaited.extend(scope.pairs(slot).iter().filter_map(active_sender));
+    for edge in group.sends(local) {
+        awaited.extend(scope.slot(edge.pair).into_iter().flat_map(|slot| scope.pairs(slot)).filter_map(active_sender));
+        if key.is_full(edge.pair) {
+            awaited.extend(other_readers(edge.pair));
+        }
     }
 }

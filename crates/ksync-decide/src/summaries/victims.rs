@@ -11,6 +11,7 @@ use super::scope::Slot;
 use crate::budget::Alarm;
 use crate::compiled::{Move, Victim};
 use crate::goal::Goal;
+use crate::ordered_queues::Configuration;
 use crate::search::StateIndex;
 use crate::tuning::{MOST_VICTIM_PATHS, Work};
 use crate::unknown::Reason;
@@ -55,7 +56,7 @@ pub(super) fn judge(
         let is_possible = game.possible(is_clear, work);
         let mut blamed = Vec::new();
         for index in fixpoint.states().filter(|index| !is_possible[index.index()]).take(MOST_VICTIM_PATHS) {
-            match real_way_to(fixpoint, index, work) {
+            match real_way_to(fixpoint, index, goal, work) {
                 Ok(moves) => return Ok(Judgement::Victim([moves, vec![Move::Never(suspect)]].concat())),
                 Err(slots) if blamed.is_empty() => blamed = slots,
                 Err(_) => {}
@@ -67,12 +68,18 @@ pub(super) fn judge(
 }
 
 /// Real moves to a configuration that the state covers, or else the slots that are to blame.
-fn real_way_to(fixpoint: &Fixpoint<'_>, index: StateIndex, work: &mut Work) -> Result<Vec<Move>, Vec<Slot>> {
+fn real_way_to(
+    fixpoint: &Fixpoint<'_>,
+    index: StateIndex,
+    goal: &Goal<'_>,
+    work: &mut Work,
+) -> Result<Vec<Move>, Vec<Slot>> {
     let moves = fixpoint.path_to(index);
     *work += 100 + 20 * moves.len() as Work;
     let blamed = replay::uncovered_slots(fixpoint.key(&fixpoint.state(index)), &fixpoint.details, &moves);
     if !blamed.is_empty() {
         return Err(blamed);
     }
-    replay::Real::after(fixpoint.scope.group, &moves).map(|real| real.evidence(moves)).ok_or(blamed)
+    let group = fixpoint.scope.group;
+    Configuration::after(group, &moves).map(|real| [moves, real.heads(group, goal)].concat()).ok_or(blamed)
 }

@@ -1,9 +1,9 @@
 //! An execution with its chart, and cutting it down to what something in it depends on.
 
-use std::collections::BTreeSet;
+use std::collections::HashMap;
 
-use ksync_automata::msc::{Chart, EventId, MessageId, ProcessId};
-use ksync_automata::{Effect, Envelope, Execution};
+use ksync_automata::msc::{Chart, EventId, Kind, MessageId, ProcessId};
+use ksync_automata::{Effect, Envelope, Execution, Queue};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct History {
@@ -96,52 +96,87 @@ impl History {
 
     /// The message that is this head at the end.
     pub(crate) fn head_message(&self, head: Envelope) -> Option<MessageId> {
-        let is_on_pair = |id: &MessageId| {
-            (self.chart.message(*id).sender, self.chart.message(*id).receiver) == (head.sender, head.receiver)
-        };
-        self.unmatched().find(is_on_pair)
+        self.unmatched().find(|&id| self.envelope(id) == Some(head))
     }
 
+    /// The message as its send names it.
+    pub(crate) fn envelope(&self, message: MessageId) -> Option<Envelope> {
+        let step = self.execution.steps()[self.position(self.chart.message(message).send)];
+        Some(step.transition.effect.envelope(step.process)?.1)
+    }
+
+    pub(crate) fn is_lost(&self, message: MessageId) -> bool {
+        self.envelope(message).is_some_and(|sent| self.execution.system().is_lost(sent.label))
+    }
+
+    /// The messages that are in the queues at the end.
     pub(crate) fn unmatched(&self) -> impl Iterator<Item = MessageId> + '_ {
-        self.chart.messages().filter(|&message| self.chart.message(message).receive.is_none())
+        self.chart.messages().filter(|&message| self.chart.message(message).receive.is_none() && !self.is_lost(message))
     }
 
     /// The messages, at the end, at the heads of the queues that a process listens to.
     pub(crate) fn heads(&self, process: ProcessId) -> Vec<MessageId> {
-        let system = self.execution.system();
-        let queue = |sender, receiver| system.semantics().queue(sender, receiver);
-        let outgoing = system.process(process).outgoing(self.execution.end().state(process));
-        let mut queues: BTreeSet<_> = outgoing
-            .iter()
-            .filter_map(|transition| match transition.effect {
-                Effect::Receive(sender, _) => Some(queue(sender, process)),
-                Effect::Send(..) | Effect::Internal => None,
-            })
-            .collect();
-
-        let is_head =
-            |id: &MessageId| queues.remove(&queue(self.chart.message(*id).sender, self.chart.message(*id).receiver));
+        let mut queues = self.execution.end().queues_in_use(process, Kind::Receive);
+        let is_head = |&id: &MessageId| {
+            let at =
+                self.envelope(id).and_then(|sent| queues.binary_search(&self.execution.system().queue_of(sent)).ok());
+            at.map(|at| queues.remove(at)).is_some()
+        };
         self.unmatched().filter(is_head).collect()
     }
 
     /// The positions of the steps that these ones depend on, themselves included. In order, they are an execution.
     pub(crate) fn cone(&self, roots: impl IntoIterator<Item = usize>) -> Vec<usize> {
-        let steps = self.execution.steps();
-        let mut is_kept = vec![false; steps.len()];
-        for root in roots {
-            is_kept[root] = true;
-        }
+        let needs = self.first_needs(roots);
+        (0..needs.len()).filter(|&at| needs[at].is_some()).collect()
+    }
 
-        let mut is_needed = vec![false; self.chart.processes().len()];
-        let mut events = self.chart.events().rev().peekable();
+    /// For each step, which of the `roots` is the first to depend on it.
+    pub(crate) fn first_needs(&self, roots: impl IntoIterator<Item = usize>) -> Vec<Option<usize>> {
+        let steps = self.execution.steps();
+        let mut needs = vec![usize::MAX; steps.len()];
+        for (number, root) in roots.into_iter().enumerate() {
+            needs[root] = needs[root].min(number);
+        }
+        let (partners, enablers) = (self.partners(), self.enabling_receives());
+        let mut by_process = vec![usize::MAX; self.chart.processes().len()];
         for (at, step) in steps.iter().enumerate().rev() {
-            is_needed[step.process.index()] |= is_kept[at];
-            is_kept[at] = is_needed[step.process.index()];
-            if let Some(event) = events.next_if(|&event| self.position(event) == at).filter(|_| is_kept[at]) {
-                is_kept[self.position(self.chart.message(self.chart.event(event).message).send)] = true;
+            let own = &mut by_process[step.process.index()];
+            *own = needs[at].min(*own);
+            needs[at] = *own;
+            for earlier in partners[at].filter(|&partner| partner < at).into_iter().chain(enablers.get(&at).copied()) {
+                needs[earlier] = needs[earlier].min(*own);
             }
         }
-        (0..steps.len()).filter(|&at| is_kept[at]).collect()
+        needs.into_iter().map(|need| (need < usize::MAX).then_some(need)).collect()
+    }
+
+    /// By step: the receive that made room for a send, or that another reader made just before a receive.
+    fn enabling_receives(&self) -> HashMap<usize, usize> {
+        let system = self.execution.system();
+        let mut enablers = HashMap::new();
+        if system.network().is_plain() {
+            return enablers;
+        }
+        // How many messages have entered each queue, and the steps that took them.
+        let mut queues: HashMap<Queue, (usize, Vec<usize>)> = HashMap::new();
+        for (at, step) in self.execution.steps().iter().enumerate() {
+            let Some((kind, message)) = step.transition.effect.envelope(step.process) else { continue };
+            let queue = system.queue_of(message);
+            let (entered, receives) = queues.entry(queue).or_default();
+            let enabler = match kind {
+                Kind::Send => {
+                    system.capacity(queue).and_then(|capacity| receives.get(entered.checked_sub(capacity.get())?))
+                }
+                Kind::Receive => receives.last(),
+            };
+            enablers.extend(enabler.map(|&enabler| (at, enabler)));
+            match kind {
+                Kind::Send => *entered += usize::from(!system.is_lost(message.label)),
+                Kind::Receive => receives.push(at),
+            }
+        }
+        enablers
     }
 
     pub(crate) fn keep(self, cone: &[usize]) -> Option<Self> {

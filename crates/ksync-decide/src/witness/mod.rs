@@ -9,7 +9,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use ksync_automata::msc::{Chart, Diagram, EventId, MessageId, Name, ProcessId, RsCycle};
-use ksync_automata::{Effect, Execution};
+use ksync_automata::{Effect, Execution, Queue};
 
 pub(crate) use self::history::History;
 pub(crate) use self::loops::without_needless_turns;
@@ -51,6 +51,14 @@ pub enum Violation {
     Undeliverable(MessageId),
     /// The execution ends in a control state that breaks the invariant with this name.
     Invariant(Name),
+    /// The execution ends with a loop that can be repeated for ever, and leaves more in this queue each time.
+    #[non_exhaustive]
+    Unbounded {
+        /// The queue.
+        queue: Queue,
+        /// The events of one turn of the loop.
+        turn: Vec<EventId>,
+    },
 }
 
 /// An execution that violates a property. It has been replayed on real queues, and checked against the definition.
@@ -105,6 +113,20 @@ impl Witness {
         self.0.culprits.clone()
     }
 
+    /// The messages that a lossy queue lost.
+    pub fn lost_messages(&self) -> Vec<MessageId> {
+        self.chart().messages().filter(|&message| self.0.history.is_lost(message)).collect()
+    }
+
+    /// The events of one turn of the loop that it shows, if any.
+    pub(crate) fn turn(&self) -> Option<&[EventId]> {
+        if let Violation::Growing { turn, .. } | Violation::Unbounded { turn, .. } = self.violation() {
+            Some(turn)
+        } else {
+            None
+        }
+    }
+
     /// Why the execution is a violation, in one sentence.
     pub fn explanation(&self) -> String {
         self.0.explanation.clone()
@@ -113,10 +135,14 @@ impl Witness {
     /// The chart, with the culprits marked, the internal steps and the states that matter, and the explanation under
     /// it.
     pub fn diagram(&self) -> Diagram {
-        let turn = if let Violation::Growing { turn, .. } = self.violation() { &turn[..] } else { &[] };
+        let turn = self.turn().unwrap_or_default();
         let mut diagram = Diagram::new(self.chart().clone()).highlight(self.culprits()).repeat(turn.iter().copied());
         let (system, end) = (self.execution().system(), self.execution().end());
 
+        for message in self.lost_messages() {
+            let label = &self.chart().message(message).label;
+            diagram = diagram.lose(message, label.rsplit_once("(lost)").map_or(label, |(kept, _)| kept));
+        }
         // An internal step matters where the process could have done something else, as with a time-out, and where it
         // is the last.
         let steps = self.execution().steps();

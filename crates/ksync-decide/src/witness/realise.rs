@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use ksync_automata::msc::{Kind, ProcessId};
-use ksync_automata::{Effect, Execution, StateId, Step, System, Transition};
+use ksync_automata::{Effect, Execution, Queue, StateId, Step, System, Transition};
 
 use crate::collections::HashMap;
 use crate::compiled::{Group, Move, Process, Schedule, Victim};
@@ -19,11 +19,7 @@ pub(crate) struct Run<'a> {
 #[derive(Clone, Copy)]
 pub(crate) enum ProvedVictim {
     Process(ProcessId),
-    /// The queue that carries this pair.
-    Queue {
-        sender: ProcessId,
-        receiver: ProcessId,
-    },
+    Queue(Queue),
 }
 
 impl Run<'_> {
@@ -31,10 +27,7 @@ impl Run<'_> {
         let Self { group, moves: [.., Move::Never(victim)] } = self else { return None };
         Some(match *victim {
             Victim::Process(process) => ProvedVictim::Process(group.origin.id(process)),
-            Victim::Queue(queue) => {
-                let pair = group.pair(group.layout.queue(queue).pairs[0]);
-                ProvedVictim::Queue { sender: group.origin.id(pair.sender), receiver: group.origin.id(pair.receiver) }
-            }
+            Victim::Queue(queue) => ProvedVictim::Queue(group.layout.queue(queue).name),
         })
     }
 
@@ -50,13 +43,23 @@ impl Run<'_> {
     /// Appends the run to an execution. Returns, for each new step, the position of the move that it serves.
     pub(crate) fn realise(self, execution: &mut Execution) -> Option<Vec<usize>> {
         let first = execution.steps().len();
-        let mut schedule = Schedule::new(self.group, self.moves);
         let mut served = Vec::new();
-        for (process, position) in &mut schedule {
+        for (process, position) in self.order()? {
             self.lift(process, self.moves[position], execution)?;
             served.resize(execution.steps().len() - first, position);
         }
-        schedule.is_complete().then_some(served)
+        Some(served)
+    }
+
+    /// The process and the position of each move. Only the searches that keep pairs apart give theirs out of order.
+    fn order(self) -> Option<Vec<(Process, usize)>> {
+        if !self.group.layout.is_mailboxes_or_pairs() {
+            let mover = |(position, step): (usize, &Move)| Some((self.group.owner(step.target()?), position));
+            return Some(self.moves.iter().enumerate().filter_map(mover).collect());
+        }
+        let mut schedule = Schedule::new(self.group, self.moves);
+        let order = schedule.by_ref().collect();
+        schedule.is_complete().then_some(order)
     }
 
     /// Makes a move with the process's own states and labels, after as few internal steps as it needs.
@@ -71,17 +74,20 @@ impl Run<'_> {
         };
 
         let end = execution.end();
-        let head_fits = |effect| match effect {
-            Effect::Receive(sender, label) => end.head(sender, id).is_some_and(|head| head.label == label),
-            Effect::Send(..) | Effect::Internal => true,
+        let head_fits = |effect: Effect| match effect.envelope(id) {
+            Some((Kind::Receive, wanted)) => {
+                end.contents(end.system().queue_of(wanted)).next().is_some_and(|head| head.is_like(wanted))
+            }
+            _ => true,
         };
+        let is_internal = |transition: &Transition| origin.action(id, transition).is_none();
         let fits = |transition: &Transition| {
             origin.local_state(process, transition.to) == Some(target)
                 && origin.action(id, transition) == action
                 && head_fits(transition.effect)
         };
 
-        for transition in path_to(end.system().process(id), end.state(id), fits)? {
+        for transition in path_to(end.system().process(id), end.state(id), is_internal, fits)? {
             execution.push(Step { process: id, transition }).ok()?;
         }
         Some(())
@@ -92,6 +98,7 @@ impl Run<'_> {
 fn path_to(
     automaton: &ksync_automata::Process,
     start: StateId,
+    is_internal: impl Fn(&Transition) -> bool,
     fits: impl Fn(&Transition) -> bool,
 ) -> Option<Vec<Transition>> {
     let mut entered_by = HashMap::<StateId, Transition>::default();
@@ -101,7 +108,7 @@ fn path_to(
         if let Some(&transition) = automaton.outgoing(state).iter().find(|transition| fits(transition)) {
             break transition;
         }
-        for &transition in automaton.outgoing(state).iter().filter(|transition| transition.effect == Effect::Internal) {
+        for &transition in automaton.outgoing(state).iter().filter(|transition| is_internal(transition)) {
             if transition.to != start && !entered_by.contains_key(&transition.to) {
                 entered_by.insert(transition.to, transition);
                 frontier.push_back(transition.to);

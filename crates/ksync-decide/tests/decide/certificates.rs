@@ -207,7 +207,7 @@ fn assert_real_configurations_lie_inside(model: &Model, json: &Value, limit: usi
                 Act::Receive(from, _) => {
                     queues.get_mut(&model::queue(model.mailbox, from, process)).unwrap().remove(0);
                 }
-                Act::Tau => {}
+                _ => {}
             }
             if seen.insert((next.clone(), queues.clone())) {
                 frontier.push_back((next, queues));

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use ksync_decide::automata::msc::{ProcessId, Semantics};
-use ksync_decide::automata::{Effect, StateId, System};
+use ksync_decide::automata::{Effect, Queue, StateId, Step, System};
 use ksync_decide::{
     Checker, Invariant, Property, Reach, Reason, Reduction, Report, Target, Verdict, Violation, Witness,
 };
@@ -13,6 +13,9 @@ use ksync_oracle::futures::{self, Duty};
 use ksync_oracle::model::{self, Act, Faults, Model, World};
 
 pub fn system(model: &Model) -> System {
+    if !model.is_plain() {
+        return model.to_json().parse().unwrap();
+    }
     let system: System = model.to_fsa().parse().unwrap();
     system.with_semantics(if model.mailbox { Semantics::Mailbox } else { Semantics::P2p })
 }
@@ -41,6 +44,7 @@ pub fn checkers(max_states: usize) -> Vec<(String, Checker)> {
         | Reduction::SingleChart
         | Reduction::PairBound
         | Reduction::UnlabelledBound
+        | Reduction::Relaxation
         | Reduction::FewProcesses => only(&[reduction, Reduction::FastPath]),
         Reduction::Slicing
         | Reduction::IgnoredMessages
@@ -54,7 +58,7 @@ pub fn checkers(max_states: usize) -> Vec<(String, Checker)> {
     [only(Reduction::ALL), only(&no_fast_path), only(&[])].into_iter().chain(Reduction::ALL.iter().map(alone)).collect()
 }
 
-fn number(name: &str) -> usize {
+pub fn number(name: &str) -> usize {
     name[1..].parse().unwrap()
 }
 
@@ -62,23 +66,43 @@ fn numbers(system: &System, control: &[StateId]) -> Vec<usize> {
     system.processes().zip(control).map(|(process, &state)| number(system.process(process).state_name(state))).collect()
 }
 
+/// The oracle's key for a queue.
+pub fn key(queue: Queue) -> (usize, usize) {
+    match queue {
+        Queue::Mailbox(receiver) => model::queue(true, 0, receiver.index()),
+        Queue::Pair { receiver, sender } => model::queue(false, sender.index(), receiver.index()),
+        Queue::Channel(channel) => (model::CHANNEL, channel.index()),
+        _ => unreachable!(),
+    }
+}
+
+/// Takes a step on the oracle's queues, if it is enabled there.
+pub fn take(model: &Model, system: &System, world: &World, step: Step) -> Option<(Act, World)> {
+    let (process, effect) = (step.process.index(), step.transition.effect);
+    let label = effect.parts().map(|(_, _, &label)| label);
+    let text = label.map_or(0, |label| number(system.label_text(label)));
+    let act = match (effect, label.and_then(|label| system.channel_of(label))) {
+        (Effect::Send(peer, _), None) => Act::Send(peer.index(), text),
+        (Effect::Receive(peer, _), None) => Act::Receive(peer.index(), text),
+        (Effect::Send(..), Some(channel)) => Act::SendOn(channel.index(), text),
+        (Effect::Receive(..), Some(channel)) => Act::ReceiveOn(channel.index(), text),
+        (Effect::Internal, _) => Act::Tau,
+    };
+    let to = number(system.process(step.process).state_name(step.transition.to));
+    let keeps_queues = label.is_none_or(|label| system.is_lost(label));
+    let is_meant = |(who, what, next): &(usize, Act, World)| {
+        (*who, *what, next.control[process], next.queues == world.queues) == (process, act, to, keeps_queues)
+    };
+    model.steps(world).into_iter().find(is_meant).map(|(_, act, next)| (act, next))
+}
+
 /// Replays a witness on the oracle's queues.
-fn replay(model: &Model, witness: &Witness) -> (World, Lines) {
-    let (system, mut world, mut lines) =
-        (witness.execution().system(), model.start(), vec![Vec::new(); model.machines.len()]);
-    for step in witness.execution().steps() {
-        let act = match step.transition.effect {
-            Effect::Send(peer, label) => Act::Send(peer.index(), number(system.label(label))),
-            Effect::Receive(peer, label) => Act::Receive(peer.index(), number(system.label(label))),
-            Effect::Internal => Act::Tau,
-        };
-        let (process, to) = (step.process.index(), number(system.process(step.process).state_name(step.transition.to)));
-        let taken = model
-            .steps(&world)
-            .into_iter()
-            .find(|(who, what, next)| (*who, *what, next.control[process]) == (process, act, to));
-        world = taken.expect("the witness is an execution").2;
-        lines[process].extend((act != Act::Tau).then_some(act));
+pub fn replay(model: &Model, witness: &Witness) -> (World, Lines) {
+    let (mut world, mut lines) = (model.start(), vec![Vec::new(); model.machines.len()]);
+    for &step in witness.execution().steps() {
+        let (act, next) = take(model, witness.execution().system(), &world, step).expect("the witness is an execution");
+        world = next;
+        lines[step.process.index()].extend((act != Act::Tau).then_some(act));
     }
     (world, lines)
 }
@@ -110,7 +134,9 @@ pub struct Judge<'a> {
 impl<'a> Judge<'a> {
     /// `limit` is how many executions, and how many configurations, the oracle may visit.
     pub fn new(model: &'a Model, limit: usize) -> Self {
-        let (charts, configurations) = (explore::charts(model, limit), explore::configurations(model, limit));
+        let (system, configurations) = (system(model), explore::configurations(model, limit));
+        let charts =
+            if model.is_plain() { explore::charts(model, limit) } else { Charts { complete: false, least_k: Some(1) } };
         let safe = |at: usize| {
             if shows(configurations.faults, Property::SAFETY[at]) {
                 Some(false)
@@ -120,7 +146,7 @@ impl<'a> Judge<'a> {
         };
         Self {
             model,
-            system: system(model),
+            system,
             least_k: charts.complete.then_some(charts.least_k),
             safety: [0, 1, 2].map(safe),
             futures: futures::futures(model, limit),
@@ -137,7 +163,8 @@ impl<'a> Judge<'a> {
     pub fn try_all(&mut self, checkers: &[(String, Checker)], salt: usize) {
         for (at, (context, checker)) in checkers.iter().enumerate() {
             // Some reductions are used only where k is not sought.
-            let properties = if salt % 3 == 2 { Property::SAFETY } else { Property::ALL };
+            let properties =
+                if salt % 3 == 2 || !self.system.is_sync_defined() { Property::SAFETY } else { Property::ALL };
             let futures = [Property::Progress, Property::Delivery];
             let asked = [&Property::VERIFY[..5], &futures, &futures[..1], &futures[1..]][(salt / 3 + at) % 4];
             self.judge_report(&checker.clone().only(asked).verify(&self.system), context);
@@ -161,7 +188,9 @@ impl<'a> Judge<'a> {
         for (property, verdict) in report.verdicts() {
             match (property, verdict) {
                 (_, Verdict::Unknown(unknown)) => {
-                    assert_eq!(unknown.reason, Reason::StateLimit, "{property} {context}");
+                    let is_undefined = property == Property::Sync && !self.system.is_sync_defined();
+                    let reason = if is_undefined { Reason::NotDefined } else { Reason::StateLimit };
+                    assert_eq!(unknown.reason, reason, "{property} {context}");
                     self.unknown += 1;
                     continue;
                 }
@@ -194,10 +223,14 @@ impl<'a> Judge<'a> {
         let duty = match (property, witness.violation()) {
             (Property::Progress, Violation::Starved(process)) => Duty::Step(process.index()),
             (Property::Delivery, &Violation::Undeliverable(message)) => {
-                let message = witness.chart().message(message);
-                let (sender, receiver) = (message.sender.index(), message.receiver.index());
-                let key = model::queue(self.model.mailbox, sender, receiver);
-                assert_eq!(end.queues[&key][0], (sender, number(&message.label)), "{context}");
+                let send = witness.execution().steps()[witness.position(witness.chart().message(message).send)];
+                let (_, sent) = send.transition.effect.envelope(send.process).unwrap();
+                let key = key(self.system.queue_of(sent));
+                assert_eq!(
+                    end.queues[&key][0],
+                    (sent.sender.index(), number(self.system.label_text(sent.label))),
+                    "{context}"
+                );
                 Duty::Take(key)
             }
             other => panic!("{other:?} {context}"),
@@ -239,7 +272,7 @@ impl<'a> Judge<'a> {
 
     fn judge_excess(&mut self, witness: &Witness, given_k: Option<usize>, context: &str) {
         let (_, lines) = replay(self.model, witness);
-        let is_small = lines.iter().map(Vec::len).sum::<usize>() <= 24;
+        let is_small = self.model.is_plain() && lines.iter().map(Vec::len).sum::<usize>() <= 24;
         let needs = is_small.then(|| chart::least_k(&lines).unwrap_or(usize::MAX));
         match witness.violation() {
             Violation::TooLarge { messages, k, .. } => {

@@ -79,6 +79,15 @@ fn a_witness_among_like_voters_is_real() {
 }
 
 #[test]
+fn what_unbounded_queues_never_reach_bounded_ones_do_not() {
+    let system = commit(14, "abort").with_semantics(Semantics::Mailbox).with_capacity(std::num::NonZeroUsize::new(20));
+    let target = Target::named(&system, [("leader", "y14"), ("v5", "unwilling")]).unwrap();
+    let checker = Checker::new().max_states(20 * STATES);
+    assert!(matches!(checker.reach(&system, &target).outcome, Reach::Unreachable(_)));
+    assert!(matches!(checker.without(Reduction::Relaxation).reach(&system, &target).outcome, Reach::Unknown(_)));
+}
+
+#[test]
 fn a_single_chart_is_analysed_at_once() {
     let peer = |you| format!("{}{}end", format!("{you}!m; ").repeat(2000), format!("{you}?m; ").repeat(2000));
     let report = Checker::new().max_states(2000).check(&p2p(&format!("A: {}  B: {}", peer("B"), peer("A"))));

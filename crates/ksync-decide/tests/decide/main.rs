@@ -5,6 +5,7 @@ mod judge;
 mod large;
 mod layers;
 mod limits;
+mod networks;
 mod oracle;
 mod paper;
 mod reductions;

@@ -68,7 +68,7 @@ fn mutate(system: &System, Step { process, transition }: Step, new: Option<Trans
     Some(Mutation {
         change: format!("in {}, {} {fate}", Printable(automaton.name()), show(transition)),
         system: System::builder()
-            .semantics(system.semantics())
+            .network(system.network().clone())
             .processes(system.processes().map(edited))
             .build()
             .ok()?,
