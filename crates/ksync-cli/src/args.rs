@@ -20,6 +20,7 @@ Examples:
   ksync verify protocol.fsa                 is it right? deadlocks, starvation, lost messages, bad states
   ksync check protocol.fsa                  the least k, deadlocks, orphans, unspecified receptions
   ksync reach protocol.fsa a=open b=closed  can a be open while b is closed?
+  ksync bounds protocol.fsa                 how long can each queue get?
   ksync convert protocol.scm --to dot
   ksync trace run.log --system protocol.fsa
 
@@ -37,6 +38,7 @@ pub enum Command {
 Examples:
   ksync verify protocol.fsa
   ksync verify lock.fsa --never alice=inside,bob=inside
+  ksync verify protocol.fsa --capacity 2 --lossy
   ksync verify raft.json --never 'a=leader_*,b=leader_*' --never a=crashed --report out.html
 
 Exit codes: 0 all holds, 1 something is violated, 2 bad input, 3 something is unknown.")]
@@ -60,6 +62,14 @@ Examples:
 Exit codes: 0 unreachable or completely listed, 1 reached, 2 bad input, 3 unknown or incomplete."
     )]
     Reach(ReachArgs),
+    /// Find the most messages that each queue ever holds, or a loop by which it grows without end
+    #[command(after_help = "\
+Examples:
+  ksync bounds protocol.fsa
+  ksync bounds protocol.scm --json
+
+Exit codes: 0 every queue has a bound, 1 some queue has none, 2 bad input, 3 something is unknown.")]
+    Bounds(BoundsArgs),
     /// Check a proof that `--certificate` wrote, without a search
     #[command(after_help = "\
 Examples:
@@ -94,6 +104,9 @@ pub struct VerifyArgs {
     /// States that the processes must never be in together; `*` in a state stands for any text; may be repeated
     #[arg(long, value_name = "PROCESS=STATE,...")]
     pub never: Vec<String>,
+    /// Call it a bad state if this queue holds more than N messages; `ksync bounds` names the queues; may be repeated
+    #[arg(long, value_name = "QUEUE=N")]
+    pub at_most: Vec<String>,
     #[command(flatten)]
     pub deciding: Deciding,
 }
@@ -153,6 +166,19 @@ pub struct ReachArgs {
 }
 
 #[derive(Debug, Args)]
+pub struct BoundsArgs {
+    /// The files of one system; `-` is standard input, and ROLE=FILE names the automaton in a file
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<OsString>,
+    #[command(flatten)]
+    pub reading: Reading,
+    #[command(flatten)]
+    pub limits: Limits,
+    #[command(flatten)]
+    pub showing: Showing,
+}
+
+#[derive(Debug, Args)]
 pub struct CertifyArgs {
     /// The certificate; `-` is standard input
     #[arg(value_name = "FILE")]
@@ -175,7 +201,7 @@ pub struct ConvertArgs {
     /// The format to write
     #[arg(long, value_name = "FORMAT")]
     pub to: Writable,
-    /// For Promela: how many messages a queue holds
+    /// For Promela: how many messages a queue holds, unless it has a capacity
     #[arg(long, value_name = "N", default_value = "2")]
     pub bound: NonZeroUsize,
     /// Write to this file, and not to standard output
@@ -210,6 +236,12 @@ pub struct Reading {
     /// One queue for each receiver, or one for each pair [default: what the files say or imply]
     #[arg(long, value_parser = choice(&[("mailbox", Semantics::Mailbox), ("p2p", Semantics::P2p)]))]
     pub semantics: Option<Semantics>,
+    /// Make a send wait while its queue holds N messages, unless that is a channel with a capacity of its own
+    #[arg(long, value_name = "N", value_parser = parse_capacity)]
+    pub capacity: Option<NonZeroUsize>,
+    /// Let any send lose its message
+    #[arg(long)]
+    pub lossy: bool,
     /// The format of the system's files [default: told from their content]
     #[arg(long, value_parser = choice(&[
         ("fsa", Format::Fsa),
@@ -301,6 +333,10 @@ fn reduction() -> impl TypedValueParser<Value = Reduction> {
 
 fn parse_k(text: &str) -> Result<usize, &'static str> {
     text.parse().ok().filter(|&k| k > 0).ok_or("k is a whole number, at least 1")
+}
+
+fn parse_capacity(text: &str) -> Result<NonZeroUsize, &'static str> {
+    text.parse().map_err(|_| "a capacity is a whole number, at least 1")
 }
 
 fn parse_seconds(text: &str) -> Result<Duration, &'static str> {

@@ -5,6 +5,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
+use ksync::System;
 use ksync::format::{MAX_FILE_BYTES, Model, Reader, Source};
 
 use crate::args::Reading;
@@ -67,6 +68,7 @@ pub fn load(files: &[OsString], reading: &Reading) -> Result<Model, Error> {
         let (process, state) = states::process_and_state(&model.system, pair)?;
         model.system = model.system.with_accepting(process, state)?;
     }
+    model.system = reading.apply_network(&model.system);
     let lints = model.system.lints();
     let warnings =
         model.warnings.iter().map(|warning| format!("{warning:#}")).chain(lints.iter().map(ToString::to_string));
@@ -75,6 +77,15 @@ pub fn load(files: &[OsString], reading: &Reading) -> Result<Model, Error> {
         output::warning(format!("and {more} more"));
     }
     Ok(model)
+}
+
+impl Reading {
+    /// The system, with what the options say about its queues.
+    pub fn apply_network(&self, system: &System) -> System {
+        let own = system.network();
+        let system = system.with_semantics(self.semantics.unwrap_or(own.semantics));
+        system.with_capacity(self.capacity.or(own.capacity)).with_loss(self.lossy || own.is_lossy)
+    }
 }
 
 /// Refuses outputs that would replace an input, or each other.

@@ -22,6 +22,7 @@ fn main() -> ExitCode {
         Command::Verify(args) => commands::verify(&args),
         Command::Check(args) => commands::check(&args),
         Command::Reach(args) => commands::reach(&args),
+        Command::Bounds(args) => commands::bounds(&args),
         Command::Certify(args) => commands::certify(&args),
         Command::Convert(args) => commands::convert(&args),
         Command::Trace(args) => commands::trace(&args),

@@ -1,7 +1,7 @@
 //! States as the command line names them: `PROCESS=STATE`.
 
 use ksync::msc::Printable;
-use ksync::{System, Target};
+use ksync::{QueueContents, System, Target};
 
 use crate::exit::Error;
 
@@ -41,4 +41,11 @@ pub fn listed(system: &System, list: &str) -> Result<Target, Error> {
             Printable(system.process(twice[0]).name())
         ))),
     }
+}
+
+/// What `QUEUE=N` forbids.
+pub fn longer_than(system: &System, limit: &str) -> Result<QueueContents, Error> {
+    let parts = limit.rsplit_once('=').and_then(|(queue, length)| Some((queue, length.parse().ok()?)));
+    let (queue, length) = parts.ok_or_else(|| Error::Usage(format!("expected QUEUE=N, found `{limit}`")))?;
+    Ok(QueueContents::LongerThan(system.find_queue(queue)?, length))
 }

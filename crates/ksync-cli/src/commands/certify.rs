@@ -4,10 +4,10 @@ use std::fmt;
 use std::path::Path;
 
 use ksync::msc::Printable;
-use ksync::{Certificate, Fault, Property, Rejection, Semantics, System, Target};
+use ksync::{Certificate, Fault, Network, Property, Rejection, Semantics, System, Target};
 use serde::Serialize;
 
-use super::JSON_VERSION;
+use super::{JSON_VERSION, unless_plain};
 use crate::args::{CertifyArgs, Showing};
 use crate::exit::{Error, Exit};
 use crate::output::{BAD, GOOD};
@@ -18,6 +18,8 @@ use crate::{input, output};
 struct Judgement {
     version: u32,
     semantics: Semantics,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    network: Option<Network>,
     accepted: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<String>,
@@ -44,6 +46,7 @@ pub fn certify(args: &CertifyArgs) -> Result<Exit, Error> {
     let judgement = Judgement {
         version: JSON_VERSION,
         semantics: system.semantics(),
+        network: unless_plain(system.network()),
         accepted: reason.is_none(),
         reason,
         faults: claimed.map(|property| property.name()).collect(),
@@ -61,8 +64,9 @@ impl fmt::Display for Judgement {
         }
         writeln!(
             f,
-            "{GOOD}accepted{GOOD:#}: with {} queues of any length, its {} states prove",
-            self.semantics, self.states
+            "{GOOD}accepted{GOOD:#}: with {}, its {} states prove",
+            self.network.clone().unwrap_or_else(|| Network::new(self.semantics)),
+            self.states
         )?;
         for fault in &self.faults {
             writeln!(f, "- that {fault} holds")?;

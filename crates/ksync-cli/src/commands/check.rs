@@ -1,7 +1,7 @@
 //! `ksync check` and `ksync verify`, which differ only in what they ask.
 
 use ksync::format::Model;
-use ksync::{Checker, Property, Report};
+use ksync::{Checker, Property, Report, Target};
 use serde::Serialize;
 
 use crate::args::{CheckArgs, Deciding, VerifyArgs};
@@ -16,24 +16,43 @@ struct Json<'a> {
     report: &'a Report,
     #[serde(skip_serializing_if = "Option::is_none")]
     unchecked_bad_states: Option<usize>,
+    /// What a plain `check` leaves out on this network.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    not_defined: Option<[&'static str; 1]>,
 }
 
 pub fn check(args: &CheckArgs) -> Result<Exit, Error> {
     let model = load(&args.deciding)?;
     let searches = Searches::new(&args.deciding.limits)
         .with(|checker| args.k.into_iter().fold(checker, Checker::k).bad_states_of(&model));
-    let report = decide(&args.deciding, Property::ALL, &model, &searches)?;
-    present(&args.deciding, &report, &model, &searches, args.deciding.only.is_empty())
+    let defaults = if model.system.is_sync_defined() || args.k.is_some() { Property::ALL } else { Property::SAFETY };
+    let report = decide(&args.deciding, defaults, &model, &searches)?;
+    present(
+        &args.deciding,
+        &report,
+        &model,
+        &searches,
+        args.deciding.only.is_empty() && (args.k.is_none() || model.system.is_sync_defined()),
+    )
 }
 
 pub fn verify(args: &VerifyArgs) -> Result<Exit, Error> {
     let model = load(&args.deciding)?;
     let never: Vec<_> = args.never.iter().map(|list| states::listed(&model.system, list)).collect::<Result<_, _>>()?;
-    if !never.is_empty() && !args.deciding.only.is_empty() && !args.deciding.only.contains(&Property::BadStates) {
-        output::warning("--never is not checked, since --only does not name `bad_states`");
+    let too_long: Vec<_> =
+        args.at_most.iter().map(|limit| states::longer_than(&model.system, limit)).collect::<Result<_, _>>()?;
+    if !args.deciding.only.is_empty() && !args.deciding.only.contains(&Property::BadStates) {
+        for (option, _) in
+            [("--never", &args.never), ("--at-most", &args.at_most)].iter().filter(|(_, given)| !given.is_empty())
+        {
+            output::warning(format!("{option} is not checked, since --only does not name `bad_states`"));
+        }
     }
     let searches = Searches::new(&args.deciding.limits)
-        .with(|checker| never.into_iter().fold(checker, Checker::never).bad_states_of(&model));
+        .with(|checker| never.into_iter().fold(checker, Checker::never).bad_states_of(&model))
+        .with(|checker| {
+            too_long.into_iter().fold(checker, |checker, contents| checker.never_with(Target::new(), contents))
+        });
     let report = decide(&args.deciding, Property::VERIFY, &model, &searches)?;
     present(&args.deciding, &report, &model, &searches, false)
 }
@@ -46,7 +65,7 @@ fn load(args: &Deciding) -> Result<Model, Error> {
 
 /// Without `--only`, asks for the defaults, and for the bad states if there are any.
 fn decide(args: &Deciding, defaults: &[Property], model: &Model, searches: &Searches) -> Result<Report, Error> {
-    let has_bad_states = !searches.checker().bad_targets(&model.system).is_empty() || model.unchecked_bad_states > 0;
+    let has_bad_states = searches.checker().has_bad_states(&model.system);
     if args.only.contains(&Property::BadStates) && !has_bad_states {
         return Err(Error::Usage(
             "the system has no `bad_states`: mark some in its file, or give `ksync verify` a --never".into(),
@@ -65,18 +84,23 @@ fn present(
     report: &Report,
     model: &Model,
     searches: &Searches,
-    mentions_verify: bool,
+    is_plain_check: bool,
 ) -> Result<Exit, Error> {
     let finding =
-        |(property, verdict)| Finding::of(report, property, verdict).with_unchecked(model.unchecked_bad_states);
+        |(property, verdict)| Finding::of(report, property, verdict).with_unchecked(model.uncheckable_bad_states());
     let summary = Summary {
         system: &model.system,
         findings: report.verdicts().map(finding).collect(),
         growing_queues: report.growing_queues(),
         statistics: report.statistics(),
-        mentions_verify,
+        is_plain_check,
     };
-    let json = Json { report, unchecked_bad_states: Some(model.unchecked_bad_states).filter(|&count| count > 0) };
+    let not_defined = (is_plain_check && !model.system.is_sync_defined()).then(|| [Property::Sync.name()]);
+    let json = Json {
+        report,
+        not_defined,
+        unchecked_bad_states: Some(model.uncheckable_bad_states()).filter(|&count| count > 0),
+    };
     args.showing.show(&summary, json, || summary.witnesses().first().map(|(_, witness)| witness.diagram()))?;
 
     if let Some(path) = &args.report {

@@ -4,10 +4,10 @@ use std::ffi::OsString;
 use std::fmt;
 
 use ksync::msc::{Name, Printable};
-use ksync::{ControlStates, Semantics, Statistics, System, Target, Verdict, Witness};
+use ksync::{ControlStates, Network, Semantics, Statistics, System, Target, Verdict, Witness};
 use serde::{Serialize, Serializer};
 
-use super::JSON_VERSION;
+use super::{JSON_VERSION, in_short, unless_plain};
 use crate::args::ReachArgs;
 use crate::exit::{Error, Exit};
 use crate::input;
@@ -56,7 +56,7 @@ pub fn reach(args: &ReachArgs) -> Result<Exit, Error> {
         findings: vec![Finding::of_reach(&verdict, &states)],
         growing_queues: &report.growing_queues,
         statistics: report.statistics,
-        mentions_verify: false,
+        is_plain_check: false,
     };
     args.showing.show(summary, &report, || verdict.witness().map(Witness::diagram))?;
     if let Some(path) = &args.certificate {
@@ -76,6 +76,8 @@ struct Listing<'a> {
 struct Json<'a> {
     version: u32,
     semantics: Semantics,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    network: Option<Network>,
     k: Option<usize>,
     processes: Vec<&'a Name>,
     control_states: Listing<'a>,
@@ -107,6 +109,7 @@ impl<'a> Listing<'a> {
         Json {
             version: JSON_VERSION,
             semantics: self.system.semantics(),
+            network: unless_plain(self.system.network()),
             k: self.states.least_k(),
             processes: self.system.processes().map(|id| self.system.process(id).name()).collect(),
             control_states: self,
@@ -132,7 +135,8 @@ impl fmt::Display for Listing<'_> {
             writeln!(f, "{}", self.system.processes().zip(row).map(pair).collect::<Vec<_>>().join(" "))?;
             count += 1;
         }
-        write!(f, "\nControl states with {} queues: {count}. ", self.system.semantics())?;
+        let network = in_short(self.system.semantics(), unless_plain(self.system.network()).as_ref());
+        write!(f, "\nControl states with {network}: {count}. ")?;
         match (self.shortfall(), self.states.completeness()) {
             (None, Ok(proof)) => writeln!(f, "There are no others: {proof}."),
             (reason, _) => writeln!(f, "There may be others: {}.", reason.unwrap_or_default()),

@@ -5,10 +5,10 @@ use std::path::Path;
 
 use ksync::format::Trace;
 use ksync::msc::{Action, Diagram, Exchange, MessageId, Obstacle, Printable};
-use ksync::{Chart, Execution, Fault, Semantics, System};
+use ksync::{Chart, Execution, Fault, Network, Reason, Semantics, System};
 use serde::Serialize;
 
-use super::JSON_VERSION;
+use super::{JSON_VERSION, in_short, unless_plain};
 use crate::args::TraceArgs;
 use crate::exit::{Error, Exit};
 use crate::input;
@@ -21,8 +21,13 @@ const MOST_LISTED: usize = 20;
 struct Analysis {
     version: u32,
     semantics: Semantics,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    network: Option<Network>,
     #[serde(flatten)]
     chart: Option<ChartAnalysis>,
+    /// In place of the analysis, on a network for which the paper defines none.
+    #[serde(skip)]
+    plain_diagram: Option<Diagram>,
     #[serde(skip_serializing_if = "Option::is_none")]
     replay: Option<Replay>,
 }
@@ -61,19 +66,44 @@ pub fn trace(args: &TraceArgs) -> Result<Exit, Error> {
         .then(|| input::load(&args.system, &args.reading))
         .transpose()?
         .map(|model| model.system);
-    let semantics =
-        args.reading.semantics.or(trace.semantics).or(system.as_ref().map(System::semantics)).unwrap_or_default();
-    let replay = system.map(|system| Replay::new(&trace, &system.with_semantics(semantics)));
-    let fits = replay.as_ref().is_none_or(|replay| replay.fits);
-    let chart = match trace.chart() {
-        Ok(chart) => Some(ChartAnalysis::new(chart, semantics, args.k)),
-        // The replay has named a step that is no later.
-        Err(_) if !fits => None,
-        Err(error) => return Err(error.into()),
+    let system = system.map(|system| match (&trace.network, trace.semantics) {
+        (Some(network), _) => args.reading.apply_network(&system.with_settings_of(network)),
+        (None, Some(semantics)) => args.reading.apply_network(&system.with_semantics(semantics)),
+        (None, None) => system,
+    });
+    let network = system.as_ref().map_or_else(|| stated_network(&trace, args), |system| system.network().clone());
+    let layout = match &system {
+        Some(system) => system.layout().filter(|_| system.is_sync_defined()),
+        None => network.is_plain().then_some(network.semantics),
     };
-    let analysis = Analysis { version: JSON_VERSION, semantics, chart, replay };
-    args.showing.show(&analysis, &analysis, || analysis.chart.as_ref().map(|chart| chart.diagram.clone()))?;
-    Ok(if fits && analysis.chart.is_some_and(|chart| chart.synchronous) { Exit::Fine } else { Exit::Violated })
+    if layout.is_none() && args.k.is_some() {
+        return Err(Error::Usage(format!("-k asks about sync, but {}", Reason::NotDefined)));
+    }
+
+    let replay = system.map(|system| Replay::new(&trace, &system));
+    let fits = replay.as_ref().is_none_or(|replay| replay.fits);
+    let (chart, plain_diagram) = match (trace.chart(), layout) {
+        (Ok(chart), Some(layout)) => (Some(ChartAnalysis::new(chart, layout, args.k)), None),
+        (Ok(chart), None) => (None, Some(Diagram::new(chart))),
+        // The replay has named a step that is no later, or has matched the messages of a channel with several readers.
+        (Err(_), _) if !fits || replay.is_some() && layout.is_none() => (None, None),
+        (Err(error), _) => return Err(error.into()),
+    };
+    let semantics = layout.unwrap_or(network.semantics);
+    let analysis =
+        Analysis { version: JSON_VERSION, semantics, network: unless_plain(&network), chart, plain_diagram, replay };
+    let diagram = || analysis.chart.as_ref().map(|chart| chart.diagram.clone()).or(analysis.plain_diagram.clone());
+    args.showing.show(&analysis, &analysis, diagram)?;
+    Ok(if fits && analysis.chart.is_none_or(|chart| chart.synchronous) { Exit::Fine } else { Exit::Violated })
+}
+
+/// What the options and the report say, when there is no system to ask.
+fn stated_network(trace: &Trace, args: &TraceArgs) -> Network {
+    let mut network = trace.network.clone().unwrap_or_default();
+    network.semantics = args.reading.semantics.or(trace.semantics).unwrap_or_default();
+    network.capacity = args.reading.capacity.or(network.capacity);
+    network.is_lossy |= args.reading.lossy;
+    network
 }
 
 impl ChartAnalysis {
@@ -160,7 +190,14 @@ impl fmt::Display for Analysis {
             };
             row("replay", *fits, &reason.clone().unwrap_or(format!("every step fits{ending}")))?;
         }
-        let Some(ChartAnalysis { exchanges, lines, diagram, .. }) = &self.chart else { return Ok(()) };
+        let Some(ChartAnalysis { exchanges, lines, diagram, .. }) = &self.chart else {
+            let Some(diagram) = &self.plain_diagram else { return Ok(()) };
+            let network = in_short(self.semantics, self.network.as_ref());
+            return write!(
+                f,
+                "\nThe network has {network}, so there is no causal delivery or k to speak of.\n\n{diagram}"
+            );
+        };
         if let Some(exchanges) = exchanges {
             writeln!(f, "\nExchanges: {}", exchanges.len())?;
             lines.iter().zip(1..).try_for_each(|(line, number)| writeln!(f, "{number:4}. {line}"))?;

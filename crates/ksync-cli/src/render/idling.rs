@@ -49,7 +49,11 @@ fn has_no_conversation(execution: &Execution, id: ProcessId) -> bool {
     let first_receive = transitions().find(|transition| matches!(transition.effect.parts(), Some((Kind::Receive, ..))));
     let is_where_it_first_waited = first_receive.is_none_or(|receive| receive.from == state);
     let has_mail = end.queued().any(|envelope| envelope.receiver == id || envelope.sender == id);
-    is_where_it_first_waited && !has_asked && !has_mail && is_on_a_loop(process, state)
+    is_where_it_first_waited
+        && end.full_queues_awaited(id).is_empty()
+        && !has_asked
+        && !has_mail
+        && is_on_a_loop(process, state)
 }
 
 fn is_on_a_loop(process: &Process, state: StateId) -> bool {

@@ -1,6 +1,6 @@
 //! Verdicts for people to read.
 
-mod advice;
+pub mod advice;
 mod html;
 mod idling;
 mod text;
@@ -16,8 +16,8 @@ pub struct Summary<'a> {
     pub findings: Vec<Finding<'a>>,
     pub growing_queues: &'a [GrowingQueue],
     pub statistics: Statistics,
-    /// Whether to say that `ksync verify` asks more.
-    pub mentions_verify: bool,
+    /// Whether it is of a plain `check`, and so says what that leaves out.
+    pub is_plain_check: bool,
 }
 
 /// One verdict, in words.
@@ -57,8 +57,7 @@ impl<'a> Finding<'a> {
     pub fn with_unchecked(self, groups: usize) -> Self {
         match self.verdict {
             Verdict::Unknown(unknown) if unknown.reason == Reason::NotChecked => {
-                let meaning =
-                    format!("groups that speak of queues or data cannot be checked, and the file has {groups}");
+                let meaning = format!("the file has {groups} that cannot be checked, as the warnings say");
                 Self { meaning, ..self }
             }
             _ => self,
@@ -118,14 +117,7 @@ impl<'a> Summary<'a> {
     }
 
     fn heading(&self) -> String {
-        let (processes, states) = (self.system.processes().len(), self.statistics.states);
-        let plural = |count: usize, ending: &'static str| if count == 1 { "" } else { ending };
-        let semantics = self.system.semantics();
-        format!(
-            "{processes} process{}, {semantics} queues of any length, {states} state{} searched",
-            plural(processes, "es"),
-            plural(states, "s")
-        )
+        heading(self.system, self.statistics)
     }
 
     /// What the proofs rest on, one sentence for each different argument, and what they amount to.
@@ -145,4 +137,11 @@ impl<'a> Summary<'a> {
             .chain(self.doubt())
             .collect()
     }
+}
+
+/// What was searched, and on which network.
+pub fn heading(system: &System, Statistics { states, .. }: Statistics) -> String {
+    let plural = |count: usize, ending: &'static str| if count == 1 { "" } else { ending };
+    let (processes, network) = (system.processes().len(), system.network());
+    format!("{processes} process{}, {network}, {states} state{} searched", plural(processes, "es"), plural(states, "s"))
 }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use ksync::{Verdict, Violation, Witness};
+use ksync::{Reason, Verdict, Violation, Witness};
 
 use super::{Summary, advice};
 use crate::output::{BAD, DOUBTFUL, GOOD, HEADING};
@@ -24,7 +24,13 @@ impl fmt::Display for Summary<'_> {
         }
         let mut notes =
             [self.grounds(), advice::on_limits(self.findings.iter().map(|finding| finding.verdict))].concat();
-        notes.extend(self.mentions_verify.then(|| advice::ON_VERIFY.to_owned()));
+        if self.is_plain_check {
+            notes.extend(
+                (!self.system.is_sync_defined())
+                    .then(|| format!("There is no verdict on sync: {}.", Reason::NotDefined)),
+            );
+            notes.push(advice::ON_VERIFY.to_owned());
+        }
         if !notes.is_empty() {
             writeln!(f, "\n{}", notes.join("\n"))?;
         }

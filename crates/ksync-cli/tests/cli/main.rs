@@ -2,8 +2,10 @@
 
 mod files;
 mod manual;
+mod networks;
 mod reports;
 mod signals;
+mod spin;
 mod verify;
 
 use std::io::Write;

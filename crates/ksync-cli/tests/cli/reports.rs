@@ -174,7 +174,7 @@ fn a_fault_is_shown_before_the_want_of_a_k() {
 fn bad_states_that_were_not_all_checked_are_unknown() {
     let automaton = "automaton p : initial : 0 state 0 : to 1 : when true ; state 2 : to 1 : when true ; state 1 :";
     let automata = format!("{automaton} to 3 : when true , 0 ? a ; state 3 : bad_states :");
-    let (checked, unchecked) = ("(automaton p : in 3 : true)", "(automaton p : in 0 : true with _)");
+    let (checked, unchecked) = ("(automaton p : in 3 : true)", "(automaton p : in 0 : x > 0)");
     for groups in [format!("{checked} {unchecked}"), unchecked.to_owned()] {
         let run = ksync("check - --only bad_states --json", &format!("{automata} {groups}"));
         assert_eq!((run.code, &run.json()["bad_states"]["cause"]), (3, &json!("not_checked")));
