@@ -1,5 +1,7 @@
 //! What the fuzz targets of the readers share. `docs/architecture.md` says how to run them.
 
+use std::num::NonZeroUsize;
+
 use ksync_decide::automata::System;
 use ksync_decide::automata::format::{Format, Output, Reader, Source};
 
@@ -14,6 +16,8 @@ pub fn read_and_write_back(bytes: &[u8], format: Format) {
         Err(error) => return assert!(!format!("{error:#}").contains('\x1b')),
     };
     assert!(system.lints().iter().all(|lint| !lint.to_string().contains('\x1b')));
+    assert!(!system.network().to_string().contains('\x1b'));
+    assert!(Output::Promela(NonZeroUsize::MIN).write(&system).text.is_ascii());
     for output in [Output::Fsa, Output::Kmc, Output::Json, Output::Dot, Output::Scm] {
         let written = output.write(&system);
         match written.text.parse::<System>() {
