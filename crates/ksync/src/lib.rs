@@ -104,6 +104,8 @@ mod manual {
     struct Readme;
     #[doc = include_str!("../../../docs/library.md")]
     struct Library;
+    #[doc = include_str!("../../../docs/channels.md")]
+    struct Channels;
     #[doc = include_str!("../../../docs/tutorial.md")]
     struct Tutorial;
 }

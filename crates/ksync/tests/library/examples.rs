@@ -18,6 +18,7 @@ pub fn example(file: &str) -> System {
 fn each_has_its_verdicts() {
     let expected: &[(_, _, _, &[Property])] = &[
         ("alternating-bit.fsa", P2p, None, &[Sync]),
+        ("batches.txt", P2p, None, &[Sync]),
         ("keepalive.txt", P2p, Some(1), &[]),
         ("payment.fsa", P2p, None, &[Sync, Orphan]),
         ("payment-fixed.fsa", P2p, None, &[Sync]),
@@ -29,6 +30,7 @@ fn each_has_its_verdicts() {
         ("lock.fsa", Mailbox, Some(1), &[Deadlock, Unspecified]),
         ("log-shipping.fsa", P2p, Some(1), &[]),
         ("philosophers.fsa", P2p, Some(1), &[Deadlock]),
+        ("requests.scm", P2p, Some(2), &[]),
         ("sliding-window.fsa", P2p, None, &[Sync]),
         ("timeout.fsa", P2p, Some(1), &[Orphan]),
         ("two-phase-commit.fsa", P2p, Some(1), &[]),
