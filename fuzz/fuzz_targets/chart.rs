@@ -13,7 +13,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let built = acts.fold(Chart::builder(), |builder, (process, act)| match act {
         Act::Send(peer, label) => builder.send(&process, &peer.to_string(), &label.to_string()),
         Act::Receive(peer, label) => builder.receive(&process, &peer.to_string(), &label.to_string()),
-        Act::Tau => builder,
+        Act::Tau | Act::SendOn(..) | Act::ReceiveOn(..) => builder,
     });
     let built = built.build().unwrap();
     for semantics in [Semantics::Mailbox, Semantics::P2p] {
