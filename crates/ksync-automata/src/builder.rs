@@ -267,8 +267,8 @@ impl SystemBuilder {
 impl System {
     /// A process as a description again, from which a variant of the system can be built. `edit` says what becomes of
     /// each transition: it may return none, the same, or several between the process's states. Give the
-    /// variant's builder this system's [network](SystemBuilder::network), which also brings back the sends that lose their
-    /// message.
+    /// variant's builder this system's [network](SystemBuilder::network), which also brings back the sends that lose
+    /// their message.
     pub fn automaton<I>(&self, process: ProcessId, edit: impl FnMut(Transition) -> I) -> Automaton
     where
         I: IntoIterator<Item = Transition>,

@@ -11,7 +11,8 @@ use crate::names::{find_name, matches_pattern};
 use crate::routing::{ChannelEnds, LabelParts};
 use crate::{Effect, LabelId, Network, StateId, SystemBuilder, Transition, UnknownName};
 
-/// Finite automata that talk over FIFO queues, which are unbounded unless given a capacity. Immutable, and cheap to clone.
+/// Finite automata that talk over FIFO queues, which are unbounded unless given a capacity. Immutable, and cheap to
+/// clone.
 ///
 /// Two systems are equal when they have the same network and, in the same order, processes that agree name for name.
 /// Methods that take an id panic if it is not one of this system's.
@@ -67,7 +68,8 @@ impl System {
         self.with_network(|network| network.capacity = capacity)
     }
 
-    /// The same system, in which any send may lose its message, or else only those on a lossy [channel](crate::Channel).
+    /// The same system, in which any send may lose its message, or else only those on a lossy
+    /// [channel](crate::Channel).
     #[must_use]
     pub fn with_loss(&self, is_lossy: bool) -> Self {
         self.with_network(|network| network.is_lossy = is_lossy).with_twins()

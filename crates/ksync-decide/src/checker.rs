@@ -241,8 +241,8 @@ impl Checker {
         self
     }
 
-    /// The bad control states that are not given by an invariant and say nothing of queues: those that this checker forbids, and those that the
-    /// system marks. A [certificate](Checker::certificate) can claim them.
+    /// The bad control states that are not given by an invariant and say nothing of queues: those that this checker
+    /// forbids, and those that the system marks. A [certificate](Checker::certificate) can claim them.
     pub fn bad_targets(&self, system: &System) -> Vec<Target> {
         self.bad_states.targets(system)
     }

@@ -104,8 +104,9 @@ fn malformed(cause: impl fmt::Display) -> LoadError {
 impl Report {
     /// Reads what a report was serialised as, or what `--json` printed, with this release or an earlier one.
     ///
-    /// Each witness is replayed on the system, with the report's semantics, capacity and loss, and judged as far as its end can tell.
-    /// That a property holds is taken on trust: a [`Certificate`](crate::Certificate) is the way to check that.
+    /// Each witness is replayed on the system, with the report's semantics, capacity and loss, and judged as far as its
+    /// end can tell. That a property holds is taken on trust: a [`Certificate`](crate::Certificate) is the way to check
+    /// that.
     ///
     /// # Errors
     /// If the text is no report, or a witness does not fit the system.

@@ -174,8 +174,8 @@ pub(crate) const MOST_INVARIANT_COMBINATIONS: usize = 250_000;
 
 // Bounds on queues.
 
-/// A queue that is seen to get longer than this, and than the system has transitions, is given up unless a loop explains
-/// it.
+/// A queue that is seen to get longer than this, and than the system has transitions, is given up unless a loop
+/// explains it.
 pub(crate) const LONGEST_UNEXPLAINED_QUEUE: usize = 1024;
 /// A loop is looked for between a control state and this many of its earlier visits.
 pub(crate) const MOST_LOOP_STARTS: usize = 16;

@@ -1,10 +1,11 @@
 //! [`Reduction::Races`](crate::Reduction::Races): watching for a message that could jam a mailbox, in place of waiting
 //! for every process that might send one.
 //!
-//! Say that a process leaves a state that refuses some message, while the queue of that message is empty. If the message
-//! is the next to be sent on that queue, and no chain of messages leads from the leaving to the sending, then the two
-//! *race*: in another order of the same steps, the process faces a head that it refuses. Every such head is either met
-//! or shown by a race, in whichever order the steps are taken. And stubborn sets keep some order of every run.
+//! Say that a process leaves a state that refuses some message, while the queue of that message is empty. If the
+//! message is the next to be sent on that queue, and no chain of messages leads from the leaving to the sending, then
+//! the two *race*: in another order of the same steps, the process faces a head that it refuses. Every such head is
+//! either met or shown by a race, in whichever order the steps are taken. And stubborn sets keep some order of every
+//! run.
 //!
 //! So if the search has neither, no mailbox ever jams. For each pair only the latest leaving is followed, which can
 //! only add races.

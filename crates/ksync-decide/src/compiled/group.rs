@@ -141,7 +141,8 @@ impl Group {
             .map(move |edges| (queue(&edges[0]), edges))
     }
 
-    /// Whether a head stays for as long as the process is in this local state, since no other reader could take it either.
+    /// Whether a head stays for as long as the process is in this local state, since no other reader could take it
+    /// either.
     #[inline]
     pub(crate) fn is_blocked_by(&self, local: LocalState, head: Message) -> bool {
         !self.takes(local, head) && self.kind(head).takers.iter().all(|&taker| taker == self.owner(local))
@@ -152,7 +153,8 @@ impl Group {
         &self.messages[message.index()]
     }
 
-    /// Whether a queue of this length holds more messages than there are transitions to send them, with nothing to stop it.
+    /// Whether a queue of this length holds more messages than there are transitions to send them, with nothing to stop
+    /// it.
     pub(crate) fn seems_to_grow(&self, pair: PairId, length: usize) -> bool {
         let queue = self.layout.carrier(pair);
         queue.capacity.is_none() && length > queue.pairs.iter().map(|&pair| self.pair(pair).send_count).sum()

@@ -1,7 +1,7 @@
 //! How long each queue can get.
 //!
-//! "Can it hold more than n?" is asked for ever larger n, and then between the last yes and the first no. Each yes is an
-//! execution, in which a [loop](loops) may show that there is no bound.
+//! "Can it hold more than n?" is asked for ever larger n, and then between the last yes and the first no. Each yes is
+//! an execution, in which a [loop](loops) may show that there is no bound.
 
 mod loops;
 

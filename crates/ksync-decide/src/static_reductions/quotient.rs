@@ -4,7 +4,8 @@
 //!
 //! - local states of a block have one process, agree on being final and on their class for every goal, and have the
 //!   same moves up to blocks;
-//! - messages of a block are of one [kind](Group::kind), and from each local state they are received into the same blocks.
+//! - messages of a block are of one [kind](Group::kind), and from each local state they are received into the same
+//!   blocks.
 //!
 //! Configurations that agree up to blocks are then strongly bisimilar: the same steps are enabled, since a head fits
 //! exactly when any message of its block would. So the charts are the same but for labels, and so are the goals

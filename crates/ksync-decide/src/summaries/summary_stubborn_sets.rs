@@ -4,12 +4,13 @@
 //! fixpoint covers, and it is enough that this graph reaches each case that can be reached.
 //!
 //! A process *waits for* those that may yet send into an empty queue that it looks at, for those that may send into
-//! a shared slot that it is about to send into, and for the readers of a queue that it looks at or finds full. Take a set that waits for no outsider, and a run from here to a case.
-//! If a member moves in the run, its first step can be moved to the front, which leaves a shorter run. Otherwise the
-//! run changes neither the members' local states nor any head that they look at. The set *serves* a case if that makes
-//! such a run impossible. For the cases that it does not serve, it must have one step that [keeps](Case::is_kept_by)
-//! them all, so that the run is still there after it. The [ignoring proviso](super::ignoring_proviso) sees that
-//! following such steps leads, for each case, to a set that serves it.
+//! a shared slot that it is about to send into, and for the readers of a queue that it looks at or finds full. Take a
+//! set that waits for no outsider, and a run from here to a case. If a member moves in the run, its first step can be
+//! moved to the front, which leaves a shorter run. Otherwise the run changes neither the members' local states nor any
+//! head that they look at. The set *serves* a case if that makes such a run impossible. For the cases that it does not
+//! serve, it must have one step that [keeps](Case::is_kept_by) them all, so that the run is still there after it. The
+//! [ignoring proviso](super::ignoring_proviso) sees that following such steps leads, for each case, to a set that
+//! serves it.
 
 use super::case::Case;
 use super::flooding::Flooding;

@@ -1,4 +1,5 @@
-//! Recognising SCM's expressions over data. None is evaluated, but each must be well formed, or it could swallow what follows.
+//! Recognising SCM's expressions over data. None is evaluated, but each must be well formed, or it could swallow what
+//! follows.
 
 use crate::format::ReadError;
 use crate::format::read::cursor::{Cursor, Word};
