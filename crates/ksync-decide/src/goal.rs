@@ -2,7 +2,7 @@
 
 use ksync_automata::msc::id_type;
 
-use crate::compiled::{Group, LocalState, Process, Victim};
+use crate::compiled::{Group, LocalState, Message, Process, Victim};
 use crate::queue_test::QueueTest;
 use crate::reduction::{Reduction, Reductions};
 
@@ -126,7 +126,20 @@ impl Goal<'_> {
         }
     }
 
-    /// The processes whose local states it depends on.
+    /// If it wants every process in a local state that is marked: those marks.
+    pub(crate) fn allowed_states(&self) -> Option<&[bool]> {
+        match self {
+            Self::Target(is_allowed) | Self::Queues(QueueTest { is_allowed, .. }) => Some(is_allowed),
+            _ => None,
+        }
+    }
+
+    /// Whether it looks at the queue that carries this message.
+    pub(crate) fn sees(&self, message: Message, group: &Group) -> bool {
+        matches!(self, Self::Queues(test) if test.watches(group.layout.queue_of(group.pair_of(message))))
+    }
+
+    /// The processes whose local states or queues it depends on.
     pub(crate) fn watched(&self, group: &Group) -> Vec<Process> {
         match self {
             Self::Target(is_allowed) => {
@@ -135,6 +148,7 @@ impl Goal<'_> {
                 group.processes().filter(is_named).collect()
             }
             Self::Test(test) => test.watched.clone(),
+            Self::Queues(test) => group.processes().filter(|&process| test.depends_on(process, group)).collect(),
             _ => group.processes().collect(),
         }
     }

@@ -43,8 +43,16 @@ impl QueueTest {
             QueueContents::LongerThan(queue, length) => (vec![Some(*queue)], Condition::LongerThan(*length)),
             _ => unreachable!("both crates are of one release"),
         };
-        let queues: Vec<_> = queues.into_iter().map(|queue| group.layout.find(queue?)).collect();
+        let queues = queues.into_iter().map(|queue| group.layout.find(queue?)).collect();
+        Self::with_condition(group, is_allowed, queues, condition)
+    }
 
+    fn with_condition(
+        group: &Group,
+        is_allowed: Vec<bool>,
+        queues: Vec<Option<QueueId>>,
+        condition: Condition,
+    ) -> Self {
         let mut is_watched = vec![false; group.layout.queues().len()];
         let is_named = |process| group.local_states_of(process).any(|local| !is_allowed[local.index()]);
         let mut can_help: Vec<bool> = group.processes().map(is_named).collect();
@@ -65,6 +73,18 @@ impl QueueTest {
             queue.capacity.is_none_or(|capacity| capacity > length)
                 && queue.pairs.iter().any(|&pair| group.pair(pair).send_count > 0)
         })
+    }
+
+    /// If it asks only whether a queue is longer than some length: that queue, and that length.
+    pub(crate) fn length_to_exceed(&self) -> Option<(QueueId, usize)> {
+        let Condition::LongerThan(length) = self.condition else { return None };
+        Some((self.queues[0]?, length))
+    }
+
+    /// Whether a step of the process can change what the test sees.
+    pub(crate) fn depends_on(&self, process: Process, group: &Group) -> bool {
+        let reads = |&queue: &QueueId| group.layout.queue(queue).readers.contains(&process);
+        self.can_be_helped_by(process) || self.queues.iter().flatten().any(reads)
     }
 
     pub(crate) fn watches(&self, queue: QueueId) -> bool {

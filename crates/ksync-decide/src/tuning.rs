@@ -119,6 +119,8 @@ pub(crate) mod atomic_step_costs {
     pub(crate) const RECEIVE: usize = 1;
     pub(crate) const OWN_MOVE: usize = 2;
     pub(crate) const PER_QUEUED_MESSAGE: usize = 8;
+    /// A receive that may spoil a goal is put off, since a set with only such steps has to be completed.
+    pub(crate) const SEEN_RECEIVE: usize = 8;
 }
 
 // Bounds on k.

@@ -7,7 +7,7 @@
 //! queue it stands.
 //!
 //! For faults, each of those states that is quiet must ignore it, so that it is taken before anything is stuck or
-//! jammed. For delivery they all must, so that it can always be taken.
+//! jammed. For delivery they all must, so that it can always be taken. A queue whose length is asked about keeps all.
 
 use super::steps::Steps;
 use crate::collections::BitRow;
@@ -24,11 +24,16 @@ impl KeptMessages {
         let group = steps.group;
         let is_for_faults = goals.has_subject(Subject::Faults);
         let is_for_delivery = goals.any(|goal| matches!(goal, Goal::LostMessage));
+        let is_for_lengths = goals.has_subject(Subject::QueueContents);
         let successors = |local| steps.of(local).iter().map(|step| step.to);
 
         Self(Some(PathMarks::new(group.local_state_count(), group.message_count(), successors, |local, row| {
             if !steps.is_stored(local) {
                 return;
+            }
+            let inbound = group.inbound(group.owner(local)).flat_map(|pair| group.sent(pair));
+            for message in inbound.filter(|&&message| is_for_lengths && goals.any(|goal| goal.sees(message, group))) {
+                row.add(message.index());
             }
             let ignores = |message| {
                 let mut taking = steps.taking(local, Some(message)).peekable();

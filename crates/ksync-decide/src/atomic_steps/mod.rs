@@ -7,6 +7,9 @@
 //! head of a mailbox is the head of one of its pairs, so a process counts as jammed as soon as it refuses any of those.
 //! If that never happens, whatever is stuck with mailboxes is stuck with pairs. What is found counts only if mailboxes
 //! allow it too.
+//!
+//! **Lengths.** It can also look for a queue that is longer than some length. A send never spoils that, so only the
+//! receives from that queue count as steps that the goal sees. A mailbox is as long as its pairs together.
 
 mod canonical_order;
 mod ignored_messages;

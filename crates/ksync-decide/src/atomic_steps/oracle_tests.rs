@@ -2,28 +2,35 @@
 
 use std::collections::BTreeMap;
 
-use ksync_automata::System;
-use ksync_oracle::model::Model;
+use ksync_automata::{Queue, QueueContents, System};
+use ksync_oracle::model::{self, Model};
 use ksync_oracle::{calls, explore, futures, generate, networks, stars};
 
 use super::{Extent, Outcome, Prover};
 use crate::budget::{Budget, Limits};
 use crate::compiled::{Group, LocalState, Process};
 use crate::goal::{ControlTest, Ending, Goal, GoalId, Goals};
+use crate::queue_test::QueueTest;
 use crate::reduction::{Reduction, Reductions};
 
 const OWN_REDUCTIONS: [Reduction; 4] =
     [Reduction::Slicing, Reduction::IgnoredMessages, Reduction::AtomicStubbornSets, Reduction::Symmetry];
 
-/// Three targets, two tests, and the five goals that need no more than their name.
-fn goals(group: &Group, seed: usize) -> Vec<Goal<'static>> {
+/// Three targets, two tests, the five goals that need no more than their name, and two lengths if there is a queue.
+fn goals(system: &System, group: &Group, seed: usize) -> Vec<Goal<'static>> {
     let pick = |salt: usize| {
         let locals: Vec<LocalState> = group.local_states_of(Process::new(salt % group.process_count())).collect();
         locals[salt / 11 % locals.len()]
     };
-    let target = |wanted: &[LocalState]| {
+    let marks = |wanted: &[LocalState]| {
         let is_allowed = |local| wanted.iter().all(|&other| other == local || group.owner(other) != group.owner(local));
-        Goal::Target(group.local_states().map(is_allowed).collect())
+        group.local_states().map(is_allowed).collect()
+    };
+    let target = |wanted: &[LocalState]| Goal::Target(marks(wanted));
+    let length = |wanted: &[LocalState], salt: usize| {
+        let queues = group.layout.queues();
+        let contents = QueueContents::LongerThan(queues.get(salt % queues.len().max(1))?.name, salt / 13 % 4);
+        Some(Goal::Queues(QueueTest::new(system, group, marks(wanted), &contents)))
     };
     // In a star, a swap maps a local state of one member to its twin in another.
     let twin = |local: LocalState| {
@@ -40,7 +47,7 @@ fn goals(group: &Group, seed: usize) -> Vec<Goal<'static>> {
         })
     };
     let (one, other) = (pick(seed / 5), pick(seed / 3));
-    vec![
+    let mut goals = vec![
         target(&[pick(seed), pick(seed / 7)]),
         target(&[one]),
         test(other),
@@ -51,7 +58,9 @@ fn goals(group: &Group, seed: usize) -> Vec<Goal<'static>> {
         Goal::Jam,
         Goal::Starvation,
         Goal::LostMessage,
-    ]
+    ];
+    goals.extend(length(&[], seed / 2).into_iter().chain(length(&[one], seed / 4)));
+    goals
 }
 
 /// Whether each goal is reached, where the oracle can tell.
@@ -66,10 +75,24 @@ fn known(model: &Model, system: &System, group: &Group, goals: &[Goal<'_>], limi
     };
     let controls: Vec<_> = seen.control_states.iter().map(locals).collect();
     let was_seen = goals[..5].iter().map(|goal| controls.iter().any(|control| goal.is_reached_at(group, control)));
+    let was_longer = |goal: &Goal<'_>| {
+        let Goal::Queues(test) = goal else { unreachable!() };
+        let (queue, length) = test.length_to_exceed().unwrap();
+        let key = match group.layout.queue(queue).name {
+            Queue::Mailbox(receiver) => model::queue(true, 0, receiver.index()),
+            Queue::Pair { receiver, sender } => model::queue(false, sender.index(), receiver.index()),
+            Queue::Channel(channel) => (model::CHANNEL, channel.index()),
+            _ => unreachable!(),
+        };
+        let mut longer = seen.worlds.iter().filter(|world| world.queue(key).len() > length);
+        longer.any(|world| locals(&world.control).iter().all(|local| test.is_allowed[local.index()]))
+    };
+    let if_known = |was_seen: bool| (was_seen || seen.complete).then_some(was_seen);
     was_seen
         .chain([seen.faults.deadlock, seen.faults.orphan, seen.faults.unspecified])
-        .map(|was_seen| (was_seen || seen.complete).then_some(was_seen))
+        .map(if_known)
         .chain([futures.progress, futures.delivery].map(|holds| holds.map(|holds| !holds)))
+        .chain(goals[10..].iter().map(was_longer).map(if_known))
         .collect()
 }
 
@@ -79,7 +102,7 @@ fn judge(model: &Model, seed: usize, limit: usize, tally: &mut BTreeMap<String, 
     if !group.layout.is_mailboxes_or_pairs() {
         return;
     }
-    let goals = goals(&group, seed);
+    let goals = goals(&system, &group, seed);
     let mut known = known(model, &system, &group, &goals, limit);
     let mut count = |what: String| *tally.entry(what).or_default() += 1;
 
@@ -99,14 +122,17 @@ fn judge(model: &Model, seed: usize, limit: usize, tally: &mut BTreeMap<String, 
                     expected, is_reached,
                     "seed {seed}, {id:?} of {ids:?}, {extent:?}, {reductions:?}: {system:?}"
                 );
-                count(if is_reached { "reached" } else { "unreachable" }.to_owned());
+                let subject = goals[id.index()].subject();
+                count(format!("{subject:?} {}", if is_reached { "reached" } else { "unreachable" }));
             }
         }
         budget.finish().states
     };
 
     let mut fired = Vec::new();
-    for ids in [&[seed % 3][..], &[0, 1, 2], &[1, 3], &[2, 4], &[5 + seed % 5], &[5, 6, 7], &[5, 6, 7, 8, 9]] {
+    let lengths = [&[10][..], &[11], &[10, 11]].into_iter().filter(|_| goals.len() > 10);
+    let others = [&[seed % 3][..], &[0, 1, 2], &[1, 3], &[2, 4], &[5 + seed % 5], &[5, 6, 7], &[5, 6, 7, 8, 9]];
+    for ids in others.into_iter().chain(lengths) {
         let own = OWN_REDUCTIONS[seed / 12 % 4];
         let [none, alone] = [None, Some(own)]
             .map(|on| run(ids, Extent::Whole, Reductions::default().filter(|other| Some(other) == on)));
@@ -143,5 +169,5 @@ fn atomic_steps_agree_with_the_oracle() {
         }
     }
     println!("{tally:?}");
-    assert!(tally.len() == 2 + OWN_REDUCTIONS.len() + 2 && tally.values().all(|&count| count >= 10), "{tally:?}");
+    assert!(tally.len() == 6 + OWN_REDUCTIONS.len() + 2 && tally.values().all(|&count| count >= 10), "{tally:?}");
 }

@@ -15,7 +15,7 @@ use crate::unknown::Reason;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Extent {
     Whole,
-    /// Only for control states. It ends without an answer once it would need every process.
+    /// Not for faults. It ends without an answer once it would need every process.
     Localised,
     /// The whole group and its [races](super::races), only for faults with mailboxes. It finds no witness.
     WithRaces,
@@ -51,6 +51,7 @@ impl<'a> Prover<'a> {
     pub(crate) fn suits(group: &Group, goal: &Goal<'_>, extent: Extent) -> bool {
         match goal {
             Goal::Listing => false,
+            Goal::Queues(test) => extent != Extent::WithRaces && test.length_to_exceed().is_some(),
             _ if extent == Extent::WithRaces => matches!(goal, Goal::Stuck(_) | Goal::Jam),
             _ if extent == Extent::Localised => goal.subject() == Subject::ControlStates,
             // What is still possible with a queue for each pair may not be with mailboxes.
@@ -206,5 +207,5 @@ fn real_moves(space: &AtomicSteps<'_>, goal: &Goal<'_>, mut path: Path) -> Optio
         path.moves.extend(path.end.jamming_pair(group).map(Move::Head));
     }
     let snapshot = space.snapshot(&path.end, retrace::successors(space, &path.end).is_empty());
-    (goal.is_reached(group, snapshot) && group.allows(&path.moves)).then_some(path.moves)
+    (space.is_reached(goal, &path.end, snapshot) && group.allows(&path.moves)).then_some(path.moves)
 }

@@ -26,7 +26,7 @@ impl Slice {
         Self { is_sent: vec![true; group.message_count()], prospects: vec![GoalMask::MAX; group.local_state_count()] }
     }
 
-    /// For goals about control states.
+    /// Not for faults.
     pub(super) fn towards(group: &Group, goals: &Goals<'_>) -> Self {
         let mut slice = Self::whole(group);
         for _ in 0..MOST_SLICING_ROUNDS {
@@ -80,7 +80,7 @@ impl Slice {
 
     fn follow_backwards(&self, group: &Group, goals: &Goals<'_>, is_entered: &[bool]) -> Vec<GoalMask> {
         let allowing = |local: LocalState| {
-            let allows = |goal: &Goal<'_>| !matches!(goal, Goal::Target(is_allowed) if !is_allowed[local.index()]);
+            let allows = |goal: &Goal<'_>| goal.allowed_states().is_none_or(|is_allowed| is_allowed[local.index()]);
             let allowing = goals.iter().zip(0..).filter(|&((_, goal), _)| is_entered[local.index()] && allows(goal));
             allowing.fold(0, |mask, (_, bit): (_, u32)| mask | 1 << bit.min(GoalMask::BITS - 1))
         };

@@ -90,12 +90,19 @@ impl<'a> AtomicSteps<'a> {
         }
     }
 
+    pub(super) fn is_reached(&self, goal: &Goal<'_>, state: &State, snapshot: Snapshot<'_>) -> bool {
+        let group = self.steps.group;
+        let Goal::Queues(test) = goal else { return goal.is_reached(group, snapshot) };
+        test.length_to_exceed().is_some_and(|(queue, length)| state.length(group, queue) > length)
+            && state.control.iter().all(|local| test.is_allowed[local.index()])
+    }
+
     fn report_findings(&self, state: &State, is_stuck: bool, visitor: &mut impl Visitor) {
         let group = self.steps.group;
         let snapshot = self.snapshot(state, is_stuck);
         // With mailboxes, whatever may jam may also be stuck.
         let may_be_anything = snapshot.has_jam && group.layout.has_shared_queue();
-        for (id, _) in self.goals.iter().filter(|(_, goal)| may_be_anything || goal.is_reached(group, snapshot)) {
+        for (id, _) in self.goals.iter().filter(|(_, goal)| may_be_anything || self.is_reached(goal, state, snapshot)) {
             visitor.finding(Finding::Goal(id), Vec::new);
         }
 

@@ -3,7 +3,7 @@
 use super::ignored_messages::KeptMessages;
 use super::steps::{Step, Steps};
 use crate::collections::{Packer, Unpacker, bits_for};
-use crate::compiled::{Group, LocalState, Message, PairId, Process};
+use crate::compiled::{Group, LocalState, Message, PairId, Process, QueueId};
 
 #[derive(Clone, Default, PartialEq, Eq)]
 pub(super) struct State {
@@ -29,6 +29,11 @@ impl State {
         let messages = &group.pair(pair).messages;
         let rest = &self.queued[self.position(messages.start)..];
         &rest[..rest.iter().take_while(|&&message| message < messages.end).count()]
+    }
+
+    /// How many messages the pairs of one of the group's own queues have together.
+    pub(super) fn length(&self, group: &Group, queue: QueueId) -> usize {
+        group.layout.queue(queue).pairs.iter().map(|&pair| self.queue(group, pair).len()).sum()
     }
 
     /// The queues that are not empty.

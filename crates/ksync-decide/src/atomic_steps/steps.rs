@@ -13,7 +13,7 @@ use ksync_automata::msc::{Kind, id_type};
 use super::slicing::Slice;
 use crate::collections::{HashMap, Lists};
 use crate::compiled::{Group, LocalState, Message, Move, Process};
-use crate::goal::{Goal, Goals};
+use crate::goal::Goals;
 use crate::tuning::MOST_ATOMIC_SENDS;
 
 id_type! {
@@ -83,7 +83,8 @@ impl<'a> Steps<'a> {
                 }
                 sends.sort_by_key(|&message| group.pair_of(message));
                 let receive = first.received().filter(has_both_ends);
-                let keeps_goals = keeps_goals(goals, from, to);
+                let is_seen = receive.is_some_and(|message| goals.any(|goal| goal.sees(message, group)));
+                let keeps_goals = !is_seen && keeps_goals(goals, from, to);
                 steps.push(Step { receive, sends: built.intern(&sends), to, keeps_goals, first });
             }
             steps.sort_by_key(Step::effect);
@@ -170,9 +171,9 @@ fn kept_moves(group: &Group, slice: &Slice, local: LocalState) -> impl Iterator<
 }
 
 fn keeps_goals(goals: &Goals<'_>, from: LocalState, to: LocalState) -> bool {
-    !goals.any(|goal| match goal {
-        Goal::Target(is_allowed) => is_allowed[from.index()] && !is_allowed[to.index()],
-        _ => goal.class(from) != goal.class(to),
+    !goals.any(|goal| match goal.allowed_states() {
+        Some(is_allowed) => is_allowed[from.index()] && !is_allowed[to.index()],
+        None => goal.class(from) != goal.class(to),
     })
 }
 

@@ -20,7 +20,7 @@ use super::steps::{Step, Steps};
 use crate::collections::{BitRow, Lists, Tarjan};
 use crate::compiled::{Group, Message, PathMarks, Process};
 use crate::goal::{Goal, Goals};
-use crate::tuning::atomic_step_costs::{OWN_MOVE, PER_QUEUED_MESSAGE, RECEIVE};
+use crate::tuning::atomic_step_costs::{OWN_MOVE, PER_QUEUED_MESSAGE, RECEIVE, SEEN_RECEIVE};
 
 /// What the automata alone say of who waits for whom.
 pub(super) struct Dependencies {
@@ -92,6 +92,7 @@ impl Situation<'_> {
         let group = self.steps.group;
         let queued = |&message: &Message| self.state.queue(group, group.pair_of(message)).len();
         match step.receive {
+            Some(_) if !step.keeps_goals => SEEN_RECEIVE,
             Some(_) => RECEIVE,
             None => OWN_MOVE + PER_QUEUED_MESSAGE * self.steps.sends(step).iter().map(queued).max().unwrap_or(0),
         }
@@ -190,8 +191,12 @@ impl StubbornSet {
                     let chosen = must_move.min_by_key(|&process| !self.has(process));
                     self.add_with_awaited(situation, chosen);
                 }
+                Goal::Queues(test) => {
+                    let helpers = group.processes().filter(|&process| test.can_be_helped_by(process));
+                    self.add_with_awaited(situation, helpers);
+                }
                 Goal::Test(test) => self.add_with_awaited(situation, test.watched.iter().copied()),
-                Goal::Stuck(_) | Goal::Jam | Goal::Starvation | Goal::LostMessage | Goal::Queues(_) | Goal::Listing => {
+                Goal::Stuck(_) | Goal::Jam | Goal::Starvation | Goal::LostMessage | Goal::Listing => {
                     self.is_member.fill(true)
                 }
             }

@@ -91,7 +91,7 @@ fn find_swap(steps: &Steps<'_>, goals: &Goals<'_>, processes: [Process; 2]) -> O
     (is_own_inverse && !goals.any(|goal| !has_image(goal))).then_some(swap)
 }
 
-/// Whether a stored control state is in one goal exactly if its image is in the other.
+/// Whether a stored state is in one goal exactly if its image is in the other.
 fn is_image(steps: &Steps<'_>, swap: &Swap, goal: &Goal<'_>, other: &Goal<'_>) -> bool {
     let group = steps.group;
     let image = |local: LocalState| swap.locals[local.index()];
@@ -99,6 +99,12 @@ fn is_image(steps: &Steps<'_>, swap: &Swap, goal: &Goal<'_>, other: &Goal<'_>) -
     let is_kept = |process| stored(process).all(|local| goal.class(local) == other.class(image(local)));
     let (test, other_test) = match (goal, other) {
         (Goal::Target(_), Goal::Target(_)) => return group.processes().all(is_kept),
+        (Goal::Queues(_), Goal::Queues(_)) => {
+            let mut images = swap.messages.iter().zip((0..).map(Message::new));
+            return std::ptr::eq(goal, other)
+                && group.processes().all(is_kept)
+                && images.all(|(&image, message)| goal.sees(message, group) == goal.sees(image, group));
+        }
         (Goal::Test(test), Goal::Test(other_test)) => (test, other_test),
         _ => return false,
     };

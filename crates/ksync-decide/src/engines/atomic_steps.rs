@@ -48,7 +48,7 @@ impl Engine for AtomicEngine<'_> {
         let first_turn = self.task.first_turn();
         let weight = if facts.queues_grow() || self.has_seen_growth {
             ATOMIC_WEIGHT_AFTER_GROWTH
-        } else if self.extent == Extent::Whole && open.has_subject(Subject::ControlStates) {
+        } else if self.extent == Extent::Whole && !open.has_subject(Subject::Faults) {
             WHOLE_GROUP_WEIGHT
         } else if self.extent == Extent::Whole && self.prover.is_some() && !facts.symmetry_is_in_use {
             AUXILIARY_WEIGHT

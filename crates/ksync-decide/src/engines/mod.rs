@@ -56,9 +56,14 @@ fn by_pairs<'a>(task: &'a Task<'a>) -> Vec<Box<dyn Engine + 'a>> {
     engines
 }
 
-/// The engines that keep each queue in its true order, and so know every network.
+/// The engines that keep each queue in its true order, and so know every network. Atomic steps can tell how long one is.
 fn in_order<'a>(task: &'a Task<'a>) -> Vec<Box<dyn Engine + 'a>> {
     let mut engines: Vec<Box<dyn Engine + 'a>> = Vec::new();
+    if task.group.layout.is_mailboxes_or_pairs() {
+        for extent in [Extent::Whole, Extent::Localised] {
+            engines.push(Box::new(AtomicEngine::new(task, extent)));
+        }
+    }
     let can_grow = task.group.layout.queues().iter().any(|queue| queue.capacity.is_none());
     for strategy in [Strategy::Whole, Strategy::Futures] {
         engines.push(Box::new(SummaryEngine::exact(task, strategy)));

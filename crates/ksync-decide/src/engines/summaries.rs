@@ -41,6 +41,7 @@ impl<'a> SummaryEngine<'a> {
         match self.task.relaxed {
             Some(_) if self.open_goals(facts).has_subject(Subject::ControlStates) => WEIGHT_BESIDE_RELAXATION,
             _ if facts.queues_grow() => AUXILIARY_WEIGHT,
+            _ if self.open_goals(facts).has_subject(Subject::QueueContents) => self.task.weight_of_single_steps(facts),
             _ => 1,
         }
     }

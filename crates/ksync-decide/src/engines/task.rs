@@ -98,8 +98,10 @@ impl<'a> Task<'a> {
     pub(super) fn weight_of_single_steps(&self, facts: &Facts) -> Work {
         let open = self.open_goals(facts);
         let is_about_control = open.has_subject(Subject::ControlStates) && !open.has_listing();
+        let is_about_lengths = self.group.layout.is_mailboxes_or_pairs()
+            && open.any(|goal| matches!(goal, Goal::Queues(test) if test.length_to_exceed().is_some()));
         let prefers_atomic_steps = self.reductions.has(Reduction::AtomicSteps)
-            && (is_about_control || facts.symmetry_is_in_use && !facts.leaves_sync_open())
+            && (is_about_control || is_about_lengths || facts.symmetry_is_in_use && !facts.leaves_sync_open())
             && !facts.queues_grow();
         if prefers_atomic_steps { tuning::UNREDUCED_WEIGHT } else { 1 }
     }

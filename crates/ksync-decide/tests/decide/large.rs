@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use ksync_decide::automata::System;
 use ksync_decide::automata::msc::Semantics;
-use ksync_decide::{Checker, Property, Reach, Reduction, Report, Target, is_k_synchronizable};
+use ksync_decide::{Bound, Checker, Property, Reach, Reduction, Report, Target, is_k_synchronizable};
 
 use crate::{mailbox, p2p};
 
@@ -63,6 +63,19 @@ fn like_voters_are_counted_and_not_told_apart() {
         assert!(needs(reduction, &system, &Property::VERIFY[..5]).all_hold());
     }
     assert_eq!(needs(Reduction::UnlabelledBound, &system, &[Property::Sync]).least_k(), Some(1));
+}
+
+#[test]
+fn the_queues_of_like_voters_are_sized_by_atomic_steps() {
+    let system = commit(8, "abort").with_semantics(Semantics::Mailbox);
+    let lengths = |checker: Checker| {
+        let bounds = checker.max_states(12 * STATES).queue_bounds(&system).queues.into_iter();
+        Vec::from_iter(
+            bounds.map(|queue| if let Bound::Exactly(length, _) = queue.bound { Some(length) } else { None }),
+        )
+    };
+    assert_eq!(lengths(Checker::new()), [8, 2, 2, 2, 2, 2, 2, 2, 2].map(Some));
+    assert!(lengths(Checker::new().without(Reduction::AtomicSteps)).contains(&None));
 }
 
 #[test]
