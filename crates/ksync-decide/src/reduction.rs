@@ -67,6 +67,8 @@ pub enum Reduction {
     Calls,
     /// With capacities or named channels: also try to prove a property on unbounded queues, one for each pair.
     Relaxation,
+    /// Relaxation: try to prove that no send ever waits, and so that the capacities change nothing.
+    SpareCapacity,
 }
 
 impl Reduction {
@@ -102,6 +104,7 @@ impl Reduction {
         Self::Races,
         Self::Calls,
         Self::Relaxation,
+        Self::SpareCapacity,
     ];
 
     /// Its name on the command line.
@@ -137,6 +140,7 @@ impl Reduction {
             Self::Races => "races",
             Self::Calls => "calls",
             Self::Relaxation => "relaxation",
+            Self::SpareCapacity => "spare-capacity",
         }
     }
 }

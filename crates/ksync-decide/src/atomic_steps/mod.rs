@@ -13,6 +13,7 @@
 
 mod canonical_order;
 mod ignored_messages;
+mod like_queues;
 mod localisation;
 #[cfg(all(test, feature = "formats"))]
 mod oracle_tests;
@@ -27,4 +28,5 @@ mod stubborn_sets;
 mod symmetry;
 mod victims;
 
+pub(crate) use self::like_queues::earlier_like_queues;
 pub(crate) use self::prover::{Extent, Outcome, Prover};

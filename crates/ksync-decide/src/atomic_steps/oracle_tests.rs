@@ -6,9 +6,9 @@ use ksync_automata::{Queue, QueueContents, System};
 use ksync_oracle::model::{self, Model};
 use ksync_oracle::{calls, explore, futures, generate, networks, stars};
 
-use super::{Extent, Outcome, Prover};
+use super::{Extent, Outcome, Prover, earlier_like_queues};
 use crate::budget::{Budget, Limits};
-use crate::compiled::{Group, LocalState, Process};
+use crate::compiled::{Group, LocalState, Process, QueueId};
 use crate::goal::{ControlTest, Ending, Goal, GoalId, Goals};
 use crate::queue_test::QueueTest;
 use crate::reduction::{Reduction, Reductions};
@@ -63,6 +63,16 @@ fn goals(system: &System, group: &Group, seed: usize) -> Vec<Goal<'static>> {
     goals
 }
 
+/// The oracle's key for a queue.
+fn key(group: &Group, queue: QueueId) -> (usize, usize) {
+    match group.layout.queue(queue).name {
+        Queue::Mailbox(receiver) => model::queue(true, 0, receiver.index()),
+        Queue::Pair { receiver, sender } => model::queue(false, sender.index(), receiver.index()),
+        Queue::Channel(channel) => (model::CHANNEL, channel.index()),
+        _ => unreachable!(),
+    }
+}
+
 /// Whether each goal is reached, where the oracle can tell.
 fn known(model: &Model, system: &System, group: &Group, goals: &[Goal<'_>], limit: usize) -> Vec<Option<bool>> {
     let (seen, futures) = (explore::configurations(model, limit), futures::futures(model, limit));
@@ -78,13 +88,7 @@ fn known(model: &Model, system: &System, group: &Group, goals: &[Goal<'_>], limi
     let was_longer = |goal: &Goal<'_>| {
         let Goal::Queues(test) = goal else { unreachable!() };
         let (queue, length) = test.length_to_exceed().unwrap();
-        let key = match group.layout.queue(queue).name {
-            Queue::Mailbox(receiver) => model::queue(true, 0, receiver.index()),
-            Queue::Pair { receiver, sender } => model::queue(false, sender.index(), receiver.index()),
-            Queue::Channel(channel) => (model::CHANNEL, channel.index()),
-            _ => unreachable!(),
-        };
-        let mut longer = seen.worlds.iter().filter(|world| world.queue(key).len() > length);
+        let mut longer = seen.worlds.iter().filter(|world| world.queue(key(group, queue)).len() > length);
         longer.any(|world| locals(&world.control).iter().all(|local| test.is_allowed[local.index()]))
     };
     let if_known = |was_seen: bool| (was_seen || seen.complete).then_some(was_seen);
@@ -170,4 +174,24 @@ fn atomic_steps_agree_with_the_oracle() {
     }
     println!("{tally:?}");
     assert!(tally.len() == 6 + OWN_REDUCTIONS.len() + 2 && tally.values().all(|&count| count >= 10), "{tally:?}");
+}
+
+#[test]
+fn like_queues_get_equally_long_with_the_oracle() {
+    let (seeds, limit) = ksync_oracle::extent(1500, 500);
+    let mut compared = 0;
+    for seed in seeds {
+        let model = Model { mailbox: false, ..stars::star(&generate::bytes(seed)) };
+        let system: System = model.to_json().parse().unwrap();
+        let (group, seen) =
+            (Group::compile(&system, system.processes().collect()), explore::configurations(&model, limit));
+        let longest = |queue| seen.worlds.iter().map(|world| world.queue(key(&group, queue)).len()).max();
+        for (queue, like) in earlier_like_queues(&group).into_iter().enumerate().filter(|_| seen.complete) {
+            let Some(like) = like else { continue };
+            assert_eq!(longest(QueueId::new(queue)), longest(like), "seed {seed}, queue {queue}: {system:?}");
+            compared += 1;
+        }
+    }
+    println!("{compared} like queues");
+    assert!(compared >= 50, "{compared}");
 }

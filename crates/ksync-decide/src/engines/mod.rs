@@ -10,6 +10,7 @@ mod real_queues;
 mod recording;
 mod relaxation;
 mod single_chart;
+mod spare_capacity;
 mod summaries;
 mod task;
 mod upstream;
@@ -72,6 +73,6 @@ fn in_order<'a>(task: &'a Task<'a>) -> Vec<Box<dyn Engine + 'a>> {
         }
     }
     engines.push(Box::new(random_walks::in_order(task)));
-    engines.extend(task.relaxed.iter().flat_map(|relaxed| relaxation::wrap(relaxed, for_task(relaxed))));
+    engines.extend(relaxation::engines(task));
     engines
 }

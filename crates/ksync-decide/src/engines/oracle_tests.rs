@@ -6,9 +6,9 @@ use bitvec::vec::BitVec;
 use ksync_automata::System;
 use ksync_automata::msc::Semantics;
 use ksync_oracle::model::Model;
-use ksync_oracle::{calls, explore, futures, generate, networks};
+use ksync_oracle::{calls, explore, futures, generate, networks, stars};
 
-use super::{RealQueueEngine, Role, SingleChartEngine, Task, VariantEngine, for_task, relaxation};
+use super::{RealQueueEngine, Role, SingleChartEngine, Task, VariantEngine, relaxation};
 use crate::budget::{Budget, Limits};
 use crate::compiled::Group;
 use crate::facts::{Excess, Facts, LeastK, Status, SyncQuestion};
@@ -37,6 +37,15 @@ fn run(mut engine: impl Engine, facts: &mut Facts, limit: usize) -> usize {
     budget.finish().states
 }
 
+/// Whether each of the [`GOALS`] is reached, where the oracle can tell.
+fn known(model: &Model, limit: usize) -> Vec<Option<bool>> {
+    let (seen, futures) = (explore::configurations(model, limit), futures::futures(model, limit));
+    let faults = [seen.faults.unspecified, seen.faults.deadlock, seen.faults.orphan];
+    let mut known = faults.map(|was_seen| (was_seen || seen.complete).then_some(was_seen)).to_vec();
+    known.extend([futures.progress, futures.delivery].map(|holds| holds.map(|holds| !holds)));
+    known
+}
+
 fn judge(model: &Model, seed: u64, limit: usize, tally: &mut BTreeMap<String, usize>) {
     let semantics = if model.mailbox { Semantics::Mailbox } else { Semantics::P2p };
     let system = model.to_fsa().parse::<System>().unwrap().with_semantics(semantics);
@@ -45,11 +54,7 @@ fn judge(model: &Model, seed: u64, limit: usize, tally: &mut BTreeMap<String, us
     let task = Task::new(group, GOALS.into(), cyclic_pairs, Reductions::default());
     let fresh = || Facts::new(GOALS.len(), SyncQuestion::LeastK);
 
-    let (charts, seen) = (explore::charts(model, limit), explore::configurations(model, limit));
-    let futures = futures::futures(model, limit);
-    let faults = [seen.faults.unspecified, seen.faults.deadlock, seen.faults.orphan];
-    let mut known = faults.map(|was_seen| (was_seen || seen.complete).then_some(was_seen)).to_vec();
-    known.extend([futures.progress, futures.delivery].map(|holds| holds.map(|holds| !holds)));
+    let (charts, known) = (explore::charts(model, limit), known(model, limit));
 
     // Where the oracle gives up on charts, the plain monitored search may not.
     let mut plain = fresh();
@@ -113,6 +118,14 @@ fn late_engines_agree_with_the_oracle() {
     assert!(tally.len() == 6 && tally.values().all(|&count| count >= 3), "{tally:?}");
 }
 
+fn relaxed_facts<'a>(task: &'a Task<'a>, limit: usize) -> Facts {
+    let (mut portfolio, mut facts) = (Portfolio::default(), [task.new_facts(SyncQuestion::NotAsked)]);
+    portfolio.add_task(relaxation::engines(task));
+    portfolio.run(&mut facts, &mut Budget::new(&Limits { states: Some(limit), ..Limits::default() }), |_| {});
+    let [facts] = facts;
+    facts
+}
+
 /// With only the engines of the relaxed group, for a jam and for one local state.
 #[test]
 fn what_a_relaxed_group_rules_out_is_not_reached() {
@@ -138,14 +151,43 @@ fn what_a_relaxed_group_rules_out_is_not_reached() {
             let cyclic_pairs = BitVec::repeat(true, group.pairs().len());
             let mut task = Task::new(group, [goal].into(), cyclic_pairs, Reductions::default());
             task.relax();
-            let Some(relaxed) = &task.relaxed else { continue };
-            let (mut portfolio, mut facts) = (Portfolio::default(), [task.new_facts(SyncQuestion::NotAsked)]);
-            portfolio.add_task(relaxation::wrap(relaxed, for_task(relaxed)));
-            portfolio.run(&mut facts, &mut Budget::new(&Limits { states: Some(limit), ..Limits::default() }), |_| {});
-            assert!(facts[0].has_open_goal() || !was_seen, "seed {seed}, goal {kind}: {system:?}");
-            *count += usize::from(!facts[0].has_open_goal());
+            let is_open = relaxed_facts(&task, limit).has_open_goal();
+            assert!(is_open || !was_seen, "seed {seed}, goal {kind}: {system:?}");
+            *count += usize::from(!is_open);
         }
     }
     println!("ruled out: {ruled_out:?} jams and states");
     assert!(ruled_out.iter().all(|&count| count >= 20), "{ruled_out:?}");
+}
+
+/// With only those engines too. What they rule out beyond a jam rests on the capacities.
+#[test]
+fn what_a_relaxed_group_with_spare_capacities_rules_out_is_not_reached() {
+    let (seeds, limit) = ksync_oracle::extent(1500, 500);
+    let (mut with_capacity, mut spare) = (0, 0);
+    for seed in seeds {
+        let bytes = generate::bytes(seed);
+        let plain = match seed % 3 {
+            0 => calls::calls(&bytes),
+            1 => stars::star(&bytes),
+            _ => generate::seeded_model(seed),
+        };
+        let model = networks::on_a_network(plain, &generate::bytes(!seed));
+        let system: System = model.to_json().parse().unwrap();
+        let group = Group::compile(&system, system.processes().collect());
+        if !group.layout.has_capacity() {
+            continue;
+        }
+        let cyclic_pairs = BitVec::repeat(true, group.pairs().len());
+        let mut task = Task::new(group, GOALS.into(), cyclic_pairs, Reductions::default());
+        task.relax();
+        let facts = relaxed_facts(&task, 10 * limit);
+        for (id, known) in known(&model, limit).into_iter().enumerate() {
+            assert!(facts.is_open(GoalId::new(id)) || known != Some(true), "seed {seed}, goal {id}: {system:?}");
+        }
+        with_capacity += 1;
+        spare += usize::from((1..GOALS.len()).any(|id| !facts.is_open(GoalId::new(id))));
+    }
+    println!("spare capacities settled a goal on {spare} of {with_capacity} systems");
+    assert!(spare >= 20, "{spare}");
 }

@@ -21,6 +21,9 @@ pub(crate) struct Task<'a> {
     pub(crate) goals: Rc<[Goal<'a>]>,
     /// The same goals on a network that allows more.
     pub(super) relaxed: Option<Box<Self>>,
+    /// By queue, for the relaxed group: that it holds more than its capacity. Empty if that is not asked. These live
+    /// here so that a search can borrow them.
+    pub(super) overflows: Vec<OnceCell<Goal<'static>>>,
     /// The pairs whose messages may close a cycle.
     pub(crate) cyclic_pairs: BitVec,
     pub(crate) reductions: Reductions,
@@ -36,6 +39,7 @@ impl<'a> Task<'a> {
             group,
             goals,
             relaxed: None,
+            overflows: Vec::new(),
             cyclic_pairs,
             reductions,
             upstream: OnceCell::new(),
@@ -46,10 +50,18 @@ impl<'a> Task<'a> {
 
     /// Once its group and goals are final.
     pub(crate) fn relax(&mut self) {
-        let is_of_use = self.reductions.has(Reduction::Relaxation) && self.goals.iter().any(relaxation::keeps);
-        let group = is_of_use.then(|| relaxation::relax(&self.group, self.goals[0].subject())).flatten();
-        let task = |group| Box::new(Self::new(group, self.goals.clone(), self.cyclic_pairs.clone(), self.reductions));
-        self.relaxed = group.map(task);
+        let Some(first) = self.goals.first().filter(|_| self.reductions.has(Reduction::Relaxation)) else { return };
+        let Some(group) = relaxation::relax(&self.group, first.subject()) else { return };
+        let may_be_spare = self.reductions.has(Reduction::SpareCapacity)
+            && first.subject() == Subject::Faults
+            && group.layout.is_mailboxes_or_pairs();
+        if may_be_spare {
+            self.overflows.resize_with(group.layout.queues().len(), OnceCell::new);
+        }
+        if may_be_spare || self.goals.iter().any(relaxation::keeps) {
+            let task = Self::new(group, self.goals.clone(), self.cyclic_pairs.clone(), self.reductions);
+            self.relaxed = Some(Box::new(task));
+        }
     }
 
     /// Whether the searches that keep the messages of each pair apart can be used.

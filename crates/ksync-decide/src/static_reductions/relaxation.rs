@@ -3,7 +3,8 @@
 //! Without capacities, every execution is still one, and ends in the same configuration. So a control state, a jam or a
 //! content of the queues that cannot be reached there, cannot be with them. If each queue has one reader, every
 //! execution is also one with a queue for each pair, and ends in the same control state. Far more reductions work on
-//! those networks. What is reached there means nothing, and nor does what is stuck.
+//! those networks. What is reached there means nothing, and nor does what is stuck, unless the capacities are
+//! [spare](crate::Reduction::SpareCapacity).
 
 use ksync_automata::msc::Kind;
 

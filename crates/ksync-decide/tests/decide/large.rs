@@ -1,6 +1,7 @@
 //! The reductions whose engines start late, each on a system that is out of reach without it.
 
 use std::fmt::Write;
+use std::num::NonZeroUsize;
 
 use ksync_decide::automata::System;
 use ksync_decide::automata::msc::Semantics;
@@ -76,6 +77,14 @@ fn the_queues_of_like_voters_are_sized_by_atomic_steps() {
     };
     assert_eq!(lengths(Checker::new()), [8, 2, 2, 2, 2, 2, 2, 2, 2].map(Some));
     assert!(lengths(Checker::new().without(Reduction::AtomicSteps)).contains(&None));
+}
+
+#[test]
+fn a_capacity_that_is_never_in_the_way_changes_nothing() {
+    let system = commit(9, "abort").with_capacity(NonZeroUsize::new(2));
+    let checker = Checker::new().max_states(10 * STATES);
+    assert!(checker.verify(&system).all_hold());
+    assert!(!checker.without(Reduction::SpareCapacity).verify(&system).all_hold());
 }
 
 #[test]

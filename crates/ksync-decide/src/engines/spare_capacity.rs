@@ -1,0 +1,109 @@
+//! [`Reduction::SpareCapacity`]: proving that the capacities are never in the way.
+//!
+//! Take the first send that has to wait in some execution. The steps before it are an execution without capacities too,
+//! and there the send, or its twin that does not lose the message, takes the queue past its capacity. So if that cannot
+//! happen, no send ever waits, both networks have the same executions, and every property of one holds for the other.
+//!
+//! Each queue gets its own search by [atomic steps](crate::atomic_steps), since that can then leave out most orders of
+//! the steps on the others. A queue needs none if a like one, with no more room, has had it.
+
+use super::task::Task;
+use crate::atomic_steps::{Extent, Outcome, Prover, earlier_like_queues};
+use crate::budget::Budget;
+use crate::compiled::QueueId;
+use crate::goal::{Goal, GoalId, Goals};
+use crate::queue_test::QueueTest;
+use crate::reduction::Reduction;
+use crate::tuning::{WHOLE_GROUP_WEIGHT, Work};
+use crate::unknown::Reason;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Capacities {
+    Open,
+    Spare,
+    /// A queue overflows, or no search could show that it does not.
+    MayMatter,
+}
+
+/// Asks of one queue after the other whether it overflows.
+pub(super) struct CapacityProver<'a> {
+    task: &'a Task<'a>,
+    relaxed: &'a Task<'a>,
+    /// The queues that are yet to be cleared, with their capacities. They are listed in the first turn.
+    queues: Option<Vec<(QueueId, usize)>>,
+    /// The searches of the last of those, with their weights. Empty until they start.
+    provers: Vec<(Prover<'a>, Work)>,
+    pub(super) has_seen_growth: bool,
+}
+
+impl<'a> CapacityProver<'a> {
+    pub(super) fn new(task: &'a Task<'a>, relaxed: &'a Task<'a>) -> Self {
+        Self { task, relaxed, queues: None, provers: Vec::new(), has_seen_growth: false }
+    }
+
+    /// Does about `slice` work, and returns what is known then, with the work done.
+    pub(super) fn run(&mut self, slice: Work, budget: &mut Budget<'_>) -> Result<(Capacities, Work), Reason> {
+        if self.provers.is_empty() && !self.start_next() {
+            return Ok((Capacities::Spare, 0));
+        }
+        let held_by_both = self.bytes();
+        let running = self.provers.iter_mut().filter(|(prover, _)| !prover.is_finished());
+        let Some((prover, _)) = running.min_by_key(|(prover, weight)| prover.work() * weight) else {
+            return Ok((Capacities::MayMatter, 0));
+        };
+
+        let (before, held_by_other) = (prover.work(), held_by_both - prover.bytes());
+        budget.held_elsewhere += held_by_other;
+        // A long turn would let the slower search waste more than the quicker one needs.
+        let outcomes = prover.run(slice.min(self.task.first_turn().max(before)), budget);
+        budget.held_elsewhere -= held_by_other;
+        let work = prover.work() - before;
+        for outcome in outcomes? {
+            match outcome {
+                Outcome::Unreachable(_) => {
+                    self.queues.as_mut().and_then(Vec::pop);
+                    self.provers.clear();
+                }
+                Outcome::Reached(..) => return Ok((Capacities::MayMatter, work)),
+                Outcome::QueueGrows(_) => self.has_seen_growth = true,
+            }
+        }
+        Ok((Capacities::Open, work))
+    }
+
+    /// Returns false if no queue with a capacity is left.
+    fn start_next(&mut self) -> bool {
+        let Self { task, relaxed, .. } = *self;
+        let Task { group, reductions, .. } = relaxed;
+        let queues = self.queues.get_or_insert_with(|| queues_to_clear(task, relaxed));
+        let Some(&(queue, capacity)) = queues.last() else { return false };
+
+        let overflow = || Goal::Queues(QueueTest::longer_than(group, queue, capacity));
+        let overflow = task.overflows[queue.index()].get_or_init(overflow);
+        let goals = Goals::new(std::slice::from_ref(overflow), [GoalId::new(0)]);
+        let localised = reductions.has(Reduction::Localisation).then_some((Extent::Localised, 1));
+        for (extent, weight) in localised.into_iter().chain([(Extent::Whole, WHOLE_GROUP_WEIGHT)]) {
+            self.provers.push((Prover::new(group, goals.clone(), extent, *reductions), weight));
+        }
+        true
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.provers.iter().map(|(prover, _)| prover.bytes()).sum()
+    }
+
+    pub(super) fn release(&mut self) {
+        self.provers.clear();
+    }
+}
+
+fn queues_to_clear(task: &Task<'_>, relaxed: &Task<'_>) -> Vec<(QueueId, usize)> {
+    let layout = &task.group.layout;
+    let like = task.reductions.has(Reduction::Symmetry).then(|| earlier_like_queues(&relaxed.group));
+    let to_clear = |queue: QueueId| {
+        let capacity = layout.queue(queue).capacity?;
+        let room_of_like = like.as_ref().and_then(|like| layout.queue(like[queue.index()]?).capacity);
+        room_of_like.is_none_or(|room| room > capacity).then_some((queue, capacity))
+    };
+    (0..layout.queues().len()).map(QueueId::new).filter_map(to_clear).collect()
+}
