@@ -1,5 +1,6 @@
 //! The tables of `docs/performance.md`, as Markdown: `cargo bench -p ksync-benches --bench tables -- [NAME]`.
 
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -8,7 +9,7 @@ use ksync::handlers::Explored;
 use ksync::testing::proptest::strategy::{Strategy, ValueTree};
 use ksync::testing::proptest::test_runner::TestRunner;
 use ksync::testing::{Shape, systems};
-use ksync::{Checker, ProcessId, Property, Reach, Reduction, Report, System, Target, Verdict};
+use ksync::{Bound, Checker, ProcessId, Property, Reach, Reduction, Report, System, Target, Verdict};
 use ksync_benches::handlers::Paxos;
 use ksync_benches::{Family, median};
 use ksync_oracle::protocols::{self, Protocol};
@@ -86,7 +87,7 @@ fn reductions() {
     println!("| Reduction | System | States with | States without |\n|---|---|--:|--:|");
     for (reduction, also_off, (name, system)) in rows {
         // The engines that start late would hide what these do.
-        let later = [Summaries, AtomicSteps, SingleChart, PairBound, UnlabelledBound, FewProcesses];
+        let later = [Summaries, AtomicSteps, SingleChart, PairBound, UnlabelledBound, FewProcesses, Calls];
         let checker = also_off.into_iter().chain(later).fold(Checker::new().max_states(MOST_STATES), Checker::without);
         let (with, without) = (states(&checker.check(&system)), states(&checker.without(reduction).check(&system)));
         println!(
@@ -155,12 +156,21 @@ fn late_reductions() {
     let agreement =
         paxos.invariant("agreement", &[0, 1].map(ProcessId::new), |states| Paxos::agree(states[0], states[1]));
     let for_bad_states = checker.clone().only([Property::BadStates]);
+    let (commit_retry, split) = protocol("commit-retry", 5, P2p);
+    let bounded_commit = commit_retry.with_capacity(NonZeroUsize::new(4));
+    let (name, unbounded, for_faults) = family("commit", 10, P2p, Property::SAFETY);
+    let roomy_commit = (format!("{name}, capacity 2"), unbounded.with_capacity(NonZeroUsize::new(2)), for_faults);
+    let never_split = for_bad_states.clone().never(split.expect("a bad state"));
     let rows = [
         (AtomicSteps, commit.clone()),
         (AtomicStubbornSets, commit.clone()),
         (Symmetry, commit),
         (Slicing, ("chain 12 p2p".into(), chain, for_bad_states.clone().never(bad.expect("a bad state")))),
         (IgnoredMessages, ("Paxos 5 p2p".into(), paxos.system().clone(), for_bad_states.invariant(agreement))),
+        (Races, family("tree", 63, Mailbox, Property::SAFETY)),
+        (Relaxation, ("commit-retry 5 p2p, capacity 4".into(), bounded_commit, never_split)),
+        (SpareCapacity, roomy_commit),
+        (Calls, family("logging", 20, Mailbox, &[Property::Sync])),
         (SingleChart, family("neighbours", 20, Mailbox, &[Property::Sync])),
         (PairBound, family("tree", 63, Mailbox, &[Property::Sync])),
         (UnlabelledBound, family("commit", 16, P2p, &[Property::Sync])),
@@ -181,6 +191,25 @@ fn mailboxes() {
         let system = Family::system(family, n, Mailbox);
         let (time, report) = median(3, || checker.check(&system));
         println!("| {family} {n} | {:?} | {time:.1?} | {} |", report.least_k(), states(&report));
+    }
+}
+
+fn networks() {
+    println!("| System | Plain | Lossy | Capacity 2 | `bounds` |\n|---|--:|--:|--:|--:|");
+    let protocols = [("alternating-bit", 15), ("go-back", 3), ("handshake", 4), ("commit-retry", 3)]
+        .map(|(name, n)| (name, n, protocol(name, n, P2p).0));
+    let families =
+        [("clients", 8), ("philosophers", 8), ("commit", 8)].map(|(name, n)| (name, n, Family::system(name, n, P2p)));
+    let checker = Checker::new().timeout(Duration::from_secs(5));
+    for (name, n, plain) in protocols.into_iter().chain(families) {
+        let verified =
+            [plain.clone(), plain.with_loss(true), plain.with_capacity(NonZeroUsize::new(2))].map(|system| {
+                let (time, report) = median(3, || checker.verify(&system));
+                format!("{time:.1?}; {}", states(&report))
+            });
+        let (time, bounds) = median(3, || checker.queue_bounds(&plain));
+        let known = bounds.queues.iter().filter(|queue| !matches!(queue.bound, Bound::Unknown { .. })).count();
+        println!("| {name} {n} | {} | {time:.1?}; {known} of {} |", verified.join(" | "), bounds.queues.len());
     }
 }
 
@@ -209,9 +238,11 @@ fn threads() {
     println!(
         "| System | States | Packed bytes each | Other bytes each | 1 thread | 2 threads | Ratio |\n|---|--:|--:|--:|--:|--:|--:|"
     );
-    for (family, n, semantics, off) in
-        [("commit", 50, P2p, None), ("commit", 11, P2p, Some(Reduction::FastPath)), ("tree", 35, Mailbox, None)]
-    {
+    for (family, n, semantics, off) in [
+        ("commit", 50, P2p, None),
+        ("commit", 11, P2p, Some(Reduction::FastPath)),
+        ("tree", 35, Mailbox, Some(Reduction::Races)),
+    ] {
         let (system, checker) = (
             Family::system(family, n, semantics),
             off.into_iter().fold(Checker::new().max_states(2_000_000), Checker::without),
@@ -226,7 +257,10 @@ fn threads() {
         let (ratio, one, two, cost) = pairs[1];
         let [packed, other] = [cost.packed_bytes, cost.peak_bytes.saturating_sub(cost.packed_bytes)]
             .map(|bytes| bytes as f64 / cost.states as f64);
-        let name = format!("{family} {n} {semantics}{}", off.map_or("", |_| ", no fast path"));
+        let name = format!(
+            "{family} {n} {semantics}{}",
+            off.map(|off| format!(", without {}", off.name())).unwrap_or_default()
+        );
         println!("| {name} | {} | {packed:.1} | {other:.1} | {one:.2?} | {two:.2?} | {ratio:.2} |", cost.states);
     }
 }
@@ -263,13 +297,14 @@ fn small() {
 
 fn main() {
     let words: Vec<String> = std::env::args().skip(1).collect();
-    let tables: [(&str, fn()); 8] = [
+    let tables: [(&str, fn()); 9] = [
         ("protocols", growing_queues),
         ("growth", growth),
         ("exchanges", exchanges),
         ("reductions", reductions),
         ("late", late_reductions),
         ("mailboxes", mailboxes),
+        ("networks", networks),
         ("threads", threads),
         ("small", small),
     ];
