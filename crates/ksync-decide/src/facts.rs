@@ -7,7 +7,7 @@ use crate::exchanges::Pump;
 use crate::goal::GoalId;
 use crate::proof::Basis;
 use crate::search::Store;
-use crate::tuning::{MANY_LARGER_CAPS, MANY_LARGER_KS};
+use crate::tuning::{MANY_LARGER_CAPS, MANY_LARGER_KS, Work};
 use crate::unknown::Reason;
 
 /// What is asked about k-synchronizability.
@@ -63,6 +63,8 @@ pub(crate) struct Facts {
     pub(crate) needs_summaries: bool,
     /// Whether a search for the goals is under way that gains much from symmetry.
     pub(crate) symmetry_is_in_use: bool,
+    /// The work done by searches of real queues with a monitor, which look for the goals too.
+    pub(crate) monitored_work: Work,
     /// How often a search has had to start again with a larger k, or with a larger cap for its monitor.
     pub(crate) larger_ks: usize,
     pub(crate) larger_caps: usize,
@@ -85,6 +87,7 @@ impl Facts {
             growing_pairs: BTreeSet::new(),
             needs_summaries: false,
             symmetry_is_in_use: false,
+            monitored_work: 0,
             larger_ks: 0,
             larger_caps: 0,
             stop: None,

@@ -57,9 +57,13 @@ impl Engine for AtomicEngine<'_> {
         };
         let preparation = (self.task.group.process_count() * self.task.group.size()) as Work;
         // For faults, the search of real queues has nothing to prepare, and so is quicker on small models.
+        // It gets that head start once: if it has used it up with a monitor, the model is not small.
+        let already_waited = if facts.leaves_sync_open() { 0 } else { facts.monitored_work };
         let delay = match self.extent {
             Extent::WithRaces => first_turn + preparation,
-            _ if open.has_subject(Subject::Faults) => first_turn + LATE_START + preparation,
+            _ if open.has_subject(Subject::Faults) => {
+                (first_turn + LATE_START + preparation).saturating_sub(already_waited)
+            }
             _ => 0,
         };
         (!open.is_empty()).then_some(Share { weight, delay, least_turn: first_turn, can_prove: true })

@@ -102,6 +102,9 @@ impl Engine for RealQueueEngine<'_> {
         let meets_cap = |findings: &Findings| matches!((findings.largest_component(), monitoring), (Some((size, _)), Monitoring::UpTo(cap)) if size >= cap);
 
         let turn = recording::run(search, slice, meets_cap, facts, budget);
+        if monitoring != Monitoring::Off {
+            facts.monitored_work += search.work - before;
+        }
         if let Some((size, evidence)) = search.findings.largest_component() {
             let evidence = Evidence::clone(evidence);
             facts.note_component(size, || search.trace(&evidence));

@@ -67,6 +67,14 @@ fn like_voters_are_counted_and_not_told_apart() {
 }
 
 #[test]
+fn late_engines_wait_once_for_the_least_k_and_the_faults() {
+    let states = |checker: Checker| checker.check(&commit(10, "abort")).statistics().states;
+    let apart = states(Checker::new().only([Property::Sync])) + states(Checker::new().only(Property::SAFETY));
+    let together = states(Checker::new());
+    assert!(4 * together < 3 * apart, "{together} together, {apart} apart");
+}
+
+#[test]
 fn the_queues_of_like_voters_are_sized_by_atomic_steps() {
     let system = commit(8, "abort").with_semantics(Semantics::Mailbox);
     let lengths = |checker: Checker| {
