@@ -169,7 +169,7 @@ impl<'a> Prover<'a> {
         outcomes: &mut Vec<Outcome>,
         budget: &mut Budget<'_>,
     ) -> Result<(), Reason> {
-        let Running { search, cycles, followed, .. } = running;
+        let Running { search, cycles, followed, judged } = running;
         if search.space.needs_followers() {
             let fresh = search.follower_cycles(*followed);
             for &index in &fresh {
@@ -179,7 +179,8 @@ impl<'a> Prover<'a> {
             cycles.extend(fresh);
             *followed = search.followers().len();
         }
-        if search.expanded() < search.store.len() {
+        // A completed set may show a race without leading to any new state. The next turn judges that.
+        if search.expanded() < search.store.len() || search.findings.iter().any(|found| !judged.contains(&found)) {
             return Ok(());
         }
 

@@ -4,8 +4,12 @@
 //! Say that a process leaves a state that refuses some message, while the queue of that message is empty. If the
 //! message is the next to be sent on that queue, and no chain of messages leads from the leaving to the sending, then
 //! the two *race*: in another order of the same steps, the process faces a head that it refuses. Every such head is
-//! either met or shown by a race, in whichever order the steps are taken. And stubborn sets keep some order of every
-//! run.
+//! either met or shown by a race, in whichever order the steps are taken.
+//!
+//! Stubborn sets alone could follow a process that loops, and put the racing steps off for ever. So this search always
+//! needs the ignoring proviso, even if it looks only for stuck configurations: one state on each cycle of followers
+//! takes every step. Every run is then the start, in some order, of a run that the search takes. Those further steps
+//! can race like any others, so the search has ended only when their findings have been judged too.
 //!
 //! So if the search has neither, no mailbox ever jams. For each pair only the latest leaving is followed, which can
 //! only add races.

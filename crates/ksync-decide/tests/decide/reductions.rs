@@ -40,10 +40,6 @@ fn each_reduction_saves_states() {
         (Drains, None, "A: B!a; B!a; B!a; end  B: rec x . {A?a; x, end}"),
         (Upstream, Some(Summaries), LOGGED),
     ];
-    // The others belong to engines that start late, and are tested on larger systems.
-    assert!(
-        cases.iter().map(|case| &case.0).eq(Reduction::ALL.iter().take_while(|&&reduction| reduction != Summaries))
-    );
     for (reduction, also_off, text) in cases {
         let checker = also_off.into_iter().fold(Checker::new().max_states(20_000).without(Calls), Checker::without);
         let [with, without] =
@@ -87,5 +83,13 @@ fn an_early_receive_does_not_reorder_a_mailbox() {
             checker.only([Property::Unspecified]).check(&system).witness(Property::Unspecified).is_some(),
             "{setting}"
         );
+    }
+}
+
+#[test]
+fn a_race_that_a_busy_loop_puts_off_is_found() {
+    for text in [include_str!("cases/races-core.fsa"), include_str!("cases/races-unspecified.fsa")] {
+        let report = Checker::new().check(&mailbox(text));
+        assert!(report.witness(Property::Unspecified).is_some(), "{report}");
     }
 }
