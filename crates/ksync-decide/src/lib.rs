@@ -24,6 +24,8 @@ mod growing_queue;
 mod json;
 #[cfg(feature = "formats")]
 mod loading;
+#[cfg(all(test, feature = "formats"))]
+mod oracle_tests;
 mod ordered_queues;
 mod portfolio;
 mod proof;

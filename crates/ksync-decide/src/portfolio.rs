@@ -11,6 +11,12 @@ use crate::unknown::Reason;
 
 /// A way of settling questions about one group, which can be paused.
 pub(crate) trait Engine {
+    /// Engines of one name work together.
+    #[cfg(all(test, feature = "formats"))]
+    fn name(&self) -> String {
+        String::new()
+    }
+
     /// What it asks for, as the facts stand. `None` if there is nothing that it could settle now.
     fn share(&self, facts: &Facts) -> Option<Share>;
 

@@ -127,6 +127,24 @@ pub fn seeded_model(seed: u64) -> Model {
 pub fn straight_lines(bytes: &[u8]) -> Model {
     let dice = &mut Dice(bytes.iter());
     let (processes, messages) = (3 + dice.below(3), 4 + dice.below(6));
+    projected(dice, processes, messages)
+}
+
+/// The same with three machines and a few messages, and now and then with a queue for each pair.
+pub fn short_lines(bytes: &[u8]) -> Model {
+    let dice = &mut Dice(bytes.iter());
+    let (messages, mailbox) = (2 + dice.below(4), !dice.one_in(5));
+    Model { mailbox, ..projected(dice, 3, messages) }
+}
+
+/// The same with eight machines.
+pub fn many_processes(bytes: &[u8]) -> Model {
+    let dice = &mut Dice(bytes.iter());
+    let (messages, mailbox) = (10 + dice.below(6), dice.one_in(2));
+    Model { mailbox, ..projected(dice, 8, messages) }
+}
+
+fn projected(dice: &mut Dice, processes: usize, messages: usize) -> Model {
     let machine = |line: Vec<Act>| Machine {
         edges: line.into_iter().enumerate().map(|(state, act)| (state, act, state + 1)).collect(),
         accepting: Vec::new(),

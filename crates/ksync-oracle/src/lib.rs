@@ -9,15 +9,35 @@ pub mod explore;
 pub mod expressions;
 pub mod futures;
 pub mod generate;
+pub mod loops;
 pub mod model;
 pub mod networks;
 pub mod protocols;
 pub mod stars;
 pub mod summary;
+pub mod workers;
 
 use std::ops::Range;
 
 use proptest::test_runner::{Config, RngSeed};
+
+/// Models of every family in turn. About a third are on a network that is not plain.
+pub fn any_model(seed: u64) -> model::Model {
+    let (bytes, number) = (generate::bytes(seed), seed / 16);
+    match seed % 16 {
+        0..=2 => generate::seeded_model(3 * number + seed % 16),
+        3..=6 => loops::seeded_model(seed),
+        7 => stars::star(&bytes),
+        8 => stars::star_with_odd_mark(&bytes),
+        9 => calls::calls(&bytes),
+        10 => generate::straight_lines(&bytes),
+        11 => workers::workers(&bytes),
+        12 | 13 => networks::seeded_model(2 * number + seed % 2),
+        14 => networks::on_a_network(loops::seeded_model(seed), &generate::bytes(seed + 1)),
+        _ if number.is_multiple_of(2) => networks::on_a_network(calls::calls(&bytes), &generate::bytes(!seed)),
+        _ => networks::on_a_network(stars::star(&bytes), &generate::bytes(!seed)),
+    }
+}
 
 /// The settings of every property test: `cases` runs from a fixed seed.
 pub fn seeded(cases: u32) -> Config {

@@ -23,6 +23,22 @@ pub fn star(bytes: &[u8]) -> Model {
     Model { machines, mailbox: dice.one_in(3), ..Model::default() }
 }
 
+/// A star whose members are all the same, except that one state of one member has the opposite accepting mark.
+pub fn star_with_odd_mark(bytes: &[u8]) -> Model {
+    let dice = &mut Dice(bytes.iter());
+    let members = 2 + dice.below(2);
+    let mut machines = vec![centre(dice, members)];
+    machines.extend(vec![member(dice); members]);
+
+    let odd = &mut machines[1 + dice.below(members)];
+    let state = odd.edges[dice.below(odd.edges.len())].0;
+    match odd.accepting.iter().position(|&marked| marked == state) {
+        Some(at) => drop(odd.accepting.remove(at)),
+        None => odd.accepting.push(state),
+    }
+    Model { machines, mailbox: dice.one_in(3), ..Model::default() }
+}
+
 fn member(dice: &mut Dice) -> Machine {
     let size = 2 + dice.below(3);
     let (begins, is_looping) = (dice.below(2), dice.one_in(2));

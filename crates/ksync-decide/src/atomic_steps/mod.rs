@@ -15,8 +15,6 @@ mod canonical_order;
 mod ignored_messages;
 mod like_queues;
 mod localisation;
-#[cfg(all(test, feature = "formats"))]
-mod oracle_tests;
 mod prover;
 mod races;
 mod retrace;

@@ -40,6 +40,11 @@ impl<'a> AtomicEngine<'a> {
 }
 
 impl Engine for AtomicEngine<'_> {
+    #[cfg(all(test, feature = "formats"))]
+    fn name(&self) -> String {
+        format!("atomic {:?}", self.extent)
+    }
+
     fn share(&self, facts: &Facts) -> Option<Share> {
         if self.is_finished || !fast_path::is_open(self.task, facts) {
             return None;

@@ -66,6 +66,11 @@ impl Running<'_> {
 }
 
 impl Engine for ExchangeEngine<'_> {
+    #[cfg(all(test, feature = "formats"))]
+    fn name(&self) -> String {
+        "exchanges".into()
+    }
+
     fn share(&self, facts: &Facts) -> Option<Share> {
         let first_turn = self.task.first_turn();
         facts.needs_exchanges().then_some(Share {

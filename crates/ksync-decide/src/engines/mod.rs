@@ -3,8 +3,6 @@
 mod atomic_steps;
 mod exchanges;
 mod fast_path;
-#[cfg(all(test, feature = "formats"))]
-mod oracle_tests;
 mod random_walks;
 mod real_queues;
 mod recording;

@@ -37,6 +37,11 @@ pub(super) fn in_order<'a>(task: &'a Task<'a>) -> WalkEngine<'a, OrderedQueues<'
 }
 
 impl<S: Space> Engine for WalkEngine<'_, S> {
+    #[cfg(all(test, feature = "formats"))]
+    fn name(&self) -> String {
+        "walks".into()
+    }
+
     fn share(&self, facts: &Facts) -> Option<Share> {
         if !fast_path::is_open(self.task, facts) || self.task.open_goals(facts).has_listing() {
             return None;

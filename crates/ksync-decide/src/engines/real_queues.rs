@@ -15,7 +15,7 @@ use crate::search::{Evidence, Findings, Search, Turn};
 use crate::tuning::{AUXILIARY_WEIGHT, UNMONITORED_WEIGHT, Work};
 use crate::unknown::Reason;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Role {
     /// With stubborn sets and a monitor: the least k, and the goals that those keep.
     Monitored,
@@ -66,6 +66,11 @@ impl<'a> RealQueueEngine<'a> {
 }
 
 impl Engine for RealQueueEngine<'_> {
+    #[cfg(all(test, feature = "formats"))]
+    fn name(&self) -> String {
+        format!("real {:?}", self.role)
+    }
+
     fn share(&self, facts: &Facts) -> Option<Share> {
         let task = self.task;
         let open = task.open_goals(facts);

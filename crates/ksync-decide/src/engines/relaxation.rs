@@ -67,6 +67,11 @@ struct Relaxed<'a> {
 }
 
 impl Engine for Relaxed<'_> {
+    #[cfg(all(test, feature = "formats"))]
+    fn name(&self) -> String {
+        "relaxed".into()
+    }
+
     fn share(&self, real: &Facts) -> Option<Share> {
         let own = &mut *self.knowledge.borrow_mut();
         own.withdraw_needless(real);
@@ -102,6 +107,11 @@ struct CapacityEngine<'a> {
 }
 
 impl Engine for CapacityEngine<'_> {
+    #[cfg(all(test, feature = "formats"))]
+    fn name(&self) -> String {
+        "relaxed".into()
+    }
+
     fn share(&self, real: &Facts) -> Option<Share> {
         let own = self.knowledge.borrow();
         let may_be_helped = |goal| !own.is_kept(goal) && !matches!(own.facts.status(goal), Status::Reached(_));

@@ -49,6 +49,11 @@ impl<'a> SingleChartEngine<'a> {
 }
 
 impl Engine for SingleChartEngine<'_> {
+    #[cfg(all(test, feature = "formats"))]
+    fn name(&self) -> String {
+        "single chart".into()
+    }
+
     fn share(&self, facts: &Facts) -> Option<Share> {
         let is_of_use = !self.is_finished
             && fast_path::is_open(self.task, facts)

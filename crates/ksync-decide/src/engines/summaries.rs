@@ -52,6 +52,11 @@ impl<'a> SummaryEngine<'a> {
 }
 
 impl Engine for SummaryEngine<'_> {
+    #[cfg(all(test, feature = "formats"))]
+    fn name(&self) -> String {
+        format!("{} {:?}", if self.is_exact { "exact" } else { "summaries" }, self.strategy)
+    }
+
     fn share(&self, facts: &Facts) -> Option<Share> {
         if self.is_finished || self.open_goals(facts).is_empty() || !fast_path::is_open(self.task, facts) {
             return None;

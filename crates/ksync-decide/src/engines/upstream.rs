@@ -41,6 +41,11 @@ impl<'a> UpstreamEngine<'a> {
 }
 
 impl Engine for UpstreamEngine<'_> {
+    #[cfg(all(test, feature = "formats"))]
+    fn name(&self) -> String {
+        "upstream".into()
+    }
+
     fn share(&self, facts: &Facts) -> Option<Share> {
         let open = self.task.open_goals_kept_by(Reduction::Upstream, facts);
         if self.is_finished || open.is_empty() || !fast_path::is_open(self.task, facts) {

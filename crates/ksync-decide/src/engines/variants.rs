@@ -38,6 +38,11 @@ fn largest_component(findings: &Findings) -> usize {
 }
 
 impl Engine for VariantEngine<'_> {
+    #[cfg(all(test, feature = "formats"))]
+    fn name(&self) -> String {
+        format!("variant {:?}", self.variant)
+    }
+
     fn share(&self, facts: &Facts) -> Option<Share> {
         if self.is_finished || !facts.leaves_sync_open() || !fast_path::is_open(self.task, facts) {
             return None;

@@ -14,8 +14,6 @@ mod ignoring_proviso;
 mod key;
 mod listing;
 mod localisation;
-#[cfg(all(test, feature = "formats"))]
-mod oracle_tests;
 mod precision;
 mod prover;
 mod queue;

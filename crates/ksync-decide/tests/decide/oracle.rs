@@ -2,29 +2,41 @@
 
 use std::collections::BTreeSet;
 
-use ksync_decide::{Checker, Property, Reduction};
+use ksync_decide::{Checker, Reduction};
 use ksync_oracle::model::{Act, Model};
-use ksync_oracle::{explore, generate, seeded};
+use ksync_oracle::{explore, generate, loops, seeded};
 use proptest::prelude::*;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
 
 use crate::judge::{Judge, checkers, system};
 
-proptest! {
-    #![proptest_config(seeded(600))]
-
-    #[test]
-    fn every_setting_agrees_with_the_oracle(model in generate::models(), salt in 0..10_000_usize) {
-        Judge::new(&model, 1000).try_all(&checkers(1500), salt);
+/// A checker that always said `unknown` would agree with the oracle too.
+fn judge_all(models: impl Iterator<Item = Model>, least_percent_definite: usize) {
+    let (checkers, mut definite, mut unknown) = (checkers(1500), 0, 0);
+    for (salt, model) in models.enumerate() {
+        let mut judge = Judge::new(&model, 1000);
+        judge.try_all(&checkers, 17 * salt);
+        assert!(judge.definite > 0 || !judge.configurations.complete, "no answer for {:?}", system(&model));
+        (definite, unknown) = (definite + judge.definite, unknown + judge.unknown);
     }
+    println!("{definite} definite, {unknown} unknown");
+    assert!(100 * definite >= least_percent_definite * (definite + unknown), "{definite} definite, {unknown} unknown");
+}
+
+#[test]
+fn every_setting_agrees_with_the_oracle() {
+    judge_all((0..500).map(|seed| generate::model(&generate::bytes(seed))), 75);
 }
 
 #[test]
 fn every_setting_agrees_with_the_oracle_on_mutants_of_protocols() {
-    for seed in 0..150 {
-        Judge::new(&generate::mutant(&generate::bytes(seed)), 1000).try_all(&checkers(1500), seed as usize);
-    }
+    judge_all((0..120).map(|seed| generate::mutant(&generate::bytes(seed))), 30);
+}
+
+#[test]
+fn every_setting_agrees_with_the_oracle_beside_busy_loops() {
+    judge_all((0..150).map(loops::seeded_model), 75);
 }
 
 #[test]
@@ -65,19 +77,13 @@ fn the_generator_reaches_every_kind_of_case() {
     assert_eq!(kinds.len(), 12 + 6, "{kinds:?}");
 }
 
+/// The reductions that change an engine are counted where each engine runs alone.
 #[test]
-fn the_generator_exercises_every_reduction() {
-    let systems: Vec<_> = (0..2500).map(|seed| system(&generate::seeded_model(seed))).collect();
-    // The later ones have engines of their own, whose unit tests count how often they fire.
-    for &reduction in Reduction::ALL.iter().take_while(|&&reduction| reduction != Reduction::AtomicSteps) {
-        let is_for_exchanges =
-            matches!(reduction, Reduction::LazySends | Reduction::EagerReceives | Reduction::DeadPins);
-        let is_for_summaries = reduction.name().contains("summar")
-            || matches!(reduction, Reduction::Localisation | Reduction::SplitMailboxes);
-        let checker = Checker::new().max_states(if is_for_summaries { 3000 } else { 200 });
-        let checker =
-            if is_for_exchanges { checker.without(Reduction::FastPath) } else { checker.only(Property::SAFETY) };
-        let checker = if reduction == Reduction::Bridges { checker.only(Property::ALL) } else { checker };
+fn the_generator_exercises_the_reductions_that_change_a_task() {
+    use Reduction::*;
+    let systems: Vec<_> = (0..2500).map(|seed| system(&ksync_oracle::any_model(seed))).collect();
+    for reduction in [Groups, Quotient, ImpossibleFaults, Calls, FastPath] {
+        let checker = Checker::new().max_states(200);
         let states = |checker: &Checker, system| checker.check(system).statistics().states;
         let plain = checker.clone().without(reduction);
         let changed = systems.iter().filter(|system| states(&checker, system) != states(&plain, system));
@@ -94,7 +100,7 @@ fn a_long_run_agrees_with_the_oracle() {
     let checkers = checkers(limit);
     let (mut systems, mut exact, mut definite, mut unknown) = (0, 0, 0, 0);
     for seed in seeds {
-        let model = generate::seeded_model(seed);
+        let model = ksync_oracle::any_model(seed);
         let mut judge = Judge::new(&model, limit);
         let outcome =
             std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| judge.try_all(&checkers, seed as usize)));

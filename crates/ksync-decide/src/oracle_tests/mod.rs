@@ -1,0 +1,154 @@
+//! Every engine by itself against the oracle.
+//!
+//! In a portfolio the quickest engine answers, so on small models most of the others never get a turn. A test of the
+//! whole checker therefore says nothing about them, however many models it tries.
+
+mod alone;
+mod question;
+
+use std::collections::BTreeMap;
+
+use ksync_oracle::model::Model;
+use ksync_oracle::{generate, stars};
+
+use self::alone::{Score, Trial};
+use self::question::{Case, Question};
+use crate::atomic_steps::earlier_like_queues;
+use crate::compiled::QueueId;
+use crate::facts::SyncQuestion;
+use crate::reduction::{Reduction, Reductions};
+
+/// How the names of the engines start that a reduction changes, and the reductions that it needs. The others change
+/// the task or the schedule, and are tested through the public interface.
+fn users(reduction: Reduction) -> (&'static [&'static str], &'static [Reduction]) {
+    use Reduction::*;
+    match reduction {
+        Groups | Quotient | ImpossibleFaults | Calls | FastPath => (&[], &[]),
+        Bridges | LazySends | EagerReceives | DeadPins => (&["exchanges"], &[]),
+        StubbornSets => (&["real", "exact"], &[]),
+        Gathers | Confluence => (&["real"], &[StubbornSets]),
+        DeadQueues => (&["real", "exact", "summaries"], &[Summaries]),
+        Drains => (&["real"], &[]),
+        Upstream => (&["upstream"], &[]),
+        Summaries | SummaryStubbornSets | SplitMailboxes => (&["summaries"], &[Summaries]),
+        Localisation => (&["summaries Localised", "atomic Localised"], &[Summaries, AtomicSteps]),
+        AtomicSteps | Slicing | IgnoredMessages | AtomicStubbornSets | Symmetry => {
+            (&["atomic"], &[AtomicSteps, Localisation, Races])
+        }
+        Races => (&["atomic WithRaces"], &[AtomicSteps]),
+        SingleChart => (&["single chart"], &[]),
+        PairBound => (&["variant Pairs"], &[]),
+        UnlabelledBound => (&["variant Unlabelled"], &[]),
+        FewProcesses => (&["variant FewProcesses"], &[]),
+        Relaxation | SpareCapacity => (&["relaxed"], &[Relaxation]),
+    }
+}
+
+#[derive(Debug, Default)]
+struct Tally {
+    /// By engine, with all reductions on: how often it ran, how often it answered, and its proofs and violations.
+    engines: BTreeMap<String, [usize; 4]>,
+    /// By reduction: how often switching it off changed what an engine did.
+    effects: BTreeMap<&'static str, usize>,
+}
+
+fn judge(model: &Model, seed: u64, limit: usize, tally: &mut Tally) {
+    let mut case = Case::new(model, limit);
+    let salt = usize::from_le_bytes(generate::bytes(seed)[..size_of::<usize>()].try_into().unwrap()) / 4;
+    for (at, questions) in case.batches(salt).iter().enumerate() {
+        let asks_for_k = at == 0 && case.system.is_sync_defined();
+        let sync = if asks_for_k { SyncQuestion::LeastK } else { SyncQuestion::NotAsked };
+        for engine in alone::engines_for(&case, questions) {
+            let has_short_turns = (salt / 17 + at).is_multiple_of(2);
+            let reductions = Reductions::default();
+            let trial = Trial { engine: &engine, questions, sync, reductions, has_short_turns, max_states: limit };
+            let score = trial.run(&mut case, seed);
+            let Score { has_run: true, proofs, violations, .. } = score else { continue };
+            let counts = tally.engines.entry(engine.clone()).or_default();
+            for (count, more) in counts.iter_mut().zip([1, usize::from(proofs + violations > 0), proofs, violations]) {
+                *count += more;
+            }
+
+            let is_used = |&reduction: &Reduction| users(reduction).0.iter().any(|start| engine.starts_with(start));
+            let used: Vec<Reduction> = Reduction::ALL.iter().copied().filter(is_used).collect();
+            let Some(reduction) = (salt / 19 + at).checked_rem(used.len()).map(|at| used[at]) else { continue };
+            let without = Trial { reductions: reductions.without(reduction), ..trial }.run(&mut case, seed);
+            *tally.effects.entry(reduction.name()).or_default() += usize::from(without != score);
+
+            let is_on =
+                |other| [reduction, Reduction::FastPath].iter().chain(users(reduction).1).any(|&on| on == other);
+            Trial { reductions: reductions.filter(is_on), has_short_turns: !has_short_turns, ..trial }
+                .run(&mut case, seed);
+        }
+    }
+}
+
+/// `KSYNC_SYSTEMS` and `KSYNC_LIMIT` make the run longer.
+#[test]
+fn every_engine_alone_agrees_with_the_oracle() {
+    let (seeds, limit) = ksync_oracle::extent(2400, 300);
+    let mut tally = Tally::default();
+    for seed in seeds {
+        judge(&ksync_oracle::any_model(seed), seed, limit, &mut tally);
+        if seed % 20 == 0 {
+            judge(&generate::many_processes(&generate::bytes(seed)), seed, limit, &mut tally);
+        }
+    }
+    tally.engines.iter().for_each(|(engine, counts)| println!("{engine}: {counts:?}"));
+    println!("{:?}", tally.effects);
+
+    assert_eq!(tally.engines.len(), 20);
+    for (engine, &[runs, answered, proofs, violations]) in &tally.engines {
+        let finds_only = ["walks", "variant FewProcesses"].contains(&&**engine);
+        let proves_only = ["atomic WithRaces", "relaxed", "upstream", "variant Unlabelled"].contains(&&**engine);
+        assert!(finds_only || proofs >= 20, "{engine} gave only {proofs} proofs");
+        assert!(proves_only || violations >= 20, "{engine} found only {violations} violations");
+        let is_partial = finds_only || proves_only || engine.ends_with("Localised") || engine == "single chart";
+        let least_percent = if is_partial { 8 } else { 70 };
+        assert!(100 * answered >= least_percent * runs, "{engine} answered only {answered} times in {runs}");
+    }
+    for reduction in Reduction::ALL.iter().filter(|&&reduction| !users(reduction).0.is_empty()) {
+        assert!(tally.effects[reduction.name()] >= 3, "{reduction:?} seldom did anything");
+    }
+}
+
+/// The search for races once ended without judging a race that it met while it made up for an ignored process.
+#[test]
+fn a_race_behind_a_busy_loop_is_judged() {
+    use ksync_oracle::model::Act::{Receive, Send, Tau};
+    use ksync_oracle::model::Machine;
+
+    let machine = |edges: &[_]| Machine { edges: edges.to_vec(), accepting: vec![0] };
+    let machines = vec![
+        machine(&[(0, Send(1, 0), 1), (1, Send(2, 0), 2), (2, Tau, 2)]),
+        machine(&[(0, Receive(0, 0), 1)]),
+        machine(&[(0, Send(0, 0), 1), (1, Send(1, 0), 2)]),
+    ];
+    let mut case = Case::new(&Model { machines, mailbox: true, ..Model::default() }, 1000);
+    assert!(case.seen.faults.unspecified);
+    let trial = Trial {
+        engine: "atomic WithRaces",
+        questions: &[Question::Unspecified],
+        sync: SyncQuestion::NotAsked,
+        reductions: Reductions::default(),
+        has_short_turns: false,
+        max_states: 1000,
+    };
+    assert!(matches!(trial.run(&mut case, 0), Score { has_run: true, proofs: 0, .. }));
+}
+
+#[test]
+fn symmetric_queues_get_equally_long() {
+    let (seeds, limit) = ksync_oracle::extent(1500, 500);
+    let mut compared = 0;
+    for seed in seeds {
+        let case = Case::new(&Model { mailbox: false, ..stars::star(&generate::bytes(seed)) }, limit);
+        let longest = |queue| case.seen.worlds.iter().map(|world| world.queue(case.key(queue)).len()).max();
+        for (queue, other) in earlier_like_queues(&case.group).into_iter().enumerate() {
+            let Some(other) = other.filter(|_| case.seen.complete) else { continue };
+            assert_eq!(longest(QueueId::new(queue)), longest(other), "seed {seed}, queue {queue}");
+            compared += 1;
+        }
+    }
+    assert!(compared >= 50, "{compared}");
+}
