@@ -59,6 +59,7 @@ pub struct Automaton {
     pub(crate) channel_transitions: Vec<ChannelTransition>,
     pub(crate) accepting: Vec<Name>,
     pub(crate) bad: Vec<Name>,
+    unexplored: Vec<Name>,
 }
 
 impl Automaton {
@@ -74,6 +75,7 @@ impl Automaton {
             channel_transitions: Vec::new(),
             accepting: Vec::new(),
             bad: Vec::new(),
+            unexplored: Vec::new(),
         }
         .state(initial)
     }
@@ -144,6 +146,13 @@ impl Automaton {
         self
     }
 
+    /// Marks a state that stands for behaviour which nobody has described. Nothing is proved about a system that can
+    /// enter such a state.
+    pub fn unexplored(mut self, state: &str) -> Self {
+        self.unexplored.push(state.into());
+        self
+    }
+
     /// For each state, whether it is among these.
     fn marks(&self, names: &[Name]) -> Result<Vec<bool>, UnknownName> {
         let mut marks = vec![false; self.states.names.len()];
@@ -170,12 +179,14 @@ impl Automaton {
         let labels: Vec<LabelId> = self.labels.names.iter().map(|label| LabelId::new(labels.intern(label))).collect();
         let accepting = self.marks(&self.accepting).map_err(unknown)?;
         let bad = self.marks(&self.bad).map_err(unknown)?;
+        let unexplored = self.marks(&self.unexplored).map_err(unknown)?;
         for transition in &mut self.transitions {
             transition.effect = transition.effect.map(|peer| peers[peer.index()], |label| labels[label.index()]);
         }
         self.transitions.extend(self.channel_transitions.iter().flat_map(|given| wiring.transitions(id, given)));
         let (transitions, starts) = Default::default();
-        let process = Process { name: self.name, states: self.states.names, accepting, bad, transitions, starts };
+        let process =
+            Process { name: self.name, states: self.states.names, accepting, bad, unexplored, transitions, starts };
         Ok(process.with_transitions(self.transitions))
     }
 }
@@ -259,6 +270,7 @@ impl SystemBuilder {
             label_parts: label_parts.into(),
             channel_ends: wiring.ends.into(),
             network: Arc::new(self.network),
+            explored_with: None,
         };
         Ok(system.with_twins())
     }
@@ -279,6 +291,7 @@ impl System {
         automaton = process.states().map(name).fold(automaton, |automaton, state| automaton.state(state));
         automaton.accepting.extend(process.states().filter(|&state| process.is_accepting(state)).map(name).cloned());
         automaton.bad.extend(process.states().filter(|&state| process.is_bad(state)).map(name).cloned());
+        automaton.unexplored.extend(process.unexplored_states().map(name).cloned());
         self.declared_transitions(process).flat_map(edit).fold(
             automaton,
             |automaton, Transition { from, effect, to }| match self.channel_action(effect) {

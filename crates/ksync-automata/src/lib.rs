@@ -36,6 +36,7 @@ mod serialized;
 mod situation;
 mod system;
 mod transition;
+mod unexplored;
 mod wiring;
 
 pub use builder::{Automaton, BuildError, MAX_PROCESSES, SystemBuilder};

@@ -58,6 +58,11 @@ pub trait Protocol {
         false
     }
 
+    /// Whether the state stands for behaviour that is [not known](Automaton::unexplored). By default, no.
+    fn is_unexplored(&self, _process: &Self::Process, _state: &Self::State) -> bool {
+        false
+    }
+
     /// The network. By default, mailboxes.
     fn semantics(&self) -> Semantics {
         Semantics::default()
@@ -146,6 +151,9 @@ impl<P: Protocol + ?Sized> Unfolded<P> {
                 }
                 if protocol.is_accepting(process, &state) {
                     automaton = automaton.accepting(&from);
+                }
+                if protocol.is_unexplored(process, &state) {
+                    automaton = automaton.unexplored(&from);
                 }
                 visited += 1;
             }

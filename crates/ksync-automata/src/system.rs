@@ -29,6 +29,8 @@ pub struct System {
     pub(crate) label_parts: Arc<[LabelParts]>,
     pub(crate) channel_ends: Arc<[ChannelEnds]>,
     pub(crate) network: Arc<Network>,
+    /// The semantics under which no unexplored state can be entered, if that has been proved.
+    pub(crate) explored_with: Option<Semantics>,
 }
 
 /// One automaton of a [`System`].
@@ -38,6 +40,7 @@ pub struct Process {
     pub(crate) states: Vec<Name>,
     pub(crate) accepting: Vec<bool>,
     pub(crate) bad: Vec<bool>,
+    pub(crate) unexplored: Vec<bool>,
     /// Sorted, without repeats.
     pub(crate) transitions: Vec<Transition>,
     /// Where the transitions of each state start, and where the last ones end.
@@ -143,7 +146,8 @@ impl System {
     /// What a process is, with no trace of how its states and labels are numbered.
     fn canonical<'a>(&'a self, process: &'a Process) -> impl Eq + 'a {
         let state = |id: StateId| process.state_name(id);
-        let states: BTreeSet<_> = process.states.iter().zip(&process.accepting).zip(&process.bad).collect();
+        let marks = |id| [process.is_accepting(id), process.is_bad(id), process.is_unexplored(id)];
+        let states: BTreeSet<_> = process.states().map(|id| (state(id), marks(id))).collect();
         let channel = |effect: Effect| self.channel_of(*effect.parts()?.2);
         let edges: BTreeSet<_> = process
             .transitions

@@ -14,6 +14,7 @@ use crate::goal::{Ending, Goal, GoalId, Goals};
 use crate::properties::Specification;
 use crate::reduction::Reductions;
 use crate::search::Store;
+use crate::solve::unexplored;
 use crate::summaries::{Conclusion, Fixpoint, Prover, Strategy, Symbol};
 use crate::target::Target;
 use crate::tuning::{self, TURN_FRACTION};
@@ -46,11 +47,17 @@ pub(crate) fn certify(
     never: &[Target],
     budget: &mut Budget<'_>,
 ) -> Result<Certificate, CertificateError> {
-    let group = Group::compile(system, system.processes().collect());
+    // The checker takes nothing on trust, so the invariant has to exclude the unexplored states too.
+    let group = Group::compile(&system.explored_with(None), system.processes().collect());
+    let unexplored = unexplored::targets(system);
     let (faults, mut goals): (Vec<FaultName>, Vec<Goal<'_>>) = faults.iter().map(|&fault| claim(fault)).unzip();
     goals.extend(never.iter().filter_map(|target| target.goal(&group)));
+    goals.extend(unexplored.iter().filter_map(|target| target.goal(&group)));
 
-    let fixpoint = prove(&group, &goals, budget)?;
+    let fixpoint = prove(&group, &goals, budget).map_err(|error| match error {
+        CertificateError::Violated if !system.is_known_to_be_explored() => unknown(Reason::NotExplored, budget),
+        other => other,
+    })?;
     let mut writer = Writer { system, fixpoint: &fixpoint, symbols: Vec::new(), numbers: HashMap::default() };
     let (queues, states) = (writer.queues(), writer.states());
     Ok(Certificate(Contents {
@@ -102,7 +109,11 @@ fn prove<'a>(
             break Reason::SummaryTooLarge;
         }
     };
-    Err(CertificateError::Unknown(Unknown { reason, states: budget.statistics.states, k_at_least: 1 }))
+    Err(unknown(reason, budget))
+}
+
+fn unknown(reason: Reason, budget: &Budget<'_>) -> CertificateError {
+    CertificateError::Unknown(Unknown { reason, states: budget.statistics.states, k_at_least: 1 })
 }
 
 struct Writer<'a> {

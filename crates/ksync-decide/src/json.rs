@@ -215,4 +215,5 @@ causes! {
     NotChecked => "not_checked",
     NoEngineLeft => "no_engine_left",
     NotDefined => "not_defined",
+    NotExplored => "not_explored",
 }

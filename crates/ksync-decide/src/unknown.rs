@@ -30,6 +30,8 @@ pub enum Reason {
     GrowingQueues,
     /// k-synchronizability is [not defined](ksync_automata::System::is_sync_defined) for this network.
     NotDefined,
+    /// On this network an execution can enter a state that is [marked unexplored](ksync_automata::Automaton::unexplored).
+    NotExplored,
 }
 
 impl fmt::Display for Reason {
@@ -50,6 +52,7 @@ impl fmt::Display for Reason {
             Self::NotDefined => {
                 "it is defined only for mailboxes or a queue for each pair, with no capacity and no loss"
             }
+            Self::NotExplored => "on this network, a process can get into a situation that was never explored",
             Self::NotChecked => "some of what was asked cannot be checked",
         })
     }

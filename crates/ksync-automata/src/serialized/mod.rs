@@ -1,5 +1,6 @@
 //! The serialised forms of systems and steps. `docs/formats.md` specifies them; a change needs a new version.
 
+pub(crate) mod bad_states;
 mod step;
 mod system;
 

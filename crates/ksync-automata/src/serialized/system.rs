@@ -1,19 +1,36 @@
-//! Systems. Version 2 adds bad states, and version 3 the network. Each is written only for a system that needs it.
+//! Systems. Version 2 adds bad states, version 3 the network, and version 4 unexplored states and groups of bad
+//! states. Each is written only for a system that needs it.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::num::NonZeroUsize;
 
 use ksync_msc::{Name, Semantics};
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{Error, MapAccess, SeqAccess, Visitor};
+use serde::ser::SerializeStruct;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::bad_states::StoredBadStates;
 use super::step::{Edge, RoutedEdge};
-use crate::{Automaton, BuildError, Channel, Effect, Network, Process, System, Transition};
+use crate::{Automaton, Channel, Effect, Network, Process, System, Transition, UnknownName};
 
 const PLAIN: Version = Version(1);
 const WITH_BAD_STATES: Version = Version(2);
 const WITH_NETWORK: Version = Version(3);
+const WITH_ADDITIONS: Version = Version(4);
+
+const FIELDS: &[&str] = &[
+    "version",
+    "semantics",
+    "processes",
+    "capacity",
+    "lossy",
+    "channels",
+    "unexplored",
+    "bad_states",
+    "unchecked_bad_states",
+];
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "u32")]
@@ -23,15 +40,15 @@ impl TryFrom<u32> for Version {
     type Error = String;
 
     fn try_from(version: u32) -> Result<Self, String> {
-        let known = [PLAIN, WITH_BAD_STATES, WITH_NETWORK].into_iter().find(|known| known.0 == version);
-        known.ok_or_else(|| format!("this ksync reads versions up to {}, not version {version}", WITH_NETWORK.0))
+        let known = [PLAIN, WITH_BAD_STATES, WITH_NETWORK, WITH_ADDITIONS].into_iter().find(|known| known.0 == version);
+        known.ok_or_else(|| format!("this ksync reads versions up to {}, not version {version}", WITH_ADDITIONS.0))
     }
 }
 
 pub(crate) struct StoredSystem(Fields);
 
 /// Those of the latest version, which a format with field names reads every version as.
-#[derive(Serialize, Deserialize)]
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields, rename = "System")]
 struct Fields {
     version: Version,
@@ -44,6 +61,39 @@ struct Fields {
     lossy: bool,
     #[serde(default)]
     channels: Vec<Channel>,
+    /// By process.
+    #[serde(default)]
+    unexplored: BTreeMap<Name, Vec<Name>>,
+    #[serde(default)]
+    bad_states: Vec<StoredBadStates>,
+    #[serde(default)]
+    unchecked_bad_states: usize,
+}
+
+impl Fields {
+    /// With nothing that version 3 or a later one adds.
+    fn new(version: Version, semantics: Semantics, processes: Vec<StoredProcess<RoutedEdge>>) -> Self {
+        let (capacity, lossy, channels, unexplored, bad_states, unchecked_bad_states) = Default::default();
+        Self { version, semantics, processes, capacity, lossy, channels, unexplored, bad_states, unchecked_bad_states }
+    }
+
+    /// As version 3 or 4.
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let has_additions = self.version == WITH_ADDITIONS;
+        let mut fields = serializer.serialize_struct("System", if has_additions { FIELDS.len() } else { 6 })?;
+        fields.serialize_field("version", &self.version)?;
+        fields.serialize_field("semantics", &self.semantics)?;
+        fields.serialize_field("processes", &self.processes)?;
+        fields.serialize_field("capacity", &self.capacity)?;
+        fields.serialize_field("lossy", &self.lossy)?;
+        fields.serialize_field("channels", &self.channels)?;
+        if has_additions {
+            fields.serialize_field("unexplored", &self.unexplored)?;
+            fields.serialize_field("bad_states", &self.bad_states)?;
+            fields.serialize_field("unchecked_bad_states", &self.unchecked_bad_states)?;
+        }
+        fields.end()
+    }
 }
 
 /// Those of versions 1 and 2.
@@ -111,8 +161,7 @@ impl Serialize for StoredSystem {
 
 impl<'de> Deserialize<'de> for StoredSystem {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let fields = &["version", "semantics", "processes", "capacity", "lossy", "channels"];
-        deserializer.deserialize_struct("System", fields, SystemVisitor).map(Self)
+        deserializer.deserialize_struct("System", FIELDS, SystemVisitor).map(Self)
     }
 }
 
@@ -136,13 +185,17 @@ impl<'de> Visitor<'de> for SystemVisitor {
             PLAIN => next::<Vec<PlainProcess>, _>(fields)?.into_iter().map(StoredProcess::from).collect(),
             WITH_BAD_STATES => next(fields)?,
             _ => {
-                let (processes, capacity, lossy, channels) =
-                    (next(fields)?, next(fields)?, next(fields)?, next(fields)?);
-                return Ok(Fields { version, semantics, processes, capacity, lossy, channels });
+                let mut system = Fields::new(version, semantics, next(fields)?);
+                (system.capacity, system.lossy, system.channels) = (next(fields)?, next(fields)?, next(fields)?);
+                if version == WITH_ADDITIONS {
+                    system.unexplored = next(fields)?;
+                    (system.bad_states, system.unchecked_bad_states) = (next(fields)?, next(fields)?);
+                }
+                return Ok(system);
             }
         };
         let processes = earlier.iter().map(|process| process.map(RoutedEdge::Direct)).collect();
-        Ok(Fields { version, semantics, processes, capacity: None, lossy: false, channels: Vec::new() })
+        Ok(Fields::new(version, semantics, processes))
     }
 }
 
@@ -166,12 +219,19 @@ impl From<System> for StoredSystem {
     fn from(system: System) -> Self {
         let Network { semantics, capacity, is_lossy, channels } = system.network().clone();
         let version = match (system.network().is_plain(), system.has_bad_states()) {
+            _ if system.has_unexplored_states() => WITH_ADDITIONS,
             (true, false) => PLAIN,
             (true, true) => WITH_BAD_STATES,
             (false, _) => WITH_NETWORK,
         };
         let processes = system.processes.iter().map(|process| store(&system, process)).collect();
-        Self(Fields { version, semantics, processes, capacity, lossy: is_lossy, channels })
+        let unexplored = system.processes.iter().filter_map(|process| {
+            let states: Vec<Name> =
+                process.unexplored_states().map(|state| process.state_name(state).clone()).collect();
+            (!states.is_empty()).then(|| (process.name.clone(), states))
+        });
+        let unexplored = unexplored.collect();
+        Self(Fields { capacity, lossy: is_lossy, channels, unexplored, ..Fields::new(version, semantics, processes) })
     }
 }
 
@@ -217,20 +277,41 @@ impl From<StoredProcess<RoutedEdge>> for Automaton {
 }
 
 impl StoredSystem {
-    pub(crate) fn into_parts(self) -> (Network, Vec<Automaton>) {
-        let Fields { semantics, processes, capacity, lossy, channels, .. } = self.0;
-        (
-            Network { semantics, capacity, is_lossy: lossy, channels },
-            processes.into_iter().map(Automaton::from).collect(),
-        )
+    /// Adds the groups of bad states that stand beside a system, and the number of those that cannot be checked.
+    #[cfg(feature = "formats")]
+    pub(crate) fn with_bad_states(self, bad_states: Vec<StoredBadStates>, unchecked_bad_states: usize) -> Self {
+        let version = if bad_states.len() + unchecked_bad_states > 0 { WITH_ADDITIONS } else { self.0.version };
+        Self(Fields { version, bad_states, unchecked_bad_states, ..self.0 })
+    }
+
+    /// Takes out what [`StoredSystem::with_bad_states`] adds.
+    #[cfg(feature = "formats")]
+    pub(crate) fn take_bad_states(&mut self) -> (Vec<StoredBadStates>, usize) {
+        (std::mem::take(&mut self.0.bad_states), std::mem::take(&mut self.0.unchecked_bad_states))
+    }
+
+    pub(crate) fn into_parts(self) -> Result<(Network, Vec<Automaton>), UnknownName> {
+        let Fields { semantics, processes, capacity, lossy, channels, mut unexplored, .. } = self.0;
+        let marked = |stored: StoredProcess<RoutedEdge>| {
+            let states = unexplored.remove(&stored.name).unwrap_or_default();
+            states.iter().fold(Automaton::from(stored), |automaton, state| automaton.unexplored(state))
+        };
+        let automata: Vec<Automaton> = processes.into_iter().map(marked).collect();
+        match unexplored.keys().next() {
+            Some(name) => Err(UnknownName::new(name, "process", automata.iter().map(|automaton| &automaton.name))),
+            None => Ok((Network { semantics, capacity, is_lossy: lossy, channels }, automata)),
+        }
     }
 }
 
 impl TryFrom<StoredSystem> for System {
-    type Error = BuildError;
+    type Error = String;
 
-    fn try_from(stored: StoredSystem) -> Result<Self, BuildError> {
-        let (network, automata) = stored.into_parts();
-        Self::builder().network(network).processes(automata).build()
+    fn try_from(stored: StoredSystem) -> Result<Self, String> {
+        if !stored.0.bad_states.is_empty() || stored.0.unchecked_bad_states > 0 {
+            return Err("a `System` cannot hold `bad_states`; read this with `format::Reader`, which keeps them".into());
+        }
+        let (network, automata) = stored.into_parts().map_err(|unknown| unknown.to_string())?;
+        Self::builder().network(network).processes(automata).build().map_err(|error| error.to_string())
     }
 }

@@ -37,7 +37,8 @@ pub(super) fn check(contents: &Contents, system: &System) -> Result<(), Rejectio
         {
             return Err(Rejection::HasFault { state: at, fault });
         }
-        if invariant.never.iter().any(|target| target.contains(&state.control)) {
+        let is_unexplored = system.processes().any(|id| system.process(id).is_unexplored(state.control[id.index()]));
+        if is_unexplored || invariant.never.iter().any(|target| target.contains(&state.control)) {
             return Err(Rejection::HasBadState { state: at });
         }
         for step in enabled(system, state) {

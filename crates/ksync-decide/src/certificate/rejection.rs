@@ -33,7 +33,7 @@ pub enum Rejection {
         /// Which.
         fault: Fault,
     },
-    /// The invariant has a control state that it claims to exclude.
+    /// The invariant has a control state that it claims to exclude, or one in which a process is unexplored.
     HasBadState {
         /// Where.
         state: usize,

@@ -39,8 +39,9 @@ impl Group {
         let mut origin = Origin::new(system);
         let mut locals = Vec::new();
         let mut reached = Vec::new();
+        let is_explored = system.is_known_to_be_explored();
         for (process, &id) in ids.iter().enumerate() {
-            number_local_states(system, id, &mut origin, &mut reached);
+            number_local_states(system, id, is_explored, &mut origin, &mut reached);
             let added = &origin.states[locals.len()..];
             locals.extend(added.iter().map(|&state| (Process::new(process), system.process(id).is_final(state))));
         }
@@ -143,9 +144,13 @@ impl Group {
 }
 
 /// Numbers the states of a process that its transitions lead to, breadth first, and lists those transitions.
+///
+/// If the system `is_explored`, no execution takes a transition into an unexplored state, so it may lead anywhere. A
+/// loop is the cheapest to search.
 fn number_local_states<'a>(
     system: &'a System,
     id: ProcessId,
+    is_explored: bool,
     origin: &mut Origin,
     reached: &mut Vec<(LocalState, ProcessId, &'a Transition, LocalState)>,
 ) {
@@ -157,8 +162,9 @@ fn number_local_states<'a>(
 
     while let Some(&state) = origin.states.get(visited) {
         for transition in automaton.outgoing(state) {
-            let to = locals[transition.to.index()].get_or_insert_with(|| {
-                origin.states.push(transition.to);
+            let target = if is_explored && automaton.is_unexplored(transition.to) { state } else { transition.to };
+            let to = locals[target.index()].get_or_insert_with(|| {
+                origin.states.push(target);
                 LocalState::new(origin.states.len() - 1)
             });
             reached.push((LocalState::new(visited), id, transition, *to));

@@ -2,6 +2,7 @@
 
 mod plan;
 mod solution;
+pub(crate) mod unexplored;
 
 pub(crate) use self::plan::Questions;
 pub(crate) use self::solution::Solution;

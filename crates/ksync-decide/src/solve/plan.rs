@@ -32,8 +32,17 @@ pub(crate) struct Questions<'a> {
 
 impl<'a> Questions<'a> {
     pub(crate) fn only(system: &'a System, specification: &'a dyn Specification, reductions: Reductions) -> Self {
-        let (sync, specifications) = (SyncQuestion::NotAsked, vec![specification]);
-        Self { system, sync, wants_least_k: false, specifications, alternatives: 0..0, reductions }
+        Self::any_of(system, vec![specification], reductions)
+    }
+
+    /// Is any of them violated?
+    pub(crate) fn any_of(
+        system: &'a System,
+        specifications: Vec<&'a dyn Specification>,
+        reductions: Reductions,
+    ) -> Self {
+        let (sync, alternatives) = (SyncQuestion::NotAsked, 0..specifications.len());
+        Self { system, sync, wants_least_k: false, specifications, alternatives, reductions }
     }
 }
 

@@ -6,6 +6,7 @@ use std::ops::Range;
 use ksync_automata::Execution;
 
 use super::plan::{Part, Plan, Questions};
+use super::unexplored;
 use crate::budget::Budget;
 use crate::compiled::{Group, Move};
 use crate::engines::{self, Task};
@@ -14,7 +15,7 @@ use crate::goal::GoalId;
 use crate::growing_queue::GrowingQueue;
 use crate::portfolio::Portfolio;
 use crate::proof::{Basis, Proof};
-use crate::properties::sync;
+use crate::properties::{Specification, sync};
 use crate::statistics::Statistics;
 use crate::unknown::{Reason, Unknown};
 use crate::verdict::Verdict;
@@ -25,12 +26,33 @@ pub(crate) struct Solution<'a> {
     plan: Plan<'a>,
     /// By task.
     facts: Vec<Facts>,
+    /// If an execution may enter an unexplored state: why nothing can be proved.
+    doubt: Option<Reason>,
     pub(crate) statistics: Statistics,
 }
 
 impl<'a> Solution<'a> {
     /// Searches until the questions are answered or a limit is hit.
     pub(crate) fn find(questions: Questions<'a>, budget: &mut Budget<'_>) -> Self {
+        let mut solution = Self::search(questions, budget);
+        let Questions { system, reductions, .. } = solution.questions;
+        if system.is_known_to_be_explored() {
+            return solution;
+        }
+
+        let targets = unexplored::targets(system);
+        let specifications = targets.iter().map(|target| target as &dyn Specification).collect();
+        let entering = Solution::search(Questions::any_of(system, specifications, reductions), budget);
+        solution.doubt = match entering.joint_verdict(0..targets.len(), true) {
+            Verdict::Holds(_) => None,
+            Verdict::Violated(_) => Some(Reason::NotExplored),
+            Verdict::Unknown(unknown) => Some(unknown.reason),
+        };
+        solution.statistics = entering.statistics;
+        solution
+    }
+
+    fn search(questions: Questions<'a>, budget: &mut Budget<'_>) -> Self {
         let (mut plan, mut facts) = Plan::new(&questions);
         withdraw_needless_questions(&questions, &plan, &mut facts);
 
@@ -46,7 +68,7 @@ impl<'a> Solution<'a> {
             }
             portfolio.run(&mut facts, budget, |facts| withdraw_needless_questions(&questions, &plan, facts));
         }
-        Self { questions, plan, facts, statistics: budget.finish() }
+        Self { questions, plan, facts, doubt: None, statistics: budget.finish() }
     }
 
     /// The verdict on the specification at this place among the questions.
@@ -60,7 +82,7 @@ impl<'a> Solution<'a> {
         }
 
         if let Some(bases) = proof(parts, &self.facts) {
-            return Verdict::Holds(Proof::new(bases));
+            return self.holds(bases);
         }
         let Some(ways) = violation(parts, &self.facts) else {
             return Verdict::Unknown(self.unknown(parts.iter().map(|part| part.task)));
@@ -99,13 +121,32 @@ impl<'a> Solution<'a> {
         }
         let basis = |facts: &Facts| least_k_basis(facts).or(facts.has_sufficient_bound().then_some(Basis::RealQueues));
         match self.facts[tasks.clone()].iter().map(basis).collect::<Option<Vec<_>>>() {
-            Some(bases) => Verdict::Holds(Proof::new(bases)),
+            Some(bases) => self.holds(bases),
             None => Verdict::Unknown(self.unknown(tasks)),
         }
     }
 
+    fn holds(&self, bases: Vec<Basis>) -> Verdict {
+        match self.doubt {
+            Some(reason) => Verdict::Unknown(self.unknown_because(reason)),
+            None => Verdict::Holds(Proof::new(bases)),
+        }
+    }
+
     fn violated(&self, witness: Option<Witness>) -> Verdict {
-        witness.map_or_else(|| Verdict::Unknown(self.unknown_because(Reason::WitnessRejected)), Verdict::Violated)
+        match (witness, self.doubt) {
+            (None, _) => Verdict::Unknown(self.unknown_because(Reason::WitnessRejected)),
+            (Some(witness), Some(reason)) if !unexplored::is_independent(&witness) => {
+                Verdict::Unknown(self.unknown_because(reason))
+            }
+            (Some(witness), _) => Verdict::Violated(witness),
+        }
+    }
+
+    /// Whether the charts that the searches measured are those of the system. With loss, they may have been the charts
+    /// of the messages that arrive.
+    fn has_true_charts(&self) -> bool {
+        self.doubt.is_none() && self.questions.system.is_sync_defined()
     }
 
     fn unknown(&self, mut tasks: impl Iterator<Item = usize>) -> Unknown {
@@ -123,13 +164,12 @@ impl<'a> Solution<'a> {
             .batches
             .iter()
             .any(|tasks| self.facts[tasks.clone()].iter().all(|facts| least_k_basis(facts).is_some()));
-        (is_known && self.questions.system.is_sync_defined()).then(|| self.k_at_least())
+        (is_known && self.has_true_charts()).then(|| self.k_at_least())
     }
 
     pub(crate) fn k_at_least(&self) -> usize {
-        // With loss, the searches may have measured the charts of the messages that arrive.
         let largest = self.facts.iter().map(|facts| facts.k_at_least).fold(1, usize::max);
-        if largest > 1 && self.questions.system.is_sync_defined() { largest } else { 1 }
+        if largest > 1 && self.has_true_charts() { largest } else { 1 }
     }
 
     /// Those of the tasks that are not answered.

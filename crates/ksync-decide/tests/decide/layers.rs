@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 const LOWEST_FIRST: &str = "tuning collections statistics unknown proof reduction budget target growing_queue certificate compiled queue_test goal \
-    static_reductions search real_queues ordered_queues atomic_steps single_chart exchanges summaries facts portfolio engines witness verdict properties certification solve report reach \
+    static_reductions search real_queues ordered_queues atomic_steps single_chart exchanges summaries facts portfolio engines witness verdict properties solve certification report reach \
     control_states queue_bounds checker json loading oracle_tests lib";
 
 fn sources(path: &Path) -> Vec<PathBuf> {

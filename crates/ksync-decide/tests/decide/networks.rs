@@ -172,6 +172,7 @@ fn every_setting_agrees_with_the_oracle_on_every_network() {
     }
     println!("{tally:#?}");
     assert!(tally.len() == 16 && tally.values().all(|&count| count >= 3), "{tally:#?}");
+    assert!(tally["definite verdicts"] > tally["unknown verdicts"], "{tally:#?}");
 }
 
 #[test]

@@ -53,18 +53,11 @@ impl Stage {
     }
 }
 
-/// What a state does with a letter that it has not met.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Unmet {
-    /// It enters [`Stage::Unexplored`], so that a search can tell whether they ever meet.
-    IsFlagged,
-    /// Nothing. Once it is proved that they never meet, any answer is right, and this one is the cheapest to search.
-    IsIgnored,
-}
-
 pub(super) struct Automata<H: Handlers> {
     pub(super) table: Table<H>,
-    pub(super) unmet: Unmet,
+    /// Whether [`Stage::Unexplored`] is marked as such. While the exploration goes on it is not, since the checker is
+    /// then asked for the very way into it.
+    pub(super) marks_unexplored: bool,
 }
 
 impl<H: Handlers> Automata<H> {
@@ -94,8 +87,7 @@ impl<H: Handlers> Automata<H> {
     fn receives(&self, process: ProcessId, row: RowId) -> Vec<TypedTransition<Self>> {
         let mut receives = Vec::new();
         let inbound = &self.table.pages[process.index()].inbound;
-        let unmet = if self.unmet == Unmet::IsFlagged { Stage::Unexplored } else { Stage::In(row, Vec::new()) };
-        let unmet = self.named_stage(process, unmet);
+        let unmet = self.named_stage(process, Stage::Unexplored);
         for &letter in inbound {
             let Letter { sender, message, .. } = self.table.letter(letter);
             let receive = |to| (Effect::Receive(self.named_process(sender), self.named_message(message)), to);
@@ -170,6 +162,10 @@ impl<H: Handlers> Protocol for Automata<H> {
 
     fn is_accepting(&self, process: &Self::Process, stage: &Self::State) -> bool {
         matches!(&stage.0, Stage::In(row, sends) if sends.is_empty() && self.table.row(process.0, *row).may_rest)
+    }
+
+    fn is_unexplored(&self, _: &Self::Process, stage: &Self::State) -> bool {
+        self.marks_unexplored && stage.0 == Stage::Unexplored
     }
 
     fn semantics(&self) -> Semantics {

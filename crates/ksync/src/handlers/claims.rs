@@ -9,7 +9,7 @@ use super::state_values::StateValues;
 use super::table::{ExploreError, Table};
 use super::{Handlers, exploration};
 use crate::msc::{Name, Printable};
-use crate::{Checker, Invariant, ProcessId, Property, Reach, Report, Unfolded, Verdict};
+use crate::{Checker, Invariant, ProcessId, Property, Reach, Report, System, Unfolded, Verdict};
 
 /// How many states a search for a violation may store while the handlers are still being explored.
 const EARLY_STATES_PER_ROUND: usize = 20_000;
@@ -108,21 +108,22 @@ impl<H: Handlers> Claims<H> {
 
     pub(crate) fn verify_with(&self, handlers: &H, checker: &Checker) -> Result<Verification<H>, ExploreError> {
         // A wrong protocol can have far more states than a right one, so a violation should not wait for them all.
-        let mut early = None;
+        let look_for_violation = |table: &Table<H>, states: &StateValues<H::State>, system: &System, round: usize| {
+            let checker = checker.limits_alone().max_states(EARLY_STATES_PER_ROUND * round).only([Property::BadStates]);
+            with_claims(checker, &self.always, table, states).map(|checker| checker.verify(system))
+        };
+        let mut refuted_in = None;
         let is_refuted = |table: &Table<H>, unfolded: &Unfolded<Automata<H>>, round: usize| {
             if !self.always.is_empty() && round.is_power_of_two() {
-                let checker =
-                    checker.limits_alone().max_states(EARLY_STATES_PER_ROUND * round).only([Property::BadStates]);
-                let checker = with_claims(checker, &self.always, table, &StateValues::new(table, unfolded));
-                early = checker
-                    .ok()
-                    .map(|checker| checker.verify(unfolded.system()))
-                    .filter(|report| report.witness(Property::BadStates).is_some());
+                let report = look_for_violation(table, &StateValues::new(table, unfolded), unfolded.system(), round);
+                refuted_in = report.is_ok_and(|report| report.witness(Property::BadStates).is_some()).then_some(round);
             }
-            early.is_some()
+            refuted_in.is_some()
         };
-        let explored = Explored::of(exploration::explore(handlers, checker, self.max_states, is_refuted)?);
-        if let Some(report) = early {
+        let explored = exploration::explore(handlers, checker, self.max_states, is_refuted)?;
+        if let Some(round) = refuted_in {
+            // Once more, so that the witness is one of the system that has its unexplored states marked.
+            let report = look_for_violation(&explored.table, &explored.states, explored.system(), round)?;
             return Ok(Verification { explored, report, sometimes: Vec::new(), is_complete: false });
         }
 

@@ -4,7 +4,8 @@
 //! length, or gives an execution to one, from which the random ones go on.
 
 use super::Handlers;
-use super::automata::{Automata, Stage, Unmet};
+use super::automata::{Automata, Stage};
+use super::explored::Explored;
 use super::network::Network;
 use super::table::{ExploreError, LetterId, Outcome, RowId, Table};
 use crate::{Checker, Execution, ProcessId, Property, Target, Unfolded, Verdict};
@@ -46,22 +47,25 @@ pub(super) fn explore<H: Handlers>(
     checker: &Checker,
     max_states: usize,
     mut is_enough: impl FnMut(&Table<H>, &Unfolded<Automata<H>>, usize) -> bool,
-) -> Result<(Table<H>, Unfolded<Automata<H>>), ExploreError> {
-    let automata = Automata { table: Table::new(handlers, max_states)?, unmet: Unmet::IsFlagged };
+) -> Result<Explored<H>, ExploreError> {
+    let automata = Automata { table: Table::new(handlers, max_states)?, marks_unexplored: false };
     let mut explorer = Explorer { handlers, automata, seeds: Vec::new(), dice: 0 };
     let mut seed = explorer.complete(&[], &[]);
+    let mut is_complete = false;
     for round in 1.. {
         explorer.walk_from(seed)?;
         let unfolded = explorer.automata.build()?;
-        let next = explorer.find_unexplored(&unfolded, checker).transpose();
-        let Some(next) = next else { break };
+        let Some(next) = explorer.find_unexplored(&unfolded, checker).transpose() else {
+            is_complete = true;
+            break;
+        };
         if is_enough(&explorer.automata.table, &unfolded, round) {
-            return Ok((explorer.automata.table, unfolded));
+            break;
         }
         seed = next?;
     }
-    let automata = Automata { unmet: Unmet::IsIgnored, ..explorer.automata };
-    automata.build().map(|unfolded| (automata.table, unfolded))
+    let automata = Automata { marks_unexplored: true, ..explorer.automata };
+    automata.build().map(|unfolded| Explored::of(automata.table, unfolded, is_complete))
 }
 
 impl<H: Handlers> Explorer<'_, H> {

@@ -11,11 +11,15 @@ use crate::{Checker, Effect, Execution, Invariant, ProcessId, StateId, Step, Sys
 
 /// All that some [`Handlers`] can do, as a [`System`]. [`Claims`](super::Claims) makes one by itself.
 ///
-/// The system has exactly their executions under [their semantics](Handlers::semantics), and under no other. Only
-/// that of a [`Verification`](super::Verification) which [stopped early](super::Verification::is_complete) has fewer.
+/// The system has exactly their executions under [their semantics](Handlers::semantics). A handler is called only on
+/// what those executions bring about, so each other pair of a state and a message leads to a state that is
+/// [marked unexplored](crate::Automaton::unexplored). If you give the system another network, say with
+/// [`System::with_loss`], a checker first looks for a way into such a state, and proves nothing if there is one. The same
+/// goes for the system of a [`Verification`](super::Verification) that [stopped early](super::Verification::is_complete).
 pub struct Explored<H: Handlers> {
     pub(super) table: Table<H>,
     unfolded: Unfolded<Automata<H>>,
+    system: System,
     pub(super) states: StateValues<H::State>,
 }
 
@@ -42,16 +46,17 @@ impl<H: Handlers> Explored<H> {
     /// # Errors
     /// If a process gets into more than `max_states` states, or a search hits a limit.
     pub fn new(handlers: &H, checker: &Checker, max_states: usize) -> Result<Self, ExploreError> {
-        exploration::explore(handlers, checker, max_states, |_, _, _| false).map(Self::of)
+        exploration::explore(handlers, checker, max_states, |_, _, _| false)
     }
 
-    pub(super) fn of((table, unfolded): (Table<H>, Unfolded<Automata<H>>)) -> Self {
-        Self { states: StateValues::new(&table, &unfolded), table, unfolded }
+    pub(super) fn of(table: Table<H>, unfolded: Unfolded<Automata<H>>, is_complete: bool) -> Self {
+        let system = unfolded.system().explored_with(is_complete.then_some(table.semantics));
+        Self { states: StateValues::new(&table, &unfolded), table, unfolded, system }
     }
 
     /// The system to check. Its processes are in the order of [`Handlers::processes`].
     pub fn system(&self) -> &System {
-        self.unfolded.system()
+        &self.system
     }
 
     /// The id that the system has for a process.

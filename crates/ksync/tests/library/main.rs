@@ -4,4 +4,5 @@ mod api;
 mod examples;
 mod handlers;
 mod loading;
+mod other_networks;
 mod strategies;

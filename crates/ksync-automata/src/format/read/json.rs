@@ -8,7 +8,7 @@ use crate::serialized::StoredSystem;
 
 pub(super) fn read<'a>(source: &'a Source, linker: &mut Linker<'a>) -> Result<(), ReadError> {
     let stored: StoredSystem = serde_json::from_str(&source.text).map_err(|error| located(source, &error))?;
-    let (network, automata) = stored.into_parts();
+    let (network, automata) = stored.into_parts().map_err(|unknown| source.error(0, Cause::Unknown(unknown)))?;
     linker.state(network.semantics, source, 0)?;
     let mut channels = std::collections::HashSet::new();
     if let Some(repeat) = network.channels.iter().find(|channel| !channels.insert(&channel.name)) {

@@ -47,6 +47,9 @@ impl Output {
     /// Writes a system.
     pub fn write(self, system: &System) -> Written {
         let mut written = Written::default();
+        let loses_unexplored = self != Self::Json && system.has_unexplored_states();
+        written.lose_if(loses_unexplored, "the format has no unexplored states: they are written as bad ones");
+        let system = &if loses_unexplored { system.with_unexplored_as_bad() } else { system.clone() };
         let is_lossy = |queue| system.is_lossy(queue);
         let reliable;
         let system = if matches!(self, Self::Json | Self::Promela(_)) {
