@@ -4,7 +4,8 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 
 use super::Handlers;
-use super::table::{ExploreError, Letter, LetterId, Outcome, RowId, Table};
+use super::error::ExploreError;
+use super::table::{Letter, LetterId, Outcome, RowId, Table};
 use crate::msc::Name;
 use crate::{Effect, ProcessId, Protocol, Semantics, TypedTransition, Unfolded};
 

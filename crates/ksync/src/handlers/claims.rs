@@ -4,9 +4,10 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::automata::Automata;
+use super::error::ExploreError;
 use super::explored::Explored;
 use super::state_values::StateValues;
-use super::table::{ExploreError, Table};
+use super::table::Table;
 use super::{Handlers, exploration};
 use crate::msc::{Name, Printable};
 use crate::{Checker, Invariant, ProcessId, Property, Reach, Report, System, Unfolded, Verdict};

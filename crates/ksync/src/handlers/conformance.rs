@@ -4,9 +4,10 @@ use std::fmt;
 
 use super::Handlers;
 use super::context::{Trigger, TriggerOf};
+use super::error::ExploreError;
 use super::explored::Explored;
 use super::network::Network;
-use super::table::{ExploreError, LetterId, Outcome, RowId, Table};
+use super::table::{LetterId, Outcome, RowId, Table};
 use crate::ProcessId;
 use crate::msc::Printable;
 

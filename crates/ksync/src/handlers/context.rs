@@ -34,7 +34,8 @@ impl<'a, H: Handlers> Context<'a, H> {
         self.sends.extend(to.into_iter().map(|process| (process, message.clone())));
     }
 
-    /// Any one of the options. The handler is run again for each of the others.
+    /// Any one of the options. The handler is run again for each of the others, so it must list them in the same order
+    /// every time. A `HashSet` does not.
     ///
     /// # Panics
     /// If there is none.
@@ -52,6 +53,9 @@ impl<'a, H: Handlers> Context<'a, H> {
 
     /// Leaves the message at the head of its queue, where it blocks those behind it, and undoes the rest of this call.
     /// The message is offered again in each later state.
+    ///
+    /// In [`Handlers::on_timer`] it means that the timer does not fire, and in [`Handlers::on_start`] that the process
+    /// does not start with the choices made so far. A process that is left with no way to start is an error.
     pub fn refuse(&mut self) {
         self.is_refused = true;
     }
@@ -73,6 +77,9 @@ pub enum Trigger<P, M, T> {
     Message(P, M),
     /// This timer fires.
     Timer(T),
+    /// It goes on with the sends of its last call, after other processes have acted. No handler is called for this: it
+    /// occurs only among the [events](super::Explored::events) of an execution.
+    Resume,
 }
 
 pub(super) type TriggerOf<H> = Trigger<<H as Handlers>::Process, <H as Handlers>::Message, <H as Handlers>::Timer>;
@@ -83,6 +90,7 @@ impl<P: fmt::Debug, M: fmt::Debug, T: fmt::Debug> fmt::Display for Trigger<P, M,
             Self::Start => f.write_str("starts"),
             Self::Message(from, message) => write!(f, "receives {message:?} from {from:?}"),
             Self::Timer(timer) => write!(f, "has the timer {timer:?} fire"),
+            Self::Resume => f.write_str("goes on sending"),
         }
     }
 }
@@ -107,6 +115,16 @@ pub fn reactions<H: Handlers>(
     before: Option<&H::State>,
     trigger: &TriggerOf<H>,
 ) -> Option<Vec<ReactionOf<H>>> {
+    runs(handlers, process, before, trigger).map(|runs| runs.into_iter().flatten().collect())
+}
+
+/// As [`reactions`], but with `None` for each run that refused.
+pub(super) fn runs<H: Handlers>(
+    handlers: &H,
+    process: &H::Process,
+    before: Option<&H::State>,
+    trigger: &TriggerOf<H>,
+) -> Option<Vec<Option<ReactionOf<H>>>> {
     let mut reactions = Vec::new();
     let mut choices = Vec::new();
     for _ in 0..MOST_COMBINATIONS {
@@ -120,18 +138,13 @@ pub fn reactions<H: Handlers>(
                 handlers.on_timer(&mut state, timer, &mut context);
                 state
             }
-            (None, _) | (_, Trigger::Start) => {
-                let state = handlers.on_start(&mut context);
-                context.is_refused = false;
-                state
-            }
+            (Some(state), Trigger::Resume) => state,
+            (None, _) | (_, Trigger::Start) => handlers.on_start(&mut context),
         };
         if context.made > MOST_CHOICES {
             return None;
         }
-        if !context.is_refused {
-            reactions.push(Reaction { state, sends: context.sends });
-        }
+        reactions.push((!context.is_refused).then_some(Reaction { state, sends: context.sends }));
 
         choices = context.choices;
         while choices.pop_if(|&mut (taken, count)| taken + 1 == count).is_some() {}

@@ -5,9 +5,10 @@
 
 use super::Handlers;
 use super::automata::{Automata, Stage};
+use super::error::ExploreError;
 use super::explored::Explored;
 use super::network::Network;
-use super::table::{ExploreError, LetterId, Outcome, RowId, Table};
+use super::table::{LetterId, Outcome, RowId, Table};
 use crate::{Checker, Execution, ProcessId, Property, Target, Unfolded, Verdict};
 
 /// The random executions stop after this many steps without a new pair, and so many more for each pair found.
@@ -64,6 +65,7 @@ pub(super) fn explore<H: Handlers>(
         }
         seed = next?;
     }
+    explorer.automata.table.confirm(handlers)?;
     let automata = Automata { marks_unexplored: true, ..explorer.automata };
     automata.build().map(|unfolded| Explored::of(automata.table, unfolded, is_complete))
 }

@@ -4,8 +4,9 @@ use std::fmt;
 
 use super::automata::{Automata, Stage};
 use super::context::{Trigger, TriggerOf};
+use super::error::ExploreError;
 use super::state_values::StateValues;
-use super::table::{ExploreError, Table};
+use super::table::Table;
 use super::{Handlers, exploration};
 use crate::{Checker, Effect, Execution, Invariant, ProcessId, StateId, Step, System, Unfolded};
 

@@ -47,9 +47,11 @@ mod automata;
 mod claims;
 mod conformance;
 mod context;
+mod error;
 mod exploration;
 mod explored;
 mod network;
+mod purity;
 mod state_values;
 mod table;
 
@@ -59,14 +61,14 @@ use std::hash::Hash;
 pub use self::claims::{Claims, Verification};
 pub use self::conformance::{ConformanceError, Mismatch, Observation, conform};
 pub use self::context::{Context, Reaction, Trigger, reactions};
+pub use self::error::ExploreError;
 pub use self::explored::{Event, Explored};
-pub use self::table::ExploreError;
 use crate::Semantics;
 
 /// Processes that react to messages and timers. Names in diagrams come from `Debug`.
 ///
-/// Each method must depend on its arguments alone, since it is called once and its answer remembered. For anything
-/// random, use [`Context::choose`].
+/// Each method must depend on its arguments alone, since its answer is remembered. Calls are repeated to test that,
+/// and a difference is an [error](ExploreError::NotPure). For anything random, use [`Context::choose`].
 pub trait Handlers: Sized {
     /// Identifies a process.
     type Process: Clone + Eq + Hash + Debug;

@@ -1,78 +1,15 @@
 //! What the handlers have been seen to do, by numbers.
 
-use std::collections::HashMap;
-use std::fmt::{self, Debug};
+use std::collections::{HashMap, HashSet};
+use std::fmt::Debug;
 use std::hash::Hash;
 
 use super::Handlers;
-use super::context::{self, Trigger, TriggerOf};
-use crate::msc::{Name, Printable, id_type};
-use crate::{ProcessId, Semantics, UnfoldError, Unknown};
-
-/// Of a longer path to a growing state, only the start and the end are shown.
-const MOST_SHOWN_STEPS: usize = 10;
-
-/// Why handlers give no system. A part of one would give wrong verdicts, so none is returned.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum ExploreError {
-    /// A process gets into more states than allowed, perhaps because it counts without end.
-    #[non_exhaustive]
-    TooManyStates {
-        /// The process.
-        process: Name,
-        /// The limit that was given.
-        limit: usize,
-        /// What the process does, step by step, to get into the last of them.
-        path: Vec<String>,
-    },
-    /// A handler of this process has too many combinations of choices.
-    TooManyChoices(Name),
-    /// A handler of the first process sends to the second, which is not listed.
-    UnknownProcess(Name, Name),
-    /// The claim of this name speaks of a process that is not listed.
-    UnknownInClaim(Name, Name),
-    /// The processes are no system: one is listed twice, or there are too many.
-    Unfold(UnfoldError),
-    /// It could not be proved that every message has been tried in every state that it can meet.
-    Unfinished(Unknown),
-}
-
-impl fmt::Display for ExploreError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::TooManyStates { process, limit, path } => {
-                write!(
-                    f,
-                    "process {} has more than {limit} states. It gets to the last like this:",
-                    Printable(process)
-                )?;
-                let hidden = MOST_SHOWN_STEPS / 2..path.len().saturating_sub(MOST_SHOWN_STEPS / 2);
-                for (at, step) in path.iter().enumerate() {
-                    if !hidden.contains(&at) {
-                        write!(f, "\n- it {}", Printable(step))?;
-                    } else if at == hidden.start {
-                        write!(f, "\n- ({} more steps)", hidden.len())?;
-                    }
-                }
-                Ok(())
-            }
-            Self::TooManyChoices(process) => write!(f, "a handler of {} has too many choices", Printable(process)),
-            Self::UnknownProcess(sender, receiver) => {
-                write!(f, "{} sends to {}, which is not among the processes", Printable(sender), Printable(receiver))
-            }
-            Self::UnknownInClaim(claim, process) => {
-                write!(f, "\"{}\" speaks of {}, which is not among the processes", Printable(claim), Printable(process))
-            }
-            Self::Unfold(error) => fmt::Display::fmt(error, f),
-            Self::Unfinished(unknown) => {
-                write!(f, "it is unknown whether the handlers can do more than was seen: {unknown}")
-            }
-        }
-    }
-}
-
-impl std::error::Error for ExploreError {}
+use super::context::{self, Reaction, ReactionOf, Trigger, TriggerOf};
+use super::error::ExploreError;
+use super::purity::{self, Repeater};
+use crate::msc::{Name, id_type};
+use crate::{ProcessId, Semantics};
 
 id_type! {
     /// A state of one process, as its handlers know it.
@@ -131,6 +68,16 @@ pub(super) struct Row<H: Handlers> {
     origin: (Option<RowId>, TriggerOf<H>),
 }
 
+/// The timers of a state. Their order means nothing.
+#[derive(Debug)]
+struct Timers<T>(Vec<T>);
+
+impl<T: Eq + Hash> PartialEq for Timers<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.0 == other.0 || self.0.iter().collect::<HashSet<_>>() == other.0.iter().collect()
+    }
+}
+
 /// One process.
 pub(super) struct Page<H: Handlers> {
     pub(super) starts: Vec<Outcome>,
@@ -149,6 +96,7 @@ pub(super) struct Table<H: Handlers> {
     letters: Vec<Letter>,
     letter_ids: HashMap<(ProcessId, ProcessId, usize), LetterId>,
     max_states: usize,
+    repeater: Repeater,
 }
 
 impl<H: Handlers> Table<H> {
@@ -162,6 +110,7 @@ impl<H: Handlers> Table<H> {
             letters: Vec::new(),
             letter_ids: HashMap::new(),
             max_states,
+            repeater: Repeater::default(),
         };
         for process in handlers.processes() {
             let number = table.processes.number(process);
@@ -179,6 +128,9 @@ impl<H: Handlers> Table<H> {
         }
         for process in table.ids() {
             table.pages[process.index()].starts = table.call(handlers, process, None, &Trigger::Start)?;
+            if table.pages[process.index()].starts.is_empty() {
+                return Err(ExploreError::RefusedStart(table.name(process)));
+            }
         }
         Ok(table)
     }
@@ -254,7 +206,8 @@ impl<H: Handlers> Table<H> {
         {
             let row = RowId::new(page.timed);
             page.timed += 1;
-            for timer in handlers.timers(self.process(process), self.state(process, row)) {
+            let timers = self.ask(process, row, "timers", |me, state| Timers(handlers.timers(me, state)))?;
+            for timer in timers.0 {
                 let outcomes = self.record(handlers, process, Some(row), &Trigger::Timer(timer.clone()))?;
                 self.pages[process.index()].rows[row.index()]
                     .on_timers
@@ -271,13 +224,11 @@ impl<H: Handlers> Table<H> {
         from: Option<RowId>,
         trigger: &TriggerOf<H>,
     ) -> Result<Vec<Outcome>, ExploreError> {
-        let before = from.map(|row| self.state(process, row));
-        let reactions = context::reactions(handlers, self.process(process), before, trigger);
         let mut outcomes = Vec::new();
-        for reaction in reactions.ok_or_else(|| ExploreError::TooManyChoices(self.name(process)))? {
+        for reaction in self.react(handlers, process, from, trigger)? {
             let to = RowId::new(self.pages[process.index()].states.number(reaction.state));
             if to.index() == self.pages[process.index()].rows.len() {
-                let may_rest = handlers.may_rest(self.process(process), self.state(process, to));
+                let may_rest = self.ask(process, to, "may_rest", |me, state| handlers.may_rest(me, state))?;
                 let row =
                     Row { may_rest, on_timers: Vec::new(), on_letters: Vec::new(), origin: (from, trigger.clone()) };
                 self.pages[process.index()].rows.push(row);
@@ -290,6 +241,99 @@ impl<H: Handlers> Table<H> {
             outcomes.push(Outcome { to, sends: sends.collect::<Result<_, _>>()? });
         }
         Ok(outcomes)
+    }
+
+    /// Calls a handler, and makes sure that it answers the same when it is called again.
+    fn react(
+        &mut self,
+        handlers: &H,
+        process: ProcessId,
+        from: Option<RowId>,
+        trigger: &TriggerOf<H>,
+    ) -> Result<Vec<ReactionOf<H>>, ExploreError> {
+        let before = from.map(|row| &self.pages[process.index()].states.values[row.index()].0);
+        let call = || context::runs(handlers, &self.processes.values[process.index()].0, before, trigger);
+        let runs = call().ok_or_else(|| ExploreError::TooManyChoices(self.name(process)))?;
+        match self.repeater.find_other(&runs, runs.len(), || call().unwrap_or_default()) {
+            Some(other) => Err(self.not_pure(process, from, trigger, [&runs, &other])),
+            None => Ok(runs.into_iter().flatten().collect()),
+        }
+    }
+
+    /// The same for a `method` that only looks at a state.
+    fn ask<T: Debug + PartialEq>(
+        &mut self,
+        process: ProcessId,
+        row: RowId,
+        method: &str,
+        question: impl Fn(&H::Process, &H::State) -> T,
+    ) -> Result<T, ExploreError> {
+        let state = &self.pages[process.index()].states.values[row.index()].0;
+        let call = || question(&self.processes.values[process.index()].0, state);
+        let answer = call();
+        let Some(other) = self.repeater.find_other(&answer, 1, call) else { return Ok(answer) };
+        Err(ExploreError::NotPure {
+            process: self.name(process),
+            call: format!("`{method}` in state {state:?}"),
+            answers: [answer, other].map(|answer| format!("{answer:?}")),
+        })
+    }
+
+    /// Calls every handler once more. That finds one whose answer depends on what other calls have done since.
+    pub(super) fn confirm(&self, handlers: &H) -> Result<(), ExploreError> {
+        for (process, page) in self.ids().zip(&self.pages) {
+            self.confirm_call(handlers, process, None, &Trigger::Start, page.starts.iter())?;
+            for (row, id) in page.rows.iter().zip((0..).map(RowId::new)) {
+                for (&letter, outcomes) in page.inbound.iter().zip(&row.on_letters) {
+                    let Some(outcomes) = outcomes else { continue };
+                    self.confirm_call(handlers, process, Some(id), &self.arrival(letter), outcomes.iter())?;
+                }
+                for timer in handlers.timers(self.process(process), self.state(process, id)) {
+                    let outcomes =
+                        row.on_timers.iter().filter(|(other, _)| *other == timer).map(|(_, outcome)| outcome);
+                    self.confirm_call(handlers, process, Some(id), &Trigger::Timer(timer.clone()), outcomes)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn confirm_call<'a>(
+        &self,
+        handlers: &H,
+        process: ProcessId,
+        from: Option<RowId>,
+        trigger: &TriggerOf<H>,
+        outcomes: impl Iterator<Item = &'a Outcome>,
+    ) -> Result<(), ExploreError> {
+        let remembered = |outcome: &Outcome| {
+            let sends = outcome.sends.iter().map(|&letter| self.addressed(letter)).collect();
+            Some(Reaction { state: self.state(process, outcome.to).clone(), sends })
+        };
+        let earlier: Vec<_> = outcomes.map(remembered).collect();
+        let before = from.map(|row| self.state(process, row));
+        let mut now = context::runs(handlers, self.process(process), before, trigger).unwrap_or_default();
+        now.retain(Option::is_some);
+        // A timer that is listed twice has its outcomes twice.
+        let is_same = earlier.is_empty() == now.is_empty() && earlier.chunks(now.len().max(1)).all(|part| part == now);
+        if is_same { Ok(()) } else { Err(self.not_pure(process, from, trigger, [&earlier, &now])) }
+    }
+
+    fn not_pure(
+        &self,
+        process: ProcessId,
+        from: Option<RowId>,
+        trigger: &TriggerOf<H>,
+        runs: [&[Option<ReactionOf<H>>]; 2],
+    ) -> ExploreError {
+        let call = match (from.map(|row| self.state(process, row)), trigger) {
+            (Some(state), Trigger::Message(sender, message)) => {
+                format!("`on_message` with {message:?} from {sender:?} in state {state:?}")
+            }
+            (Some(state), Trigger::Timer(timer)) => format!("`on_timer` with {timer:?} in state {state:?}"),
+            _ => "`on_start`".to_owned(),
+        };
+        purity::differing_runs(self.name(process), call, runs)
     }
 
     fn number_letter(

@@ -5,4 +5,5 @@ mod examples;
 mod handlers;
 mod loading;
 mod other_networks;
+mod purity;
 mod strategies;

@@ -1,0 +1,95 @@
+//! Why handlers could not be explored.
+
+use std::fmt;
+
+use crate::msc::{Name, Printable};
+use crate::{UnfoldError, Unknown};
+
+/// Of a longer path to a growing state, only the start and the end are shown.
+const MOST_SHOWN_STEPS: usize = 10;
+
+/// Why handlers give no system. A part of one would give wrong verdicts, so none is returned.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ExploreError {
+    /// A process gets into more states than allowed, perhaps because it counts without end.
+    #[non_exhaustive]
+    TooManyStates {
+        /// The process.
+        process: Name,
+        /// The limit that was given.
+        limit: usize,
+        /// What the process does, step by step, to get into the last of them.
+        path: Vec<String>,
+    },
+    /// A handler of this process has too many combinations of choices.
+    TooManyChoices(Name),
+    /// A handler of the first process sends to the second, which is not listed.
+    UnknownProcess(Name, Name),
+    /// The claim of this name speaks of a process that is not listed.
+    UnknownInClaim(Name, Name),
+    /// The processes are no system: one is listed twice, or there are too many.
+    Unfold(UnfoldError),
+    /// It could not be proved that every message has been tried in every state that it can meet.
+    Unfinished(Unknown),
+    /// A method gave two different answers for the same arguments.
+    #[non_exhaustive]
+    NotPure {
+        /// The process that it was called for.
+        process: Name,
+        /// The method and its arguments.
+        call: String,
+        /// The two answers.
+        answers: [String; 2],
+    },
+    /// [`Handlers::on_start`](super::Handlers::on_start) refuses, whatever it chooses, so this process cannot start.
+    RefusedStart(Name),
+}
+
+impl fmt::Display for ExploreError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::TooManyStates { process, limit, path } => {
+                write!(
+                    f,
+                    "process {} has more than {limit} states. It gets to the last like this:",
+                    Printable(process)
+                )?;
+                let hidden = MOST_SHOWN_STEPS / 2..path.len().saturating_sub(MOST_SHOWN_STEPS / 2);
+                for (at, step) in path.iter().enumerate() {
+                    if !hidden.contains(&at) {
+                        write!(f, "\n- it {}", Printable(step))?;
+                    } else if at == hidden.start {
+                        write!(f, "\n- ({} more steps)", hidden.len())?;
+                    }
+                }
+                Ok(())
+            }
+            Self::TooManyChoices(process) => write!(f, "a handler of {} has too many choices", Printable(process)),
+            Self::UnknownProcess(sender, receiver) => {
+                write!(f, "{} sends to {}, which is not among the processes", Printable(sender), Printable(receiver))
+            }
+            Self::UnknownInClaim(claim, process) => {
+                write!(f, "\"{}\" speaks of {}, which is not among the processes", Printable(claim), Printable(process))
+            }
+            Self::NotPure { process, call, answers: [first, second] } => write!(
+                f,
+                "for process {}, {} gave {} once and {} another time. It must depend on its arguments alone: look for \
+                 a `HashSet` or `HashMap` that is iterated, a random number, a clock or shared state",
+                Printable(process),
+                Printable(call),
+                Printable(first),
+                Printable(second),
+            ),
+            Self::RefusedStart(process) => {
+                write!(f, "`on_start` calls `refuse` for process {}, so that process cannot start", Printable(process))
+            }
+            Self::Unfold(error) => fmt::Display::fmt(error, f),
+            Self::Unfinished(unknown) => {
+                write!(f, "it is unknown whether the handlers can do more than was seen: {unknown}")
+            }
+        }
+    }
+}
+
+impl std::error::Error for ExploreError {}
