@@ -1,14 +1,19 @@
 //! The system of some handlers, with the way back to their values.
 
+use std::collections::HashMap;
 use std::fmt;
 
 use super::automata::{Automata, Stage};
 use super::context::{Trigger, TriggerOf};
 use super::error::ExploreError;
 use super::state_values::StateValues;
-use super::table::Table;
+use super::table::{Outcome, Table};
+use super::whole_calls::{self, Call, Piece, Sending};
 use super::{Handlers, exploration};
-use crate::{Checker, Effect, Execution, Invariant, ProcessId, StateId, Step, System, Unfolded};
+use crate::msc::Kind;
+use crate::{Checker, Effect, Execution, Invariant, ProcessId, Queue, Step, System, Unfolded};
+
+type CallOf<H> = (TriggerOf<H>, Outcome);
 
 /// All that some [`Handlers`] can do, as a [`System`]. [`Claims`](super::Claims) makes one by itself.
 ///
@@ -33,7 +38,7 @@ pub struct Event<H: Handlers> {
     pub trigger: TriggerOf<H>,
     /// The state after it.
     pub state: H::State,
-    /// What it sends. The execution may end before all of that is sent.
+    /// What it sends, less what a lossy network loses. The execution may end before all of that is sent.
     pub sends: Vec<(H::Process, H::Message)>,
 }
 
@@ -83,25 +88,67 @@ impl<H: Handlers> Explored<H> {
     }
 
     /// The calls of handlers in an execution of the system, such as a witness.
+    ///
+    /// To replay them, take the message of each trigger from the head of its queue, and append the sends to theirs.
+    /// Every queue then has the order that it has in the execution. With mailboxes, that order sometimes needs two calls
+    /// to overlap. One of them then has only its first sends, and the rest follow as [`Trigger::Resume`].
     pub fn events(&self, execution: &Execution) -> Vec<Event<H>> {
-        let starts =
-            self.table.ids().filter_map(|id| self.event(id, Trigger::Start, self.system().process(id).initial()));
-        let later = execution
-            .steps()
-            .iter()
-            .filter_map(|step| self.event(step.process, self.trigger(step)?, step.transition.to));
-        starts.chain(later).collect()
+        let (calls, orders) = self.calls(execution);
+        let event = |Piece { process, call, is_first, sends }| {
+            let (id, (trigger, outcome)) = (ProcessId::new(process), &calls[process][call]);
+            let is_kept = |&at: &usize| orders[process][call].sends[at].place.is_some();
+            Event {
+                process: self.table.process(id).clone(),
+                trigger: if is_first { trigger.clone() } else { Trigger::Resume },
+                state: self.table.state(id, outcome.to).clone(),
+                sends: sends.filter(is_kept).map(|at| self.table.addressed(outcome.sends[at])).collect(),
+            }
+        };
+        whole_calls::order(&orders).into_iter().map(event).collect()
     }
 
-    fn event(&self, id: ProcessId, trigger: TriggerOf<H>, entered: StateId) -> Option<Event<H>> {
-        let Stage::In(row, sends) = &self.unfolded.state(id, entered).0 else { return None };
-        let sends = sends.iter().map(|&letter| self.table.addressed(letter)).collect();
-        Some(Event {
-            process: self.table.process(id).clone(),
-            trigger,
-            state: self.table.state(id, *row).clone(),
-            sends,
-        })
+    /// By process: each call, and what decides its order.
+    fn calls(&self, execution: &Execution) -> (Vec<Vec<CallOf<H>>>, Vec<Vec<Call>>) {
+        let system = execution.system();
+        let outcome = |id, state| match &self.unfolded.state(id, state).0 {
+            Stage::In(row, sends) => Some(Outcome { to: *row, sends: sends.clone() }),
+            Stage::Starting | Stage::Unexplored => None,
+        };
+        let (mut calls, mut orders): (Vec<Vec<CallOf<H>>>, Vec<Vec<Call>>) = Default::default();
+        for id in self.table.ids() {
+            let start = outcome(id, system.process(id).initial());
+            orders.push(start.iter().map(|_| Call { position: 0, taken: None, sends: Vec::new() }).collect());
+            calls.push(start.into_iter().map(|start| (Trigger::Start, start)).collect());
+        }
+
+        let mut counts = HashMap::new();
+        let mut next_place = |kind: Kind, queue: Queue| {
+            let count: &mut usize = counts.entry((kind, queue)).or_default();
+            (queue, std::mem::replace(count, *count + 1))
+        };
+        for (step, position) in execution.steps().iter().zip(1..) {
+            let kept = step.transition.effect.envelope(step.process).filter(|(_, sent)| !system.is_lost(sent.label));
+            let place = kept.map(|(kind, message)| next_place(kind, system.queue_of(message)));
+            let own = step.process.index();
+            if let (Effect::Send(..), Some(call)) = (step.transition.effect, orders[own].last_mut()) {
+                call.sends.push(Sending { position, place });
+            } else if let Some(call) = self.trigger(step).zip(outcome(step.process, step.transition.to)) {
+                calls[own].push(call);
+                orders[own].push(Call { position, taken: place, sends: Vec::new() });
+            }
+        }
+
+        // What the execution ends before goes out last.
+        let mut position = execution.steps().len();
+        for (calls, orders) in calls.iter().zip(&mut orders) {
+            let Some(((_, outcome), call)) = calls.last().zip(orders.last_mut()) else { continue };
+            for letter in outcome.sends[call.sends.len()..].iter().map(|&letter| self.table.letter(letter)) {
+                position += 1;
+                let queue = Queue::between(letter.sender, letter.receiver, system.semantics());
+                call.sends.push(Sending { position, place: Some(next_place(Kind::Send, queue)) });
+            }
+        }
+        (calls, orders)
     }
 
     /// `None` for a send.

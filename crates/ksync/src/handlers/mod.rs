@@ -54,6 +54,7 @@ mod network;
 mod purity;
 mod state_values;
 mod table;
+mod whole_calls;
 
 use std::fmt::Debug;
 use std::hash::Hash;

@@ -1,7 +1,7 @@
 //! Message handlers, against a plain search that calls them directly.
 
 use std::cell::RefCell;
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet, VecDeque};
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use ksync::handlers::{
@@ -306,4 +306,33 @@ fn an_implementation_is_followed_to_its_first_difference() {
     assert_eq!(run(4), Ok(()));
     let Err(ConformanceError::Mismatch(mismatch)) = run(2) else { panic!("the third request is not counted") };
     assert_eq!((mismatch.steps.len(), &*mismatch.found), (3 + 3, "sends \"counted\" to 2, and is then in 2"));
+}
+
+#[test]
+fn the_events_of_a_witness_replay_in_the_order_of_every_queue() {
+    let (mut whole, mut cut) = (0, 0);
+    for seed in (1..3000).step_by(2) {
+        let model = Random { seed, calls: RefCell::default() };
+        let sum = 5 + (seed / 2 % 8) as u8;
+        let claims = Claims::new().always("sum", move |states| states.iter().copied().sum::<u8>() != sum);
+        let verification = claims.verify(&model).unwrap();
+        for witness in verification.report().verdicts().filter_map(|(_, verdict)| verdict.witness()) {
+            let events = verification.explored().events(witness.execution());
+            let mut mailboxes = [const { VecDeque::new() }; 3];
+            for event in &events {
+                if let Trigger::Message(from, message) = event.trigger {
+                    assert_eq!(mailboxes[event.process].pop_front(), Some((from, message)), "seed {seed}: {events:#?}");
+                }
+                event.sends.iter().for_each(|&(to, message)| mailboxes[to].push_back((event.process, message)));
+            }
+            for (at, mailbox) in mailboxes.iter().enumerate() {
+                let left = witness.execution().end().contents(ksync::Queue::Mailbox(ProcessId::new(at)));
+                let senders: Vec<usize> = mailbox.iter().map(|&(from, _)| from).collect();
+                assert!(senders.starts_with(&left.map(|left| left.sender.index()).collect::<Vec<_>>()), "seed {seed}");
+            }
+            *(if events.iter().any(|event| event.trigger == Trigger::Resume) { &mut cut } else { &mut whole }) += 1;
+        }
+    }
+    println!("{whole} whole, {cut} cut");
+    assert!(cut > 0 && whole > 10 * cut, "{whole} whole, {cut} cut");
 }
