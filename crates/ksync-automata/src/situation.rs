@@ -32,7 +32,9 @@ impl Configuration {
         let Some(mut waits) = waits.collect::<Option<Vec<_>>>() else {
             return format!("{} is in state {state_name}, and can go on", name(process));
         };
-        if waits.is_empty() {
+        if waits.is_empty() && automaton.is_bad(state) {
+            return format!("{} has stopped in the bad state {state_name}", name(process));
+        } else if waits.is_empty() {
             return format!("{} has finished, in state {state_name}", name(process));
         }
 
@@ -43,8 +45,12 @@ impl Configuration {
         let mut clauses = Vec::new();
         clauses.extend((!sends.is_empty()).then(|| self.wait_for_room(process, &sends)));
         clauses.extend((!receives.is_empty()).then(|| self.wait_for_messages(&receives)));
-        let accepting = if automaton.is_accepting(state) { "accepting " } else { "" };
-        format!("{} is in {accepting}state {state_name}, waiting {}", name(process), clauses.join("; or "))
+        let mark = match (automaton.is_bad(state), automaton.is_accepting(state)) {
+            (true, _) => "the bad ",
+            (false, true) => "accepting ",
+            (false, false) => "",
+        };
+        format!("{} is in {mark}state {state_name}, waiting {}", name(process), clauses.join("; or "))
     }
 
     fn wait_for_room(&self, process: ProcessId, sends: &[Envelope]) -> String {

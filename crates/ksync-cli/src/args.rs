@@ -17,7 +17,7 @@ use ksync::{Checker, Property, Reduction, Semantics};
     version,
     after_help = "\
 Examples:
-  ksync verify protocol.fsa                 is it right? deadlocks, starvation, lost messages, bad states
+  ksync verify protocol.fsa                 is it right? deadlocks, starvation, unread messages, bad states
   ksync check protocol.fsa                  the least k, deadlocks, orphans, unspecified receptions
   ksync reach protocol.fsa a=open b=closed  can a be open while b is closed?
   ksync bounds protocol.fsa                 how long can each queue get?
@@ -33,7 +33,7 @@ pub struct Cli {
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
-    /// Prove that nothing gets stuck, starves or is never received and that no bad state is reached, or show how
+    /// Prove that no process or message can get stuck for good and that no bad state is reached, or show how
     #[command(after_help = "\
 Examples:
   ksync verify protocol.fsa

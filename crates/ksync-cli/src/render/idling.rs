@@ -5,11 +5,17 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use ksync::msc::Kind;
-use ksync::{Execution, Process, ProcessId, StateId};
+use ksync::{Execution, Process, ProcessId, StateId, Step};
 
 /// The processes that are not final, have no conversation open, and listen only to others that are final or idle.
 pub fn idle_processes(execution: &Execution) -> Vec<ProcessId> {
     let (system, end) = (execution.system(), execution.end());
+    // A request may be missing because it was lost, or because its sender went wrong.
+    let is_lost = |step: &Step| step.transition.effect.parts().is_some_and(|(_, _, &label)| system.is_lost(label));
+    if execution.steps().iter().any(is_lost) || system.processes().any(|id| system.process(id).is_bad(end.state(id))) {
+        return Vec::new();
+    }
+
     let mut is_at_rest: Vec<bool> = system.processes().map(|id| system.process(id).is_final(end.state(id))).collect();
     let mut candidates: Vec<(ProcessId, BTreeSet<ProcessId>)> = system
         .processes()
@@ -53,10 +59,11 @@ fn has_no_conversation(execution: &Execution, id: ProcessId) -> bool {
         && end.full_queues_awaited(id).is_empty()
         && !has_asked
         && !has_mail
-        && is_on_a_loop(process, state)
+        && serves_for_ever(process, state)
 }
 
-fn is_on_a_loop(process: &Process, state: StateId) -> bool {
+/// Whether the process can come back to the state, and has no way to finish. One that has is waiting to be stopped.
+fn serves_for_ever(process: &Process, state: StateId) -> bool {
     let mut is_reached = vec![false; process.states().len()];
     let mut unvisited = vec![state];
     while let Some(from) = unvisited.pop() {
@@ -66,5 +73,7 @@ fn is_on_a_loop(process: &Process, state: StateId) -> bool {
             }
         }
     }
-    is_reached[state.index()]
+    let can_finish =
+        process.states().any(|other| is_reached[other.index()] && process.is_final(other) && !process.is_bad(other));
+    is_reached[state.index()] && !can_finish
 }

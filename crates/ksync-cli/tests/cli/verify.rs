@@ -76,3 +76,28 @@ fn marked_states_are_bad_in_every_format() {
         );
     }
 }
+
+const CLIENT: &str = ".outputs client\n.state graph\na server ! go b\nb server ! go c\n.marking a\n.end\n";
+
+fn with_server(lines: &str) -> String {
+    format!("{CLIENT}.outputs server\n.state graph\n{lines}\n.marking idle\n.end\n")
+}
+
+#[test]
+fn a_process_in_a_bad_state_is_not_called_done() {
+    let out = ksync("verify -", &with_server("idle client ? go panicked\n.bad panicked")).out;
+    assert!(out.contains("is over with server in the bad state panicked"), "{out}");
+    assert!(out.contains("server has stopped in the bad state panicked"), "{out}");
+}
+
+#[test]
+fn the_hint_to_accept_a_state_is_not_given_where_that_would_hide_a_bug() {
+    let has_hint = |line, server| {
+        let out = ksync(line, &with_server(server)).out;
+        assert!(out.contains("Witness for deadlock"), "{out}");
+        out.contains("Hint")
+    };
+    assert!(has_hint("verify -", "idle client ? go idle"));
+    assert!(!has_hint("verify -", "idle client ? go idle\nidle client ? stop gone"));
+    assert!(!has_hint("verify - --lossy", "idle client ? go busy\nbusy client ? go more\nmore client ? go idle"));
+}

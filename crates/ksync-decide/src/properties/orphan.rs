@@ -1,5 +1,6 @@
 //! No execution ends with every process final and a message left over.
 
+use ksync_automata::msc::Printable;
 use ksync_automata::{Execution, Fault};
 
 use super::specification::Specification;
@@ -31,8 +32,18 @@ impl Specification for Orphan {
         }
 
         let orphans: Vec<_> = history.unmatched().collect();
+        let (system, end) = (history.execution().system(), history.execution().end());
+        let bad = system.processes().find(|&id| system.process(id).is_bad(end.state(id))).map(|id| {
+            let process = system.process(id);
+            format!(
+                " with {} in the bad state {}",
+                Printable(process.name()),
+                Printable(process.state_name(end.state(id)))
+            )
+        });
         let explanation = format!(
-            "Every process is done, but {} is left in its queue{}.",
+            "The execution is over{}, but {} is left in its queue{}.",
+            bad.unwrap_or_default(),
             wording::message(&history, *orphans.first()?),
             likewise(orphans.len() - 1, "left")
         );

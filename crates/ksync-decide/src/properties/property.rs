@@ -101,13 +101,13 @@ impl Property {
             },
             Self::Progress => Entry {
                 name: "progress",
-                if_holds: "no process is ever left waiting for good",
-                if_violated: "a process can be left waiting for good",
+                if_holds: "an unfinished process can always still take a step, if only to retry",
+                if_violated: "an unfinished process can be left with no step, for good",
                 specification: Some(&Progress),
             },
             Self::Delivery => Entry {
                 name: "delivery",
-                if_holds: "every message that is sent can still be received",
+                if_holds: "a message that is in a queue can always still be received",
                 if_violated: "a message can be left in its queue for good",
                 specification: Some(&Delivery),
             },
