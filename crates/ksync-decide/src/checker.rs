@@ -109,7 +109,7 @@ impl Checker {
         Self { k: Some(k), ..self }
     }
 
-    /// Checks only these properties.
+    /// Checks only these properties. If that leaves out bad states that were given, the report [says so](Report::not_asked).
     pub fn only(mut self, properties: impl IntoIterator<Item = impl std::borrow::Borrow<Property>>) -> Self {
         let mut properties: Vec<Property> = properties.into_iter().map(|property| *property.borrow()).collect();
         properties.sort_unstable();
@@ -216,6 +216,11 @@ impl Checker {
         self
     }
 
+    /// Adds [`Property::BadStates`] to what [`Checker::only`] asks, if this checker was given any.
+    pub fn also_given_bad_states(self) -> Self {
+        if self.bad_states.is_empty() { self } else { self.also(Property::BadStates) }
+    }
+
     /// Whether [`Property::BadStates`] has anything to say about this system.
     pub fn has_bad_states(&self, system: &System) -> bool {
         !self.bad_states.is_empty() || system.has_bad_states()
@@ -248,7 +253,8 @@ impl Checker {
     }
 
     /// Finds the least k, and proves or refutes the three faults: [`Property::ALL`], unless [`Checker::only`] says
-    /// otherwise. Bad states that were given to this checker are decided too. The least k is left out where it is
+    /// otherwise. Bad states that were given to this checker are decided too, and those that the system marks are
+    /// [named as left out](Report::not_asked). The least k is left out where it is
     /// [not defined](System::is_sync_defined).
     pub fn check(&self, system: &System) -> Report {
         let has_own_bad_states = !self.bad_states.is_empty();
@@ -317,12 +323,14 @@ impl Checker {
             None if property == Property::Sync => solution.sync_verdict(),
             None => solution.joint_verdict(alternatives.clone(), is_whole),
         };
+        let omits_bad_states = self.has_bad_states(system) && !properties.contains(&Property::BadStates);
         Report {
             network: system.network().clone(),
             given_k: self.k,
             least_k: solution.least_k(),
             k_at_least: solution.k_at_least(),
             verdicts: properties.iter().map(|&property| (property, verdict(property))).collect(),
+            not_asked: Vec::from_iter(omits_bad_states.then_some(Property::BadStates)),
             growing_queues: solution.growing_queues(),
             statistics: solution.statistics,
         }

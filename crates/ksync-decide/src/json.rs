@@ -29,6 +29,12 @@ impl Serialize for Report {
         map.serialize_entry("least_k", &self.least_k)?;
         map.serialize_entry("k_at_least", &self.k_at_least)?;
         self.verdicts().try_for_each(|(property, verdict)| map.serialize_entry(property.name(), verdict))?;
+        if !self.not_asked.is_empty() {
+            map.serialize_entry(
+                "not_asked",
+                &self.not_asked.iter().map(|property| property.name()).collect::<Vec<_>>(),
+            )?;
+        }
         if !self.growing_queues.is_empty() {
             map.serialize_entry("growing_queues", &self.growing_queues)?;
         }

@@ -63,6 +63,8 @@ struct StoredReport {
     least_k: Option<usize>,
     k_at_least: usize,
     #[serde(default)]
+    not_asked: Vec<String>,
+    #[serde(default)]
     growing_queues: Vec<GrowingQueue>,
     statistics: StoredStatistics,
     #[serde(flatten)]
@@ -151,6 +153,7 @@ impl Report {
             least_k: stored.least_k,
             k_at_least: stored.k_at_least,
             verdicts,
+            not_asked: stored.not_asked.iter().filter_map(|name| name.parse().ok()).collect(),
             growing_queues: stored.growing_queues,
             statistics: Statistics { states, packed_bytes, peak_bytes, elapsed },
         })

@@ -20,6 +20,7 @@ pub struct Report {
     pub(crate) least_k: Option<usize>,
     pub(crate) k_at_least: usize,
     pub(crate) verdicts: Vec<(Property, Verdict)>,
+    pub(crate) not_asked: Vec<Property>,
     pub(crate) growing_queues: Vec<GrowingQueue>,
     pub(crate) statistics: Statistics,
 }
@@ -43,6 +44,12 @@ impl Report {
     /// Whether every property that was asked for was proved.
     pub fn all_hold(&self) -> bool {
         self.verdicts().all(|(_, verdict)| verdict.holds())
+    }
+
+    /// The properties that the checker or the system had conditions for, but that were not asked for. So far that can
+    /// only be [`Property::BadStates`].
+    pub fn not_asked(&self) -> &[Property] {
+        &self.not_asked
     }
 
     /// The least k, if the check established one. It has whenever [`Property::Sync`] holds.
@@ -89,6 +96,9 @@ impl fmt::Display for Report {
         }
         self.least_k.iter().try_for_each(|k| writeln!(f, "least k ({}): {k}", self.semantics()))?;
         self.verdicts().try_for_each(|(property, verdict)| writeln!(f, "{property} {verdict}"))?;
+        self.not_asked
+            .iter()
+            .try_for_each(|property| writeln!(f, "{property} was not asked for, and is not checked"))?;
         self.growing_queues.iter().try_for_each(|queue| writeln!(f, "the queue {queue} grows"))
     }
 }

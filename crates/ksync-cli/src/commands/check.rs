@@ -92,6 +92,7 @@ fn present(
         system: &model.system,
         findings: report.verdicts().map(finding).collect(),
         growing_queues: report.growing_queues(),
+        not_asked: report.not_asked(),
         statistics: report.statistics(),
         is_plain_check,
     };

@@ -55,6 +55,7 @@ pub fn reach(args: &ReachArgs) -> Result<Exit, Error> {
         system: &system,
         findings: vec![Finding::of_reach(&verdict, &states)],
         growing_queues: &report.growing_queues,
+        not_asked: &[],
         statistics: report.statistics,
         is_plain_check: false,
     };

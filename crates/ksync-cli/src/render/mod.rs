@@ -15,6 +15,7 @@ pub struct Summary<'a> {
     pub system: &'a System,
     pub findings: Vec<Finding<'a>>,
     pub growing_queues: &'a [GrowingQueue],
+    pub not_asked: &'a [Property],
     pub statistics: Statistics,
     /// Whether it is of a plain `check`, and so says what that leaves out.
     pub is_plain_check: bool,
@@ -133,6 +134,7 @@ impl<'a> Summary<'a> {
         proofs
             .into_iter()
             .map(|(proof, names)| format!("Proof of {}: {proof}.", names.join(", ")))
+            .chain(self.not_asked.iter().map(|property| format!("Not asked for, and so not checked: {property}.")))
             .chain(self.reassurance())
             .chain(self.doubt())
             .collect()

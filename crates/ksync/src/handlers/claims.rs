@@ -237,6 +237,7 @@ impl<H: Handlers> fmt::Display for Verification<H> {
                 _ => writeln!(f, "{property} {verdict}")?,
             }
         }
+        self.report.not_asked().iter().try_for_each(|property| writeln!(f, "{property} was not asked for"))?;
         self.sometimes.iter().try_for_each(|(name, outcome)| match outcome {
             Reach::Reached(_) => writeln!(f, "\"{}\" can come true", Printable(name)),
             Reach::Unreachable(_) => writeln!(f, "\"{}\" can never come true", Printable(name)),

@@ -37,12 +37,13 @@ impl fmt::Debug for Failure {
 
 impl std::error::Error for Failure {}
 
-/// Checks a system and demands that everything asked for holds. The assertion macros call this.
+/// Checks a system and demands that everything asked for holds, with any bad states that the checker was
+/// given. The assertion macros call this.
 ///
 /// # Errors
 /// If a property is violated or unknown.
 pub fn require(system: &System, checker: &Checker) -> Result<Report, Failure> {
-    demand(with_patience(checker).check(system))
+    demand(for_assertion(checker).check(system))
 }
 
 /// As [`require`], but it asks what [`Checker::verify`] asks.
@@ -50,7 +51,7 @@ pub fn require(system: &System, checker: &Checker) -> Result<Report, Failure> {
 /// # Errors
 /// If a property is violated or unknown.
 pub fn require_verified(system: &System, checker: &Checker) -> Result<Report, Failure> {
-    demand(with_patience(checker).verify(system))
+    demand(for_assertion(checker).verify(system))
 }
 
 /// Verifies claims about handlers, and demands that all hold. [`assert_claims!`](crate::assert_claims) calls this.
@@ -58,15 +59,16 @@ pub fn require_verified(system: &System, checker: &Checker) -> Result<Report, Fa
 /// # Errors
 /// The verdicts with their diagrams, or why there are none.
 pub fn require_claims<H: Handlers>(handlers: &H, claims: &Claims<H>) -> Result<Verification<H>, String> {
-    match claims.verify_with(handlers, &with_patience(&claims.checker)) {
+    match claims.verify_with(handlers, &for_assertion(&claims.checker)) {
         Ok(verification) if verification.all_hold() => Ok(verification),
         Ok(verification) => Err(format!("\n{verification}")),
         Err(error) => Err(format!(": {error}")),
     }
 }
 
-fn with_patience(checker: &Checker) -> Checker {
-    checker.clone().patience(checker.given_patience().unwrap_or(PATIENCE))
+/// An assertion that passes prints nothing, so it cannot say that it left out a bad state that it was given.
+fn for_assertion(checker: &Checker) -> Checker {
+    checker.clone().patience(checker.given_patience().unwrap_or(PATIENCE)).also_given_bad_states()
 }
 
 fn demand(report: Report) -> Result<Report, Failure> {
@@ -120,7 +122,7 @@ macro_rules! assert_k_synchronizable {
 }
 
 /// Panics, with a diagram, unless the system is proved free of deadlocks, orphan messages and unspecified receptions.
-/// A second argument gives the [`Checker`] to use.
+/// A second argument gives the [`Checker`] to use. If that has bad states or invariants, they must hold too.
 ///
 /// ```
 /// use ksync::{Automaton, Checker, System};

@@ -61,3 +61,23 @@ fn what_is_serialised_comes_back() {
         witness.chart()
     );
 }
+
+#[test]
+fn bad_states_that_were_given_are_decided_or_said_to_be_left_out() {
+    use ksync::{Checker, Invariant, Property, Report, System, Target};
+
+    let system: System = "A: B!m; end  B: A?m; end".parse().unwrap();
+    let never = Checker::new().never(Target::named(&system, [("B", "end")]).unwrap());
+    let invariant = Invariant::named(&system, "B waits", ["B"], |states| states != ["end"]).unwrap();
+    for checker in [never, Checker::new().invariant(invariant)] {
+        assert!(checker.check(&system).witness(Property::BadStates).is_some());
+
+        let report = checker.clone().only(Property::SAFETY).check(&system);
+        assert!(report.to_string().contains("bad_states was not asked for"), "{report}");
+        let stored = Report::from_json(&serde_json::to_string(&report).unwrap(), &system).unwrap();
+        assert_eq!(stored.not_asked(), [Property::BadStates]);
+
+        let assertion = std::panic::AssertUnwindSafe(|| ksync::assert_safe!(system, checker));
+        assert!(std::panic::catch_unwind(assertion).is_err());
+    }
+}
