@@ -109,6 +109,19 @@ impl Positions {
         self.0.dedup();
         self.0.len() > before
     }
+
+    /// As [`Positions::include`], but returns those that were new.
+    #[must_use]
+    pub fn absorb(&mut self, mut other: Self) -> Self {
+        other.0.retain(|&position| match self.0.binary_search(&position) {
+            Ok(_) => false,
+            Err(at) => {
+                self.0.insert(at, position);
+                true
+            }
+        });
+        other
+    }
 }
 
 impl Matcher {

@@ -8,7 +8,7 @@ use super::group::{Group, Pair};
 use super::ids::{Action, Edge, LocalState, Message, PairId, Process};
 use super::layout::{Layout, Queue};
 use super::origin::Origin;
-use crate::collections::{Lists, bits_for};
+use crate::collections::{HashSet, Lists, bits_for};
 
 /// All that sets a message apart, but for the transitions that use it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -53,6 +53,7 @@ impl Group {
         envelopes.sort_unstable_by_key(|envelope| origin.sort_key(envelope));
         envelopes.dedup_by_key(|envelope| origin.sort_key(envelope));
 
+        let shared_receives = shared_receives(system, &ids);
         let process = |id: ProcessId| Process::new(ids.partition_point(|&other| other < id));
         let (mut pairs, mut messages, mut queues) = (Vec::new(), Vec::new(), Vec::<Queue>::new());
         for run in envelopes.chunk_by(|first, second| origin.sort_key(first).has_pair_of(origin.sort_key(second))) {
@@ -60,7 +61,7 @@ impl Group {
             let (addressee, readers) = (process(key.addressee), system.readers(&name));
             pairs.push((addressee, process(key.sender)));
             messages.extend(run.iter().map(|&message| {
-                let takes = |&reader: &ProcessId| readers.len() > 1 && system.has_receive_of(reader, message);
+                let takes = |&receiver: &ProcessId| shared_receives.contains(&Envelope { receiver, ..message });
                 let takers = readers.iter().copied().filter(takes).map(process).collect();
                 MessageKind { pair, is_lost: system.is_lost(message.label), takers }
             }));
@@ -141,6 +142,16 @@ impl Group {
             origin,
         }
     }
+}
+
+/// What these processes have a transition to receive, on the queues that have several readers.
+fn shared_receives(system: &System, ids: &[ProcessId]) -> HashSet<Envelope> {
+    let has_channels = !system.network().channels.is_empty();
+    let actions = ids.iter().filter(|_| has_channels).flat_map(|&id| {
+        system.process(id).transitions().iter().filter_map(move |transition| transition.effect.envelope(id))
+    });
+    let is_shared = |message| system.readers(&system.queue_of(message)).len() > 1;
+    actions.filter(|&(kind, message)| kind == Kind::Receive && is_shared(message)).map(|(_, message)| message).collect()
 }
 
 /// Numbers the states of a process that its transitions lead to, breadth first, and lists those transitions.

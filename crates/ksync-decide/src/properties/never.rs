@@ -1,46 +1,67 @@
 //! Arguments, from the definitions alone, that something can never happen after a configuration.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use ksync_automata::msc::{Kind, ProcessId};
-use ksync_automata::{Configuration, Effect, Envelope, Step};
+use ksync_automata::{Configuration, Envelope, LabelId, Queue, Step, System};
 
 /// Beyond this many configurations, trying them all is given up.
 const MOST_CONFIGURATIONS: usize = 2000;
 
-/// Whether some path of the process from its state has a transition with an effect that passes the test.
-fn may_ever(end: &Configuration, id: ProcessId, test: impl Fn(Effect) -> bool) -> bool {
-    let process = end.system().process(id);
-    let mut is_reached = vec![false; process.states().len()];
-    let mut unvisited = vec![end.state(id)];
-    while let Some(state) = unvisited.pop() {
-        for transition in process.outgoing(state) {
-            if test(transition.effect) {
-                return true;
-            }
-            if !std::mem::replace(&mut is_reached[transition.to.index()], true) {
-                unvisited.push(transition.to);
-            }
-        }
-    }
-    false
+/// What a transition sends or receives: its direction, its queue, its sender and its label.
+type Action = (Kind, Queue, ProcessId, LabelId);
+
+/// What some path of each process can still do. It is worked out once for each process that is asked about.
+struct Prospects<'a> {
+    end: &'a Configuration,
+    actions: HashMap<ProcessId, HashSet<Action>>,
 }
 
-/// Whether this reader has a transition left that takes the message.
-fn may_take(end: &Configuration, reader: ProcessId, message: Envelope) -> bool {
-    may_ever(end, reader, |effect| effect == Effect::Receive(message.sender, message.label))
+impl<'a> Prospects<'a> {
+    fn new(end: &'a Configuration) -> Self {
+        Self { end, actions: HashMap::new() }
+    }
+
+    fn action(system: &System, kind: Kind, message: Envelope) -> Action {
+        (kind, system.queue_of(message), message.sender, message.label)
+    }
+
+    /// Whether the process has a transition left that sends this message, or that takes it.
+    fn may(&mut self, id: ProcessId, kind: Kind, message: Envelope) -> bool {
+        let (system, start) = (self.end.system(), self.end.state(id));
+        let actions = self.actions.entry(id).or_insert_with(|| {
+            let process = system.process(id);
+            let mut actions = HashSet::new();
+            let mut is_reached = vec![false; process.states().len()];
+            let mut unvisited = vec![start];
+            while let Some(state) = unvisited.pop() {
+                for transition in process.outgoing(state) {
+                    actions
+                        .extend(transition.effect.envelope(id).map(|(kind, other)| Self::action(system, kind, other)));
+                    if !std::mem::replace(&mut is_reached[transition.to.index()], true) {
+                        unvisited.push(transition.to);
+                    }
+                }
+            }
+            actions
+        });
+        actions.contains(&Self::action(system, kind, message))
+    }
 }
 
 /// The readers of its queue that have a transition left that takes this message.
 pub(super) fn takers(end: &Configuration, message: Envelope) -> Vec<ProcessId> {
     let queue = end.system().queue_of(message);
-    end.system().readers(&queue).iter().copied().filter(|&reader| may_take(end, reader, message)).collect()
+    let mut prospects = Prospects::new(end);
+    let readers = end.system().readers(&queue).iter().copied();
+    readers.filter(|&reader| prospects.may(reader, Kind::Receive, message)).collect()
 }
 
 /// If the process can only wait, and so can all who might still send it something or take a head out of its way: it and
 /// those that it depends on.
 pub(super) fn blockers(end: &Configuration, victim: ProcessId) -> Option<BTreeSet<ProcessId>> {
     let system = end.system();
+    let mut prospects = Prospects::new(end);
     let mut blocked = BTreeSet::from([victim]);
     let mut silent = BTreeSet::new();
     let mut unvisited = vec![victim];
@@ -57,16 +78,10 @@ pub(super) fn blockers(end: &Configuration, victim: ProcessId) -> Option<BTreeSe
                 (Kind::Receive, Some(head)) if head.is_like(message) => return None,
                 (_, Some(head)) => {
                     for &reader in system.readers(&queue).iter().filter(|&&reader| reader != process) {
-                        depend_on(reader, may_take(end, reader, head));
+                        depend_on(reader, prospects.may(reader, Kind::Receive, head));
                     }
                 }
-                (_, None) => {
-                    let sends_it = |effect: Effect| {
-                        let sent = effect.envelope(message.sender).filter(|(kind, _)| *kind == Kind::Send);
-                        sent.is_some_and(|(_, sent)| sent.is_like(message) && system.queue_of(sent) == queue)
-                    };
-                    depend_on(message.sender, may_ever(end, message.sender, sends_it));
-                }
+                (_, None) => depend_on(message.sender, prospects.may(message.sender, Kind::Send, message)),
             }
         }
     }

@@ -76,9 +76,9 @@ impl Word for Contents<'_> {
         let mut unvisited = vec![(start, after_prefix)];
         while let Some((symbol, positions)) = unvisited.pop() {
             for next in successors(self.adjacent, symbol) {
-                let reached = after(&positions, next.message);
-                if after_tail.entry(next).or_default().include(&reached) {
-                    unvisited.push((next, reached));
+                let fresh = after_tail.entry(next).or_default().absorb(after(&positions, next.message));
+                if !fresh.is_empty() {
+                    unvisited.push((next, fresh));
                 }
             }
         }

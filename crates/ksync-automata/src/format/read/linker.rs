@@ -52,6 +52,11 @@ impl<'a> Linker<'a> {
         }
     }
 
+    /// Whether a further warning is likely to be read, and so is worth a search for a similar name.
+    pub(super) fn has_few_warnings(&self) -> bool {
+        self.warnings.len() < MOST_WARNINGS / 10
+    }
+
     /// Notes the semantics that a source states or implies.
     pub(super) fn state(&mut self, semantics: Semantics, source: &Source, offset: usize) -> Result<(), ReadError> {
         match self.stated.replace(semantics) {

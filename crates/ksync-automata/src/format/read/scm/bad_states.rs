@@ -51,7 +51,10 @@ pub(super) fn group(
         group.push((ProcessId::new(process), states));
     }
 
-    let contents = cursor.eat_keyword("with")?.then(|| queue_contents(cursor, queues, messages)).transpose()?;
+    let contents = cursor
+        .eat_keyword("with")?
+        .then(|| queue_contents(cursor, queues, messages, linker.has_few_warnings()))
+        .transpose()?;
     if !cursor.eat(")")? {
         return Err(cursor.expected("`in`, `automaton`, `with` or `)`"));
     }
@@ -72,10 +75,11 @@ fn queue_contents(
     cursor: &mut Cursor<'_>,
     queues: &Queues<'_>,
     messages: &HashSet<&str>,
+    suggests: bool,
 ) -> Result<Result<QueueContents, String>, ReadError> {
     let (pattern, named) = pattern::read(cursor)?;
     if let Some(word) = named.iter().find(|word| !messages.contains(word.text)) {
-        let mut known: Vec<&str> = messages.iter().copied().collect();
+        let mut known: Vec<&str> = if suggests { messages.iter().copied().collect() } else { Vec::new() };
         known.sort_unstable();
         return Ok(Err(UnknownName::new(word.text, "message", known).to_string()));
     }
