@@ -1,13 +1,14 @@
 //! Making a certificate: a fixpoint of summaries, found with no reduction and written down by name.
 
 use std::fmt;
+use std::sync::Arc;
 
 use ksync_automata::msc::Name;
 use ksync_automata::{ChannelId, Fault, Queue, System};
 
 use crate::budget::Budget;
 use crate::certificate::Certificate;
-use crate::certificate::contents::{self, Contents, FaultName, Version};
+use crate::certificate::contents::{self, Contents, FaultName, SharedParts, Version};
 use crate::collections::HashMap;
 use crate::compiled::Group;
 use crate::goal::{Ending, Goal, GoalId, Goals};
@@ -59,7 +60,8 @@ pub(crate) fn certify(
         other => other,
     })?;
     let mut writer = Writer { system, fixpoint: &fixpoint, symbols: Vec::new(), numbers: HashMap::default() };
-    let (queues, states) = (writer.queues(), writer.states());
+    let queues = writer.queues();
+    let states = writer.states(budget).map_err(|reason| unknown(reason, budget))?;
     Ok(Certificate(Contents {
         version: Version::CURRENT,
         system: system.clone(),
@@ -181,12 +183,15 @@ impl Writer<'_> {
         [queues, channels].concat()
     }
 
-    fn states(&mut self) -> Vec<contents::State> {
+    fn states(&mut self, budget: &mut Budget<'_>) -> Result<Vec<contents::State>, Reason> {
         let Self { system, fixpoint, .. } = *self;
         let origin = &fixpoint.scope.group.origin;
 
-        let mut states = Vec::new();
+        let mut parts = SharedParts::default();
+        let mut states = Vec::with_capacity(fixpoint.states().len());
         for state in fixpoint.states().map(|index| fixpoint.state(index)) {
+            budget.hold(fixpoint.bytes() + parts.bytes)?;
+            budget.poll()?;
             let names = system
                 .processes()
                 .zip(state.control)
@@ -195,15 +200,15 @@ impl Writer<'_> {
             for summary in state.queues.into_iter().filter(|summary| !summary.is_empty()) {
                 let shape = fixpoint.table.shape(summary);
                 let pairs = fixpoint.table.adjacent(summary);
-                queues.push(contents::Summary {
+                queues.push(Arc::new(contents::Summary {
                     prefix: shape.prefix.iter().map(|&symbol| self.number(symbol)).collect(),
                     last: shape.last.map(|symbol| self.number(symbol)),
                     counts: shape.counts.iter().map(|&(symbol, count)| (self.number(symbol), count)).collect(),
                     pairs: pairs.iter().map(|&(earlier, later)| (self.number(earlier), self.number(later))).collect(),
-                });
+                }));
             }
-            states.push(contents::State { control: names.cloned().collect(), queues });
+            states.push(parts.share(contents::State { control: names.cloned().collect(), queues: queues.into() }));
         }
-        states
+        Ok(states)
     }
 }

@@ -8,7 +8,7 @@ use std::time::Duration;
 use ksync_automata::{Fault, QueueContents, StateId, System};
 
 use crate::budget::{Budget, Cancel, Limits};
-use crate::certificate::Certificate;
+use crate::certificate::{Certificate, Rejection};
 use crate::certification::{self, CertificateError};
 use crate::control_states::ControlStates;
 use crate::facts::SyncQuestion;
@@ -414,6 +414,14 @@ impl Checker {
         never: &[Target],
     ) -> Result<Certificate, CertificateError> {
         certification::certify(system, faults, never, &mut Budget::new(&self.limits))
+    }
+
+    /// [Checks](Certificate::check) a certificate within this checker's limits on time and memory.
+    ///
+    /// # Errors
+    /// With the first thing that is wrong, or with [`Rejection::Unfinished`] if a limit is hit.
+    pub fn certify(&self, certificate: &Certificate, system: &System) -> Result<(), Rejection> {
+        certificate.check_within(system, &mut Budget::new(&self.limits))
     }
 
     fn solve<'a>(&self, system: &'a System, specification: &'a dyn Specification) -> Solution<'a> {

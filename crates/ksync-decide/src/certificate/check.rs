@@ -1,6 +1,7 @@
 //! The checker of certificates. It is meant to be read, and is slow where that makes it plainer.
 
 use std::collections::{BTreeSet, HashMap};
+use std::rc::Rc;
 
 use ksync_automata::msc::{Kind, ProcessId};
 use ksync_automata::{Fault, Queue, StateId, Step, System, Transition};
@@ -8,8 +9,9 @@ use ksync_automata::{Fault, Queue, StateId, Step, System, Transition};
 use super::contents::Contents;
 use super::invariant::{Detail, Invariant, Pairs, Shape, State, Symbol};
 use super::rejection::Rejection;
+use crate::budget::Budget;
 
-pub(super) fn check(contents: &Contents, system: &System) -> Result<(), Rejection> {
+pub(super) fn check(contents: &Contents, system: &System, budget: &mut Budget<'_>) -> Result<(), Rejection> {
     if contents.system.with_settings_of(system.network()) != *system {
         return Err(Rejection::OtherSystem);
     }
@@ -20,11 +22,11 @@ pub(super) fn check(contents: &Contents, system: &System) -> Result<(), Rejectio
     if contents.system.network() != system.network() {
         return Err(Rejection::OtherNetwork(contents.system.network().clone()));
     }
-    let invariant = Invariant::resolve(contents, system)?;
+    let invariant = Invariant::resolve(contents, system, budget)?;
     let by_key: HashMap<Key<'_>, &State> = invariant.states.iter().map(|state| (key(state), state)).collect();
     let is_covered = |state: &State| {
         let has_its_pairs =
-            |known: &&State| state.queues.iter().all(|(name, (_, pairs))| pairs.is_subset(&known.queues[name].1));
+            |known: &&State| state.queues.iter().all(|(name, summary)| summary.1.is_subset(&known.queues[name].1));
         by_key.get(&key(state)).is_some_and(has_its_pairs)
     };
 
@@ -42,6 +44,7 @@ pub(super) fn check(contents: &Contents, system: &System) -> Result<(), Rejectio
             return Err(Rejection::HasBadState { state: at });
         }
         for step in enabled(system, state) {
+            budget.poll().map_err(Rejection::Unfinished)?;
             if !after(system, &invariant, state, step).is_some_and(|states| states.iter().all(is_covered)) {
                 return Err(Rejection::NotInductive { state: at, step: system.record(step) });
             }
@@ -53,12 +56,12 @@ pub(super) fn check(contents: &Contents, system: &System) -> Result<(), Rejectio
 type Key<'a> = (&'a [StateId], Vec<(Queue, &'a Shape)>);
 
 fn key(state: &State) -> Key<'_> {
-    (&state.control, state.queues.iter().map(|(&name, (shape, _))| (name, shape)).collect())
+    (&state.control, state.queues.iter().map(|(&name, summary)| (name, &summary.0)).collect())
 }
 
 /// The exact start of a queue. One with a capacity has no more.
 fn prefix(state: &State, queue: Queue) -> &[Symbol] {
-    state.queues.get(&queue).map_or(&[], |(shape, _)| &shape.prefix)
+    state.queues.get(&queue).map_or(&[], |summary| &summary.0.prefix)
 }
 
 fn is_possible(system: &System, state: &State, process: ProcessId, transition: &Transition) -> bool {
@@ -124,7 +127,7 @@ fn after(
     let name = system.queue_of(message);
 
     let detail = invariant.details.get(&name)?;
-    let (shape, pairs) = next.queues.remove(&name).unwrap_or_default();
+    let (shape, pairs) = Rc::unwrap_or_clone(next.queues.remove(&name).unwrap_or_default());
     let summaries = match kind {
         Kind::Send => vec![with_symbol(detail, shape, pairs, (message, detail.is_tagged.then_some(transition.to)))],
         Kind::Receive => without_head(detail, &shape, &pairs),
@@ -133,7 +136,7 @@ fn after(
     let with_summary = |summary: (Shape, Pairs)| {
         let mut state = next.clone();
         if !summary.0.prefix.is_empty() {
-            state.queues.insert(name, summary);
+            state.queues.insert(name, Rc::new(summary));
         }
         state
     };

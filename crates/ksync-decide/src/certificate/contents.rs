@@ -1,6 +1,8 @@
 //! A certificate as it is stored: by name, and not yet known to make sense. A change needs a new version.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
+use std::hash::Hash;
+use std::sync::Arc;
 
 use ksync_automata::msc::Name;
 use ksync_automata::{Fault, System};
@@ -15,6 +17,7 @@ pub(crate) struct Contents {
     pub(crate) never: Vec<BTreeMap<Name, Vec<Name>>>,
     pub(crate) symbols: Vec<Symbol>,
     pub(crate) queues: Vec<Queue>,
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "shared_states"))]
     pub(crate) states: Vec<State>,
 }
 
@@ -81,17 +84,76 @@ pub(crate) struct Queue {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
 pub(crate) struct State {
-    pub(crate) control: Vec<Name>,
+    pub(crate) control: Arc<[Name]>,
     /// Those that are not empty.
-    pub(crate) queues: Vec<Summary>,
+    pub(crate) queues: Box<[Arc<Summary>]>,
 }
 
 /// Numbers are positions among the symbols.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
 pub(crate) struct Summary {
     pub(crate) prefix: Vec<usize>,
     pub(crate) last: Option<usize>,
     pub(crate) counts: Vec<(usize, u32)>,
     pub(crate) pairs: Vec<(usize, usize)>,
+}
+
+/// Lets states share their equal parts. A large certificate has few different ones, and so takes a tenth of the memory.
+#[derive(Default)]
+pub(crate) struct SharedParts {
+    controls: HashSet<Arc<[Name]>>,
+    summaries: HashSet<Arc<Summary>>,
+    /// About how much the states so far take.
+    pub(crate) bytes: usize,
+}
+
+impl SharedParts {
+    /// What an allocation takes beyond its contents, with its entry in a table.
+    const OVERHEAD: usize = 48;
+
+    pub(crate) fn share(&mut self, State { control, mut queues }: State) -> State {
+        self.bytes += size_of::<State>() + size_of_val(&*queues) + Self::OVERHEAD;
+        for summary in &mut queues {
+            let Summary { prefix, counts, pairs, .. } = &**summary;
+            let size = size_of::<Summary>() + size_of_val(&**prefix) + size_of_val(&**counts) + size_of_val(&**pairs);
+            *summary = Self::first(&mut self.summaries, summary, size, &mut self.bytes);
+        }
+        State { control: Self::first(&mut self.controls, &control, size_of_val(&*control), &mut self.bytes), queues }
+    }
+
+    fn first<T: Eq + Hash + ?Sized>(
+        known: &mut HashSet<Arc<T>>,
+        part: &Arc<T>,
+        size: usize,
+        bytes: &mut usize,
+    ) -> Arc<T> {
+        known.get(part).cloned().unwrap_or_else(|| {
+            *bytes += size + Self::OVERHEAD;
+            known.insert(part.clone());
+            part.clone()
+        })
+    }
+}
+
+#[cfg(feature = "serde")]
+fn shared_states<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Vec<State>, D::Error> {
+    deserializer.deserialize_seq(SharedParts::default())
+}
+
+#[cfg(feature = "serde")]
+impl<'de> serde::de::Visitor<'de> for SharedParts {
+    type Value = Vec<State>;
+
+    fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("a list of states")
+    }
+
+    fn visit_seq<A: serde::de::SeqAccess<'de>>(mut self, mut list: A) -> Result<Vec<State>, A::Error> {
+        let mut states = Vec::new();
+        while let Some(state) = list.next_element()? {
+            states.push(self.share(state));
+        }
+        Ok(states)
+    }
 }

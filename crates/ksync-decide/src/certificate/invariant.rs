@@ -6,13 +6,19 @@
 //! symbols are among its pairs.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::rc::Rc;
 
 use ksync_automata::msc::{Name, ProcessId};
 use ksync_automata::{ChannelId, Envelope, LabelId, Queue, StateId, System};
 
 use super::contents::{self, Contents};
 use super::rejection::Rejection;
+use crate::budget::Budget;
 use crate::target::Target;
+
+/// Rough sizes, for the limit on memory: of a state with its key, and of one queue or one pair in it.
+const BYTES_PER_STATE: usize = 500;
+const BYTES_PER_ITEM: usize = 50;
 
 pub(super) type Symbol = (Envelope, Option<StateId>);
 pub(super) type Pairs = BTreeSet<(Symbol, Symbol)>;
@@ -36,7 +42,7 @@ pub(super) struct Shape {
 pub(super) struct State {
     pub(super) control: Vec<StateId>,
     /// Those that are not empty.
-    pub(super) queues: BTreeMap<Queue, (Shape, Pairs)>,
+    pub(super) queues: BTreeMap<Queue, Rc<(Shape, Pairs)>>,
 }
 
 pub(super) struct Invariant {
@@ -50,7 +56,7 @@ fn malformed(cause: impl ToString) -> Rejection {
 }
 
 impl Invariant {
-    pub(super) fn resolve(contents: &Contents, system: &System) -> Result<Self, Rejection> {
+    pub(super) fn resolve(contents: &Contents, system: &System, budget: &mut Budget<'_>) -> Result<Self, Rejection> {
         let mut names = Names::new(system);
         names.symbols = contents.symbols.iter().map(|symbol| names.new_symbol(symbol)).collect::<Result<_, _>>()?;
 
@@ -58,7 +64,11 @@ impl Invariant {
         let first_channel = first_channel.ok_or_else(|| malformed("a channel is not described"))?;
         let detail = |(at, queue): (usize, _)| names.detail(queue, at.checked_sub(first_channel).map(ChannelId::new));
         let details: BTreeMap<_, _> = contents.queues.iter().enumerate().map(detail).collect::<Result<_, _>>()?;
-        let states = contents.states.iter().map(|state| names.state(state, &details)).collect::<Result<_, _>>()?;
+        let mut states = Vec::new();
+        for state in &contents.states {
+            budget.hold(names.bytes).and_then(|_| budget.poll()).map_err(Rejection::Unfinished)?;
+            states.push(names.state(state, &details)?);
+        }
         let never = contents.never.iter().map(|target| names.target(target)).collect::<Result<_, _>>()?;
         Ok(Self { details, states, never })
     }
@@ -70,6 +80,9 @@ struct Names<'a> {
     /// By process.
     states: Vec<HashMap<&'a Name, StateId>>,
     symbols: Vec<Symbol>,
+    summaries: HashMap<&'a contents::Summary, (Queue, Rc<(Shape, Pairs)>)>,
+    /// About how much it takes to check the states so far.
+    bytes: usize,
 }
 
 impl<'a> Names<'a> {
@@ -80,6 +93,8 @@ impl<'a> Names<'a> {
             labels: system.labels().map(|label| (system.label(label), label)).collect(),
             states: system.processes().map(|id| states(id).collect()).collect(),
             symbols: Vec::new(),
+            summaries: HashMap::new(),
+            bytes: 0,
         }
     }
 
@@ -132,13 +147,24 @@ impl<'a> Names<'a> {
         })
     }
 
-    fn state(&self, state: &contents::State, details: &BTreeMap<Queue, Detail>) -> Result<State, Rejection> {
+    fn state(&mut self, state: &'a contents::State, details: &BTreeMap<Queue, Detail>) -> Result<State, Rejection> {
         if state.control.len() != self.system.processes().len() {
             return Err(malformed("a control state has one state for each process"));
         }
-        let control = self.system.processes().zip(&state.control).map(|(id, name)| self.local_state(id, name));
-        let queues = state.queues.iter().map(|summary| self.summary(summary, details));
-        Ok(State { control: control.collect::<Result<_, _>>()?, queues: queues.collect::<Result<_, _>>()? })
+        self.bytes +=
+            BYTES_PER_STATE + size_of::<StateId>() * state.control.len() + BYTES_PER_ITEM * state.queues.len();
+
+        let mut queues = BTreeMap::new();
+        for stored in &state.queues {
+            if !self.summaries.contains_key(&**stored) {
+                let (name, summary) = self.summary(stored, details)?;
+                self.bytes += BYTES_PER_STATE + BYTES_PER_ITEM * (stored.prefix.len() + stored.pairs.len());
+                self.summaries.insert(stored, (name, Rc::new(summary)));
+            }
+            queues.extend([self.summaries[&**stored].clone()]);
+        }
+        let control = self.system.processes().zip(&*state.control).map(|(id, name)| self.local_state(id, name));
+        Ok(State { control: control.collect::<Result<_, _>>()?, queues })
     }
 
     fn summary(

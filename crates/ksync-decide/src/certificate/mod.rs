@@ -11,6 +11,7 @@ use ksync_automata::{Fault, System};
 
 use self::contents::Contents;
 pub use self::rejection::Rejection;
+use crate::budget::{Budget, Limits};
 
 /// An inductive invariant of a system that excludes some faults and control states.
 ///
@@ -23,12 +24,16 @@ pub struct Certificate(pub(crate) Contents);
 
 impl Certificate {
     /// Checks that it is about this system, that the invariant holds initially and after every step, and that it
-    /// excludes what it claims to.
+    /// excludes what it claims to. [`Checker::certify`](crate::Checker::certify) does the same within limits.
     ///
     /// # Errors
     /// With the first thing that is wrong.
     pub fn check(&self, system: &System) -> Result<(), Rejection> {
-        check::check(&self.0, system)
+        self.check_within(system, &mut Budget::new(&Limits::default()))
+    }
+
+    pub(crate) fn check_within(&self, system: &System, budget: &mut Budget<'_>) -> Result<(), Rejection> {
+        check::check(&self.0, system, budget)
     }
 
     /// The system that it is about.

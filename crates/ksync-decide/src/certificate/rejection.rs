@@ -5,6 +5,8 @@ use std::fmt;
 use ksync_automata::msc::{Printable, Semantics};
 use ksync_automata::{Fault, Network, Record};
 
+use crate::unknown::Reason;
+
 /// Why a [`Certificate`](crate::Certificate) was not accepted. A `state` is a position among its states, from 0.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -38,6 +40,8 @@ pub enum Rejection {
         /// Where.
         state: usize,
     },
+    /// The check hit a limit, so the certificate may yet be right.
+    Unfinished(Reason),
 }
 
 impl fmt::Display for Rejection {
@@ -49,6 +53,7 @@ impl fmt::Display for Rejection {
             Self::OtherSemantics(semantics) => write!(f, "it is about this system with {semantics} semantics"),
             Self::OtherNetwork(network) => write!(f, "it is about this system with {network}"),
             Self::Malformed(cause) => write!(f, "it is malformed: {}", Printable(cause)),
+            Self::Unfinished(reason) => write!(f, "it was not checked to the end: {reason}"),
             Self::NotInitial => f.write_str("it leaves out the initial configuration"),
             Self::NotInductive { state, step } => {
                 write!(f, "it leaves out what may follow its state {state} when {step}")

@@ -111,7 +111,7 @@ impl<'a> Fixpoint<'a> {
         self.work + self.table.work
     }
 
-    pub(super) fn bytes(&self) -> usize {
+    pub(crate) fn bytes(&self) -> usize {
         let per_state = size_of::<Move>() + size_of::<Postponed>() + size_of::<StateIndex>() + 1;
         self.keys.bytes() + self.table.bytes() + size_of_val(&*self.sets) + per_state * self.keys.len()
     }

@@ -166,3 +166,21 @@ fn an_endless_group_does_not_hide_the_deadlock_of_another() {
         assert!(Checker::new().only([property]).max_states(20_000).check(&system).witness(property).is_some());
     }
 }
+
+#[test]
+fn making_and_checking_a_certificate_keep_to_the_limits() {
+    use ksync_decide::{CertificateError, Rejection};
+
+    let system = crate::judge::system(&ksync_oracle::protocols::ALL[3].1(2).model);
+    let certificate = Checker::new().certificate(&system, &[], &[]).unwrap();
+    assert_eq!(Checker::new().certify(&certificate, &system), Ok(()));
+
+    // That is enough for the search, but not for writing its states down as well.
+    let bytes = 150 * certificate.state_count();
+    let made = Checker::new().max_memory(bytes).certificate(&system, &[], &[]);
+    assert!(matches!(made, Err(CertificateError::Unknown(why)) if why.reason == Reason::MemoryLimit));
+
+    let limited = [Checker::new().max_memory(bytes), Checker::new().timeout(Duration::ZERO)];
+    let outcomes = limited.map(|checker| checker.certify(&certificate, &system));
+    assert_eq!(outcomes, [Reason::MemoryLimit, Reason::Timeout].map(|reason| Err(Rejection::Unfinished(reason))));
+}
