@@ -76,7 +76,7 @@ Examples:
   ksync check protocol.fsa --certificate proof.json
   ksync certify proof.json protocol.fsa
 
-Exit codes: 0 accepted, 1 rejected, 2 bad input.")]
+Exit codes: 0 accepted, 1 rejected, 2 bad input, 3 stopped by a limit.")]
     Certify(CertifyArgs),
     /// Write a system in another format
     #[command(after_help = "\
@@ -189,6 +189,12 @@ pub struct CertifyArgs {
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
+    /// Stop after this long
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    pub timeout: Option<Duration>,
+    /// Stop when the check holds this many mebibytes
+    #[arg(long, value_name = "MIB", default_value_t = 4 * (Checker::DEFAULT_MAX_MEMORY >> 20))]
+    pub max_memory: usize,
     #[command(flatten)]
     pub reading: Reading,
 }
@@ -266,7 +272,7 @@ pub struct Limits {
     /// Stop after storing this many states, and not sooner merely because a search looks endless
     #[arg(long, value_name = "N")]
     pub max_states: Option<usize>,
-    /// Stop when the search holds this many mebibytes
+    /// Stop when the command holds about this many mebibytes
     #[arg(long, value_name = "MIB", default_value_t = Checker::DEFAULT_MAX_MEMORY >> 20)]
     pub max_memory: usize,
     /// Use at most this many threads [default: one for each core]

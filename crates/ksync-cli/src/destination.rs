@@ -3,6 +3,7 @@
 use std::fs::{self, File, Metadata, OpenOptions};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 /// As many as Linux follows.
 const MOST_LINKS: usize = 40;
@@ -57,22 +58,44 @@ impl Destination {
         }
     }
 
-    pub fn write(&self, text: &str) -> io::Result<()> {
+    /// Only a file can be given up when the `time` is over. A stream would be left half written.
+    pub fn write(&self, time: Option<Duration>, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
         match self {
-            Self::StandardOutput => write_all(io::stdout().lock(), text),
-            Self::StandardError => write_all(io::stderr().lock(), text),
-            Self::Stream(path) => write_all(OpenOptions::new().append(true).open(path)?, text),
-            Self::File(path) => replace(path, text),
+            Self::StandardOutput => write_all(io::stdout().lock(), fill),
+            Self::StandardError => write_all(io::stderr().lock(), fill),
+            Self::Stream(path) => write_all(OpenOptions::new().append(true).open(path)?, fill),
+            Self::File(path) => {
+                let deadline = time.and_then(|time| Instant::now().checked_add(time));
+                replace(path, |file| fill(&mut UntilDeadline { file, deadline }))
+            }
         }
     }
 }
 
-fn write_all(mut stream: impl Write, text: &str) -> io::Result<()> {
-    stream.write_all(text.as_bytes())?;
+struct UntilDeadline<'a> {
+    file: &'a mut dyn Write,
+    deadline: Option<Instant>,
+}
+
+impl Write for UntilDeadline<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.deadline.is_some_and(|deadline| Instant::now() > deadline) {
+            return Err(io::ErrorKind::TimedOut.into());
+        }
+        self.file.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
+    }
+}
+
+fn write_all(mut stream: impl Write, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    fill(&mut stream)?;
     stream.flush()
 }
 
-fn replace(path: &Path, text: &str) -> io::Result<()> {
+fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
     let permissions = path.metadata().ok().map(|existing| existing.permissions());
     if permissions.as_ref().is_some_and(fs::Permissions::readonly) {
         return Err(io::ErrorKind::PermissionDenied.into());
@@ -81,7 +104,7 @@ fn replace(path: &Path, text: &str) -> io::Result<()> {
     // Opened by hand, so that it gets the permissions of an ordinary new file.
     let folder = path.parent().unwrap_or(Path::new("."));
     let mut temporary = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
-    temporary.write_all(text.as_bytes())?;
+    fill(&mut temporary)?;
     if let Some(permissions) = permissions {
         temporary.as_file().set_permissions(permissions)?;
     }

@@ -7,10 +7,12 @@ use std::sync::OnceLock;
 
 use ksync::System;
 use ksync::format::{MAX_FILE_BYTES, Model, Reader, Source};
+use serde_json::Value;
 
 use crate::args::Reading;
 use crate::destination::{Destination, is_open_as};
 use crate::exit::Error;
+use crate::watchdog::Watchdog;
 use crate::{output, states};
 
 /// A longer list of warnings would bury the report.
@@ -53,6 +55,20 @@ pub fn open(path: &Path) -> Result<Source, Error> {
     }
     let bytes = standard_input().map_err(|cause| Error::Usage(format!("<stdin>: cannot be read: {cause}")))?;
     Ok(Source::from_bytes("<stdin>", bytes)?)
+}
+
+/// As [`load`], under the watchdog, which is left armed. `keys` are those of a JSON report that knows nothing.
+pub fn load_within(
+    files: &[OsString],
+    reading: &Reading,
+    watchdog: &Watchdog,
+    is_json: bool,
+    keys: impl FnOnce(Value) -> Value + Clone + Send + 'static,
+) -> Result<Model, Error> {
+    watchdog.arm_with_unknown(is_json, None, keys.clone());
+    let model = load(files, reading)?;
+    watchdog.arm_with_unknown(is_json, Some(model.system.semantics()), keys);
+    Ok(model)
 }
 
 /// Reads a system, and prints what looks doubtful in it.

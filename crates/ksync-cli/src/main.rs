@@ -9,6 +9,7 @@ mod output;
 mod render;
 mod search;
 mod states;
+mod watchdog;
 
 use std::process::ExitCode;
 

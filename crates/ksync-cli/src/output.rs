@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
+use std::time::Duration;
 
 use anstyle::{AnsiColor, Style};
 use ksync::msc::Diagram;
@@ -44,7 +45,16 @@ fn print_to<W: Write>(stream: W, write: impl FnOnce(&mut BufWriter<W>) -> io::Re
 /// Writes text as it is, to a file or else to standard output.
 pub fn write(path: Option<&Path>, text: &str) -> Result<(), Error> {
     let Some(path) = path else { return print_to(io::stdout().lock(), |out| out.write_all(text.as_bytes())) };
-    match Destination::of(path).and_then(|destination| destination.write(text)) {
+    write_within(path, None, |out| out.write_all(text.as_bytes()))
+}
+
+/// Writes what `fill` gives. If that takes more than the `time`, a file is left as it was, and the error is a time-out.
+pub fn write_within(
+    path: &Path,
+    time: Option<Duration>,
+    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), Error> {
+    match Destination::of(path).and_then(|destination| destination.write(time, fill)) {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => Err(Error::Write { path: path.to_owned(), cause }),
         _ => Ok(()),
     }

@@ -3,7 +3,7 @@
 use std::io::{IsTerminal, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use ksync::{Cancel, Checker, Progress};
 use signal_hook::consts::SIGINT;
@@ -11,21 +11,21 @@ use signal_hook::flag;
 
 use crate::args::Limits;
 use crate::exit::Exit;
+use crate::watchdog::Watchdog;
 
 /// Shorter searches show no progress.
 const QUIET: Duration = Duration::from_secs(1);
 const CLEAR_LINE: &str = "\r\x1b[K";
 
-/// The searches of one command. They share its time limit.
-pub struct Searches {
+/// The searches of one command. They share its time limit with all else that it does.
+pub struct Searches<'a> {
     checker: Checker,
-    started: Instant,
-    timeout: Option<Duration>,
+    pub watchdog: &'a Watchdog,
     has_line: Arc<AtomicBool>,
 }
 
-impl Searches {
-    pub fn new(limits: &Limits) -> Self {
+impl<'a> Searches<'a> {
+    pub fn new(limits: &Limits, watchdog: &'a Watchdog) -> Self {
         let (is_interrupted, has_line) = (Arc::new(AtomicBool::new(false)), Arc::new(AtomicBool::new(false)));
         // A second Ctrl-C ends the process at once. If there can be no handler, so does the first.
         let _ = flag::register_conditional_shutdown(SIGINT, Exit::Unknown as i32, is_interrupted.clone())
@@ -40,7 +40,7 @@ impl Searches {
             let has_line = has_line.clone();
             checker = checker.on_progress(move |progress| show(progress, &has_line));
         }
-        Self { checker, started: Instant::now(), timeout: limits.timeout, has_line }
+        Self { checker, watchdog, has_line }
     }
 
     /// Changes the checker that every search starts from.
@@ -52,9 +52,10 @@ impl Searches {
         &self.checker
     }
 
+    /// Disarms the watchdog afterwards, since the result is then to be printed.
     pub fn run<T>(&self, search: impl FnOnce(Checker) -> T) -> T {
-        let left = self.timeout.map(|timeout| timeout.saturating_sub(self.started.elapsed()));
-        let result = search(left.into_iter().fold(self.checker.clone(), Checker::timeout));
+        let result = search(self.watchdog.time_left().into_iter().fold(self.checker.clone(), Checker::timeout));
+        self.watchdog.disarm();
         if self.has_line.swap(false, Ordering::Relaxed) {
             let _ = write!(std::io::stderr(), "{CLEAR_LINE}");
         }

@@ -49,6 +49,8 @@ mod verdict;
 mod witness;
 
 pub use budget::Cancel;
+#[cfg(feature = "formats")]
+pub use certificate::ReadCertificateError;
 pub use certificate::{Certificate, Rejection};
 pub use certification::CertificateError;
 pub use checker::{Checker, is_k_synchronizable};

@@ -77,9 +77,6 @@ pub mod paper {
 
 #[cfg(feature = "formats")]
 #[doc(inline)]
-pub use ksync_decide::LoadError;
-#[cfg(feature = "formats")]
-#[doc(inline)]
 pub use ksync_decide::automata::format;
 #[doc(inline)]
 pub use ksync_decide::automata::msc::{self, Chart, ProcessId, Semantics};
@@ -96,6 +93,9 @@ pub use ksync_decide::{
     ParsePropertyError, Progress, Proof, Property, QueueBound, QueueBounds, Reach, ReachReport, Reason, Reduction,
     Rejection, Report, Statistics, Target, Unknown, Verdict, Violation, Witness, is_k_synchronizable,
 };
+#[cfg(feature = "formats")]
+#[doc(inline)]
+pub use ksync_decide::{LoadError, ReadCertificateError};
 
 /// Compiles and runs the code in the README and the manual.
 #[cfg(all(doctest, feature = "formats", feature = "proptest"))]

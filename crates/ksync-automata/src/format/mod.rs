@@ -15,9 +15,11 @@ mod error;
 mod read;
 mod scm_words;
 mod source;
+mod text;
 mod write;
 
 pub use error::{Cause, Location, ReadError, Warning};
 pub use read::{BadStates, Format, MAX_NESTING, Model, Reader, Trace};
 pub use source::{MAX_FILE_BYTES, Source};
+pub use text::{decode, spell_json_like};
 pub use write::{Output, Written};

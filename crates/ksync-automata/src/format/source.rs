@@ -35,12 +35,7 @@ impl Source {
     /// If there are more than [`MAX_FILE_BYTES`], or they are not text.
     pub fn from_bytes(name: &str, bytes: &[u8]) -> Result<Self, ReadError> {
         check_size(name, bytes.len())?;
-        let text = match bytes {
-            [0xff, 0xfe, ..] | [1..=0xff, 0, ..] => utf16(bytes, u16::from_le_bytes),
-            [0xfe, 0xff, ..] | [0, 1..=0xff, ..] => utf16(bytes, u16::from_be_bytes),
-            _ => Some(std::str::from_utf8(bytes).map_or_else(|_| utf8_or_latin1(bytes), str::to_owned)),
-        };
-        let text = text.filter(|text| !text.contains('\0')).ok_or_else(|| ReadError::of_file(name, Cause::NotText))?;
+        let text = super::decode(bytes).ok_or_else(|| ReadError::of_file(name, Cause::NotText))?;
         Ok(Self::normalised(name, &text))
     }
 
@@ -95,16 +90,4 @@ impl Source {
 fn check_size(name: &str, bytes: usize) -> Result<(), ReadError> {
     let cause = Cause::Limit { what: "bytes in one file", limit: MAX_FILE_BYTES };
     if bytes > MAX_FILE_BYTES { Err(ReadError::of_file(name, cause)) } else { Ok(()) }
-}
-
-fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Option<String> {
-    let (units, []) = bytes.as_chunks() else { return None };
-    char::decode_utf16(units.iter().copied().map(unit)).collect::<Result<_, _>>().ok()
-}
-
-fn utf8_or_latin1(bytes: &[u8]) -> String {
-    bytes
-        .utf8_chunks()
-        .flat_map(|chunk| chunk.valid().chars().chain(chunk.invalid().iter().copied().map(char::from)))
-        .collect()
 }

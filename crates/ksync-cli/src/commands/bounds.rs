@@ -11,6 +11,7 @@ use crate::input;
 use crate::output::{BAD, DOUBTFUL, GOOD, HEADING};
 use crate::render::{advice, heading};
 use crate::search::Searches;
+use crate::watchdog::Watchdog;
 
 /// Of more loops than this, the others are only in the JSON.
 const MOST_DRAWN: usize = 3;
@@ -25,8 +26,10 @@ struct Table<'a> {
 pub fn bounds(args: &BoundsArgs) -> Result<Exit, Error> {
     args.showing.validate()?;
     input::protect(&args.files, args.showing.output.as_deref())?;
-    let system = input::load(&args.files, &args.reading)?.system;
-    let bounds = Searches::new(&args.limits).run(|checker| checker.queue_bounds(&system));
+    let watchdog = Watchdog::start(&args.limits);
+    let keys = |unknown| serde_json::json!({"queues": null, "stopped": unknown});
+    let system = input::load_within(&args.files, &args.reading, &watchdog, args.showing.json, keys)?.system;
+    let bounds = Searches::new(&args.limits, &watchdog).run(|checker| checker.queue_bounds(&system));
     let verdicts: Vec<Verdict> = bounds.queues.iter().map(|queue| queue.bound.clone().into()).collect();
     let first_loop = || Some(verdicts.iter().find_map(Verdict::witness)?.diagram());
     args.showing.show(Table { system: &system, bounds: &bounds, verdicts: &verdicts }, &bounds, first_loop)?;

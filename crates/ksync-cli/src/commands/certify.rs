@@ -1,17 +1,20 @@
 //! `ksync certify`, and the option `--certificate` that writes what it reads.
 
 use std::fmt;
+use std::io::Write;
 use std::path::Path;
 
 use ksync::msc::Printable;
 use ksync::{Certificate, Fault, Network, Property, Rejection, Semantics, System, Target};
 use serde::Serialize;
+use serde_json::{Value, json};
 
 use super::{JSON_VERSION, unless_plain};
-use crate::args::{CertifyArgs, Showing};
+use crate::args::{CertifyArgs, Limits, Showing};
 use crate::exit::{Error, Exit};
-use crate::output::{BAD, GOOD};
+use crate::output::{BAD, DOUBTFUL, GOOD};
 use crate::search::Searches;
+use crate::watchdog::Watchdog;
 use crate::{input, output};
 
 #[derive(Serialize)]
@@ -21,6 +24,7 @@ struct Judgement {
     #[serde(skip_serializing_if = "Option::is_none")]
     network: Option<Network>,
     accepted: bool,
+    finished: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<String>,
     faults: Vec<&'static str>,
@@ -29,14 +33,21 @@ struct Judgement {
 }
 
 pub fn certify(args: &CertifyArgs) -> Result<Exit, Error> {
-    let name = args.certificate.to_string_lossy();
-    let bytes =
-        input::bytes(&args.certificate).map_err(|cause| Error::Usage(format!("{name}: cannot be read: {cause}")))?;
-    let certificate: Certificate = serde_json::from_slice(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes))
-        .map_err(|cause| Error::Usage(format!("{name}: this is not a certificate: {cause}")))?;
-    let system = input::load(&args.files, &args.reading)?.system;
+    let limits = Limits {
+        timeout: args.timeout,
+        max_memory: args.max_memory,
+        max_states: None,
+        threads: None,
+        without: Vec::new(),
+    };
+    let watchdog = Watchdog::start(&limits);
+    let keys = |unknown: Value| json!({"accepted": false, "finished": false, "reason": unknown["reason"]});
+    let system = input::load_within(&args.files, &args.reading, &watchdog, args.json, keys)?.system;
+    let certificate = read(&args.certificate, &system)?;
 
-    let reason = certificate.check(&system).err().map(|rejection| match rejection {
+    let rejection = Searches::new(&limits, &watchdog).run(|checker| checker.certify(&certificate, &system)).err();
+    let finished = !matches!(rejection, Some(Rejection::Unfinished(_)));
+    let reason = rejection.map(|rejection| match rejection {
         Rejection::OtherSemantics(semantics) => format!("{rejection}; give --semantics {semantics} to check that"),
         _ => rejection.to_string(),
     });
@@ -48,19 +59,31 @@ pub fn certify(args: &CertifyArgs) -> Result<Exit, Error> {
         semantics: system.semantics(),
         network: unless_plain(system.network()),
         accepted: reason.is_none(),
+        finished,
         reason,
         faults: claimed.map(|property| property.name()).collect(),
         unreachable: certificate.unreachable(),
         states: certificate.state_count(),
     };
     Showing { json: args.json, draw: None, output: None }.show(&judgement, &judgement, || None)?;
-    Ok(if judgement.accepted { Exit::Fine } else { Exit::Violated })
+    Ok(match (judgement.accepted, finished) {
+        (true, _) => Exit::Fine,
+        (false, true) => Exit::Violated,
+        (false, false) => Exit::Unknown,
+    })
+}
+
+fn read(path: &Path, system: &System) -> Result<Certificate, Error> {
+    let error = |cause: String| Error::Usage(format!("{}: {cause}", path.to_string_lossy()));
+    let bytes = input::bytes(path).map_err(|cause| error(format!("cannot be read: {cause}")))?;
+    Certificate::read(&bytes, system).map_err(|cause| error(cause.to_string()))
 }
 
 impl fmt::Display for Judgement {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(reason) = &self.reason {
-            return writeln!(f, "{BAD}rejected{BAD:#}: {reason}");
+            let (style, word) = if self.finished { (BAD, "rejected") } else { (DOUBTFUL, "unknown") };
+            return writeln!(f, "{style}{word}{style:#}: {reason}");
         }
         writeln!(
             f,
@@ -81,28 +104,48 @@ impl fmt::Display for Judgement {
     }
 }
 
-/// Writes a certificate of what was proved. If there is none, that is no error: the verdicts stand without it.
+/// Writes a certificate of what was proved. If there is none, that is no error: the verdicts, and the `exit`
+/// that they call for, stand without it.
 pub fn write(
     path: &Path,
     system: &System,
     faults: &[Fault],
     never: &[Target],
     searches: &Searches,
+    exit: Exit,
 ) -> Result<(), Error> {
     if faults.is_empty() && never.is_empty() {
         output::warning("no certificate was written, since no fault and no state was ruled out");
         return Ok(());
     }
-    match searches.run(|checker| checker.certificate(system, faults, never)) {
-        Ok(certificate) => {
-            let json = serde_json::to_string(&certificate).expect("a certificate is strings, numbers and lists");
-            output::write(Some(path), &(json + "\n"))
-        }
+    let give_up = |why: &dyn fmt::Display| {
+        output::warning(format!(
+            "no certificate was written, though the verdicts stand: it is found without reductions, and {why}"
+        ));
+    };
+    searches.watchdog.arm(move |reason| {
+        give_up(&reason);
+        exit
+    });
+    let certificate = match searches.run(|checker| checker.certificate(system, faults, never)) {
+        Ok(certificate) => certificate,
         Err(error) => {
-            output::warning(format!(
-                "no certificate was written, though the verdicts stand: it is found without reductions, and {error}"
-            ));
-            Ok(())
+            give_up(&error);
+            return Ok(());
         }
+    };
+
+    let time_left = searches.watchdog.time_left();
+    let written = output::write_within(path, time_left, |out| {
+        let mut out = std::io::BufWriter::new(out);
+        serde_json::to_writer(&mut out, &certificate)?;
+        writeln!(out).and_then(|()| out.flush())
+    });
+    match written {
+        Err(Error::Write { cause, .. }) if cause.kind() == std::io::ErrorKind::TimedOut => {
+            give_up(&ksync::Reason::Timeout)
+        }
+        other => return other,
     }
+    Ok(())
 }

@@ -3,11 +3,13 @@
 use ksync::format::Model;
 use ksync::{Checker, Property, Report, Target};
 use serde::Serialize;
+use serde_json::json;
 
 use crate::args::{CheckArgs, Deciding, VerifyArgs};
 use crate::exit::{Error, Exit};
 use crate::render::{Finding, Html, Summary};
 use crate::search::Searches;
+use crate::watchdog::Watchdog;
 use crate::{input, output, states};
 
 #[derive(Serialize)]
@@ -22,8 +24,9 @@ struct Json<'a> {
 }
 
 pub fn check(args: &CheckArgs) -> Result<Exit, Error> {
-    let model = load(&args.deciding)?;
-    let searches = Searches::new(&args.deciding.limits)
+    let watchdog = Watchdog::start(&args.deciding.limits);
+    let model = load(&args.deciding, Property::ALL, args.k, &watchdog)?;
+    let searches = Searches::new(&args.deciding.limits, &watchdog)
         .with(|checker| args.k.into_iter().fold(checker, Checker::k).bad_states_of(&model));
     let defaults = if model.system.is_sync_defined() || args.k.is_some() { Property::ALL } else { Property::SAFETY };
     let report = decide(&args.deciding, defaults, &model, &searches)?;
@@ -37,7 +40,8 @@ pub fn check(args: &CheckArgs) -> Result<Exit, Error> {
 }
 
 pub fn verify(args: &VerifyArgs) -> Result<Exit, Error> {
-    let model = load(&args.deciding)?;
+    let watchdog = Watchdog::start(&args.deciding.limits);
+    let model = load(&args.deciding, Property::VERIFY, None, &watchdog)?;
     let never: Vec<_> = args.never.iter().map(|list| states::listed(&model.system, list)).collect::<Result<_, _>>()?;
     let too_long: Vec<_> =
         args.at_most.iter().map(|limit| states::longer_than(&model.system, limit)).collect::<Result<_, _>>()?;
@@ -48,7 +52,7 @@ pub fn verify(args: &VerifyArgs) -> Result<Exit, Error> {
             output::warning(format!("{option} is not checked, since --only does not name `bad_states`"));
         }
     }
-    let searches = Searches::new(&args.deciding.limits)
+    let searches = Searches::new(&args.deciding.limits, &watchdog)
         .with(|checker| never.into_iter().fold(checker, Checker::never).bad_states_of(&model))
         .with(|checker| {
             too_long.into_iter().fold(checker, |checker, contents| checker.never_with(Target::new(), contents))
@@ -57,10 +61,15 @@ pub fn verify(args: &VerifyArgs) -> Result<Exit, Error> {
     present(&args.deciding, &report, &model, &searches, false)
 }
 
-fn load(args: &Deciding) -> Result<Model, Error> {
+fn load(args: &Deciding, defaults: &[Property], k: Option<usize>, watchdog: &Watchdog) -> Result<Model, Error> {
     args.showing.validate()?;
     input::protect_all(&args.files, &[&args.report, &args.certificate, &args.showing.output])?;
-    input::load(&args.files, &args.reading)
+    let asked = if args.only.is_empty() { defaults.to_vec() } else { args.only.clone() };
+    input::load_within(&args.files, &args.reading, watchdog, args.showing.json, move |unknown| {
+        let mut keys = json!({"k": k, "least_k": null, "k_at_least": 1});
+        asked.iter().for_each(|property| keys[property.name()] = unknown.clone());
+        keys
+    })
 }
 
 /// Without `--only`, asks for the defaults, and for the bad states if there are any.
@@ -108,6 +117,7 @@ fn present(
         let files: Vec<_> = args.files.iter().map(|file| file.to_string_lossy()).collect();
         output::write(Some(path), &Html { title: &files.join(" "), summary: &summary }.to_string())?;
     }
+    let exit = Exit::of(report.verdicts().map(|(_, verdict)| verdict));
     if let Some(path) = &args.certificate {
         let proved: Vec<Property> =
             report.verdicts().filter(|(_, verdict)| verdict.holds()).map(|(property, _)| property).collect();
@@ -117,7 +127,7 @@ fn present(
         } else {
             Vec::new()
         };
-        super::certify::write(path, &model.system, &faults, &never, searches)?;
+        super::certify::write(path, &model.system, &faults, &never, searches, exit)?;
     }
-    Ok(Exit::of(report.verdicts().map(|(_, verdict)| verdict)))
+    Ok(exit)
 }

@@ -21,7 +21,7 @@ use crate::exit::{Error, Exit};
 use crate::output;
 
 /// The version of every JSON object that is printed. `docs/cli.md` specifies them.
-const JSON_VERSION: u32 = 1;
+pub const JSON_VERSION: u32 = 1;
 
 pub fn completions(shell: clap_complete::Shell) -> Result<Exit, Error> {
     let mut script = Vec::new();

@@ -6,6 +6,7 @@ use std::fmt;
 use ksync::msc::{Name, Printable};
 use ksync::{ControlStates, Network, Semantics, Statistics, System, Target, Verdict, Witness};
 use serde::{Serialize, Serializer};
+use serde_json::{Value, json};
 
 use super::{JSON_VERSION, in_short, unless_plain};
 use crate::args::ReachArgs;
@@ -14,6 +15,7 @@ use crate::input;
 use crate::render::{Finding, Summary};
 use crate::search::Searches;
 use crate::states::process_and_state;
+use crate::watchdog::Watchdog;
 
 /// Independent groups can multiply to more control states than could ever be printed.
 const MOST_LISTED: usize = 10_000_000;
@@ -35,9 +37,16 @@ pub fn reach(args: &ReachArgs) -> Result<Exit, Error> {
         (false, None) => return Err(Error::Usage("say what to reach, as PROCESS=STATE, or ask for --list".into())),
         _ => input::protect_all(files, &[&args.certificate, &args.showing.output])?,
     }
-    let system = input::load(files, &args.reading)?.system;
+    let (watchdog, is_list) = (Watchdog::start(&args.limits), args.list);
+    let keys = move |unknown: Value| match is_list {
+        true => {
+            json!({"k": null, "processes": [], "control_states": [], "complete": false, "reason": unknown["reason"]})
+        }
+        false => json!({"k": null, "reach": unknown}),
+    };
+    let system = input::load_within(files, &args.reading, &watchdog, args.showing.json, keys)?.system;
     if args.list {
-        let states = Searches::new(&args.limits).run(|checker| checker.control_states(&system));
+        let states = Searches::new(&args.limits, &watchdog).run(|checker| checker.control_states(&system));
         let listing = Listing {
             system: &system,
             states: &states,
@@ -48,7 +57,7 @@ pub fn reach(args: &ReachArgs) -> Result<Exit, Error> {
     }
     let pairs: Vec<_> = states.iter().map(|pair| process_and_state(&system, pair)).collect::<Result<_, _>>()?;
     let target = Target::matching(&system, pairs)?;
-    let searches = Searches::new(&args.limits);
+    let searches = Searches::new(&args.limits, &watchdog);
     let report = searches.run(|checker| checker.reach(&system, &target));
     let verdict = Verdict::from(report.outcome.clone());
     let summary = Summary {
@@ -60,10 +69,11 @@ pub fn reach(args: &ReachArgs) -> Result<Exit, Error> {
         is_plain_check: false,
     };
     args.showing.show(summary, &report, || verdict.witness().map(Witness::diagram))?;
+    let exit = Exit::of([&verdict].into_iter());
     if let Some(path) = &args.certificate {
-        super::certify::write(path, &system, &[], verdict.holds().then_some(target).as_slice(), &searches)?;
+        super::certify::write(path, &system, &[], verdict.holds().then_some(target).as_slice(), &searches, exit)?;
     }
-    Ok(Exit::of([&verdict].into_iter()))
+    Ok(exit)
 }
 
 #[derive(Clone, Copy)]

@@ -1,6 +1,7 @@
 //! The binary, end to end. To accept changed snapshots, run with `INSTA_UPDATE=always`.
 
 mod files;
+mod limits;
 mod manual;
 mod networks;
 mod reports;

@@ -5,11 +5,15 @@
 mod check;
 pub(crate) mod contents;
 mod invariant;
+#[cfg(feature = "formats")]
+mod reading;
 mod rejection;
 
 use ksync_automata::{Fault, System};
 
 use self::contents::Contents;
+#[cfg(feature = "formats")]
+pub use self::reading::ReadCertificateError;
 pub use self::rejection::Rejection;
 use crate::budget::{Budget, Limits};
 
