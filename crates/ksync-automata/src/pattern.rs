@@ -185,12 +185,44 @@ impl Matcher {
         positions.0.binary_search(&self.end).is_ok()
     }
 
-    /// Whether some word with this many separators matches.
-    #[cfg(feature = "formats")]
-    pub(crate) fn accepts_separators(&self, count: usize) -> bool {
-        let skip_messages = |positions: Positions| self.reach(positions.0, |letter| *letter != Letter::Separator);
-        let after_queue = |positions, _| skip_messages(self.after_separator(&positions));
-        self.accepts(&(0..count).fold(skip_messages(self.start()), after_queue))
+    /// How many of the letters and empty words of the pattern are part of some match with exactly this many separators,
+    /// and how many there are. Only the messages that `can_hold` allows in the queue at each place count.
+    pub(crate) fn usable_operands(&self, separators: usize, can_hold: impl Fn(usize, &Letter) -> bool) -> [usize; 2] {
+        // A point is a node, with the number of separators that have been read before it.
+        let index = |(node, place): (usize, usize)| node * (separators + 1) + place;
+        let place_after = |node: usize, place: usize| match &self.nodes[node].letter {
+            Some(Letter::Separator) => (place < separators).then_some(place + 1),
+            Some(letter) => can_hold(place, letter).then_some(place),
+            None => Some(place),
+        };
+        let mut sources = vec![Vec::new(); self.nodes.len()];
+        for (from, node) in self.nodes.iter().enumerate() {
+            node.next.iter().for_each(|&to| sources[to].push(from));
+        }
+
+        let mut is_reached = vec![false; index((self.nodes.len(), 0))];
+        let mut unvisited = vec![(self.start, 0)];
+        while let Some(point @ (node, place)) = unvisited.pop() {
+            if !std::mem::replace(&mut is_reached[index(point)], true) {
+                let later = place_after(node, place);
+                unvisited.extend(self.nodes[node].next.iter().filter_map(|&to| Some((to, later?))));
+            }
+        }
+
+        // Going back from the end clears the marks again.
+        let mut is_usable = vec![false; self.nodes.len()];
+        unvisited.push((self.end, separators));
+        while let Some(point @ (node, place)) = unvisited.pop() {
+            if std::mem::take(&mut is_reached[index(point)]) {
+                is_usable[node] = true;
+                let earlier =
+                    sources[node].iter().flat_map(|&from| (place.saturating_sub(1)..=place).map(move |at| (from, at)));
+                unvisited.extend(earlier.filter(|&(from, at)| place_after(from, at) == Some(place)));
+            }
+        }
+        // The two nodes of a token are joined directly only if it is an operand.
+        let operands = (0..self.nodes.len()).step_by(2).filter(|&start| self.nodes[start].next == [start + 1]);
+        [operands.clone().filter(|&start| is_usable[start]).count(), operands.count()]
     }
 
     fn after(&self, before: &Positions, fits: impl Fn(&Letter) -> bool) -> Positions {
@@ -198,12 +230,8 @@ impl Matcher {
         self.closure(readers.map(|node| node.next[0]).collect())
     }
 
-    fn closure(&self, nodes: Vec<usize>) -> Positions {
-        self.reach(nodes, |_| false)
-    }
-
-    /// The nodes that these lead to by reading only letters that are `free`, less those that merely lead on.
-    fn reach(&self, mut unvisited: Vec<usize>, is_free: impl Fn(&Letter) -> bool) -> Positions {
+    /// The nodes that these lead to without reading a letter, less those that merely lead on.
+    fn closure(&self, mut unvisited: Vec<usize>) -> Positions {
         let mut is_seen = vec![false; if unvisited.is_empty() { 0 } else { self.nodes.len() }];
         let mut positions = Vec::new();
         while let Some(at) = unvisited.pop() {
@@ -212,7 +240,7 @@ impl Matcher {
             }
             let node = &self.nodes[at];
             positions.extend((node.letter.is_some() || at == self.end).then_some(at));
-            if node.letter.as_ref().is_none_or(&is_free) {
+            if node.letter.is_none() {
                 unvisited.extend(&node.next);
             }
         }

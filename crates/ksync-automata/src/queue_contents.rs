@@ -42,6 +42,14 @@ impl QueueContents {
         })
     }
 
+    /// Whether some alternative of its pattern has too few or too many separators for its queues. That part can never
+    /// match, which is surely not what was meant, so a checker does not say that such contents are ruled out.
+    pub fn has_impossible_part(&self) -> bool {
+        let Self::Matching(queues, pattern) = self else { return false };
+        let [usable, all] = Matcher::new(pattern).usable_operands(queues.len().saturating_sub(1), |_, _| true);
+        usable < all
+    }
+
     /// Whether the queues of this configuration meet it.
     pub fn holds_in(&self, configuration: &Configuration) -> bool {
         let (queues, matcher) = match self {

@@ -301,7 +301,12 @@ impl Checker {
         let suiting = self.bad_states.forbidden_contents.iter().filter(|(_, contents)| contents.suits(system));
         let contents: Vec<_> =
             suiting.map(|(target, contents)| ForbiddenContents::new(system, target, contents)).collect();
-        let is_whole = !self.bad_states.has_unchecked && contents.len() == self.bad_states.forbidden_contents.len();
+        let is_whole = !self.bad_states.has_unchecked
+            && self
+                .bad_states
+                .forbidden_contents
+                .iter()
+                .all(|(_, contents)| contents.suits(system) && !contents.has_impossible_part());
         if properties.contains(&Property::BadStates) {
             specifications.extend(contents.iter().map(|contents| contents as &dyn Specification));
             specifications.extend(forbidden.iter().map(|target| target as &dyn Specification));

@@ -95,8 +95,9 @@ fn present(
     searches: &Searches,
     is_plain_check: bool,
 ) -> Result<Exit, Error> {
-    let finding =
-        |(property, verdict)| Finding::of(report, property, verdict).with_unchecked(model.uncheckable_bad_states());
+    let partly_impossible = model.queue_bad_states.iter().filter(|(_, contents)| contents.has_impossible_part());
+    let unchecked = model.uncheckable_bad_states() + partly_impossible.count();
+    let finding = |(property, verdict)| Finding::of(report, property, verdict).with_unchecked(unchecked);
     let summary = Summary {
         system: &model.system,
         findings: report.verdicts().map(finding).collect(),
@@ -106,11 +107,7 @@ fn present(
         is_plain_check,
     };
     let not_defined = (is_plain_check && !model.system.is_sync_defined()).then(|| [Property::Sync.name()]);
-    let json = Json {
-        report,
-        not_defined,
-        unchecked_bad_states: Some(model.uncheckable_bad_states()).filter(|&count| count > 0),
-    };
+    let json = Json { report, not_defined, unchecked_bad_states: Some(unchecked).filter(|&count| count > 0) };
     args.showing.show(&summary, json, || summary.witnesses().first().map(|(_, witness)| witness.diagram()))?;
 
     if let Some(path) = &args.report {

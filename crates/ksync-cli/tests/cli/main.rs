@@ -1,5 +1,6 @@
 //! The binary, end to end. To accept changed snapshots, run with `INSTA_UPDATE=always`.
 
+mod bad_states;
 mod files;
 mod limits;
 mod manual;

@@ -1,6 +1,6 @@
 //! The groups of `bad_states` at the end of an SCM file.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use ksync_msc::ProcessId;
 
@@ -59,15 +59,45 @@ pub(super) fn group(
         return Err(cursor.expected("`in`, `automaton`, `with` or `)`"));
     }
     linker.unchecked_bad_states += usize::from(has_data || contents.is_some());
+    let mut warn = |message: &str| linker.warn(cursor.source, offset, message);
     match contents {
-        _ if has_data => linker.warn(cursor.source, offset, "these bad states speak of data, and are not checked"),
-        None => linker.bad_states.push(group),
-        Some(Ok(contents)) => linker.queue_bad_states.push((group, contents)),
-        Some(Err(cause)) => {
-            linker.warn(cursor.source, offset, format!("these bad states are not checked, since {cause}"))
+        _ if has_data => warn("these bad states speak of data, and are not checked"),
+        _ if is_contradictory(&group) => {
+            warn("these bad states are not checked, since they put one automaton in two states at once");
+            linker.unchecked_bad_states += usize::from(contents.is_none());
         }
+        None => linker.bad_states.push(group),
+        Some(Ok(contents)) => {
+            if contents.has_impossible_part() {
+                warn(&format!(
+                    "these bad states cannot be ruled out, since each alternative of {}",
+                    needs_parts(&contents)
+                ));
+            } else if !queues.could_spell(&contents) {
+                warn(
+                    "these bad states are impossible: the expression needs a message that is never sent on its channel",
+                );
+            }
+            linker.queue_bad_states.push((group, contents));
+        }
+        Some(Err(cause)) => warn(&format!("these bad states are not checked, since {cause}")),
     }
     Ok(())
+}
+
+fn needs_parts(contents: &QueueContents) -> String {
+    let count = if let QueueContents::Matching(queues, _) = contents { queues.len() } else { 1 };
+    format!("the expression needs a part for each of the {count} channels, with `#` between them")
+}
+
+/// Whether it names an automaton more than once, with no state in common.
+fn is_contradictory(group: &BadStates) -> bool {
+    let mut allowed: HashMap<ProcessId, HashSet<StateId>> = HashMap::new();
+    for (process, states) in group {
+        let states: HashSet<StateId> = states.iter().copied().collect();
+        allowed.entry(*process).or_insert_with(|| states.clone()).retain(|state| states.contains(state));
+    }
+    allowed.values().any(HashSet::is_empty)
 }
 
 /// The inner error says why a well-formed expression cannot be what was meant. It would be proved never to match.
@@ -84,10 +114,8 @@ fn queue_contents(
         return Ok(Err(UnknownName::new(word.text, "message", known).to_string()));
     }
     Ok(queues.by_number.clone().map_err(str::to_owned).and_then(|queues| {
-        if Matcher::new(&pattern).accepts_separators(queues.len().saturating_sub(1)) {
-            Ok(QueueContents::Matching(queues, pattern))
-        } else {
-            Err(format!("the expression needs a part for each of the {} channels, with `#` between them", queues.len()))
-        }
+        let [usable, _] = Matcher::new(&pattern).usable_operands(queues.len().saturating_sub(1), |_, _| true);
+        let contents = QueueContents::Matching(queues, pattern);
+        if usable > 0 { Ok(contents) } else { Err(needs_parts(&contents)) }
     }))
 }

@@ -7,6 +7,8 @@ use crate::format::scm_words::{is_function, is_keyword};
 
 const COMPARISONS: [&str; 7] = ["==", "!=", "<>", "<=", ">=", "<", ">"];
 const ARITHMETIC: [&str; 6] = ["+", "-", "*", "/", "%", "^"];
+const TYPES: [&str; 5] = ["_i", "_f", "_d", "_l", "_q"];
+const ROUNDINGS: [&str; 5] = [",n", ",0", ",+oo", ",-oo", ",?"];
 
 /// What an expression over data is, as far as the reader cares.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -54,21 +56,29 @@ fn eat_any(cursor: &mut Cursor<'_>, tokens: &[&str]) -> Result<bool, ReadError> 
 }
 
 fn eat_prefix(cursor: &mut Cursor<'_>) -> Result<bool, ReadError> {
-    if cursor.clone().try_word()?.is_some_and(|word| word.text == "not" || is_function(word.text)) {
-        return cursor.try_word().map(|_| true);
+    let word = cursor.clone().try_word()?.map_or("", |word| word.text);
+    let typed = TYPES.iter().find_map(|suffix| word.strip_suffix(suffix)).filter(|name| is_function(name));
+    if word == "not" || is_function(word) || typed.is_some() {
+        cursor.advance(typed.unwrap_or(word).len())?;
+        return eat_rounding(cursor).map(|()| true);
     }
-    eat_any(cursor, &["-", "+"])
+    Ok(eat_any(cursor, &["-", "+"])? && eat_rounding(cursor).map(|()| true)?)
 }
 
-/// An operator may name the type that it computes in, as in `+_f`.
 fn eat_arithmetic(cursor: &mut Cursor<'_>) -> Result<bool, ReadError> {
-    let is_eaten = eat_any(cursor, &ARITHMETIC)?;
-    let is_typed =
-        cursor.offset == cursor.previous_end && ["_i", "_f", "_d", "_l", "_q"].iter().any(|t| cursor.at_keyword(t));
-    if is_eaten && is_typed {
+    Ok(eat_any(cursor, &ARITHMETIC)? && eat_rounding(cursor).map(|()| true)?)
+}
+
+/// An operator may name the type that it computes in, and then how it rounds, as in `+_f` and `+_f,n`.
+fn eat_rounding(cursor: &mut Cursor<'_>) -> Result<(), ReadError> {
+    let is_attached = |cursor: &Cursor<'_>| cursor.offset == cursor.previous_end;
+    if is_attached(cursor) && TYPES.iter().any(|suffix| cursor.at_keyword(suffix)) {
         cursor.try_word()?;
+        if is_attached(cursor) {
+            eat_any(cursor, &ROUNDINGS)?;
+        }
     }
-    Ok(is_eaten)
+    Ok(())
 }
 
 fn operand(cursor: &mut Cursor<'_>) -> Result<(), ReadError> {

@@ -146,7 +146,7 @@ fn action<'a>(cursor: &mut Cursor<'a>, process: ProcessId) -> Result<Option<Use<
     cursor.expect(":")?;
     cursor.expect_keyword("when")?;
     let guard = cursor.offset;
-    if !cursor.eat_keyword("true")? || ["and", "or"].iter().any(|word| cursor.at_keyword(word)) {
+    if !expression::data(cursor).is_ok_and(|guard| guard == Expression::True) {
         return Err(cursor.unsupported(guard, "guards other than `true` are not supported: ksync does not model data"));
     }
     let mut action = None;

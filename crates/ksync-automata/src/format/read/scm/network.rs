@@ -3,14 +3,15 @@
 use std::collections::{BTreeSet, HashSet};
 use std::sync::Arc;
 
-use ksync_msc::Semantics;
+use ksync_msc::{Kind, Semantics};
 
 use super::channels::{Channels, Use};
 use super::header::Header;
 use crate::format::read::cursor::Word;
 use crate::format::read::linker::Linker;
 use crate::format::{ReadError, Source};
-use crate::{Channel, ChannelId, Network, Queue};
+use crate::pattern::Letter;
+use crate::{Channel, ChannelId, Matcher, Network, Queue, QueueContents};
 
 /// An expression has a part for each channel, used or not.
 const MOST_CHANNELS_IN_AN_EXPRESSION: usize = 2000;
@@ -20,9 +21,19 @@ pub(super) struct Queues<'a> {
     pub(super) unnamed: Option<Channels<'a>>,
     /// The queue of each channel, from 0 on, or else why an expression cannot speak of them.
     pub(super) by_number: Result<Arc<[Option<Queue>]>, &'static str>,
+    /// The number of a channel, with a message that is sent on it.
+    sent: HashSet<(usize, &'a str)>,
 }
 
 impl<'a> Queues<'a> {
+    /// Whether some word that matches has only messages that are sent on their channels.
+    pub(super) fn could_spell(&self, contents: &QueueContents) -> bool {
+        let QueueContents::Matching(queues, pattern) = contents else { return true };
+        let is_sent =
+            |channel, letter: &Letter| matches!(letter, Letter::Message(text) if self.sent.contains(&(channel, text)));
+        Matcher::new(pattern).usable_operands(queues.len().saturating_sub(1), is_sent)[0] > 0
+    }
+
     /// Also tells the linker of the network. The file starts at `start`.
     pub(super) fn settle(
         header: &Header<'a>,
@@ -41,6 +52,8 @@ impl<'a> Queues<'a> {
         let lossy: HashSet<&str> = lossy.iter().map(|word| word.text).collect();
         let used: Vec<&str> = used.into_iter().map(|(_, number)| number).collect();
 
+        let sends = uses.clone().filter(|action| action.kind == Kind::Send);
+        let sent = sends.filter_map(|action| Some((action.channel.parse().ok()?, action.message))).collect();
         let unnamed = Channels::infer(process_count, uses).filter(|_| lossy.is_empty());
         let is_mailboxes = unnamed.as_ref().is_some_and(|channels| !channels.fit(Semantics::P2p));
         let shown = if is_mailboxes { Semantics::Mailbox } else { Semantics::P2p };
@@ -69,7 +82,7 @@ impl<'a> Queues<'a> {
                 by_number(header, &used, |at| Some(Queue::Channel(ChannelId::new(at))))
             }
         };
-        Ok(Self { unnamed, by_number })
+        Ok(Self { unnamed, by_number, sent })
     }
 }
 
