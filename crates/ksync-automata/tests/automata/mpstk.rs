@@ -56,3 +56,19 @@ fn bad_contexts_are_refused_with_their_place() {
     }
     assert!(read(&format!("s[a]: {}end", "a(+)m . ".repeat(20_000))).is_ok());
 }
+
+#[test]
+fn payloads_are_compared_as_types_and_the_default_is_end() {
+    let differ = |sent, received| !warnings(&format!("s[a]: b(+)m{sent}, s[b]: a&m{received}")).is_empty();
+    assert!(differ("(Unit)", "") && differ("(c&x(Int))", "(c&x(Bool))") && differ("(c&x)", "(c(+)x)"));
+    assert!(!differ("(end)", "") && !differ("()", "") && !differ("(Str)", "(string)"));
+    assert!(!differ("(rec(t) c(+){x.t, y})", "(μ(u) c⊕{y, x.c⊕{x.u, y}})"));
+}
+
+#[test]
+fn a_repeated_label_and_a_global_type_are_named() {
+    assert!(warnings("s[a]: b(+){m.end, m.b(+)n}, s[b]: a&{m.a&n}")[0].contains("`m` twice"));
+    for text in ["a→b: m . end", "# a comment\nrec(t) a -> b: {m . t}", "μ(t)(a→b: m . t)"] {
+        assert!(text.parse::<ksync_automata::System>().unwrap_err().to_string().contains("global type"), "{text}");
+    }
+}

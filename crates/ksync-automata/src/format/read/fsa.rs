@@ -7,7 +7,7 @@ use std::borrow::Cow;
 
 use ksync_msc::Kind;
 
-use super::cursor::{Comments, Cursor, Word, is_blank};
+use super::cursor::{Comments, Cursor, Word, is_blank, is_identifier};
 use super::linker::{Linker, check_count};
 use super::machine::{Machine, Naming};
 use crate::format::{Cause, ReadError, Source};
@@ -37,11 +37,21 @@ struct Block<'a> {
 
 pub(super) fn read<'a>(source: &'a Source, linker: &mut Linker<'a>) -> Result<(), ReadError> {
     let parse = |layout| Parser { cursor: Cursor::new(source, Comments::KMC)?, layout, cut_words: Vec::new() }.blocks();
-    let blocks = parse(Layout::Free).or_else(|free| {
+    let mut blocks = parse(Layout::Free).or_else(|free| {
         // Free layout notices a short line only on the next one, so its error wins only if it got clearly further.
         let line = |error: &ReadError| error.location().map_or(0, |location| location.line);
         parse(Layout::Lines).map_err(|lines| if line(&free) > line(&lines) + 1 { free } else { lines })
     })?;
+
+    // The blanks in a payload make no other message. Each keeps the spelling that it first has.
+    for (_, effect, _) in blocks.iter_mut().flat_map(|block| &mut block.edges) {
+        if let Effect::Send(_, label) | Effect::Receive(_, label) = effect
+            && label.ends_with(')')
+        {
+            let first = linker.spellings.entry(without_spare_blanks(label)).or_insert_with(|| label.to_string());
+            *label = first.clone().into();
+        }
+    }
     blocks.into_iter().try_for_each(|block| add(source, block, linker))
 }
 
@@ -90,6 +100,31 @@ fn add<'a>(source: &'a Source, block: Block<'a>, linker: &mut Linker<'a>) -> Res
         machine.automaton = machine.automaton.bad(state.text);
     }
     linker.add(machine)
+}
+
+/// The length of a message up to the bracket that closes its payload, if a state follows that on the line.
+fn length_with_payload(line: &str) -> Option<usize> {
+    let words = || line.split(is_blank).filter(|word| !word.is_empty()).take_while(|word| !word.starts_with("--"));
+    let opening = line.find('(').filter(|&at| words().count() > 2 && !line[..at].trim_end().contains(is_blank))?;
+    let mut depth = 0;
+    let closing = line[opening..].find(|c| {
+        depth += i32::from(c == '(') - i32::from(c == ')');
+        depth == 0
+    })?;
+    let length = opening + closing + 1;
+    (line[..length].contains(is_blank) && line[length..].starts_with(is_blank)).then_some(length)
+}
+
+/// A message with only those blanks that part two words.
+fn without_spare_blanks(message: &str) -> String {
+    let mut text = String::new();
+    for word in message.split(is_blank) {
+        if text.ends_with(is_identifier) && word.starts_with(is_identifier) {
+            text.push(' ');
+        }
+        text += word;
+    }
+    text
 }
 
 struct Parser<'a> {
@@ -153,7 +188,7 @@ impl<'a> Parser<'a> {
         let peer = self.field("a peer, or `tau`")?;
         let effect = match self.direction()? {
             Some(kind) if self.layout == Layout::Free => Effect::new(kind, peer, self.sorted_label()?.into()),
-            Some(kind) => Effect::new(kind, peer, self.field("a message")?.text.into()),
+            Some(kind) => Effect::new(kind, peer, self.message()?.into()),
             None if matches!(peer.text, "tau" | "break") => Effect::Internal,
             None => return Err(self.cursor.expected("`!` or `?`, as in `from peer ! message to`")),
         };
@@ -162,6 +197,15 @@ impl<'a> Parser<'a> {
             return Err(self.cursor.expected("the end of the line"));
         }
         Ok((from.text, effect, to.text))
+    }
+
+    /// A word, or else a name with a payload that has blanks in it, as SEArch's `add(int x, int y)` has.
+    fn message(&mut self) -> Result<&'a str, ReadError> {
+        let line = self.cursor.rest().split('\n').next().unwrap_or("");
+        let Some(length) = length_with_payload(line).filter(|_| !self.cursor.on_new_line()) else {
+            return Ok(self.field("a message")?.text);
+        };
+        Ok(self.cursor.advance(length)?.text)
     }
 
     fn direction(&mut self) -> Result<Option<Kind>, ReadError> {

@@ -21,6 +21,8 @@ pub(super) struct Linker<'a> {
     /// All but its semantics, once a source has said.
     network: Option<Network>,
     warnings: Vec<Warning>,
+    /// The first spelling of each message that has a payload, by the shortest one.
+    pub(super) spellings: HashMap<String, String>,
     pub(super) bad_states: Vec<BadStates>,
     pub(super) queue_bad_states: Vec<(BadStates, QueueContents)>,
     pub(super) unchecked_bad_states: usize,
@@ -35,6 +37,7 @@ impl<'a> Linker<'a> {
             network: None,
             queue_bad_states: Vec::new(),
             warnings: Vec::new(),
+            spellings: HashMap::new(),
             bad_states: Vec::new(),
             unchecked_bad_states: 0,
         }

@@ -53,6 +53,7 @@ impl Format {
         if dot::opens_a_graph(source) {
             return Ok(Self::Dot);
         }
+        mpstk::refuse_global_type(source)?;
         let mut cursor = Cursor::new(source, Comments::ANY)?;
         let start = cursor.clone();
         let word = cursor.try_word()?.map(|word| word.text.to_ascii_lowercase());

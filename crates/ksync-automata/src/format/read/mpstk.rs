@@ -1,10 +1,10 @@
 //! The typing contexts of mpstk: a session type for each role of one or more sessions. Payloads are dropped.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use ksync_msc::Kind;
 
-use super::cursor::{Comments, Cursor, Word, is_blank, is_identifier};
+use super::cursor::{Comments, Cursor, Word, is_identifier};
 use super::linker::Linker;
 use super::machine::Machine;
 use crate::format::{Cause, ReadError, Source};
@@ -20,10 +20,19 @@ struct Edge<'a> {
     kind: Kind,
     peer: Word<'a>,
     label: Word<'a>,
-    /// In one spelling, and without blanks.
-    payload: String,
+    payload: Payload,
     to: usize,
 }
+
+#[derive(Clone, Copy)]
+enum Payload {
+    Basic(&'static str),
+    /// The state of a session type, in the same entry. A message that names no payload has `end`.
+    Session(usize),
+}
+
+/// An edge, with the entry whose states it speaks of.
+type Use<'e, 'a> = (&'e Entry<'a>, &'e Edge<'a>);
 
 #[derive(Default)]
 struct State<'a> {
@@ -48,13 +57,14 @@ struct Parser<'a, 'c> {
 }
 
 pub(super) fn read<'a>(source: &'a Source, linker: &mut Linker<'a>) -> Result<(), ReadError> {
+    refuse_global_type(source)?;
     let entries = entries(source)?;
     let has_one_session = entries.iter().all(|entry| entry.session == entries[0].session);
     let name = |session: &str, role: &str| if has_one_session { role.to_owned() } else { format!("{session}[{role}]") };
 
     let mut known: HashSet<_> = entries.iter().map(|entry| (entry.session, entry.role.text)).collect();
     let mut absent = Vec::new();
-    let mut payloads: HashMap<_, [Vec<&Edge<'_>>; 2]> = HashMap::new();
+    let mut payloads: HashMap<_, [Vec<Use<'_, '_>>; 2]> = HashMap::new();
     for entry in &entries {
         let Entry { session, role, .. } = *entry;
         let names = entry.state_names();
@@ -68,9 +78,18 @@ pub(super) fn read<'a>(source: &'a Source, linker: &mut Linker<'a>) -> Result<()
 
             let ends = if edge.kind == Kind::Send { [role.text, edge.peer.text] } else { [edge.peer.text, role.text] };
             payloads.entry((session, ends, edge.label.text)).or_default()[usize::from(edge.kind == Kind::Receive)]
-                .push(edge);
+                .push((entry, edge));
         }
         linker.add(machine)?;
+
+        let mut labels = HashSet::new();
+        for (_, Edge { label, .. }) in
+            entry.edges().into_iter().filter(|(from, edge)| !labels.insert((*from, edge.label.text)))
+        {
+            let message =
+                format!("mpstk refuses a choice that has `{}` twice; here, either branch may be taken", label.text);
+            linker.warn(source, label.offset, message);
+        }
     }
 
     for (peer, offset) in absent {
@@ -91,9 +110,62 @@ pub(super) fn read<'a>(source: &'a Source, linker: &mut Linker<'a>) -> Result<()
 }
 
 /// A use of a message whose payload some use in the other direction does not share.
-fn mismatch<'e, 'a>(sends: &[&'e Edge<'a>], receives: &[&'e Edge<'a>]) -> Option<&'e Edge<'a>> {
-    let payload = &sends.first().filter(|_| !receives.is_empty())?.payload;
-    receives.iter().chain(sends).copied().find(|edge| edge.payload != *payload)
+fn mismatch<'e, 'a>(sends: &[Use<'e, 'a>], receives: &[Use<'e, 'a>]) -> Option<&'e Edge<'a>> {
+    let &(first_entry, first) = sends.first().filter(|_| !receives.is_empty())?;
+    let differs = |(entry, edge): &&Use<'_, '_>| !are_equal([first_entry, entry], [first.payload, edge.payload]);
+    receives.iter().chain(sends).find(differs).map(|&(_, edge)| edge)
+}
+
+/// Whether two payloads unfold to the same type, however their variables are named and their branches ordered.
+fn are_equal(entries: [&Entry<'_>; 2], payloads: [Payload; 2]) -> bool {
+    let mut seen = HashSet::new();
+    let mut unvisited = vec![payloads];
+    while let Some(pair) = unvisited.pop() {
+        let states = match pair {
+            [Payload::Basic(one), Payload::Basic(other)] if one == other => continue,
+            [Payload::Session(one), Payload::Session(other)] => [entries[0].resolve(one), entries[1].resolve(other)],
+            _ => return false,
+        };
+        if !seen.insert(states) {
+            continue;
+        }
+        let [ones, others] = [0, 1].map(|side| {
+            let edges = entries[side].states[states[side]].edges.iter();
+            edges.map(|edge| ((edge.kind, edge.peer.text, edge.label.text), edge)).collect::<BTreeMap<_, _>>()
+        });
+        if !ones.keys().eq(others.keys()) {
+            return false;
+        }
+        for (one, other) in ones.values().zip(others.values()) {
+            unvisited.extend([[one.payload, other.payload], [one.to, other.to].map(Payload::Session)]);
+        }
+    }
+    true
+}
+
+/// Refuses a global type, such as `a→b: m . end`, by saying what it is.
+pub(super) fn refuse_global_type(source: &Source) -> Result<(), ReadError> {
+    let Ok(mut cursor) = Cursor::new(source, Comments::MPSTK) else { return Ok(()) };
+    let name = |cursor: &mut Cursor<'_>| {
+        cursor.advance(cursor.span(|c| is_identifier(c) && c != '→')).map(|word| word.text.to_owned())
+    };
+    let mut opens_with_message = || -> Result<bool, ReadError> {
+        loop {
+            while cursor.eat("(")? {}
+            let first = name(&mut cursor)?;
+            if !(matches!(&*first, "rec" | "μ" | "µ") && cursor.eat("(")?) {
+                return Ok(!first.is_empty() && (cursor.at("→") || cursor.at("->")));
+            }
+            name(&mut cursor)?;
+            cursor.expect(")")?;
+        }
+    };
+    if opens_with_message() != Ok(true) {
+        return Ok(());
+    }
+    let cause =
+        "this is a global type, and ksync reads typing contexts: give the projection of each role, as in `s[a]: b⊕m`";
+    Err(cursor.unsupported(cursor.offset, cause))
 }
 
 fn entries(source: &Source) -> Result<Vec<Entry<'_>>, ReadError> {
@@ -201,34 +273,32 @@ impl<'a> Parser<'a, '_> {
 
     fn choice(&mut self, state: usize, kind: Kind, peer: Word<'a>, depth: usize) -> Result<Option<usize>, ReadError> {
         let label = word(self.cursor, "a label")?;
-        let payload = if self.cursor.eat("(")? { self.payload(depth)? } else { "unit".to_owned() };
+        let payload = if self.cursor.eat("(")? { self.payload(depth)? } else { Payload::Session(END) };
         let next = self.cursor.eat(".")?.then(|| self.fresh_state());
         self.states[state].edges.push(Edge { kind, peer, label, payload, to: next.unwrap_or(END) });
         Ok(next)
     }
 
     /// After its opening bracket.
-    fn payload(&mut self, depth: usize) -> Result<String, ReadError> {
+    fn payload(&mut self, depth: usize) -> Result<Payload, ReadError> {
         let mut ahead = self.cursor.clone();
         let first = ahead.try_word()?.map_or(String::new(), |word| word.text.to_ascii_lowercase());
         let basic = match &*first {
-            "" => Some("unit"),
-            "str" => Some("string"),
-            "bool" | "int" | "string" | "unit" => Some(&*first),
-            _ => None,
+            "" => Some(Payload::Session(END)),
+            "str" => Some(Payload::Basic("string")),
+            _ => ["bool", "int", "string", "unit"].into_iter().find(|&basic| basic == first).map(Payload::Basic),
         };
         if let Some(basic) = basic.filter(|_| ahead.at(")")) {
             ahead.expect(")")?;
             *self.cursor = ahead;
-            return Ok(basic.to_owned());
+            return Ok(basic);
         }
 
         // No edge leads to these states.
-        let (start, state) = (self.cursor.offset, self.fresh_state());
+        let state = self.fresh_state();
         self.session_type(state, depth + 1)?;
-        let text = &self.cursor.source.text[start..self.cursor.previous_end];
         self.cursor.expect(")")?;
-        Ok(text.chars().filter(|&c| !is_blank(c)).collect())
+        Ok(Payload::Session(state))
     }
 }
 
