@@ -290,6 +290,16 @@ impl StoredSystem {
         (std::mem::take(&mut self.0.bad_states), std::mem::take(&mut self.0.unchecked_bad_states))
     }
 
+    /// The lists in which each name is declared once: the processes, the channels, and the states of each process.
+    #[cfg(feature = "formats")]
+    pub(crate) fn declared_names(&self) -> Vec<Vec<&Name>> {
+        let Fields { processes, channels, .. } = &self.0;
+        let mut lists: Vec<Vec<&Name>> = processes.iter().map(|process| process.states.iter().collect()).collect();
+        lists.push(processes.iter().map(|process| &process.name).collect());
+        lists.push(channels.iter().map(|channel| &channel.name).collect());
+        lists
+    }
+
     pub(crate) fn into_parts(self) -> Result<(Network, Vec<Automaton>), UnknownName> {
         let Fields { semantics, processes, capacity, lossy, channels, mut unexplored, .. } = self.0;
         let marked = |stored: StoredProcess<RoutedEdge>| {

@@ -150,3 +150,29 @@ fn fsa_warns_where_it_could_be_read_another_way() {
     assert_eq!(only(&[("l", &left), ("r", &right)]), "");
     assert_eq!(only(&[("f", &(machine("A", "q0 0 ! m q0 -- to itself") + &machine("B", "q0 B ! m q0")))]), "");
 }
+
+#[test]
+fn a_payload_of_fsa_may_have_named_arguments() {
+    let machine = |name, line| format!(".outputs {name}\n.state graph\n{line}\n.marking q0\n.end\n");
+    let text = machine("a", "q0 b ! add(int x, (int, int) y) q1 -- a (comment) here")
+        + &machine("b", "q0 a ? add( int x,(int,int) y ) q1\nq1 a ? odd( q2)");
+    let system: ksync_automata::System = text.parse().unwrap();
+    let labels: Vec<&str> = system.labels().map(|label| &**system.label(label)).collect();
+    assert_eq!(labels, ["add(int x, (int, int) y)", "odd("]);
+}
+
+#[test]
+fn escaped_accents_in_json_are_composed_too() {
+    let process = |name, kind, peer, message| {
+        let edge = format!(r#"{{"from": "0", "to": "1", "kind": "{kind}", "peer": "{peer}", "message": "{message}"}}"#);
+        format!(r#"{{"name": "{name}", "initial": "0", "transitions": [{edge}]}}"#)
+    };
+    let processes = [process("a", "send", r"be\u0301", r"caf\u00e9"), process("bé", "receive", "a", r"cafe\u0301")];
+    let system: ksync_automata::System =
+        format!(r#"{{"version": 1, "processes": [{}]}}"#, processes.join(",")).parse().unwrap();
+    assert_eq!(system.labels().len(), 1);
+
+    let two_states = ksync_automata::Automaton::new("p", "\u{e9}").internal("\u{e9}", "e\u{301}");
+    let system = ksync_automata::System::builder().process(two_states).build().unwrap();
+    assert_eq!(ksync_automata::format::Output::Json.write(&system).text.parse(), Ok(system));
+}

@@ -17,10 +17,7 @@ pub fn convert(args: &ConvertArgs) -> Result<Exit, Error> {
         Writable::Scm => Output::Scm,
         Writable::Promela => Output::Promela(args.bound),
     };
-    let written = format.write(&model.system);
+    let written = format.write_model(&model);
     written.losses.iter().chain(&written.caveats).for_each(output::warning);
-    if model.bad_states.len() + model.unchecked_bad_states > 0 {
-        output::warning("`bad_states` are not part of the system, and are not written");
-    }
     output::write(args.output.as_deref(), &written.text).map(|()| Exit::Fine)
 }

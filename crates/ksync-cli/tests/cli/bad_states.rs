@@ -34,3 +34,31 @@ fn what_is_impossible_by_its_form_never_holds_in_silence() {
         assert_eq!(verdict(&scm(groups)), (expected.to_owned(), warns), "{groups}");
     }
 }
+
+#[test]
+fn convert_keeps_them_in_scm_and_json() {
+    let mailbox = |groups| {
+        let sender = |name| format!("automaton {name} : initial : 0 state 0 : to 1 : when true , 0 ! a ;\n");
+        let reader = "automaton r : initial : 0 , 1 state 0 : to 1 : when true , 0 ? a ; state 1 :";
+        format!("{}{}{reader} bad_states : {groups}", sender("p"), sender("q"))
+    };
+    for (text, expected) in [
+        (scm("(automaton p : in 5 : true automaton q : in 1 : true)"), "holds"),
+        (scm("(automaton p : in 5 : true in 1 : true automaton q : in 1 : true)"), "violated"),
+        (scm("(automaton q : in 0 : true with # . # . (a | c)^+ . b)"), "violated"),
+        (scm("(automaton q : in 1 : true with # . # . (a | c)^+ . b^*)"), "holds"),
+        (scm("(with a | # . # . b . a)"), "unknown"),
+        (mailbox("(automaton r : in 1 : true with a . a)"), "violated"),
+        (mailbox("(with a . a . a)"), "holds"),
+    ] {
+        let convert = |format, text: &str| ksync(&format!("convert - --to {format}"), text).out;
+        let json = convert("json", &text);
+        for text in [convert("scm", &text), convert("scm", &json), convert("json", &json), json, text] {
+            assert_eq!(verdict(&text).0, expected, "{text}");
+        }
+    }
+
+    let data = scm("(automaton p : in 1 : a > 0)");
+    assert_eq!(verdict(&ksync("convert - --to json", &data).out), ("unknown".to_owned(), true));
+    assert!(ksync("convert - --to scm", &data).err.contains("forbids less"));
+}

@@ -1,16 +1,28 @@
 //! ksync's own JSON.
 
+use std::collections::{HashMap, HashSet};
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::json_bad_states::{self, Names};
 use super::linker::Linker;
 use super::machine::Machine;
 use crate::UnknownName;
+use crate::format::text::respell_json;
 use crate::format::{Cause, ReadError, Source};
 use crate::serialized::StoredSystem;
 
-pub(super) fn read<'a>(source: &'a Source, linker: &mut Linker<'a>) -> Result<(), ReadError> {
-    let stored: StoredSystem = serde_json::from_str(&source.text).map_err(|error| located(source, &error))?;
+/// `is_alone` says that no other source is read with it.
+pub(super) fn read<'a>(source: &'a Source, is_alone: bool, linker: &mut Linker<'a>) -> Result<(), ReadError> {
+    let parse = |text: &str| serde_json::from_str::<StoredSystem>(text).map_err(|error| located(source, &error));
+    let mut stored = parse(&source.text)?;
+    if let Some(text) = with_one_spelling(&source.text, &stored, is_alone) {
+        stored = parse(&text)?;
+    }
+    let (groups, unchecked) = stored.take_bad_states();
     let (network, automata) = stored.into_parts().map_err(|unknown| source.error(0, Cause::Unknown(unknown)))?;
     linker.state(network.semantics, source, 0)?;
-    let mut channels = std::collections::HashSet::new();
+    let mut channels = HashSet::new();
     if let Some(repeat) = network.channels.iter().find(|channel| !channels.insert(&channel.name)) {
         let offset = find_string(source, 0, &repeat.name).last().unwrap_or(0);
         return Err(source.error(offset, Cause::Duplicate(repeat.name.clone())));
@@ -20,8 +32,11 @@ pub(super) fn read<'a>(source: &'a Source, linker: &mut Linker<'a>) -> Result<()
         let unknown = UnknownName::new(missing, "channel", network.channels.iter().map(|channel| &channel.name));
         return Err(source.error(find_value(source, 0, "channel", missing).unwrap_or(0), Cause::Unknown(unknown)));
     }
+    let semantics = linker.imposed.unwrap_or(network.semantics);
+    let names = Names { automata: &automata, first: linker.machines.len(), network: &network, semantics };
+    json_bad_states::add(source, &groups, unchecked, names, linker)?;
     linker.add_network(network, source, 0)?;
-    let names: std::collections::HashSet<_> = automata.iter().map(|automaton| automaton.name.clone()).collect();
+    let names: HashSet<_> = automata.iter().map(|automaton| automaton.name.clone()).collect();
     let (mut offset, mut peer_located) = (0, false);
     for automaton in automata {
         // serde keeps no positions, so a name at fault is looked up in the text again.
@@ -45,6 +60,29 @@ pub(super) fn read<'a>(source: &'a Source, linker: &mut Linker<'a>) -> Result<()
     Ok(())
 }
 
+/// The accents of a source are composed before it is parsed, but an escape such as `e\u0301` gets past that. So names
+/// that differ only in this way get one spelling here: the first if the file is alone, or else that of the other files.
+///
+/// Two states or processes that are declared side by side stay apart, since the library can make and store such a system.
+fn with_one_spelling(text: &str, stored: &StoredSystem, is_alone: bool) -> Option<String> {
+    let composed = |name: &str| name.nfc().collect::<String>();
+    let mut declared_apart = HashSet::new();
+    for names in stored.declared_names() {
+        let mut firsts = HashMap::new();
+        for name in names.into_iter().filter(|name| !name.is_ascii()) {
+            if *firsts.entry(composed(name)).or_insert(name) != name {
+                declared_apart.insert(composed(name));
+            }
+        }
+    }
+
+    let mut spellings = HashMap::new();
+    respell_json(text, |name| {
+        let key = Some(composed(name)).filter(|key| !declared_apart.contains(key))?;
+        Some(if is_alone { spellings.entry(key).or_insert_with(|| name.to_owned()).clone() } else { key })
+    })
+}
+
 /// A JSON error, with its position moved from the message to the location.
 pub(super) fn located(source: &Source, error: &serde_json::Error) -> ReadError {
     let message = error.to_string();
@@ -60,7 +98,7 @@ fn find_value(source: &Source, from: usize, key: &str, value: &str) -> Option<us
     find_string(source, from, value).find(follows_key)
 }
 
-fn find_string<'a>(source: &'a Source, from: usize, value: &str) -> impl Iterator<Item = usize> + use<'a> {
+pub(super) fn find_string<'a>(source: &'a Source, from: usize, value: &str) -> impl Iterator<Item = usize> + use<'a> {
     let quoted = serde_json::Value::from(value).to_string();
     let find = move |from: usize| Some(from + source.text.get(from..)?.find(&quoted)?);
     std::iter::successors(find(from), move |at| find(at + 1))

@@ -4,6 +4,7 @@ mod cursor;
 mod dot;
 mod fsa;
 mod json;
+mod json_bad_states;
 mod linker;
 mod local_types;
 mod machine;
@@ -139,7 +140,7 @@ impl Reader {
                 Format::Fsa => fsa::read(source, &mut linker)?,
                 Format::LocalTypes => local_types::read(source, &mut linker)?,
                 Format::Dot => dot::read(source, &mut linker)?,
-                Format::Json => json::read(source, &mut linker)?,
+                Format::Json => json::read(source, sources.len() == 1, &mut linker)?,
                 Format::Mpstk => mpstk::read(source, &mut linker)?,
                 Format::Scm if sources.len() == 1 => scm::read(source, &mut linker)?,
                 Format::Scm => {

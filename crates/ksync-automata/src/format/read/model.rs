@@ -1,5 +1,7 @@
 //! What reading gives.
 
+use std::collections::{HashMap, HashSet};
+
 use ksync_msc::ProcessId;
 
 use crate::format::Warning;
@@ -24,9 +26,27 @@ pub struct Model {
     pub queue_bad_states: Vec<(BadStates, QueueContents)>,
 }
 
+/// With no warning, and no bad states beside it.
+impl From<System> for Model {
+    fn from(system: System) -> Self {
+        let (warnings, bad_states, unchecked_bad_states, queue_bad_states) = Default::default();
+        Self { system, warnings, bad_states, unchecked_bad_states, queue_bad_states }
+    }
+}
+
 impl Model {
     /// How many groups of `bad_states` are in neither list, and so cannot be checked.
     pub fn uncheckable_bad_states(&self) -> usize {
         self.unchecked_bad_states.saturating_sub(self.queue_bad_states.len())
     }
+}
+
+/// Whether a group names an automaton more than once, with no state in common.
+pub(super) fn is_contradictory(group: &BadStates) -> bool {
+    let mut allowed: HashMap<ProcessId, HashSet<StateId>> = HashMap::new();
+    for (process, states) in group {
+        let states: HashSet<StateId> = states.iter().copied().collect();
+        allowed.entry(*process).or_insert_with(|| states.clone()).retain(|state| states.contains(state));
+    }
+    allowed.values().any(HashSet::is_empty)
 }

@@ -4,6 +4,7 @@ mod dot;
 mod fsa;
 mod json;
 mod kmc;
+mod pattern;
 mod promela;
 mod scm;
 mod spelling;
@@ -11,6 +12,7 @@ mod spelling;
 use std::fmt;
 use std::num::NonZeroUsize;
 
+use super::Model;
 use crate::System;
 
 /// A format that systems are written in.
@@ -46,7 +48,16 @@ pub struct Written {
 impl Output {
     /// Writes a system.
     pub fn write(self, system: &System) -> Written {
-        let mut written = Written::default();
+        self.write_model(&system.clone().into())
+    }
+
+    /// Writes a system with the groups of bad states that stand beside it. Only SCM and JSON can hold those.
+    pub fn write_model(self, model: &Model) -> Written {
+        let (system, mut written) = (&model.system, Written::default());
+        written.lose_if(
+            model.bad_states.len() + model.unchecked_bad_states > 0 && !matches!(self, Self::Scm | Self::Json),
+            "the format has no groups of `bad_states`, so they are not written",
+        );
         let loses_unexplored = self != Self::Json && system.has_unexplored_states();
         written.lose_if(loses_unexplored, "the format has no unexplored states: they are written as bad ones");
         let system = &if loses_unexplored { system.with_unexplored_as_bad() } else { system.clone() };
@@ -63,18 +74,19 @@ impl Output {
             written
                 .lose_if(network.has_loss() && !is_scm, "the format has no loss: it reads back with reliable queues");
             written.lose_if(
-!network.channels.is_empty() && !is_scm,
-"the format has no named channels: their messages go on the queue of their pair, so this is another system",
-);
+                !network.channels.is_empty() && !is_scm,
+                "the format has no named channels: their messages go on the queue of their pair, \
+                 so this is another system",
+            );
             reliable = without_loss(system);
             &reliable
         };
         match self {
             Self::Fsa => fsa::write(system, &mut written),
             Self::Kmc => kmc::write(system, &mut written),
-            Self::Json => json::write(system, &mut written),
+            Self::Json => json::write(model, &mut written),
             Self::Dot => dot::write(system, &mut written),
-            Self::Scm => scm::write(system, is_lossy, &mut written),
+            Self::Scm => scm::write(system, model, is_lossy, &mut written),
             Self::Promela(bound) => promela::write(system, bound, &mut written),
         }
         if system.processes().len() == 0 && self != Self::Json {

@@ -2,13 +2,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ksync_msc::{Kind, Name, Semantics};
+use ksync_msc::{Kind, Name, ProcessId, Semantics};
 
-use super::Written;
 use super::spelling::{is_c_identifier, respell};
+use super::{Written, pattern};
 use crate::format::scm_words::is_reserved;
+use crate::format::{BadStates, Model};
 use crate::names::{Distinct, Interner};
-use crate::{Envelope, Process, Queue, System};
+use crate::pattern::{Letter, Token};
+use crate::{Envelope, Process, Queue, QueueContents, StateId, System};
 
 fn is_name(name: &str) -> bool {
     is_c_identifier(name) && !is_reserved(name)
@@ -18,12 +20,15 @@ fn is_number(name: &Name) -> bool {
     name.parse::<u32>().is_ok_and(|number| number.to_string() == **name)
 }
 
-pub(super) fn write(system: &System, is_lossy: impl Fn(Queue) -> bool, out: &mut Written) {
+/// The `system` is that of the `model`, without the twins of its lossy sends.
+pub(super) fn write(system: &System, model: &Model, is_lossy: impl Fn(Queue) -> bool, out: &mut Written) {
     let names = respell(system.processes.iter().map(Process::name), is_name, out);
     let actions: BTreeSet<(Kind, Envelope)> = system.envelopes().collect();
     let queue = |envelope| system.queue_of(envelope);
     let queues: BTreeSet<_> = actions.iter().map(|&(_, envelope)| queue(envelope)).collect();
-    let channels: BTreeMap<_, usize> = queues.into_iter().zip(0..).collect();
+    let numbered = number_channels(&queues, model);
+    let channels: BTreeMap<Queue, usize> =
+        numbered.iter().zip(0..).filter_map(|(queue, at)| Some(((*queue)?, at))).collect();
     let messages = spell_messages(system, &actions, &names, out);
     note_losses(system, &actions, out);
     let lossy: Vec<String> =
@@ -42,12 +47,13 @@ pub(super) fn write(system: &System, is_lossy: impl Fn(Queue) -> bool, out: &mut
         "only a receive shows whom a channel is for, so an unreachable state is added to hold one",
     );
 
-    out.line(format_args!("scm model :\n\nnb_channels = {} ;", channels.len()));
+    out.line(format_args!("scm model :\n\nnb_channels = {} ;", numbered.len()));
     if !lossy.is_empty() {
         out.line(format_args!("lossy : {}", lossy.join(", ")));
     }
     out.line(format_args!("parameters :"));
-    for name in messages.values().collect::<BTreeSet<_>>() {
+    let spellings = spellings(system, model, &messages);
+    for name in spellings.values().flatten().collect::<BTreeSet<_>>() {
         out.line(format_args!("real {name} ;"));
     }
     let mut bad_groups = Vec::new();
@@ -55,8 +61,7 @@ pub(super) fn write(system: &System, is_lossy: impl Fn(Queue) -> bool, out: &mut
         let process = system.process(id);
         let keeps_names = process.states.iter().all(is_number);
         out.lose_if(!keeps_names, &format!("the states of {name} are numbered in place of their names"));
-        let number =
-            |state| if keeps_names { process.state_name(state).to_string() } else { state.index().to_string() };
+        let number = state_numbers(process);
         out.line(format_args!("\nautomaton {name} :\ninitial : {}", number(process.initial())));
         for state in process.states() {
             out.line(format_args!("state {} :", number(state)));
@@ -84,10 +89,76 @@ pub(super) fn write(system: &System, is_lossy: impl Fn(Queue) -> bool, out: &mut
             ));
         }
     }
+    out.lose_if(!bad_groups.is_empty(), "the marks of bad states are written as `bad_states`, beside the system");
+
+    let conditions = |group: &BadStates| {
+        let condition = |(id, states): &(ProcessId, Vec<StateId>)| {
+            let number = state_numbers(system.process(*id));
+            let states: String = states.iter().map(|&state| format!(" in {} : true", number(state))).collect();
+            format!("automaton {} :{states}", names[id.index()])
+        };
+        group.iter().map(condition).collect::<Vec<_>>().join(" ")
+    };
+    let mut left_out = model.unchecked_bad_states;
+    bad_groups.extend(model.bad_states.iter().map(|group| format!("({})", conditions(group))));
+    for (group, contents) in &model.queue_bad_states {
+        let QueueContents::Matching(queues, wanted) = contents else { continue };
+        let text = pattern::text(wanted, |message| {
+            spellings.get(message).map(|names| names.iter().cloned().collect()).unwrap_or_default()
+        });
+        if let Some(text) = text.filter(|_| **queues == *numbered) {
+            bad_groups.push(format!("({} with {text})", conditions(group)));
+            left_out = left_out.saturating_sub(1);
+        }
+    }
+    out.lose_if(
+        left_out > 0,
+        &format!("{left_out} groups of `bad_states` cannot be written, so the file forbids less"),
+    );
     if !bad_groups.is_empty() {
-        out.losses.push("the marks of bad states are written as `bad_states`, beside the system".into());
         out.line(format_args!("\nbad_states :\n{}", bad_groups.join("\n")));
     }
+}
+
+/// The queue of each channel. An expression has a part for each, so if there is one, the channels are as it has them.
+fn number_channels(queues: &BTreeSet<Queue>, model: &Model) -> Vec<Option<Queue>> {
+    let of_expression = model.queue_bad_states.iter().find_map(|(_, contents)| {
+        let QueueContents::Matching(parts, _) = contents else { return None };
+        let mut named = contents.queues();
+        named.sort_unstable();
+        named.iter().eq(queues).then(|| parts.to_vec())
+    });
+    of_expression.unwrap_or_else(|| queues.iter().copied().map(Some).collect())
+}
+
+/// States keep their names if those are all numbers.
+fn state_numbers(process: &Process) -> impl Fn(StateId) -> String {
+    let keeps_names = process.states.iter().all(is_number);
+    move |state| if keeps_names { process.state_name(state).to_string() } else { state.index().to_string() }
+}
+
+/// What the file calls the messages with each text. One that only an expression names is declared too.
+fn spellings(
+    system: &System,
+    model: &Model,
+    messages: &BTreeMap<Envelope, String>,
+) -> BTreeMap<Name, BTreeSet<String>> {
+    let mut spellings: BTreeMap<Name, BTreeSet<String>> = BTreeMap::new();
+    let mut distinct = Distinct::default();
+    for (envelope, name) in messages {
+        if spellings.entry(system.label_text(envelope.label).clone()).or_default().insert(name.clone()) {
+            distinct.claim(name);
+        }
+    }
+    for (_, contents) in &model.queue_bad_states {
+        let QueueContents::Matching(_, pattern) = contents else { continue };
+        for token in &pattern.0 {
+            let Token::Letter(Letter::Message(text)) = token else { continue };
+            let wish = if is_name(text) { text } else { "unsent" };
+            spellings.entry(text.clone()).or_insert_with(|| [distinct.claim(wish)].into());
+        }
+    }
+    spellings
 }
 
 /// A receive in SCM names no sender, so a label that reaches one mailbox from several gets its sender as a prefix.

@@ -1,6 +1,6 @@
 //! The groups of `bad_states` at the end of an SCM file.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use ksync_msc::ProcessId;
 
@@ -10,7 +10,7 @@ use super::number::number;
 use super::pattern;
 use crate::format::read::cursor::Cursor;
 use crate::format::read::linker::Linker;
-use crate::format::read::model::BadStates;
+use crate::format::read::model::{BadStates, is_contradictory};
 use crate::format::{Cause, ReadError};
 use crate::{Matcher, QueueContents, StateId, UnknownName};
 
@@ -88,16 +88,6 @@ pub(super) fn group(
 fn needs_parts(contents: &QueueContents) -> String {
     let count = if let QueueContents::Matching(queues, _) = contents { queues.len() } else { 1 };
     format!("the expression needs a part for each of the {count} channels, with `#` between them")
-}
-
-/// Whether it names an automaton more than once, with no state in common.
-fn is_contradictory(group: &BadStates) -> bool {
-    let mut allowed: HashMap<ProcessId, HashSet<StateId>> = HashMap::new();
-    for (process, states) in group {
-        let states: HashSet<StateId> = states.iter().copied().collect();
-        allowed.entry(*process).or_insert_with(|| states.clone()).retain(|state| states.contains(state));
-    }
-    allowed.values().any(HashSet::is_empty)
 }
 
 /// The inner error says why a well-formed expression cannot be what was meant. It would be proved never to match.
