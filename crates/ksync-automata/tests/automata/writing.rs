@@ -167,3 +167,16 @@ fn stored_versions_open() {
     let first_in_postcard = b"\x01\x01\x01\x01p\x01a\x01\x01a\x01\x01a\x00";
     assert_eq!(postcard::from_bytes(first_in_postcard), Ok(system(".outputs p\n.marking a\n.accepting a\n.end")));
 }
+
+#[test]
+fn promela_lets_a_final_bad_state_be_an_end_and_warns_of_large_channels() {
+    let write = |system: &System, bound| Output::Promela(NonZeroUsize::new(bound).unwrap()).write(system);
+    let bad: System = ".outputs a\n.state graph\ns tau oops\n.marking s\n.bad oops\n.end".parse().unwrap();
+    assert!(write(&bad, 1).text.contains("bad1_oops:\n  assert(false);\nend1_oops:\n  false;"));
+
+    let system: System = "A: B!m; end  B: A?m; end".parse().unwrap();
+    let with_capacity = |capacity| write(&system.with_capacity(NonZeroUsize::new(capacity)), 1);
+    let warnings = [1000, 32767, 32768].map(with_capacity).map(|written| (written.caveats.len(), written.losses.len()));
+    assert_eq!(warnings, [(0, 0), (1, 0), (0, 1)]);
+    assert!(write(&system, 1 << 32).losses.iter().any(|loss| loss.contains("32767")));
+}

@@ -6,10 +6,16 @@ use std::num::NonZeroUsize;
 use ksync_msc::{Kind, Name, ProcessId};
 
 use super::Written;
-use crate::{Envelope, LabelId, Queue, System};
+use crate::{Envelope, LabelId, Queue, StateId, System};
 
 /// SPIN numbers its processes and channels with a byte.
 const SPIN_LIMIT: usize = 255;
+
+/// SPIN keeps the capacity of a channel in a `short`.
+const MOST_PLACES: usize = i16::MAX as usize;
+
+/// How many bytes a state may have, unless the verifier is compiled with a larger `VECTORSZ`.
+const USUAL_STATE_BYTES: usize = 1024;
 
 /// SPIN refuses a loop on `skip`.
 const ALWAYS: &str = "_pid >= 0";
@@ -79,15 +85,18 @@ impl<'a> Channels<'a> {
 
     fn write_process(&self, id: ProcessId, out: &mut Written) {
         let process = self.system.process(id);
-        let state = |state| {
-            identifier(if process.is_final(state) { "end" } else { "s" }, state.index(), process.state_name(state))
-        };
+        let label = |prefix, state: StateId| identifier(prefix, state.index(), process.state_name(state));
+        let waiting = |state| label(if process.is_final(state) { "end" } else { "s" }, state);
+        // A label marks one statement, so the one that makes an end valid has to come after the assertion.
+        let state = |state| if process.is_bad(state) { label("bad", state) } else { waiting(state) };
         let mut claims = BTreeSet::new();
         let mut body = Written::default();
         for from in process.states() {
-            let check = if process.is_bad(from) { "assert(false); " } else { "" };
+            if process.is_bad(from) {
+                body.line(format_args!("{}:\n  assert(false);", state(from)));
+            }
             let opening = if process.outgoing(from).is_empty() { "false;" } else { "if" };
-            body.line(format_args!("{}:\n  {check}{opening}", state(from)));
+            body.line(format_args!("{}:\n  {opening}", waiting(from)));
             for transition in process.outgoing(from) {
                 let (action, claim) = (transition.effect.envelope(id))
                     .map_or((ALWAYS.to_owned(), None), |(kind, message)| self.statement(kind, message));
@@ -122,6 +131,15 @@ pub(super) fn write(system: &System, bound: NonZeroUsize, out: &mut Written) {
         out.line(format_args!("#define {} {code}", channels.constant(key)));
     }
     let width = if channels.codes.len() <= 1 << u8::BITS { "byte" } else { "int" };
+    let places = || channels.queues.values().map(|&(queue, _)| system.capacity(queue).unwrap_or(bound).get());
+    let bytes = places().fold(0, usize::saturating_add).saturating_mul(if width == "byte" { 1 } else { 4 });
+    if places().any(|places| places > MOST_PLACES) {
+        out.losses
+            .push(format!("SPIN's channels hold at most {MOST_PLACES} messages, so it will check another system"));
+    } else if bytes >= USUAL_STATE_BYTES {
+        out.caveats
+            .push(format!("the channels take {bytes} bytes, so compile SPIN's verifier with a larger -DVECTORSZ"));
+    }
     for (name, &(queue, _)) in &channels.queues {
         out.line(format_args!("chan {name} = [{}] of {{ {width} }};", system.capacity(queue).unwrap_or(bound)));
     }
