@@ -53,6 +53,8 @@ pub(crate) struct Facts {
     pub(crate) least_k: LeastK,
     pub(crate) excess: Option<Excess>,
     goals: Vec<Status>,
+    /// Whatever reaches the first goal of such a pair reaches the second.
+    pub(crate) implications: Vec<(GoalId, GoalId)>,
     /// The goals that the search by exchanges cannot rule out, even if there is a k.
     pub(crate) beyond_exchanges: Vec<GoalId>,
     /// The packed control states that were seen, if a goal is to list them.
@@ -82,6 +84,7 @@ impl Facts {
             least_k: LeastK::Open,
             excess: None,
             goals: vec![Status::Open; goal_count],
+            implications: Vec::new(),
             beyond_exchanges: Vec::new(),
             control_states: Store::new(),
             growing_pairs: BTreeSet::new(),
@@ -110,14 +113,22 @@ impl Facts {
         self.open_goals().next().is_some()
     }
 
-    /// Gives a goal its status, unless it has one.
+    /// Gives a goal its status, unless it has one, and likewise the goals for which that follows.
     pub(crate) fn settle(&mut self, goal: GoalId, status: Status) {
         debug_assert!(
             !matches!((self.status(goal), &status), (Status::Unreachable(_), Status::Reached(_))),
             "two engines disagree"
         );
-        if self.is_open(goal) {
-            self.goals[goal.index()] = status;
+        if !self.is_open(goal) {
+            return;
+        }
+        self.goals[goal.index()] = status.clone();
+        for (cause, effect) in self.implications.clone() {
+            match status {
+                Status::Reached(_) if goal == cause => self.settle(effect, status.clone()),
+                Status::Unreachable(_) if goal == effect => self.settle(cause, status.clone()),
+                _ => {}
+            }
         }
     }
 

@@ -99,6 +99,15 @@ impl Goal<'_> {
         )
     }
 
+    /// Whether every configuration that reaches this goal reaches the other too.
+    pub(crate) fn implies(&self, other: &Self) -> bool {
+        matches!(
+            (self, other),
+            (Self::Stuck(Ending::Deadlock), Self::Starvation)
+                | (Self::Stuck(Ending::Orphan) | Self::Jam, Self::LostMessage)
+        )
+    }
+
     /// Whether it depends on what can still happen, so that seeing every configuration does not rule it out.
     pub(crate) fn is_about_future(&self) -> bool {
         matches!(self, Self::Starvation | Self::LostMessage)

@@ -80,6 +80,14 @@ impl<'a> Task<'a> {
         let (mut facts, has_exchanges) = (Facts::new(self.goals.len(), sync), self.has_exchanges());
         let beyond = self.goals.iter().enumerate().filter(|(_, goal)| goal.is_about_future() || !has_exchanges);
         facts.beyond_exchanges = beyond.map(|(id, _)| GoalId::new(id)).collect();
+
+        let faults =
+            || self.goals.iter().zip((0..).map(GoalId::new)).filter(|(goal, _)| goal.subject() == Subject::Faults);
+        for (cause, cause_id) in faults() {
+            facts
+                .implications
+                .extend(faults().filter(|(effect, _)| cause.implies(effect)).map(|(_, id)| (cause_id, id)));
+        }
         facts
     }
 

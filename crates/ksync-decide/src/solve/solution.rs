@@ -11,7 +11,7 @@ use crate::budget::Budget;
 use crate::compiled::{Group, Move};
 use crate::engines::{self, Task};
 use crate::facts::{Facts, LeastK, Status, SyncQuestion};
-use crate::goal::GoalId;
+use crate::goal::{GoalId, Subject};
 use crate::growing_queue::GrowingQueue;
 use crate::portfolio::Portfolio;
 use crate::proof::{Basis, Proof};
@@ -73,6 +73,21 @@ impl<'a> Solution<'a> {
 
     /// The verdict on the specification at this place among the questions.
     pub(crate) fn verdict(&self, at: usize) -> Verdict {
+        let verdict = self.own_verdict(at);
+        let specifications = &self.questions.specifications;
+        if !matches!(verdict, Verdict::Unknown(_)) || specifications[at].subject() != Subject::Faults {
+            return verdict;
+        }
+
+        // A witness of one fault often shows another, as a deadlock does that leaves a message unread.
+        let others = (0..specifications.len())
+            .filter(|&other| other != at && specifications[other].subject() == Subject::Faults);
+        let mut witnesses = others.filter_map(|other| self.own_verdict(other).witness().cloned());
+        let shown = witnesses.find_map(|witness| specifications[at].witness(witness.execution().clone(), None));
+        shown.map_or(verdict, |witness| self.violated(Some(witness)))
+    }
+
+    fn own_verdict(&self, at: usize) -> Verdict {
         let system = self.questions.system;
         let specification = self.questions.specifications[at];
         let parts = &self.plan.parts[at];

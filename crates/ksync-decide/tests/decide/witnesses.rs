@@ -106,3 +106,14 @@ fn threads_change_nothing() {
     assert!(one.1 > 20_000, "{} states start no thread", one.1);
     assert_eq!((&one, &one), (&two, &many));
 }
+
+#[test]
+fn the_witness_of_a_deadlock_settles_what_else_it_shows() {
+    let writer =
+        |other| format!("rec x . {{{other}!data; x, {other}!stop; rec y . {{{other}?data; y, {other}?stop; end}}}}");
+    let system = p2p(&format!("A: {}  B: {}", writer("B"), writer("A"))).with_capacity(std::num::NonZeroUsize::new(64));
+    let report = Checker::new().max_states(20_000).verify(&system);
+    for property in [Property::Deadlock, Property::Progress, Property::Delivery] {
+        assert!(report.witness(property).is_some(), "{property}: {report}");
+    }
+}
