@@ -2,6 +2,7 @@
 
 mod history;
 mod loops;
+mod reading_order;
 mod realise;
 mod shortening;
 
@@ -157,7 +158,7 @@ impl Witness {
         for &id in &self.0.shown {
             diagram = diagram.end_state(id, system.process(id).state_name(end.state(id)));
         }
-        diagram.caption(self.explanation())
+        diagram.in_order(self.0.history.reading_order()).caption(self.explanation())
     }
 }
 

@@ -117,3 +117,15 @@ fn the_witness_of_a_deadlock_settles_what_else_it_shows() {
         assert!(report.witness(property).is_some(), "{property}: {report}");
     }
 }
+
+#[test]
+fn a_terminal_draws_whole_labels_and_one_row_for_a_message_that_crosses_none() {
+    let names: Vec<String> = ('B'..='J').map(String::from).collect();
+    let asks: String = names.iter().map(|name| format!("{name}!data; ")).collect();
+    let answers: String = names.iter().map(|name| format!("{name}?checksum; ")).collect();
+    let members: String = names.iter().map(|name| format!(" {name}: A?data; A!checksum; end")).collect();
+    let report = Checker::new().check(&p2p(&format!("A: {asks}{answers}B?more; end {members}")));
+    let diagram = report.witness(Property::Deadlock).unwrap().to_string();
+    assert!(!diagram.contains('…') && !diagram.contains("received at"), "{diagram}");
+    assert_eq!(diagram.matches("checksum").count(), 2 * names.len(), "{diagram}");
+}

@@ -39,6 +39,8 @@ pub struct Diagram {
     /// By the event that they come before; `None` is the end.
     notes: BTreeMap<Option<EventId>, Vec<Note>>,
     caption: Option<String>,
+    /// The order of the rows in a terminal.
+    order: Vec<EventId>,
 }
 
 /// A remark on a lifeline.
@@ -56,7 +58,8 @@ impl Diagram {
     /// A plain drawing of the chart.
     pub fn new(chart: Chart) -> Self {
         let (highlighted, repeated) = (vec![false; chart.messages().len()], vec![false; chart.events().len()]);
-        Self { chart, lost: highlighted.clone(), highlighted, repeated, notes: BTreeMap::new(), caption: None }
+        let order = chart.events().collect();
+        Self { chart, lost: highlighted.clone(), highlighted, repeated, notes: BTreeMap::new(), caption: None, order }
     }
 
     /// Makes these messages of the chart stand out.
@@ -70,6 +73,18 @@ impl Diagram {
         self.lost[message.index()] = true;
         self.chart.messages[message.index()].label = label.into();
         self
+    }
+
+    /// Lists the events in this order in a terminal, and not in that of the chart. A send that is followed at once by
+    /// its receive takes one row.
+    ///
+    /// # Panics
+    /// Unless the order has each event of the chart once.
+    pub fn in_order(self, order: Vec<EventId>) -> Self {
+        let mut sorted = order.clone();
+        sorted.sort_unstable();
+        assert!(sorted.into_iter().eq(self.chart.events()), "an order has each event once");
+        Self { order, ..self }
     }
 
     /// Marks these events of the chart as one turn of a loop.

@@ -1,6 +1,7 @@
-//! The sequence diagram for a terminal: a row for each event, in the chart's order, with a sentence beside it.
+//! The sequence diagram for a terminal: a row for each event, with a sentence beside it.
 
 use std::fmt::{self, Write};
+use std::ops::RangeInclusive;
 
 use unicode_width::UnicodeWidthStr;
 
@@ -13,20 +14,23 @@ use crate::{Printable, ProcessId};
 const MOST_ROWS: usize = 48;
 /// With more processes than this, only the sentences fit.
 const MOST_LIFELINES: usize = 12;
-const LIFELINES_WIDTH: usize = 84;
+/// Labels and names are shortened to keep the lifelines within this width, but never to less than can be read.
+const LIFELINES_WIDTH: usize = 96;
+const LABEL_WIDTHS: RangeInclusive<usize> = 10..=22;
+const LEAST_GAP: usize = 6;
 const CAPTION_WIDTH: usize = 96;
 
 struct Lifelines<'a> {
     names: Abbreviations<'a>,
     labels: Abbreviations<'a>,
     processes: Vec<ProcessId>,
-    /// The columns between two lifelines.
-    gap: usize,
+    /// The columns between each lifeline and the next.
+    gaps: Vec<usize>,
 }
 
 pub(super) fn write(diagram: &Diagram, f: &mut fmt::Formatter<'_>) -> fmt::Result {
     let chart = &diagram.chart;
-    let rows = rows(chart, chart.events());
+    let rows = rows(chart, diagram.order.iter().copied());
     let mut numbers = vec![0; chart.events().len()];
     rows.iter().zip(1..).for_each(|(row, number)| numbers[row.event.index()] = number);
     let digits = rows.len().to_string().len();
@@ -34,10 +38,8 @@ pub(super) fn write(diagram: &Diagram, f: &mut fmt::Formatter<'_>) -> fmt::Resul
     if rows.is_empty() && diagram.notes.is_empty() {
         writeln!(f, "(no message is sent)")?;
     } else if let Some(lifelines) = &lifelines {
-        let names = lifelines
-            .processes
-            .iter()
-            .map(|&process| pad(lifelines.names.get(chart.name(process)).to_owned(), lifelines.gap + 1, ' '));
+        let name = |(&process, gap)| pad(lifelines.names.get(chart.name(process)).to_owned(), gap + 1, ' ');
+        let names = lifelines.processes.iter().zip(lifelines.gaps.iter().copied()).map(name);
         writeln!(f, "{:digits$}   {}", "", names.collect::<String>().trim_end())?;
     }
     let mut skipped = 0;
@@ -114,19 +116,44 @@ impl<'a> Lifelines<'a> {
         processes.extend(diagram.all_notes().map(|note| note.process));
         processes.sort_unstable();
         processes.dedup();
-        let names = processes.iter().map(|&process| chart.name(process).width());
-        let wanted = messages()
-            .map(|message| message.label.width() + 6)
-            .chain(names)
-            .chain(diagram.all_notes().map(|note| note.tag.width() + 2))
-            .max()?;
-        let gap =
-            wanted.min(LIFELINES_WIDTH / processes.len() - usize::from(processes.len() <= MOST_LIFELINES)).clamp(6, 26);
+        if !(1..=MOST_LIFELINES).contains(&processes.len()) {
+            return None;
+        }
 
-        let names = Abbreviations::new(processes.iter().map(|&process| &**chart.name(process)), gap);
-        let labels = Abbreviations::new(messages().map(|message| &*message.label), gap - 4);
-        let gap = gap.max(names.widest()).max(labels.widest() + 4);
-        (processes.len() <= MOST_LIFELINES).then_some(Self { names, labels, processes, gap })
+        let with_width = |width: usize| {
+            let names = Abbreviations::new(processes.iter().map(|&process| &**chart.name(process)), width + 4);
+            let labels = Abbreviations::new(messages().map(|message| &*message.label), width);
+            let mut lifelines = Self { names, labels, processes: processes.clone(), gaps: Vec::new() };
+            lifelines.gaps = lifelines.fitting_gaps(diagram, rows, width);
+            lifelines
+        };
+        let fits = |lifelines: &Self| lifelines.gaps.iter().map(|gap| gap + 1).sum::<usize>() <= LIFELINES_WIDTH;
+        LABEL_WIDTHS.rev().map(with_width).find(fits).or_else(|| Some(with_width(*LABEL_WIDTHS.start())))
+    }
+
+    fn column(&self, process: ProcessId) -> usize {
+        self.processes.partition_point(|&other| other < process)
+    }
+
+    /// Each gap has room for the name above it, and for the labels and notes that stand in it. They are all alike if
+    /// there is room for that.
+    fn fitting_gaps(&self, diagram: &Diagram, rows: &[Row], label_width: usize) -> Vec<usize> {
+        let name_width = |&process| self.names.get(diagram.chart.name(process)).width().max(LEAST_GAP);
+        let mut gaps: Vec<usize> = self.processes.iter().map(name_width).collect();
+        for note in diagram.all_notes() {
+            let gap = &mut gaps[self.column(note.process)];
+            *gap = (note.tag.width().min(label_width + 2) + 2).max(*gap);
+        }
+
+        let mut roomy = gaps.iter().copied().max().unwrap_or(0);
+        for message in rows.iter().map(|row| diagram.chart.message(row.message)) {
+            let (from, to) = (self.column(message.sender), self.column(message.receiver));
+            let gap = &mut gaps[if to < from { from - 1 } else { from }];
+            let width = self.labels.get(&message.label).width();
+            *gap = if from == to { *gap } else { (width + 4).max(*gap) };
+            roomy = roomy.max(*gap).max((width + 6).min(LABEL_WIDTHS.end() + 4));
+        }
+        if (roomy + 1) * gaps.len() <= LIFELINES_WIDTH { vec![roomy; gaps.len()] } else { gaps }
     }
 
     /// The lifelines, with a diamond for an internal step and a square for a state at the end.
@@ -142,12 +169,12 @@ impl<'a> Lifelines<'a> {
             // The sentence follows the last lifeline at once, and names the state too.
             let tag = Printable(&note.tag).to_string();
             let tag = if process == note.process && !is_last {
-                format!(" {}", clip(&tag, self.gap - 2))
+                format!(" {}", clip(&tag, self.gaps[at] - 2))
             } else {
                 String::new()
             };
             picture.push(symbol);
-            picture += &pad(tag, if is_last { 2 } else { self.gap }, ' ');
+            picture += &pad(tag, if is_last { 2 } else { self.gaps[at] }, ' ');
         }
         picture + " "
     }
@@ -155,8 +182,7 @@ impl<'a> Lifelines<'a> {
     /// The lifelines and the arrow of one row. An event is a dot; the arrow is solid if the message arrives here.
     fn draw(&self, diagram: &Diagram, row: Row) -> String {
         let message = diagram.chart.message(row.message);
-        let column = |process: ProcessId| self.processes.partition_point(|&other| other < process);
-        let (from, to) = (column(message.sender), column(message.receiver));
+        let (from, to) = (self.column(message.sender), self.column(message.receiver));
         let (left, right) = (from.min(to), from.max(to));
         let stroke = if matches!(row.part, Part::Whole | Part::Arrival) { '─' } else { '╌' };
         let tip = match row.part {
@@ -179,15 +205,15 @@ impl<'a> Lifelines<'a> {
             });
             let is_last = column + 1 == self.processes.len();
             if from == to && column == from {
-                let _ = write!(picture, "{stroke}{tip}{:1$}", "", if is_last { 0 } else { self.gap - 2 });
+                let _ = write!(picture, "{stroke}{tip}{:1$}", "", if is_last { 0 } else { self.gaps[column] - 2 });
             } else if (left..right).contains(&column) {
                 let is_first = if from < to { column == from } else { column + 1 == from };
                 let label = if is_first { format!(" {} ", self.labels.get(&message.label)) } else { String::new() };
                 picture.push(if column == to { tip } else { stroke });
-                picture += &pad(label, self.gap - 2, stroke);
+                picture += &pad(label, self.gaps[column] - 2, stroke);
                 picture.push(if column + 1 == to { tip } else { stroke });
             } else {
-                picture += &" ".repeat(if is_last { 2 } else { self.gap });
+                picture += &" ".repeat(if is_last { 2 } else { self.gaps[column] });
             }
         }
         picture + " "
