@@ -16,7 +16,7 @@ fn every_spelling_gives_the_automata_of_the_local_types() {
     let expected: System = "a: rec t . {b!more; t, b!stop; end}  b: rec t . {a?more; t, a?stop; end}".parse().unwrap();
     for text in [
         "s[a]: rec(t) b(+){more(Int) . t, stop}, s[b]: rec(t) a&{more(int) . t, stop() . end}",
-        "# note\ns[a]:μ(t)(b⊕{more.(t),stop(Unit)}),s[b]:μ(t)μ(u)a&{more.u,stop}",
+        "# note\ns[a]:μ(t)(b⊕{more.(t),stop(end)}),s[b]:μ(t)μ(u)a&{more.u,stop}",
     ] {
         assert_eq!((read(text).unwrap().system, warnings(text)), (expected.clone(), vec![]), "{text}");
     }

@@ -148,7 +148,8 @@ fn an_expression_has_a_part_for_each_channel_whatever_their_layout() {
     for options in ["", "lossy : 2"] {
         let matches = |expression| {
             let model = read(&[("x", &scm(options, expression))]).unwrap();
-            assert_eq!((model.system.is_sync_defined(), model.warnings.len()), (options.is_empty(), 0));
+            assert_eq!(model.system.is_sync_defined(), options.is_empty());
+            assert_eq!(model.warnings.len(), usize::from(["c|#.a.#.b", "a.#.b.#"].contains(&expression)));
             let mut now = model.system.start();
             (0..2).for_each(|_| now.step(now.enabled()[0]).unwrap());
             model.queue_bad_states[0].1.holds_in(&now)

@@ -34,7 +34,7 @@ fn each_error_names_its_place_and_cause() {
         (scm("to 0 : when true with x = 1 ;"), "2:28", "assignments"),
         (format!("{} bad_states : (with a.(b|)", scm("")), "2:36", "expected a message"),
         (format!("{} bad_states : (with a^b)", scm("")), "2:33", "`*` or `+`"),
-        (r#"{"version": 4, "semantics": "p2p", "processes": []}"#.into(), "1:", "version 4"),
+        (r#"{"version": 5, "semantics": "p2p", "processes": []}"#.into(), "1:", "version 5"),
         (r#"{"version": 3, "capacity": 0, "processes": []}"#.into(), "1:28", "nonzero"),
         (json(r#""channel": "dta""#, r#"{"name": "data"}"#), "2:13", "no channel named `dta`; did you mean `data`?"),
         (json(r#""channel": "c", "peer": "p""#, r#"{"name": "c"}"#), "2:", "and not both"),
