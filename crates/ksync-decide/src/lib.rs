@@ -7,66 +7,38 @@
 //! smaller when it ends, and needs no k. A third summarises the queues, for when they grow and there is no k.
 //! `docs/architecture.md` is the map, and `docs/glossary.md` has the terms.
 
-mod atomic_steps;
-mod budget;
+mod api;
 mod certificate;
-mod certification;
-mod checker;
-mod collections;
-mod compiled;
-mod control_states;
 mod engines;
-mod exchanges;
-mod facts;
-mod goal;
-mod growing_queue;
-#[cfg(feature = "serde")]
-mod json;
-#[cfg(feature = "formats")]
-mod loading;
+mod evidence;
+mod model;
 #[cfg(all(test, feature = "formats"))]
 mod oracle_tests;
-mod ordered_queues;
-mod portfolio;
-mod proof;
-mod properties;
-mod queue_bounds;
-mod queue_test;
-mod reach;
-mod real_queues;
-mod reduction;
-mod report;
+mod plan;
 mod search;
-mod single_chart;
-mod solve;
-mod static_reductions;
-mod statistics;
-mod summaries;
-mod target;
-mod tuning;
-mod unknown;
-mod verdict;
-mod witness;
+mod soundness;
+mod spaces;
+mod support;
 
-pub use budget::Cancel;
+pub use api::certification::CertificateError;
+pub use api::checker::{Checker, is_k_synchronizable};
+pub use api::control_states::ControlStates;
+#[cfg(feature = "formats")]
+pub use api::loading::LoadError;
+pub use api::queue_bounds::{Bound, QueueBound, QueueBounds};
+pub use api::reach::{Reach, ReachReport};
+pub use api::report::Report;
 #[cfg(feature = "formats")]
 pub use certificate::ReadCertificateError;
 pub use certificate::{Certificate, Rejection};
-pub use certification::CertificateError;
-pub use checker::{Checker, is_k_synchronizable};
-pub use control_states::ControlStates;
-pub use growing_queue::GrowingQueue;
+pub use evidence::properties::{Invariant, ParsePropertyError, Property};
+pub use evidence::verdict::Verdict;
+pub use evidence::witness::{Violation, Witness};
 pub use ksync_automata as automata;
-#[cfg(feature = "formats")]
-pub use loading::LoadError;
-pub use proof::{Basis, Proof};
-pub use properties::{Invariant, ParsePropertyError, Property};
-pub use queue_bounds::{Bound, QueueBound, QueueBounds};
-pub use reach::{Reach, ReachReport};
-pub use reduction::Reduction;
-pub use report::Report;
-pub use statistics::{Progress, Statistics};
-pub use target::Target;
-pub use unknown::{Reason, Unknown};
-pub use verdict::Verdict;
-pub use witness::{Violation, Witness};
+pub use soundness::reduction::Reduction;
+pub use support::budget::Cancel;
+pub use support::growing_queue::GrowingQueue;
+pub use support::proof::{Basis, Proof};
+pub use support::statistics::{Progress, Statistics};
+pub use support::target::Target;
+pub use support::unknown::{Reason, Unknown};

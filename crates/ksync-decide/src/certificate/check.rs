@@ -9,7 +9,7 @@ use ksync_automata::{Fault, Queue, StateId, Step, System, Transition};
 use super::contents::Contents;
 use super::invariant::{Detail, Invariant, Pairs, Shape, State, Symbol};
 use super::rejection::Rejection;
-use crate::budget::Budget;
+use crate::support::budget::Budget;
 
 pub(super) fn check(contents: &Contents, system: &System, budget: &mut Budget<'_>) -> Result<(), Rejection> {
     if contents.system.with_settings_of(system.network()) != *system {

@@ -13,8 +13,8 @@ use ksync_automata::{ChannelId, Envelope, LabelId, Queue, StateId, System};
 
 use super::contents::{self, Contents};
 use super::rejection::Rejection;
-use crate::budget::Budget;
-use crate::target::Target;
+use crate::support::budget::Budget;
+use crate::support::target::Target;
 
 /// Rough sizes, for the limit on memory: of a state with its key, and of one queue or one pair in it.
 const BYTES_PER_STATE: usize = 500;

@@ -15,7 +15,7 @@ use self::contents::Contents;
 #[cfg(feature = "formats")]
 pub use self::reading::ReadCertificateError;
 pub use self::rejection::Rejection;
-use crate::budget::{Budget, Limits};
+use crate::support::budget::{Budget, Limits};
 
 /// An inductive invariant of a system that excludes some faults and control states.
 ///

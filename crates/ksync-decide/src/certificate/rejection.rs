@@ -5,7 +5,7 @@ use std::fmt;
 use ksync_automata::msc::{Printable, Semantics};
 use ksync_automata::{Fault, Network, Record};
 
-use crate::unknown::Reason;
+use crate::support::unknown::Reason;
 
 /// Why a [`Certificate`](crate::Certificate) was not accepted. A `state` is a position among its states, from 0.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,16 +1,16 @@
-//! The search by [atomic steps](crate::atomic_steps).
+//! The search by [atomic steps](crate::spaces::atomic_steps).
 
 use super::fast_path;
 use super::task::Task;
-use crate::atomic_steps::{Extent, Outcome, Prover};
-use crate::budget::Budget;
-use crate::facts::{Facts, Status};
-use crate::goal::{Goals, Subject};
-use crate::portfolio::{Engine, Share};
-use crate::proof::Basis;
-use crate::reduction::Reduction;
-use crate::tuning::{ATOMIC_WEIGHT_AFTER_GROWTH, AUXILIARY_WEIGHT, LATE_START, WHOLE_GROUP_WEIGHT, Work};
-use crate::unknown::Reason;
+use crate::engines::facts::{Facts, Status};
+use crate::engines::portfolio::{Engine, Share};
+use crate::model::goal::{Goals, Subject};
+use crate::soundness::reduction::Reduction;
+use crate::spaces::atomic_steps::{Extent, Outcome, Prover};
+use crate::support::budget::Budget;
+use crate::support::proof::Basis;
+use crate::support::tuning::{ATOMIC_WEIGHT_AFTER_GROWTH, AUXILIARY_WEIGHT, LATE_START, WHOLE_GROUP_WEIGHT, Work};
+use crate::support::unknown::Reason;
 
 pub(super) struct AtomicEngine<'a> {
     task: &'a Task<'a>,

@@ -2,14 +2,14 @@
 
 use super::recording::{self, Lister};
 use super::task::Task;
-use crate::budget::Budget;
-use crate::exchanges::{Exchanges, Growth, Pins};
-use crate::facts::{Excess, Facts, LeastK};
-use crate::portfolio::{Engine, Share};
-use crate::proof::Basis;
+use crate::engines::facts::{Excess, Facts, LeastK};
+use crate::engines::portfolio::{Engine, Share};
 use crate::search::{Search, Turn};
-use crate::tuning::{GROWTH_ANALYSIS_FACTOR, Work};
-use crate::unknown::Reason;
+use crate::spaces::exchanges::{Exchanges, Growth, Pins};
+use crate::support::budget::Budget;
+use crate::support::proof::Basis;
+use crate::support::tuning::{GROWTH_ANALYSIS_FACTOR, Work};
+use crate::support::unknown::Reason;
 
 pub(super) struct ExchangeEngine<'a> {
     task: &'a Task<'a>,

@@ -4,8 +4,8 @@
 //! answers wherever it can.
 
 use super::task::Task;
-use crate::facts::Facts;
-use crate::reduction::Reduction;
+use crate::engines::facts::Facts;
+use crate::soundness::reduction::Reduction;
 
 /// Whether engines other than the search by exchanges may run.
 pub(super) fn is_open(task: &Task<'_>, facts: &Facts) -> bool {

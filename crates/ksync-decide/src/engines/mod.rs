@@ -2,7 +2,9 @@
 
 mod atomic_steps;
 mod exchanges;
+pub(crate) mod facts;
 mod fast_path;
+pub(crate) mod portfolio;
 mod random_walks;
 mod real_queues;
 mod recording;
@@ -22,10 +24,10 @@ use self::summaries::SummaryEngine;
 pub(crate) use self::task::Task;
 use self::upstream::UpstreamEngine;
 use self::variants::VariantEngine;
-use crate::atomic_steps::Extent;
-use crate::portfolio::Engine;
-use crate::static_reductions::variants::Variant;
-use crate::summaries::Strategy;
+use crate::engines::portfolio::Engine;
+use crate::model::static_reductions::variants::Variant;
+use crate::spaces::atomic_steps::Extent;
+use crate::spaces::summaries::Strategy;
 
 /// The engines for a task. Of those with equal shares, the earlier goes first.
 pub(crate) fn for_task<'a>(task: &'a Task<'a>) -> Vec<Box<dyn Engine + 'a>> {

@@ -2,15 +2,15 @@
 
 use super::fast_path;
 use super::task::Task;
-use crate::budget::Budget;
-use crate::facts::{Excess, Facts, LeastK, Status};
-use crate::ordered_queues::OrderedQueues;
-use crate::portfolio::{Engine, Share};
-use crate::real_queues::{Monitoring, RealQueues};
-use crate::reduction::Reduction;
+use crate::engines::facts::{Excess, Facts, LeastK, Status};
+use crate::engines::portfolio::{Engine, Share};
+use crate::model::ordered_queues::OrderedQueues;
 use crate::search::{Finding, RandomWalks, Space};
-use crate::tuning::{WALK_DELAY, WALK_WEIGHT, Work};
-use crate::unknown::Reason;
+use crate::soundness::reduction::Reduction;
+use crate::spaces::real_queues::{Monitoring, RealQueues};
+use crate::support::budget::Budget;
+use crate::support::tuning::{WALK_DELAY, WALK_WEIGHT, Work};
+use crate::support::unknown::Reason;
 
 pub(super) struct WalkEngine<'a, S: Space> {
     task: &'a Task<'a>,

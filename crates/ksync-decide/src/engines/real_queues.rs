@@ -3,17 +3,17 @@
 use super::fast_path;
 use super::recording::{self, Lister};
 use super::task::Task;
-use crate::budget::Budget;
-use crate::compiled::Group;
-use crate::facts::{Facts, LeastK, Status};
-use crate::goal::Subject;
-use crate::portfolio::{Engine, Share};
-use crate::proof::Basis;
-use crate::real_queues::{IgnoringProviso, Monitoring, RealQueues, terminal_components};
-use crate::reduction::Reduction;
+use crate::engines::facts::{Facts, LeastK, Status};
+use crate::engines::portfolio::{Engine, Share};
+use crate::model::compiled::Group;
+use crate::model::goal::Subject;
 use crate::search::{Evidence, Findings, Search, Turn};
-use crate::tuning::{AUXILIARY_WEIGHT, UNMONITORED_WEIGHT, Work};
-use crate::unknown::Reason;
+use crate::soundness::reduction::Reduction;
+use crate::spaces::real_queues::{IgnoringProviso, Monitoring, RealQueues, terminal_components};
+use crate::support::budget::Budget;
+use crate::support::proof::Basis;
+use crate::support::tuning::{AUXILIARY_WEIGHT, UNMONITORED_WEIGHT, Work};
+use crate::support::unknown::Reason;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Role {

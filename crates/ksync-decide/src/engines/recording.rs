@@ -1,15 +1,15 @@
 //! Running a breadth-first search, and recording in the facts what it finds.
 
-use crate::budget::Budget;
-use crate::collections::{Packer, Unpacker};
-use crate::compiled::{Group, Move};
-use crate::facts::{Excess, Facts, LeastK, Status};
-use crate::goal::Goals;
-use crate::proof::Basis;
+use crate::engines::facts::{Excess, Facts, LeastK, Status};
+use crate::model::compiled::{Group, Move};
+use crate::model::goal::Goals;
 use crate::search::{Finding, Findings, Search, Space, StateIndex, Store, Turn};
-use crate::single_chart::Need;
-use crate::tuning::Work;
-use crate::unknown::Reason;
+use crate::spaces::single_chart::Need;
+use crate::support::budget::Budget;
+use crate::support::collections::{Packer, Unpacker};
+use crate::support::proof::Basis;
+use crate::support::tuning::Work;
+use crate::support::unknown::Reason;
 
 /// Runs until there is news or the findings are `enough`. What was found is recorded even if the search was stopped.
 pub(super) fn run<S: Space>(

@@ -1,4 +1,4 @@
-//! The engines of a [relaxed](crate::static_reductions::relaxation) group. They share facts of their own, of which only
+//! The engines of a [relaxed](crate::model::static_reductions::relaxation) group. They share facts of their own, of which only
 //! what is ruled out is passed on.
 
 use std::cell::RefCell;
@@ -7,13 +7,13 @@ use std::rc::Rc;
 use super::for_task;
 use super::spare_capacity::{Capacities, CapacityProver};
 use super::task::Task;
-use crate::budget::Budget;
-use crate::facts::{Facts, Status, SyncQuestion};
-use crate::goal::{Goal, GoalId};
-use crate::portfolio::{Engine, Share};
-use crate::static_reductions::relaxation;
-use crate::tuning::{ATOMIC_WEIGHT_AFTER_GROWTH, MOST_UNLIKELY_RELAXED_WORK, Work};
-use crate::unknown::Reason;
+use crate::engines::facts::{Facts, Status, SyncQuestion};
+use crate::engines::portfolio::{Engine, Share};
+use crate::model::goal::{Goal, GoalId};
+use crate::model::static_reductions::relaxation;
+use crate::support::budget::Budget;
+use crate::support::tuning::{ATOMIC_WEIGHT_AFTER_GROWTH, MOST_UNLIKELY_RELAXED_WORK, Work};
+use crate::support::unknown::Reason;
 
 /// What is known about the relaxed group.
 struct Knowledge<'a> {

@@ -1,16 +1,16 @@
-//! The analysis of a [single chart](crate::single_chart).
+//! The analysis of a [single chart](crate::spaces::single_chart).
 
 use super::task::Task;
 use super::{fast_path, recording};
-use crate::budget::{Alarm, Budget};
-use crate::facts::{Facts, Status};
-use crate::goal::{Goals, Subject};
-use crate::portfolio::{Engine, Share};
-use crate::proof::Basis;
-use crate::reduction::Reduction;
-use crate::single_chart::{Need, Prefixes, SingleRun};
-use crate::tuning::Work;
-use crate::unknown::Reason;
+use crate::engines::facts::{Facts, Status};
+use crate::engines::portfolio::{Engine, Share};
+use crate::model::goal::{Goals, Subject};
+use crate::soundness::reduction::Reduction;
+use crate::spaces::single_chart::{Need, Prefixes, SingleRun};
+use crate::support::budget::{Alarm, Budget};
+use crate::support::proof::Basis;
+use crate::support::tuning::Work;
+use crate::support::unknown::Reason;
 
 pub(super) struct SingleChartEngine<'a> {
     task: &'a Task<'a>,

@@ -4,18 +4,18 @@
 //! and there the send, or its twin that does not lose the message, takes the queue past its capacity. So if that cannot
 //! happen, no send ever waits, both networks have the same executions, and every property of one holds for the other.
 //!
-//! Each queue gets its own search by [atomic steps](crate::atomic_steps), since that can then leave out most orders of
+//! Each queue gets its own search by [atomic steps](crate::spaces::atomic_steps), since that can then leave out most orders of
 //! the steps on the others. A queue needs none if a like one, with no more room, has had it.
 
 use super::task::Task;
-use crate::atomic_steps::{Extent, Outcome, Prover, earlier_like_queues};
-use crate::budget::Budget;
-use crate::compiled::QueueId;
-use crate::goal::{Goal, GoalId, Goals};
-use crate::queue_test::QueueTest;
-use crate::reduction::Reduction;
-use crate::tuning::{WHOLE_GROUP_WEIGHT, Work};
-use crate::unknown::Reason;
+use crate::model::compiled::QueueId;
+use crate::model::goal::{Goal, GoalId, Goals};
+use crate::model::queue_test::QueueTest;
+use crate::soundness::reduction::Reduction;
+use crate::spaces::atomic_steps::{Extent, Outcome, Prover, earlier_like_queues};
+use crate::support::budget::Budget;
+use crate::support::tuning::{WHOLE_GROUP_WEIGHT, Work};
+use crate::support::unknown::Reason;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Capacities {

@@ -3,15 +3,15 @@
 
 use super::fast_path;
 use super::task::Task;
-use crate::budget::Budget;
-use crate::facts::{Facts, Status};
-use crate::goal::{Goals, Subject};
-use crate::portfolio::{Engine, Share};
-use crate::proof::Basis;
-use crate::reduction::Reduction;
-use crate::summaries::{Conclusion, Prover, Strategy};
-use crate::tuning::{AUXILIARY_WEIGHT, SUMMARY_WEIGHT_BEFORE_GROWTH, WEIGHT_BESIDE_RELAXATION, Work};
-use crate::unknown::Reason;
+use crate::engines::facts::{Facts, Status};
+use crate::engines::portfolio::{Engine, Share};
+use crate::model::goal::{Goals, Subject};
+use crate::soundness::reduction::Reduction;
+use crate::spaces::summaries::{Conclusion, Prover, Strategy};
+use crate::support::budget::Budget;
+use crate::support::proof::Basis;
+use crate::support::tuning::{AUXILIARY_WEIGHT, SUMMARY_WEIGHT_BEFORE_GROWTH, WEIGHT_BESIDE_RELAXATION, Work};
+use crate::support::unknown::Reason;
 
 pub(super) struct SummaryEngine<'a> {
     task: &'a Task<'a>,

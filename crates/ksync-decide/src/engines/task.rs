@@ -5,16 +5,16 @@ use std::rc::Rc;
 
 use bitvec::vec::BitVec;
 
-use crate::budget::Alarm;
-use crate::compiled::Group;
-use crate::facts::{Facts, SyncQuestion};
-use crate::goal::{Goal, GoalId, Goals, Subject};
-use crate::reduction::{Reduction, Reductions};
-use crate::static_reductions::relaxation;
-use crate::static_reductions::variants::Variant;
-use crate::summaries::Flooding;
-use crate::tuning::{self, Work};
-use crate::unknown::Reason;
+use crate::engines::facts::{Facts, SyncQuestion};
+use crate::model::compiled::Group;
+use crate::model::goal::{Goal, GoalId, Goals, Subject};
+use crate::model::static_reductions::relaxation;
+use crate::model::static_reductions::variants::Variant;
+use crate::soundness::reduction::{Reduction, Reductions};
+use crate::spaces::summaries::Flooding;
+use crate::support::budget::Alarm;
+use crate::support::tuning::{self, Work};
+use crate::support::unknown::Reason;
 
 pub(crate) struct Task<'a> {
     pub(crate) group: Group,

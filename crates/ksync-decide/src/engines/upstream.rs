@@ -3,18 +3,18 @@
 
 use super::fast_path;
 use super::task::Task;
-use crate::budget::Budget;
-use crate::compiled::Group;
-use crate::facts::{Facts, Status};
-use crate::goal::{Ending, Goal, GoalId, Goals};
-use crate::portfolio::{Engine, Share};
-use crate::proof::Basis;
-use crate::real_queues::{IgnoringProviso, Monitoring, RealQueues};
-use crate::reduction::Reduction;
+use crate::engines::facts::{Facts, Status};
+use crate::engines::portfolio::{Engine, Share};
+use crate::model::compiled::Group;
+use crate::model::goal::{Ending, Goal, GoalId, Goals};
+use crate::model::static_reductions::upstream;
 use crate::search::{Finding, Findings, Search, Turn};
-use crate::static_reductions::upstream;
-use crate::tuning::{AUXILIARY_WEIGHT, UPSTREAM_TURN_FRACTION, Work};
-use crate::unknown::Reason;
+use crate::soundness::reduction::Reduction;
+use crate::spaces::real_queues::{IgnoringProviso, Monitoring, RealQueues};
+use crate::support::budget::Budget;
+use crate::support::proof::Basis;
+use crate::support::tuning::{AUXILIARY_WEIGHT, UPSTREAM_TURN_FRACTION, Work};
+use crate::support::unknown::Reason;
 
 /// What the upstream processes must reach, for the whole group to reach a goal.
 static NECESSARY: [Goal<'static>; 2] = [Goal::Stuck(Ending::Any), Goal::Jam];

@@ -1,17 +1,17 @@
-//! Bounding the least k by a monitored search of a [variant](crate::static_reductions::variants) of the group.
+//! Bounding the least k by a monitored search of a [variant](crate::model::static_reductions::variants) of the group.
 
 use super::task::Task;
 use super::{fast_path, recording};
-use crate::budget::Budget;
-use crate::facts::Facts;
-use crate::goal::Goals;
-use crate::portfolio::{Engine, Share};
-use crate::real_queues::{IgnoringProviso, Monitoring, RealQueues};
+use crate::engines::facts::Facts;
+use crate::engines::portfolio::{Engine, Share};
+use crate::model::goal::Goals;
+use crate::model::static_reductions::variants::Variant;
 use crate::search::{Finding, Findings, Search, Turn};
-use crate::single_chart::Prefixes;
-use crate::static_reductions::variants::Variant;
-use crate::tuning::{AUXILIARY_WEIGHT, LATE_START, MOST_WITNESS_PREFIXES, VARIANT_WEIGHT_AFTER_GROWTH, Work};
-use crate::unknown::Reason;
+use crate::spaces::real_queues::{IgnoringProviso, Monitoring, RealQueues};
+use crate::spaces::single_chart::Prefixes;
+use crate::support::budget::Budget;
+use crate::support::tuning::{AUXILIARY_WEIGHT, LATE_START, MOST_WITNESS_PREFIXES, VARIANT_WEIGHT_AFTER_GROWTH, Work};
+use crate::support::unknown::Reason;
 
 pub(super) struct VariantEngine<'a> {
     task: &'a Task<'a>,

@@ -3,16 +3,16 @@
 use std::collections::BTreeSet;
 
 use super::question::{Case, Question};
-use crate::budget::{Budget, Limits};
-use crate::collections::Unpacker;
-use crate::compiled::{Group, PairId};
+use crate::engines::facts::{Excess, Facts, LeastK, Status, SyncQuestion};
 use crate::engines::{self, Task};
-use crate::facts::{Excess, Facts, LeastK, Status, SyncQuestion};
-use crate::goal::GoalId;
-use crate::reduction::{Reduction, Reductions};
+use crate::evidence::witness::Run;
+use crate::model::compiled::{Group, PairId};
+use crate::model::goal::GoalId;
+use crate::model::static_reductions::bridges;
 use crate::search::StateIndex;
-use crate::static_reductions::bridges;
-use crate::witness::Run;
+use crate::soundness::reduction::{Reduction, Reductions};
+use crate::support::budget::{Budget, Limits};
+use crate::support::collections::Unpacker;
 
 const MOST_TURNS: usize = 300;
 

@@ -13,10 +13,10 @@ use ksync_oracle::{generate, stars};
 
 use self::alone::{Score, Trial};
 use self::question::{Case, Question};
-use crate::atomic_steps::earlier_like_queues;
-use crate::compiled::QueueId;
-use crate::facts::SyncQuestion;
-use crate::reduction::{Reduction, Reductions};
+use crate::engines::facts::SyncQuestion;
+use crate::model::compiled::QueueId;
+use crate::soundness::reduction::{Reduction, Reductions};
+use crate::spaces::atomic_steps::earlier_like_queues;
 
 /// How the names of the engines start that a reduction changes, and the reductions that it needs. The others change
 /// the task or the schedule, and are tested through the public interface.

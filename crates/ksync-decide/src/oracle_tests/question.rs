@@ -8,9 +8,9 @@ use ksync_oracle::expressions::Expression;
 use ksync_oracle::model::{self, Model, World};
 use ksync_oracle::{futures, generate};
 
-use crate::compiled::{Group, LocalState, Process, QueueId};
-use crate::goal::{ControlTest, Ending, Goal};
-use crate::queue_test::QueueTest;
+use crate::model::compiled::{Group, LocalState, Process, QueueId};
+use crate::model::goal::{ControlTest, Ending, Goal};
+use crate::model::queue_test::QueueTest;
 
 /// Can this be reached?
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -11,9 +11,9 @@ use super::chunk::{Allowance, Chunk};
 use super::findings::Findings;
 use super::space::{Halt, Space};
 use super::store::{StateIndex, Store};
-use crate::budget::Budget;
-use crate::tuning::{CHUNK_STATES, POLL_INTERVAL, Work};
-use crate::unknown::Reason;
+use crate::support::budget::Budget;
+use crate::support::tuning::{CHUNK_STATES, POLL_INTERVAL, Work};
+use crate::support::unknown::Reason;
 
 /// How a turn of a search ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -147,7 +147,7 @@ impl<S: Space> Search<S> {
     ) -> Result<Option<usize>, Reason> {
         use rayon::prelude::*;
 
-        use crate::tuning::threads::{BATCH_WORK, LEAST_WORK, MOST_CHUNKS};
+        use crate::support::tuning::threads::{BATCH_WORK, LEAST_WORK, MOST_CHUNKS};
 
         let chunk_work = self.work * CHUNK_STATES as Work / self.cursor.max(1) as Work;
         let affordable =

@@ -5,10 +5,10 @@ use std::ops::Range;
 use super::findings::{Evidence, Finding, Findings};
 use super::space::{Halt, Link, Space, Visitor};
 use super::store::{StateIndex, Store};
-use crate::budget::Alarm;
-use crate::compiled::Move;
-use crate::tuning::{POLL_INTERVAL, PREFETCHED_SLOTS, Work};
-use crate::unknown::Reason;
+use crate::model::compiled::Move;
+use crate::support::budget::Alarm;
+use crate::support::tuning::{POLL_INTERVAL, PREFETCHED_SLOTS, Work};
+use crate::support::unknown::Reason;
 
 /// A successor that was not in the store when the chunk was expanded.
 pub(super) struct Fresh {

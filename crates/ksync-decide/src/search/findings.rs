@@ -1,8 +1,8 @@
 //! What a search has seen: for each kind of thing, the first place.
 
 use super::store::StateIndex;
-use crate::compiled::{Move, PairId};
-use crate::goal::GoalId;
+use crate::model::compiled::{Move, PairId};
+use crate::model::goal::GoalId;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Finding {

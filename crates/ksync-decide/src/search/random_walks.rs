@@ -5,11 +5,11 @@
 use super::findings::Finding;
 use super::space::{Halt, Link, Space, Visitor};
 use super::store::StateIndex;
-use crate::budget::{Alarm, Budget};
-use crate::collections::HashMap;
-use crate::compiled::Move;
-use crate::tuning::{POLL_INTERVAL, SHORTEST_WALK, WALK_LENGTHS, Work};
-use crate::unknown::Reason;
+use crate::model::compiled::Move;
+use crate::support::budget::{Alarm, Budget};
+use crate::support::collections::HashMap;
+use crate::support::tuning::{POLL_INTERVAL, SHORTEST_WALK, WALK_LENGTHS, Work};
+use crate::support::unknown::Reason;
 
 pub(crate) struct RandomWalks<S: Space> {
     space: S,

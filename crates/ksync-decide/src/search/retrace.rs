@@ -4,10 +4,10 @@ use super::bfs::Search;
 use super::findings::{Evidence, Finding, Findings};
 use super::space::{Halt, Link, Space, Visitor};
 use super::store::{StateIndex, Store};
-use crate::budget::Alarm;
-use crate::compiled::Move;
-use crate::tuning::{POLL_INTERVAL, Work};
-use crate::unknown::Reason;
+use crate::model::compiled::Move;
+use crate::support::budget::Alarm;
+use crate::support::tuning::{POLL_INTERVAL, Work};
+use crate::support::unknown::Reason;
 
 impl<S: Space> Search<S> {
     /// Expands a stored state again, to list its stored successors. Returns what else it shows.

@@ -2,8 +2,8 @@
 
 use super::findings::Finding;
 use super::store::StateIndex;
-use crate::compiled::Move;
-use crate::unknown::Reason;
+use crate::model::compiled::Move;
+use crate::support::unknown::Reason;
 
 /// A graph of packed states, which starts at the one with no bit set and puts the control state first in each.
 ///

@@ -4,9 +4,9 @@
 
 use ksync_automata::msc::id_type;
 
-use crate::collections::Hasher;
-use crate::tuning::PREFETCHED_SLOTS;
-use crate::unknown::Reason;
+use crate::support::collections::Hasher;
+use crate::support::tuning::PREFETCHED_SLOTS;
+use crate::support::unknown::Reason;
 
 id_type! {
     /// A state of one search, numbered in order of discovery.

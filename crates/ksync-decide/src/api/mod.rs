@@ -1,0 +1,12 @@
+//! The public calls, and their results.
+
+pub(crate) mod certification;
+pub(crate) mod checker;
+pub(crate) mod control_states;
+#[cfg(feature = "serde")]
+pub(crate) mod json;
+#[cfg(feature = "formats")]
+pub(crate) mod loading;
+pub(crate) mod queue_bounds;
+pub(crate) mod reach;
+pub(crate) mod report;

@@ -1,0 +1,174 @@
+//! How long each queue can get.
+//!
+//! "Can it hold more than n?" is asked for ever larger n, and then between the last yes and the first no. Each yes is
+//! an execution, in which a [loop](loops) may show that there is no bound.
+
+mod loops;
+
+use std::fmt;
+
+use ksync_automata::msc::{Name, Printable};
+use ksync_automata::{Network, Queue, QueueContents, System};
+
+use crate::evidence::properties::ForbiddenContents;
+use crate::evidence::verdict::Verdict;
+use crate::evidence::witness::Witness;
+use crate::plan::{Questions, Solution};
+use crate::soundness::reduction::Reductions;
+use crate::support::budget::Budget;
+use crate::support::proof::Proof;
+use crate::support::statistics::Statistics;
+use crate::support::target::Target;
+use crate::support::tuning::LONGEST_UNEXPLAINED_QUEUE;
+use crate::support::unknown::{Reason, Unknown};
+
+/// What is known about how long one queue can get.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Bound {
+    /// It never holds more than this many messages, and some execution makes it hold that many.
+    Exactly(usize, Proof),
+    /// It can grow without end, by the loop of this execution.
+    Unbounded(Witness),
+    /// The search stopped before it could tell.
+    #[non_exhaustive]
+    Unknown {
+        /// Some execution makes it hold this many messages.
+        at_least: usize,
+        /// A bound that was proved, though it may not be the least.
+        at_most: Option<usize>,
+        /// Why there is no more to say.
+        why: Unknown,
+    },
+}
+
+/// One queue, with its bound.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct QueueBound {
+    /// The queue.
+    pub queue: Queue,
+    /// Its [name](System::queue_name).
+    pub name: Name,
+    /// How long it can get.
+    pub bound: Bound,
+}
+
+/// The bound of every queue of a system. With the `serde` feature it serialises as the CLI's JSON.
+#[derive(Clone, Debug)]
+#[must_use]
+#[non_exhaustive]
+pub struct QueueBounds {
+    /// The network of the system.
+    pub network: Network,
+    /// In the order of [`System::queues`].
+    pub queues: Vec<QueueBound>,
+    /// What the answers cost.
+    pub statistics: Statistics,
+}
+
+/// A queue whose bound is being narrowed down.
+struct Estimate {
+    queue: Queue,
+    at_least: usize,
+    at_most: Option<(usize, Proof)>,
+    result: Option<Bound>,
+}
+
+impl QueueBounds {
+    /// Queues take turns, so that a hard one does not use up the limits before the others are asked about.
+    pub(crate) fn find(system: &System, reductions: Reductions, budget: &mut Budget<'_>) -> Self {
+        let open = |queue| Estimate { queue, at_least: 0, at_most: None, result: None };
+        let mut estimates: Vec<Estimate> = system.queues().into_iter().map(open).collect();
+        while estimates.iter().any(|estimate| estimate.result.is_none()) {
+            for at in 0..estimates.len() {
+                let Some(witness) = estimates[at].narrow(system, reductions, budget) else { continue };
+                for estimate in &mut estimates {
+                    estimate.at_least = estimate.at_least.max(witness.execution().end().length(estimate.queue));
+                }
+            }
+        }
+        let named =
+            |Estimate { queue, result, .. }| Some(QueueBound { queue, name: system.queue_name(queue), bound: result? });
+        let queues = estimates.into_iter().filter_map(named).collect();
+        Self { network: system.network().clone(), queues, statistics: budget.finish() }
+    }
+
+    /// The bound of one queue, if the system has it.
+    pub fn of(&self, queue: Queue) -> Option<&Bound> {
+        self.queues.iter().find(|known| known.queue == queue).map(|known| &known.bound)
+    }
+}
+
+impl Estimate {
+    /// Asks one more question, and returns the execution that answers it, if there is one.
+    fn narrow(&mut self, system: &System, reductions: Reductions, budget: &mut Budget<'_>) -> Option<Witness> {
+        let length = match (&self.result, &self.at_most) {
+            (Some(_), _) => return None,
+            (None, Some((most, proof))) if *most == self.at_least => {
+                self.result = Some(Bound::Exactly(*most, proof.clone()));
+                return None;
+            }
+            (None, Some((most, _))) => self.at_least.midpoint(*most),
+            // Most queues are short.
+            (None, None) => self.at_least + self.at_least.saturating_sub(2),
+        };
+        let transitions = system.processes().map(|id| system.process(id).transitions().len());
+        let is_hopeless = self.at_most.is_none()
+            && system.capacity(self.queue).is_none()
+            && self.at_least > LONGEST_UNEXPLAINED_QUEUE.max(transitions.sum());
+        let verdict = match budget.alarm.check().err().or(is_hopeless.then_some(Reason::GrowingQueues)) {
+            Some(reason) => Verdict::Unknown(Unknown { reason, states: budget.statistics.states, k_at_least: 1 }),
+            None => {
+                let (anywhere, contents) = (Target::new(), QueueContents::LongerThan(self.queue, length));
+                let specification = ForbiddenContents::new(system, &anywhere, &contents);
+                Solution::find(Questions::only(system, &specification, reductions), budget).verdict(0)
+            }
+        };
+        match verdict {
+            Verdict::Holds(proof) => self.at_most = Some((length, proof)),
+            Verdict::Unknown(why) => {
+                let at_most =
+                    self.at_most.as_ref().map(|(most, _)| *most).or(system.capacity(self.queue).map(usize::from));
+                self.result = Some(Bound::Unknown { at_least: self.at_least, at_most, why });
+            }
+            Verdict::Violated(witness) => {
+                self.result = loops::endless_growth(&witness, self.queue).map(Bound::Unbounded);
+                return Some(witness);
+            }
+        }
+        None
+    }
+}
+
+/// As the verdict on "the queue has a least bound, and this is it".
+impl From<Bound> for Verdict {
+    fn from(bound: Bound) -> Self {
+        match bound {
+            Bound::Exactly(_, proof) => Self::Holds(proof),
+            Bound::Unbounded(witness) => Self::Violated(witness),
+            Bound::Unknown { why, .. } => Self::Unknown(why),
+        }
+    }
+}
+
+impl fmt::Display for Bound {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Exactly(0, _) => f.write_str("is always empty"),
+            Self::Exactly(length, _) => write!(f, "holds at most {length}"),
+            Self::Unbounded(_) => f.write_str("can grow without end"),
+            Self::Unknown { at_least, at_most: Some(most), why } => {
+                write!(f, "can hold {at_least}, and at most {most}: {why}")
+            }
+            Self::Unknown { at_least, at_most: None, why } => write!(f, "can hold {at_least}, and perhaps more: {why}"),
+        }
+    }
+}
+
+/// One queue a line.
+impl fmt::Display for QueueBounds {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.queues.iter().try_for_each(|queue| writeln!(f, "{} {}", Printable(&queue.name), queue.bound))
+    }
+}

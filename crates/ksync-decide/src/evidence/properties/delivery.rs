@@ -1,0 +1,87 @@
+//! Whatever has happened, the head of each queue can still be received in some continuation.
+
+use ksync_automata::msc::{Kind, Printable, ProcessId};
+use ksync_automata::{Configuration, Envelope, Execution, Step};
+
+use super::specification::Specification;
+use super::{never, wording};
+use crate::evidence::witness::{History, ProvedVictim, Violation, Witness};
+use crate::model::compiled::Group;
+use crate::model::goal::{Goal, Subject};
+
+pub(super) struct Delivery;
+
+impl Specification for Delivery {
+    fn subject(&self) -> Subject {
+        Subject::Faults
+    }
+
+    fn goal(&self, _: &Group) -> Option<Goal<'_>> {
+        Some(Goal::LostMessage)
+    }
+
+    fn witness(&self, execution: Execution, proved: Option<ProvedVictim>) -> Option<Witness> {
+        let end = execution.end();
+        let head_of = |queue| end.contents(queue).next();
+        let head = if let Some(ProvedVictim::Queue(queue)) = proved {
+            head_of(queue)?
+        } else {
+            let mut heads: Vec<Envelope> =
+                end.queued().filter_map(|queued| head_of(end.system().queue_of(queued))).collect();
+            heads.dedup();
+            heads.into_iter().find(|&head| is_plainly_lost(end, head))?
+        };
+        let queue = end.system().queue_of(head);
+        let readers = end.system().readers(&queue).to_vec();
+
+        // A shorter execution needs a proof of its own.
+        let involved = |&reader: &ProcessId| never::blockers(end, reader).unwrap_or_else(|| [reader].into());
+        let involved = readers.iter().flat_map(involved).collect();
+        let history = History::new(execution).shortened(involved, Some(head), |end| is_lost(end, head));
+        let end = history.execution().end();
+        let message = history.head_message(head)?;
+        let causes: Vec<String> = readers.iter().map(|&reader| why_not_taken(end, reader, head)).collect();
+        let cause = if causes.is_empty() {
+            format!("nobody reads {}", end.system().describe_queue(queue))
+        } else {
+            causes.join("; ")
+        };
+        let explanation =
+            format!("The message {} can never be received: {cause}.", wording::message(&history, message));
+        Some(
+            Witness::new(history, Violation::Undeliverable(message), vec![message], explanation)
+                .showing_states(readers),
+        )
+    }
+}
+
+fn why_not_taken(end: &Configuration, reader: ProcessId, head: Envelope) -> String {
+    let process = end.system().process(reader);
+    let (name, state) = (Printable(process.name()), Printable(process.state_name(end.state(reader))));
+    if process.outgoing(end.state(reader)).is_empty() {
+        end.situation(reader)
+    } else if !never::takers(end, head).contains(&reader) {
+        format!("{name} is in state {state}, and has no transition for it there or later")
+    } else if never::blockers(end, reader).is_some() {
+        format!("{}, and can never move again", end.situation(reader))
+    } else {
+        format!("{name} is in state {state}, and no continuation brings it to a state that takes it")
+    }
+}
+
+fn is_plainly_lost(end: &Configuration, head: Envelope) -> bool {
+    never::takers(end, head).into_iter().all(|taker| never::blockers(end, taker).is_some())
+}
+
+/// False if that cannot be shown without a search.
+fn is_lost(end: &Configuration, head: Envelope) -> bool {
+    end.contents(end.system().queue_of(head)).next() == Some(head)
+        && (is_plainly_lost(end, head) || never::is_never_enabled(end, |step| takes(end, step, head)))
+}
+
+/// Whether the step receives this head.
+pub(crate) fn takes(end: &Configuration, step: Step, head: Envelope) -> bool {
+    let received = step.transition.effect.envelope(step.process).filter(|(kind, _)| *kind == Kind::Receive);
+    received
+        .is_some_and(|(_, wanted)| wanted.is_like(head) && end.system().queue_of(wanted) == end.system().queue_of(head))
+}

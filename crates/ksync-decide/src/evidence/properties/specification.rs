@@ -1,0 +1,32 @@
+//! A property of configurations, as a value.
+
+use ksync_automata::Execution;
+use ksync_automata::msc::ProcessId;
+
+use crate::evidence::witness::{ProvedVictim, Witness};
+use crate::model::compiled::Group;
+use crate::model::goal::{Goal, Subject};
+
+/// It is violated when one group reaches its [goal](Specification::goal), and each other group what is
+/// [asked of the others](Specification::goal_of_others). The goals say which steps they see, and so which reductions
+/// keep them.
+pub(crate) trait Specification {
+    /// The subject of all its goals.
+    fn subject(&self) -> Subject;
+
+    /// `None` if the violation cannot lie in this group.
+    fn goal(&self, group: &Group) -> Option<Goal<'_>>;
+
+    fn goal_of_others(&self, _: &Group) -> Option<Goal<'_>> {
+        None
+    }
+
+    /// Processes that must be in one group, though they may not talk to each other.
+    fn ties(&self) -> &[ProcessId] {
+        &[]
+    }
+
+    /// Judges by the definitions, with no help from the search, whether the execution violates the property, and if so
+    /// cuts it down and explains it. Only that a victim waits for ever may rest on the search's proof.
+    fn witness(&self, execution: Execution, victim: Option<ProvedVictim>) -> Option<Witness>;
+}

@@ -1,0 +1,26 @@
+//! [`Reduction::ImpossibleFaults`](crate::Reduction::ImpossibleFaults): goals that no local state could show.
+//!
+//! Each test is a necessary condition read off the definition of the goal, so it holds whatever the queues do.
+
+use crate::model::compiled::{Group, LocalState};
+use crate::model::goal::{Ending, Goal};
+
+/// Whether the goal is possible, for all that the automata show one by one.
+pub(crate) fn may_reach(group: &Group, goal: &Goal<'_>) -> bool {
+    let each_has =
+        |test: &dyn Fn(LocalState) -> bool| group.processes().all(|process| group.local_states_of(process).any(test));
+    let may_wait = |local| group.may_wait(local);
+    match goal {
+        Goal::Stuck(Ending::Any) => each_has(&may_wait),
+        Goal::Stuck(Ending::Deadlock) => {
+            each_has(&may_wait) && group.local_states().any(|local| may_wait(local) && !group.is_final(local))
+        }
+        Goal::Stuck(Ending::AllFinal | Ending::Orphan) => each_has(&|local| may_wait(local) && group.is_final(local)),
+        Goal::Jam => group.local_states().any(|local| group.may_jam(local)),
+        Goal::Starvation => group.local_states().any(|local| may_wait(local) && !group.is_final(local)),
+        Goal::LostMessage => group.send_count() > 0,
+        Goal::Target(is_allowed) => each_has(&|local| is_allowed[local.index()]),
+        Goal::Queues(test) => each_has(&|local| test.is_allowed[local.index()]) && test.may_fit(group),
+        Goal::Test(_) | Goal::Listing => true,
+    }
+}

@@ -1,0 +1,3 @@
+//! The switches of the reductions.
+
+pub(crate) mod reduction;

@@ -1,0 +1,167 @@
+//! [`Reduction::Symmetry`](crate::Reduction::Symmetry): finding the processes that can trade places.
+//!
+//! A *swap* of two processes renames their messages, keeping the labels, and maps the local states of every process, so
+//! that steps go to steps and the goals go to each other. It is found by walking each automaton beside its
+//! image, which checks every step. A swap maps executions to executions and goals to goals, so a search may replace any
+//! state by its image under any swaps (Ip and Dill, *Better verification through symmetry*, 1996).
+
+use super::state::State;
+use super::steps::{Step, Steps};
+use crate::model::compiled::{LocalState, Message, Process};
+use crate::model::goal::{Goal, Goals, Subject};
+use crate::support::tuning::{MOST_SYMMETRY_COMBINATIONS, MOST_SYMMETRY_WORK};
+
+/// It is its own inverse.
+pub(super) struct Swap {
+    pub(super) processes: [Process; 2],
+    pub(super) locals: Vec<LocalState>,
+    pub(super) messages: Vec<Message>,
+}
+
+impl Swap {
+    /// Leaves the messages out of the order of their pairs.
+    #[inline]
+    pub(super) fn apply(&self, state: &mut State) {
+        state.control.iter_mut().for_each(|local| *local = self.locals[local.index()]);
+        state.control.swap(self.processes[0].index(), self.processes[1].index());
+        state.queued.iter_mut().for_each(|message| *message = self.messages[message.index()]);
+    }
+}
+
+/// For each class of like processes, the swaps of its first with each of the others.
+pub(super) fn classes(steps: &Steps<'_>, goals: &Goals<'_>) -> Vec<Vec<Swap>> {
+    let group = steps.group;
+    let sizes: Vec<usize> = group.processes().map(|process| steps.count_of(process)).collect();
+    let mut tries_left = MOST_SYMMETRY_WORK / (1 + steps.count() + group.local_state_count() + group.message_count());
+
+    let mut classes: Vec<(Process, Vec<Swap>)> = Vec::new();
+    for process in group.processes().filter(|process| sizes[process.index()] > 0) {
+        let found = classes.iter().enumerate().find_map(|(class, &(first, _))| {
+            if sizes[first.index()] != sizes[process.index()] || !have_like_peers(steps, [first, process]) {
+                return None;
+            }
+            tries_left = tries_left.checked_sub(1)?;
+            Some((class, find_swap(steps, goals, [first, process])?))
+        });
+        match found {
+            Some((class, swap)) => classes[class].1.push(swap),
+            None => classes.push((process, Vec::new())),
+        }
+    }
+    classes.into_iter().map(|(_, swaps)| swaps).filter(|swaps| !swaps.is_empty()).collect()
+}
+
+/// A quick test that most unlike processes fail.
+fn have_like_peers(steps: &Steps<'_>, processes: [Process; 2]) -> bool {
+    let group = steps.group;
+    let [first, second] = processes.map(|process| {
+        let senders = group.inbound(process).map(|pair| group.pair(pair).sender);
+        let receivers = group.outbound(process).iter().map(|&pair| group.pair(pair).receiver);
+        senders.chain(receivers).filter(|peer| !processes.contains(peer))
+    });
+    first.eq(second)
+}
+
+fn find_swap(steps: &Steps<'_>, goals: &Goals<'_>, processes: [Process; 2]) -> Option<Swap> {
+    let group = steps.group;
+    let messages = group.origin.swapped_messages(processes, group.message_count())?;
+    let partner =
+        |process| processes.iter().position(|&other| other == process).map_or(process, |at| processes[1 - at]);
+    let are_alike =
+        |first, second| group.is_final(first) == group.is_final(second) || !goals.has_subject(Subject::Faults);
+
+    let mut images: Vec<Option<LocalState>> = vec![None; group.local_state_count()];
+    let mut unvisited: Vec<_> =
+        group.processes().map(|process| (group.initial(process), group.initial(partner(process)))).collect();
+    while let Some((local, image)) = unvisited.pop() {
+        match images[local.index()].replace(image) {
+            Some(known) if known == image => continue,
+            None if are_alike(local, image) => unvisited.extend(matched_targets(steps, &messages, local, image)?),
+            _ => return None,
+        }
+    }
+
+    let locals: Vec<LocalState> =
+        group.local_states().zip(images).map(|(local, image)| image.unwrap_or(local)).collect();
+    let is_own_inverse = group.local_states().all(|local| locals[locals[local.index()].index()] == local)
+        && messages.iter().enumerate().all(|(message, image)| messages[image.index()].index() == message);
+    let swap = Swap { processes, locals, messages };
+    let has_image =
+        |goal: &Goal<'_>| goal.subject() == Subject::Faults || goals.any(|other| is_image(steps, &swap, goal, other));
+    (is_own_inverse && !goals.any(|goal| !has_image(goal))).then_some(swap)
+}
+
+/// Whether a stored state is in one goal exactly if its image is in the other.
+fn is_image(steps: &Steps<'_>, swap: &Swap, goal: &Goal<'_>, other: &Goal<'_>) -> bool {
+    let group = steps.group;
+    let image = |local: LocalState| swap.locals[local.index()];
+    let stored = |process| group.local_states_of(process).filter(|&local| steps.is_stored(local));
+    let is_kept = |process| stored(process).all(|local| goal.class(local) == other.class(image(local)));
+    let (test, other_test) = match (goal, other) {
+        (Goal::Target(_), Goal::Target(_)) => return group.processes().all(is_kept),
+        (Goal::Queues(_), Goal::Queues(_)) => {
+            let mut images = swap.messages.iter().zip((0..).map(Message::new));
+            return std::ptr::eq(goal, other)
+                && group.processes().all(is_kept)
+                && images.all(|(&image, message)| goal.sees(message, group) == goal.sees(image, group));
+        }
+        (Goal::Test(test), Goal::Test(other_test)) => (test, other_test),
+        _ => return false,
+    };
+    let mut watched: Vec<Process> =
+        test.watched.iter().map(|&process| group.owner(image(group.initial(process)))).collect();
+    watched.sort_unstable();
+    if watched != other_test.watched {
+        return false;
+    }
+    if std::ptr::eq(goal, other)
+        && test.watched.iter().all(|&process| !swap.processes.contains(&process) && is_kept(process))
+    {
+        return true;
+    }
+
+    let locals: Vec<Vec<LocalState>> = test.watched.iter().map(|&process| stored(process).collect()).collect();
+    let count = locals
+        .iter()
+        .map(Vec::len)
+        .try_fold(1, usize::checked_mul)
+        .filter(|&count| count <= MOST_SYMMETRY_COMBINATIONS);
+    let mut control: Vec<LocalState> = group.processes().map(|process| group.initial(process)).collect();
+    let mut swapped = control.clone();
+    let agree = |mut number: usize| {
+        for locals in &locals {
+            let local = locals[number % locals.len()];
+            number /= locals.len();
+            control[group.owner(local).index()] = local;
+            swapped[group.owner(image(local)).index()] = image(local);
+        }
+        (test.passes)(&control) == (other_test.passes)(&swapped)
+    };
+    count.is_some_and(|count| (0..count).all(agree))
+}
+
+/// Pairs the steps of a local state with those of its image, and gives their targets. Steps that differ only in their
+/// targets are paired in order, which can only make the test fail needlessly.
+fn matched_targets(
+    steps: &Steps<'_>,
+    messages: &[Message],
+    local: LocalState,
+    image: LocalState,
+) -> Option<Vec<(LocalState, LocalState)>> {
+    let mut sends = Vec::new();
+    let rename = |step: &Step| {
+        sends.clear();
+        sends.extend(steps.sends(step).iter().map(|message| messages[message.index()]));
+        sends.sort_by_key(|&message| steps.group.pair_of(message));
+        Some((step.receive.map(|message| messages[message.index()]), steps.find_send_list(&sends)?, step.to))
+    };
+    let mut renamed: Vec<_> = steps.of(local).iter().map(rename).collect::<Option<_>>()?;
+    renamed.sort_unstable();
+
+    let others = steps.of(image);
+    let fits = renamed
+        .iter()
+        .map(|&(receive, sends, _)| (receive, sends))
+        .eq(others.iter().map(|step| (step.receive, step.sends)));
+    fits.then(|| renamed.iter().zip(others).map(|(&(.., to), other)| (to, other.to)).collect())
+}

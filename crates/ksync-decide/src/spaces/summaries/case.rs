@@ -1,0 +1,90 @@
+//! Goals, split into cases that each speak of few processes.
+
+use super::key::Key;
+use crate::model::compiled::{Group, LocalState, Move, PairId, Process};
+use crate::model::goal::{Ending, Goal};
+use crate::model::queue_test::QueueTest;
+
+/// A goal is reached exactly when one of its cases is.
+#[derive(Clone, Copy)]
+pub(super) enum Case<'a> {
+    Jam(Process),
+    Stuck(Ending, Culprit),
+    /// A goal about the future has one of these for every process. It never holds, but a fixpoint that serves them all
+    /// puts no process off for ever.
+    Waits(Process),
+    /// A goal about control states or the contents of queues, whole.
+    Control(&'a Goal<'a>),
+}
+
+/// Who makes a stuck configuration one of its kind.
+#[derive(Clone, Copy)]
+pub(super) enum Culprit {
+    Anybody,
+    NotFinal(Process),
+    NotEmpty(PairId),
+}
+
+impl<'a> Case<'a> {
+    /// As few cases as a summary of all processes needs.
+    pub(super) fn coarse(group: &Group, goal: &'a Goal<'a>) -> Vec<Self> {
+        match goal {
+            Goal::Stuck(ending) => vec![Self::Stuck(*ending, Culprit::Anybody)],
+            Goal::Jam => {
+                let may_jam = |process: &Process| group.local_states_of(*process).any(|local| group.may_jam(local));
+                group.processes().filter(may_jam).map(Self::Jam).collect()
+            }
+            Goal::Starvation | Goal::LostMessage => group.processes().map(Self::Waits).collect(),
+            Goal::Target(_) | Goal::Test(_) | Goal::Queues(_) | Goal::Listing => vec![Self::Control(goal)],
+        }
+    }
+
+    pub(super) fn queue_test(self) -> Option<&'a QueueTest> {
+        if let Self::Control(Goal::Queues(test)) = self { Some(test) } else { None }
+    }
+
+    /// Whether some configuration with this key may be in the case.
+    pub(super) fn may_hold(self, key: Key<'_>) -> bool {
+        let group = key.scope.group;
+        let mut processes = key.scope.processes.iter().copied();
+        match self {
+            Self::Jam(process) => key.may_be_jammed(process),
+            Self::Waits(_) => false,
+            Self::Control(Goal::Queues(test)) => key.may_pass(test),
+            Self::Control(goal) => goal.is_reached_at(group, &key.state.control),
+            Self::Stuck(..) if processes.clone().any(|process| self.is_excluded_by(key, process)) => false,
+            Self::Stuck(_, Culprit::NotEmpty(pair)) => key.scope.slot(pair).is_none_or(|slot| !key.is_empty(slot)),
+            Self::Stuck(Ending::Deadlock, _) => processes.any(|process| !group.is_final(key.local(process))),
+            Self::Stuck(Ending::Orphan, _) => key.scope.slots().any(|slot| !key.is_empty(slot)),
+            Self::Stuck(Ending::Any | Ending::AllFinal, _) => true,
+        }
+    }
+
+    /// Given that the case does not hold now: whether it cannot until this process, or one that it waits for, moves.
+    pub(super) fn is_excluded_by(self, key: Key<'_>, process: Process) -> bool {
+        let local = key.local(process);
+        match self {
+            Self::Jam(own) | Self::Waits(own) => process == own,
+            Self::Stuck(ending, culprit) => {
+                let must_be_final = matches!(ending, Ending::AllFinal | Ending::Orphan);
+                let must_not_be_final = matches!(culprit, Culprit::NotFinal(culprit) if culprit == process);
+                let is_final = key.scope.group.is_final(local);
+                (if is_final { must_not_be_final } else { must_be_final }) || !key.may_be_stuck(process)
+            }
+            Self::Control(Goal::Target(is_allowed) | Goal::Queues(QueueTest { is_allowed, .. })) => {
+                !is_allowed[local.index()]
+            }
+            Self::Control(_) => false,
+        }
+    }
+
+    /// Whether a run to the case, in which this step's process does not move, still leads to it after the step.
+    pub(super) fn is_kept_by(self, from: LocalState, step: Move, group: &Group) -> bool {
+        match self {
+            Self::Jam(own) | Self::Waits(own) => group.owner(from) != own,
+            Self::Stuck(..) => false,
+            Self::Control(Goal::Queues(test)) if test.may_be_spoilt_by(step, group) => false,
+            Self::Control(goal) => step.target().is_some_and(|to| goal.class(from) == goal.class(to)),
+        }
+    }
+}

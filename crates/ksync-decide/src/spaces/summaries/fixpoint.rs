@@ -1,0 +1,399 @@
+//! The least set of summarised states that has the initial one and is closed under steps, at one precision.
+//!
+//! States with the same key are joined, and expanded again when one of their sets grows.
+//!
+//! With [`Reduction::DeadQueues`], a queue that can never be read again keeps only that it is not empty. The argument
+//! is that for [real queues](crate::spaces::real_queues): nothing else about it enables or blocks a step, unless it has a
+//! capacity.
+
+use std::collections::VecDeque;
+
+use super::case::Case;
+use super::flooding::Flooding;
+use super::game::{Access, Game, Step};
+use super::ignoring_proviso::{self, Postponed};
+use super::key::{Key, State};
+use super::queue::Detail;
+use super::scope::{Scope, Slot};
+use super::summary_stubborn_sets::StubbornSet;
+use super::table::{AdjacentId, ShapeId, Summary, Table};
+use crate::model::compiled::{Move, PairId};
+use crate::model::goal::Goal;
+use crate::search::{StateIndex, Store};
+use crate::soundness::reduction::{Reduction, Reductions};
+use crate::support::budget::Budget;
+use crate::support::collections::{HashMap, Lists, Packer, Unpacker};
+use crate::support::tuning::{POLL_INTERVAL, Work};
+use crate::support::unknown::Reason;
+
+/// Why a run of the fixpoint returned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Pause {
+    /// The cases that have not been met cannot be reached.
+    Complete,
+    /// The case at this position may hold in this state. It is not looked for again.
+    Met(usize, StateIndex),
+    OutOfWork,
+}
+
+pub(crate) struct Fixpoint<'a> {
+    pub(crate) scope: Scope<'a>,
+    /// By slot.
+    pub(crate) details: Vec<Detail>,
+    pub(crate) table: Table,
+    /// These stay the same throughout, since the stubborn sets depend on them.
+    cases: Vec<Case<'a>>,
+    pub(super) is_sought: Vec<bool>,
+    flooding: Flooding,
+    has_stubborn_sets: bool,
+    /// By slot.
+    may_drop: Vec<bool>,
+
+    keys: Store,
+    /// By state, and then by slot.
+    sets: Vec<AdjacentId>,
+    /// The step by which each state but the first was found.
+    found_by: Vec<Move>,
+    postponed: Vec<Postponed>,
+    forced: HashMap<StateIndex, Vec<usize>>,
+
+    pending: VecDeque<StateIndex>,
+    is_pending: Vec<bool>,
+    work: Work,
+    scratch: Scratch,
+}
+
+#[derive(Default)]
+struct Scratch {
+    state: State,
+    next: State,
+    stubborn_set: StubbornSet,
+    outcomes: Vec<Summary>,
+    words: Vec<u32>,
+}
+
+impl<'a> Fixpoint<'a> {
+    pub(super) fn new(
+        scope: Scope<'a>,
+        details: Vec<Detail>,
+        cases: Vec<Case<'a>>,
+        flooding: Flooding,
+        reductions: Reductions,
+    ) -> Self {
+        let is_listing = cases.iter().any(|case| matches!(case, Case::Control(Goal::Listing)));
+        let is_droppable = |slot| {
+            let queue = scope.group.layout.queue_of(scope.pairs(slot)[0]);
+            let is_watched = cases.iter().filter_map(|case| case.queue_test()).any(|test| test.watches(queue));
+            reductions.has(Reduction::DeadQueues) && scope.capacity(slot).is_none() && !is_watched
+        };
+        Self {
+            may_drop: scope.slots().map(is_droppable).collect(),
+            scope,
+            details,
+            table: Table::new(),
+            is_sought: vec![true; cases.len()],
+            cases,
+            flooding,
+            has_stubborn_sets: reductions.has(Reduction::SummaryStubbornSets) && !is_listing,
+            keys: Store::new(),
+            sets: Vec::new(),
+            found_by: Vec::new(),
+            postponed: Vec::new(),
+            forced: HashMap::default(),
+            pending: VecDeque::new(),
+            is_pending: Vec::new(),
+            work: 0,
+            scratch: Scratch::default(),
+        }
+    }
+
+    pub(super) fn work(&self) -> Work {
+        self.work + self.table.work
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        let per_state = size_of::<Move>() + size_of::<Postponed>() + size_of::<StateIndex>() + 1;
+        self.keys.bytes() + self.table.bytes() + size_of_val(&*self.sets) + per_state * self.keys.len()
+    }
+
+    pub(crate) fn states(&self) -> impl ExactSizeIterator<Item = StateIndex> + use<> {
+        (0..self.keys.len()).map(StateIndex::new)
+    }
+
+    pub(crate) fn state(&self, index: StateIndex) -> State {
+        let mut state = State::default();
+        self.load(index, &mut state);
+        state
+    }
+
+    fn load(&self, index: StateIndex, state: &mut State) {
+        let mut unpacker = Unpacker::new(self.keys.get(index));
+        self.scope.group.unpack_control(&mut unpacker, &mut state.control);
+
+        let sets = &self.sets[index.index() * self.details.len()..][..self.details.len()];
+        state.queues.clear();
+        state
+            .queues
+            .extend(sets.iter().map(|&adjacent| Summary { shape: ShapeId::new(unpacker.take_count()), adjacent }));
+    }
+
+    pub(super) fn key<'s>(&'s self, state: &'s State) -> Key<'s> {
+        Key { scope: &self.scope, table: &self.table, state }
+    }
+
+    /// The slots that have had a tail.
+    pub(super) fn long_slots(&self) -> Vec<Slot> {
+        let has_had_tail = |slot: &Slot| {
+            self.sets.iter().skip(slot.index()).step_by(self.details.len()).any(|&set| set != Summary::EMPTY.adjacent)
+        };
+        self.scope.slots().filter(has_had_tail).collect()
+    }
+
+    /// A pair of each prefix that is long enough to suggest that its queue grows.
+    pub(super) fn growing_pairs(&self) -> impl Iterator<Item = PairId> {
+        let group = self.scope.group;
+        self.table.shapes().filter_map(|shape| {
+            let pair = group.pair_of(shape.prefix.last()?.message);
+            group.seems_to_grow(pair, shape.prefix.len()).then_some(pair)
+        })
+    }
+
+    /// The steps by which a state was first found. They need not be possible on real queues.
+    pub(super) fn path_to(&self, mut index: StateIndex) -> Vec<Move> {
+        let mut moves = Vec::new();
+        while index.index() > 0 {
+            moves.push(self.found_by[index.index() - 1]);
+            index = self.keys.parent(index);
+        }
+        moves.reverse();
+        moves
+    }
+
+    /// Goes on until its work reaches `end`, or there is something to say. It cannot go on after an error.
+    pub(super) fn run(&mut self, end: Work, budget: &mut Budget<'_>) -> Result<Pause, Reason> {
+        let mut scratch = std::mem::take(&mut self.scratch);
+        let pause = self.run_with(&mut scratch, end, budget);
+        self.scratch = scratch;
+        pause
+    }
+
+    fn run_with(&mut self, scratch: &mut Scratch, end: Work, budget: &mut Budget<'_>) -> Result<Pause, Reason> {
+        if self.keys.len() == 0 {
+            let group = self.scope.group;
+            scratch.next.control = group.processes().map(|process| group.initial(process)).collect();
+            scratch.next.queues = vec![Summary::EMPTY; self.details.len()];
+            self.join(&scratch.next, None, &mut scratch.words, budget)?;
+        }
+
+        let mut next_poll = self.work();
+        while self.work() < end {
+            if self.work() >= next_poll {
+                next_poll = self.work() + POLL_INTERVAL;
+                budget.hold(self.bytes())?;
+                budget.poll()?;
+            }
+
+            let Some(&index) = self.pending.front() else {
+                if self.enforce_proviso() {
+                    return Ok(Pause::Complete);
+                }
+                continue;
+            };
+            self.load(index, &mut scratch.state);
+            self.work += self.matching_work(&scratch.state);
+            let key = self.key(&scratch.state);
+            if let Some(case) =
+                (0..self.cases.len()).find(|&case| self.is_sought[case] && self.cases[case].may_hold(key))
+            {
+                self.is_sought[case] = false;
+                return Ok(Pause::Met(case, index));
+            }
+
+            self.pending.pop_front();
+            self.is_pending[index.index()] = false;
+            self.expand(index, scratch, budget)?;
+        }
+        Ok(Pause::OutOfWork)
+    }
+
+    fn matching_work(&self, state: &State) -> Work {
+        let effort: usize = self.cases.iter().filter_map(|case| case.queue_test()).map(|test| test.effort()).sum();
+        let size = |&summary: &Summary| self.table.shape(summary).prefix.len() + 2 * self.table.adjacent(summary).len();
+        if effort == 0 { 0 } else { (effort * (1 + state.queues.iter().map(size).sum::<usize>())) as Work }
+    }
+
+    fn choose(&mut self, index: StateIndex, scratch: &mut Scratch) {
+        let key = self.key(&scratch.state);
+        if self.has_stubborn_sets {
+            let forced = self.forced.get(&index).map_or(&[][..], Vec::as_slice);
+            scratch.stubborn_set.choose(key, &self.cases, forced, &self.flooding);
+        } else {
+            scratch.stubborn_set.choose_all(key);
+        }
+        self.work += (30 + 15 * self.scope.processes.len() + 4 * self.cases.len() + self.details.len()) as Work;
+    }
+
+    fn expand(&mut self, index: StateIndex, scratch: &mut Scratch, budget: &mut Budget<'_>) -> Result<(), Reason> {
+        self.choose(index, scratch);
+        let cases = scratch.stubborn_set.unserved.iter().map(|&case| case as u32).collect();
+        let mut postponed = Postponed { cases, ..Postponed::default() };
+
+        for at in 0..scratch.stubborn_set.moves.len() {
+            let step = scratch.stubborn_set.moves[at];
+            let is_followed = at == scratch.stubborn_set.keeper && !postponed.cases.is_empty();
+            self.take(index, step, scratch, budget, |next| postponed.followers.extend(is_followed.then_some(next)))?;
+        }
+        self.postponed[index.index()] = postponed;
+        Ok(())
+    }
+
+    /// The steps between the states of a complete fixpoint.
+    pub(super) fn game(&mut self, budget: &mut Budget<'_>) -> Result<Game, Reason> {
+        let mut scratch = Scratch::default();
+        let mut steps = Vec::new();
+        let mut outcomes = Lists::default();
+        let mut reached = Vec::new();
+        for from in self.states() {
+            budget.alarm.check()?;
+            self.load(from, &mut scratch.state);
+            self.choose(from, &mut scratch);
+            for step in scratch.stubborn_set.moves.clone() {
+                self.take(from, step, &mut scratch, budget, |next| reached.push(next))?;
+                reached.sort_unstable();
+                reached.dedup();
+                outcomes.push(reached.drain(..));
+
+                let access = match (step, step.edge().and_then(|edge| self.scope.slot(edge.pair))) {
+                    (Move::Send(_), Some(slot)) => Access::Writes(slot),
+                    (_, Some(slot)) => Access::Reads(slot),
+                    (_, None) => Access::None,
+                };
+                steps.push(Step { from, access });
+            }
+        }
+        debug_assert!(self.pending.is_empty(), "a complete fixpoint gains nothing");
+
+        let game = Game::new(self.keys.len(), steps, outcomes);
+        budget.hold(self.bytes() + game.bytes())?;
+        Ok(game)
+    }
+
+    /// Joins in, and offers, each state that the step may lead to from the one that is loaded.
+    fn take(
+        &mut self,
+        index: StateIndex,
+        step: Move,
+        scratch: &mut Scratch,
+        budget: &mut Budget<'_>,
+        mut visit: impl FnMut(StateIndex),
+    ) -> Result<(), Reason> {
+        let Scratch { state, next, outcomes, words, .. } = scratch;
+        let group = self.scope.group;
+        let Some(to) = step.target() else { return Ok(()) };
+        let slot = self.list_outcomes(state, step, outcomes);
+
+        for &outcome in &*outcomes {
+            next.control.clone_from(&state.control);
+            next.queues.clone_from(&state.queues);
+            next.control[group.owner(to).index()] = to;
+            if let Some(slot) = slot {
+                next.queues[slot.index()] = outcome;
+            }
+
+            for slot in group.inbound(group.owner(to)).filter_map(|pair| self.scope.slot(pair)).chain(slot) {
+                self.drop_if_dead(next, slot);
+            }
+            visit(self.join(next, Some((index, step)), words, budget)?);
+        }
+        Ok(())
+    }
+
+    /// The slot that the step changes, if any, and each summary that it may then have. There is at least one outcome
+    /// unless the state stands for no configuration.
+    fn list_outcomes(&mut self, state: &State, step: Move, outcomes: &mut Vec<Summary>) -> Option<Slot> {
+        let slot = step.edge().and_then(|edge| self.scope.slot(edge.pair));
+        outcomes.clear();
+        match (step, slot.map(|slot| (&self.details[slot.index()], state.queues[slot.index()]))) {
+            (Move::Send(_), Some((_, Summary::DEAD))) => outcomes.push(Summary::DEAD),
+            (Move::Send(edge), Some((_, summary))) if self.scope.group.kind(edge.message).is_lost => {
+                outcomes.push(summary)
+            }
+            (Move::Send(edge), Some((detail, summary))) => {
+                outcomes.push(self.table.send(detail, summary, detail.symbol(edge)))
+            }
+            (Move::Receive(_), Some((detail, summary))) => outcomes.extend(self.table.receive(detail, summary)),
+            _ => outcomes.push(Summary::EMPTY),
+        }
+        slot
+    }
+
+    fn drop_if_dead(&self, state: &mut State, slot: Slot) {
+        let group = self.scope.group;
+        let pair = self.scope.pairs(slot)[0];
+        let queue = &mut state.queues[slot.index()];
+        let may_be_read = || {
+            group.layout.carrier(pair).readers.iter().any(|reader| group.may_read(state.control[reader.index()], pair))
+        };
+        if self.may_drop[slot.index()] && !queue.is_empty() && !may_be_read() {
+            *queue = Summary::DEAD;
+        }
+    }
+
+    fn join(
+        &mut self,
+        state: &State,
+        origin: Option<(StateIndex, Move)>,
+        words: &mut Vec<u32>,
+        budget: &mut Budget<'_>,
+    ) -> Result<StateIndex, Reason> {
+        self.work += (20 + state.control.len() / 2 + state.queues.len()) as Work;
+        let mut packer = Packer::new(words);
+        self.scope.group.pack_control(&state.control, &mut packer);
+        for queue in &state.queues {
+            packer.put_count(queue.shape.index());
+        }
+        let key = packer.finish();
+        let hash = Store::hash(key);
+
+        let Some(index) = self.keys.find(key, hash) else {
+            budget.admit(size_of_val(key))?;
+            let index = self.keys.insert(key, hash, origin.map_or(StateIndex::new(0), |(parent, _)| parent))?;
+            self.sets.extend(state.queues.iter().map(|queue| queue.adjacent));
+            self.found_by.extend(origin.map(|(_, step)| step));
+            self.postponed.push(Postponed::default());
+            self.is_pending.push(false);
+            self.schedule(index);
+            return Ok(index);
+        };
+
+        let mut has_grown = false;
+        for (known, queue) in self.sets[index.index() * state.queues.len()..].iter_mut().zip(&state.queues) {
+            let union = self.table.union(*known, queue.adjacent);
+            has_grown |= std::mem::replace(known, union) != union;
+        }
+        if has_grown {
+            self.schedule(index);
+        }
+        Ok(index)
+    }
+
+    fn schedule(&mut self, index: StateIndex) {
+        if !std::mem::replace(&mut self.is_pending[index.index()], true) {
+            self.pending.push_back(index);
+        }
+    }
+
+    /// Returns false if some states had to be forced, and so are to be expanded again.
+    fn enforce_proviso(&mut self) -> bool {
+        for case in 0..self.cases.len() {
+            if !self.is_sought[case] {
+                continue;
+            }
+            for index in ignoring_proviso::states_to_force(&self.postponed, case, &mut self.work) {
+                self.forced.entry(index).or_default().push(case);
+                self.schedule(index);
+            }
+        }
+        self.pending.is_empty()
+    }
+}

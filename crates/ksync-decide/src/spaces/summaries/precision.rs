@@ -1,0 +1,119 @@
+//! How sharp a fixpoint is, and the steps by which it is sharpened.
+
+use super::flooding::Flooding;
+use super::queue::{Detail, Symbol};
+use super::scope::{Mailboxes, Scope, Slot};
+use crate::model::compiled::{Edge, Group, Process};
+use crate::support::tuning::HIGHEST_RUNG;
+
+/// An order in which to try the ways of sharpening a queue. Each ends in ever longer prefixes, so it is exact in the
+/// end for a queue that is bounded. No order suits every protocol, and a detail that does not help multiplies the keys.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Ladder {
+    /// For protocols that number their messages, or go through phases.
+    Tags,
+    /// For protocols with a few rare messages among many frequent ones.
+    Counts,
+    /// It has one rung, which keeps every queue whole. That makes the fixpoint a search of the real queues.
+    Exact,
+}
+
+#[derive(Clone)]
+pub(super) struct Precision {
+    pub(super) processes: Vec<Process>,
+    pub(super) mailboxes: Mailboxes,
+    pub(super) ladder: Ladder,
+    /// By pair. A slot is as sharp as the sharpest of its pairs.
+    rungs: Vec<u32>,
+}
+
+impl Precision {
+    pub(super) fn coarsest(group: &Group, processes: Vec<Process>, mailboxes: Mailboxes, ladder: Ladder) -> Self {
+        Self { processes, mailboxes, ladder, rungs: vec![0; group.pairs().len()] }
+    }
+
+    /// Whether it is the same on every ladder.
+    pub(super) fn is_at_lowest_rung(&self) -> bool {
+        self.rungs.iter().all(|&rung| rung == 0)
+    }
+
+    pub(super) fn detail(&self, scope: &Scope<'_>, slot: Slot, flooding: &Flooding) -> Detail {
+        self.detail_at(self.rung(scope, slot), scope, slot, flooding)
+    }
+
+    fn rung(&self, scope: &Scope<'_>, slot: Slot) -> u32 {
+        scope.pairs(slot).iter().map(|pair| self.rungs[pair.index()]).max().unwrap_or(0)
+    }
+
+    fn detail_at(&self, rung: u32, scope: &Scope<'_>, slot: Slot, flooding: &Flooding) -> Detail {
+        let only_prefix = |prefix| Detail { prefix, is_tagged: false, counted: Vec::new(), many: 1 };
+        // Whether a send has to wait must follow from the key.
+        if let Some(capacity) = scope.capacity(slot) {
+            return only_prefix(capacity);
+        }
+        let (wants_tags, many, prefix) = match (self.ladder, rung) {
+            (Ladder::Exact, _) => return only_prefix(usize::MAX),
+            (_, 0) => return only_prefix(1),
+            (Ladder::Tags, _) => (true, None, 1 << (rung - 1)),
+            (Ladder::Counts, 1) => (false, Some(2), 1),
+            (Ladder::Counts, 2) => (true, Some(2), 1),
+            (Ladder::Counts, _) => (true, Some(rung), rung as usize - 1),
+        };
+
+        let sends = sends_into(scope, slot);
+        let is_tagged = wants_tags && sends.windows(2).any(|next| next[0].message == next[1].message);
+        let symbol = |edge: &Edge| Symbol { message: edge.message, tag: is_tagged.then_some(edge.to) };
+
+        // What can be sent at will is seldom rare.
+        let same_symbol = sends.chunk_by(|first, second| symbol(first) == symbol(second));
+        let rare = same_symbol.filter(|edges| many.is_some() && !edges.iter().any(|&edge| flooding.has(edge)));
+        let counted: Vec<Symbol> = rare.map(|edges| symbol(&edges[0])).collect();
+        Detail { prefix, is_tagged, many: many.filter(|_| !counted.is_empty()).unwrap_or(1), counted }
+    }
+
+    /// Makes the `blamed` slots sharper than they are in `current`. Returns false if none can be.
+    ///
+    /// A wrong guess about one queue can pollute the summary of another, which is then blamed. So the `long` slots,
+    /// which are the only ones that lose anything, are never left more than a rung behind.
+    pub(super) fn climb(
+        &mut self,
+        current: &Self,
+        scope: &Scope<'_>,
+        [blamed, long]: [&[Slot]; 2],
+        flooding: &Flooding,
+    ) -> bool {
+        let mut highest = 0;
+        for &slot in blamed {
+            let detail = self.detail_at(current.rung(scope, slot), scope, slot, flooding);
+            let mut higher = current.rung(scope, slot) + 1..=HIGHEST_RUNG;
+            if let Some(rung) = higher.find(|&rung| self.detail_at(rung, scope, slot, flooding) != detail) {
+                self.raise(scope, slot, rung);
+                highest = highest.max(rung);
+            }
+        }
+        for &slot in long {
+            self.raise(scope, slot, highest.saturating_sub(1));
+        }
+        highest > 0
+    }
+
+    fn raise(&mut self, scope: &Scope<'_>, slot: Slot, rung: u32) {
+        for pair in scope.pairs(slot) {
+            self.rungs[pair.index()] = self.rungs[pair.index()].max(rung);
+        }
+    }
+}
+
+/// In order, without repeats.
+fn sends_into(scope: &Scope<'_>, slot: Slot) -> Vec<Edge> {
+    let group = scope.group;
+    let locals = scope.pairs(slot).iter().flat_map(|&pair| group.local_states_of(group.pair(pair).sender));
+    let mut sends: Vec<Edge> = locals
+        .flat_map(|local| group.sends(local))
+        .copied()
+        .filter(|edge| scope.slot(edge.pair) == Some(slot))
+        .collect();
+    sends.sort_unstable();
+    sends.dedup();
+    sends
+}

@@ -1,0 +1,177 @@
+//! Limits, cancellation, progress and the count of what was spent.
+
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use crate::support::statistics::{Progress, Statistics};
+use crate::support::tuning::{self, Work};
+use crate::support::unknown::Reason;
+
+/// Stops a check from another thread or a signal handler. Clones share one flag.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    /// A flag that is not raised.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Makes every check that holds this flag return soon, with what it knows.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether the flag has been raised.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// Uses a flag that something else, such as a signal handler, already sets.
+impl From<Arc<AtomicBool>> for Cancel {
+    fn from(flag: Arc<AtomicBool>) -> Self {
+        Self(flag)
+    }
+}
+
+pub(crate) type Observer = Arc<dyn Fn(Progress) + Send + Sync>;
+
+#[derive(Clone, Default)]
+pub(crate) struct Limits {
+    pub(crate) states: Option<usize>,
+    pub(crate) bytes: Option<usize>,
+    pub(crate) time: Option<Duration>,
+    /// Whether to go on with searches that are unlikely to end.
+    pub(crate) never_gives_up: bool,
+    /// How long to go on with them otherwise, if their share of work lasts that long.
+    pub(crate) patience: Option<Duration>,
+    pub(crate) cancel: Option<Cancel>,
+    pub(crate) observer: Option<Observer>,
+    pub(crate) threads: Option<NonZeroUsize>,
+}
+
+/// The limits that any thread can check.
+pub(crate) struct Alarm {
+    deadline: Option<Instant>,
+    cancel: Option<Cancel>,
+}
+
+impl Alarm {
+    pub(crate) fn check(&self) -> Result<(), Reason> {
+        if self.cancel.as_ref().is_some_and(Cancel::is_cancelled) {
+            Err(Reason::Cancelled)
+        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            Err(Reason::Timeout)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
+
+/// The running account of one check.
+pub(crate) struct Budget<'a> {
+    limits: &'a Limits,
+    pub(crate) alarm: Alarm,
+    started: Instant,
+    last_progress: Duration,
+    pub(crate) statistics: Statistics,
+    /// The bytes held by searches other than the one that is running.
+    pub(crate) held_elsewhere: usize,
+    pub(crate) k_at_least: usize,
+    unlikely_work_left: Work,
+    unlikely_since: Option<Instant>,
+    #[cfg(feature = "threads")]
+    pool: std::cell::OnceCell<Option<rayon::ThreadPool>>,
+}
+
+impl<'a> Budget<'a> {
+    pub(crate) fn new(limits: &'a Limits) -> Self {
+        let started = Instant::now();
+        Self {
+            limits,
+            alarm: Alarm {
+                deadline: limits.time.and_then(|time| started.checked_add(time)),
+                cancel: limits.cancel.clone(),
+            },
+            started,
+            last_progress: Duration::ZERO,
+            statistics: Statistics::default(),
+            held_elsewhere: 0,
+            k_at_least: 1,
+            unlikely_work_left: tuning::UNLIKELY_WORK,
+            unlikely_since: None,
+            #[cfg(feature = "threads")]
+            pool: std::cell::OnceCell::new(),
+        }
+    }
+
+    /// Accounts for one more stored state.
+    pub(crate) fn admit(&mut self, packed_bytes: usize) -> Result<(), Reason> {
+        if self.limits.states.is_some_and(|limit| self.statistics.states >= limit) {
+            return Err(Reason::StateLimit);
+        }
+        self.statistics.states += 1;
+        self.statistics.packed_bytes += packed_bytes;
+        Ok(())
+    }
+
+    /// Notes that the running search holds `bytes`, and returns how many more it may take.
+    pub(crate) fn hold(&mut self, bytes: usize) -> Result<usize, Reason> {
+        let total = self.held_elsewhere + bytes;
+        self.statistics.peak_bytes = self.statistics.peak_bytes.max(total);
+        self.limits.bytes.unwrap_or(usize::MAX).checked_sub(total).ok_or(Reason::MemoryLimit)
+    }
+
+    /// Checks the clock and the flag, and tells the observer how things stand.
+    pub(crate) fn poll(&mut self) -> Result<(), Reason> {
+        if let Some(observer) = &self.limits.observer {
+            let statistics = self.finish();
+            if statistics.elapsed >= self.last_progress + PROGRESS_INTERVAL {
+                self.last_progress = statistics.elapsed;
+                observer(Progress { k_at_least: self.k_at_least, statistics });
+            }
+        }
+        self.alarm.check()
+    }
+
+    /// Spends work on a search that is unlikely to end, and says whether to go on with it.
+    pub(crate) fn spend_on_unlikely(&mut self, work: Work) -> bool {
+        self.unlikely_work_left = self.unlikely_work_left.saturating_sub(work);
+        let is_patient = self
+            .limits
+            .patience
+            .is_none_or(|time| self.unlikely_since.get_or_insert_with(Instant::now).elapsed() < time);
+        self.unlikely_work_left > 0 && is_patient || self.never_gives_up()
+    }
+
+    fn never_gives_up(&self) -> bool {
+        self.limits.never_gives_up || self.limits.states.is_some()
+    }
+
+    /// The longest turn that such a search may have.
+    pub(crate) fn longest_unlikely_turn(&self) -> Work {
+        if self.never_gives_up() { Work::MAX } else { self.unlikely_work_left.max(tuning::LEAST_UNLIKELY_TURN) }
+    }
+
+    pub(crate) fn finish(&self) -> Statistics {
+        Statistics { elapsed: self.started.elapsed(), ..self.statistics }
+    }
+
+    /// The worker threads, started on first use. `None` if there is to be only one, or they cannot be started.
+    #[cfg(feature = "threads")]
+    pub(crate) fn pool(&self) -> Option<&rayon::ThreadPool> {
+        let start = || {
+            let threads = self.limits.threads.or_else(|| std::thread::available_parallelism().ok())?.get();
+            if threads == 1 {
+                return None;
+            }
+            rayon::ThreadPoolBuilder::new().num_threads(threads.min(tuning::threads::MOST_THREADS)).build().ok()
+        };
+        self.pool.get_or_init(start).as_ref()
+    }
+}
