@@ -222,12 +222,12 @@ impl Configuration {
         match fault {
             Fault::Deadlock => self.enabled().is_empty() && !all_final(),
             Fault::Orphan => self.enabled().is_empty() && all_final() && !self.queues.is_empty(),
-            Fault::Unspecified => self.system.processes().any(|process| self.is_jammed(process)),
+            Fault::Unspecified => self.system.processes().any(|process| self.has_unspecified_reception(process)),
         }
     }
 
     /// Whether this process has an unspecified reception: it can only receive, and no head will ever fit.
-    pub fn is_jammed(&self, process: ProcessId) -> bool {
+    pub fn has_unspecified_reception(&self, process: ProcessId) -> bool {
         let stays_unwanted = |wanted: Envelope| {
             let queue = self.system.queue_of(wanted);
             let mut others = self.system.readers(&queue).iter().filter(|&&reader| reader != process);
@@ -238,6 +238,11 @@ impl Configuration {
         };
         let refused = |step: Step| matches!(step.transition.effect.envelope(process), Some((Kind::Receive, wanted)) if stays_unwanted(wanted));
         self.options(process).next().is_some() && self.options(process).all(refused)
+    }
+
+    /// Another name for [`Configuration::has_unspecified_reception`].
+    pub fn is_jammed(&self, process: ProcessId) -> bool {
+        self.has_unspecified_reception(process)
     }
 
     fn options(&self, process: ProcessId) -> impl Iterator<Item = Step> + '_ {

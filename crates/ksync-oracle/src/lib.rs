@@ -5,9 +5,9 @@
 
 pub mod calls;
 pub mod chart;
+pub mod continuations;
 pub mod explore;
 pub mod expressions;
-pub mod futures;
 pub mod generate;
 pub mod loops;
 pub mod model;

@@ -1,4 +1,4 @@
-//! Random models with a centre and like members, as a leader with its voters or a server with its clients.
+//! Random models with a centre and identical members, as a leader with its voters or a server with its clients.
 
 use crate::generate::Dice;
 use crate::model::{Act, Machine, Model};

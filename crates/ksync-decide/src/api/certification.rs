@@ -77,7 +77,7 @@ fn claim(fault: Fault) -> (FaultName, Goal<'static>) {
     match fault {
         Fault::Deadlock => (FaultName::Deadlock, Goal::Stuck(Ending::Deadlock)),
         Fault::Orphan => (FaultName::Orphan, Goal::Stuck(Ending::Orphan)),
-        _ => (FaultName::Unspecified, Goal::Jam),
+        _ => (FaultName::Unspecified, Goal::Unspecified),
     }
 }
 

@@ -235,7 +235,7 @@ impl StoredWitness {
             (Property::Deadlock, "deadlock") if end.has(Fault::Deadlock) => Violation::Deadlock,
             (Property::Orphan, "orphan") if end.has(Fault::Orphan) => Violation::Orphan,
             (Property::Unspecified, "unspecified") => {
-                let is_meant = |&id: &_| end.is_jammed(id) && history.heads(id).contains(&culprits[0]);
+                let is_meant = |&id: &_| end.has_unspecified_reception(id) && history.heads(id).contains(&culprits[0]);
                 Violation::Unspecified(culprits.first().and_then(|_| end.system().processes().find(is_meant))?)
             }
             (Property::Progress, "starved") => {

@@ -98,14 +98,14 @@ fn enabled(system: &System, state: &State) -> Vec<Step> {
 fn has_fault(system: &System, state: &State, fault: Fault) -> bool {
     let locals = || system.processes().zip(state.control.iter().copied());
     let all_final = locals().all(|(process, local)| system.process(process).is_final(local));
-    let is_jammed = |(process, local): (ProcessId, StateId)| {
+    let is_blocked = |(process, local): (ProcessId, StateId)| {
         let outgoing = system.process(process).outgoing(local);
         !outgoing.is_empty() && outgoing.iter().all(|transition| is_blocked(system, state, process, transition))
     };
     match fault {
         Fault::Deadlock => !all_final && enabled(system, state).is_empty(),
         Fault::Orphan => all_final && !state.queues.is_empty() && enabled(system, state).is_empty(),
-        _ => locals().any(is_jammed),
+        _ => locals().any(is_blocked),
     }
 }
 

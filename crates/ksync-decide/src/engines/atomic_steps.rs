@@ -24,7 +24,7 @@ impl<'a> AtomicEngine<'a> {
     pub(super) fn new(task: &'a Task<'a>, extent: Extent) -> Self {
         let has = |reduction| task.reductions.has(reduction);
         let group = &task.group;
-        let may_race = |local| group.has_shared_mailbox(group.owner(local)) && group.may_jam(local);
+        let may_race = |local| group.has_shared_mailbox(group.owner(local)) && group.may_be_blocked(local);
         let is_on = has(Reduction::AtomicSteps)
             && match extent {
                 Extent::Whole => true,

@@ -40,7 +40,7 @@ fn by_pairs<'a>(task: &'a Task<'a>) -> Vec<Box<dyn Engine + 'a>> {
         engines.push(Box::new(AtomicEngine::new(task, extent)));
     }
     let monitored = task.has_exchanges().then_some(Role::Monitored);
-    for role in monitored.into_iter().chain([Role::Futures, Role::Reduced, Role::Unreduced]) {
+    for role in monitored.into_iter().chain([Role::Victims, Role::Reduced, Role::Unreduced]) {
         engines.push(Box::new(RealQueueEngine::new(task, role)));
     }
     if task.has_exchanges() {
@@ -51,7 +51,7 @@ fn by_pairs<'a>(task: &'a Task<'a>) -> Vec<Box<dyn Engine + 'a>> {
         engines.push(Box::new(ExchangeEngine::new(task)));
     }
     engines.push(Box::new(random_walks::by_pairs(task)));
-    for strategy in [Strategy::Whole, Strategy::Localised, Strategy::Futures] {
+    for strategy in [Strategy::Whole, Strategy::Localised, Strategy::Victims] {
         engines.push(Box::new(SummaryEngine::new(task, strategy)));
     }
     engines
@@ -66,7 +66,7 @@ fn in_order<'a>(task: &'a Task<'a>) -> Vec<Box<dyn Engine + 'a>> {
         }
     }
     let can_grow = task.group.layout.queues().iter().any(|queue| queue.capacity.is_none());
-    for strategy in [Strategy::Whole, Strategy::Futures] {
+    for strategy in [Strategy::Whole, Strategy::Victims] {
         engines.push(Box::new(SummaryEngine::exact(task, strategy)));
         if can_grow {
             engines.push(Box::new(SummaryEngine::new(task, strategy)));

@@ -22,7 +22,7 @@ pub(super) enum Role {
     /// The same without the monitor, which may end where that does not.
     Reduced,
     /// Also for the goals about the future, which are judged once it has ended.
-    Futures,
+    Victims,
     /// In every order: for the other goals, and for a jam that an endless reduced search would ignore.
     Unreduced,
 }
@@ -51,7 +51,7 @@ impl<'a> RealQueueEngine<'a> {
         let space = match self.role {
             Role::Monitored => RealQueues::new(group, kept(), Monitoring::UpTo(self.task.cap(facts)), *reductions),
             Role::Reduced => RealQueues::new(group, kept(), Monitoring::Off, *reductions),
-            Role::Futures => RealQueues::new(group, self.task.open_goals(facts), Monitoring::Off, *reductions),
+            Role::Victims => RealQueues::new(group, self.task.open_goals(facts), Monitoring::Off, *reductions),
             Role::Unreduced => {
                 let unreduced = reductions.without(Reduction::StubbornSets);
                 RealQueues::new(group, self.task.open_goals(facts), Monitoring::Off, unreduced)
@@ -75,7 +75,7 @@ impl Engine for RealQueueEngine<'_> {
         let task = self.task;
         let open = task.open_goals(facts);
         let needs_every_order = open.any(|goal| !goal.is_kept_by(Reduction::StubbornSets));
-        let may_ignore_a_jam = (open.has_jam() && facts.seems_to_have_no_k() || open.has_future())
+        let may_ignore_a_process = (open.has_unspecified() && facts.seems_to_have_no_k() || open.has_victims())
             && facts.queues_grow()
             && task.reductions.has(Reduction::StubbornSets);
 
@@ -86,15 +86,15 @@ impl Engine for RealQueueEngine<'_> {
             Role::Monitored if open.has_subject(Subject::ControlStates) && facts.least_k == LeastK::Open => {
                 (AUXILIARY_WEIGHT * task.weight_of_single_steps(facts), task.first_turn())
             }
-            Role::Futures if open.has_future() => (task.weight_of_single_steps(facts), 0),
+            Role::Victims if open.has_victims() => (task.weight_of_single_steps(facts), 0),
             Role::Reduced if !open.any(|goal| goal.is_kept_by(Reduction::Confluence)) => return None,
-            Role::Reduced if facts.leaves_sync_open() || open.has_future() => {
+            Role::Reduced if facts.leaves_sync_open() || open.has_victims() => {
                 (UNMONITORED_WEIGHT * task.weight_of_single_steps(facts), task.first_turn())
             }
             Role::Reduced => (task.weight_of_single_steps(facts), 0),
             Role::Unreduced if needs_every_order => (task.weight_of_single_steps(facts), 0),
-            Role::Unreduced if may_ignore_a_jam => (AUXILIARY_WEIGHT, task.first_turn()),
-            Role::Monitored | Role::Futures | Role::Unreduced => return None,
+            Role::Unreduced if may_ignore_a_process => (AUXILIARY_WEIGHT, task.first_turn()),
+            Role::Monitored | Role::Victims | Role::Unreduced => return None,
         };
         Some(Share { weight, delay, least_turn: task.first_turn(), can_prove: true })
     }
@@ -124,8 +124,8 @@ impl Engine for RealQueueEngine<'_> {
             if monitoring != Monitoring::Off {
                 facts.note_least_k(Basis::RealQueues);
             }
-            if self.role == Role::Futures {
-                judge_futures(search, &self.task.group, facts, budget)?;
+            if self.role == Role::Victims {
+                judge_victims(search, &self.task.group, facts, budget)?;
             }
             self.is_finished = true;
         }
@@ -147,7 +147,7 @@ impl Engine for RealQueueEngine<'_> {
     }
 }
 
-fn judge_futures(
+fn judge_victims(
     search: &mut Search<RealQueues<'_>>,
     group: &Group,
     facts: &mut Facts,

@@ -54,7 +54,7 @@ fn is_news(finding: Finding, facts: &Facts) -> bool {
 /// Records that a search for these goals has ended, so that those which are still open cannot be reached. That says
 /// nothing of those about the future.
 pub(super) fn rule_out(goals: &Goals<'_>, basis: Basis, facts: &mut Facts) {
-    for (goal, _) in goals.iter().filter(|(_, goal)| !goal.is_about_future()) {
+    for (goal, _) in goals.iter().filter(|(_, goal)| !goal.has_victims()) {
         facts.settle(goal, Status::Unreachable(basis));
     }
 }

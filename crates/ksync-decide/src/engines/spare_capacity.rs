@@ -5,14 +5,14 @@
 //! happen, no send ever waits, both networks have the same executions, and every property of one holds for the other.
 //!
 //! Each queue gets its own search by [atomic steps](crate::spaces::atomic_steps), since that can then leave out most orders of
-//! the steps on the others. A queue needs none if a like one, with no more room, has had it.
+//! the steps on the others. A queue needs none if a symmetric one, with no more room, has had it.
 
 use super::task::Task;
 use crate::model::compiled::QueueId;
 use crate::model::goal::{Goal, GoalId, Goals};
 use crate::model::queue_test::QueueTest;
 use crate::soundness::reduction::Reduction;
-use crate::spaces::atomic_steps::{Extent, Outcome, Prover, earlier_like_queues};
+use crate::spaces::atomic_steps::{Extent, Outcome, Prover, earlier_symmetric_queues};
 use crate::support::budget::Budget;
 use crate::support::tuning::{WHOLE_GROUP_WEIGHT, Work};
 use crate::support::unknown::Reason;
@@ -99,11 +99,11 @@ impl<'a> CapacityProver<'a> {
 
 fn queues_to_clear(task: &Task<'_>, relaxed: &Task<'_>) -> Vec<(QueueId, usize)> {
     let layout = &task.group.layout;
-    let like = task.reductions.has(Reduction::Symmetry).then(|| earlier_like_queues(&relaxed.group));
+    let twins = task.reductions.has(Reduction::Symmetry).then(|| earlier_symmetric_queues(&relaxed.group));
     let to_clear = |queue: QueueId| {
         let capacity = layout.queue(queue).capacity?;
-        let room_of_like = like.as_ref().and_then(|like| layout.queue(like[queue.index()]?).capacity);
-        room_of_like.is_none_or(|room| room > capacity).then_some((queue, capacity))
+        let room_of_twin = twins.as_ref().and_then(|twins| layout.queue(twins[queue.index()]?).capacity);
+        room_of_twin.is_none_or(|room| room > capacity).then_some((queue, capacity))
     };
     (0..layout.queues().len()).map(QueueId::new).filter_map(to_clear).collect()
 }

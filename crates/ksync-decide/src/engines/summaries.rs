@@ -47,7 +47,7 @@ impl<'a> SummaryEngine<'a> {
     }
 
     fn open_goals(&self, facts: &Facts) -> Goals<'a> {
-        self.task.open_goals(facts).filter(|goal| goal.is_about_future() == (self.strategy == Strategy::Futures))
+        self.task.open_goals(facts).filter(|goal| goal.has_victims() == (self.strategy == Strategy::Victims))
     }
 }
 

@@ -78,7 +78,7 @@ impl<'a> Task<'a> {
     /// With nothing known yet.
     pub(crate) fn new_facts(&self, sync: SyncQuestion) -> Facts {
         let (mut facts, has_exchanges) = (Facts::new(self.goals.len(), sync), self.has_exchanges());
-        let beyond = self.goals.iter().enumerate().filter(|(_, goal)| goal.is_about_future() || !has_exchanges);
+        let beyond = self.goals.iter().enumerate().filter(|(_, goal)| goal.has_victims() || !has_exchanges);
         facts.beyond_exchanges = beyond.map(|(id, _)| GoalId::new(id)).collect();
 
         let faults =

@@ -17,10 +17,10 @@ use crate::support::tuning::{AUXILIARY_WEIGHT, UPSTREAM_TURN_FRACTION, Work};
 use crate::support::unknown::Reason;
 
 /// What the upstream processes must reach, for the whole group to reach a goal.
-static NECESSARY: [Goal<'static>; 2] = [Goal::Stuck(Ending::Any), Goal::Jam];
+static NECESSARY: [Goal<'static>; 2] = [Goal::Stuck(Ending::Any), Goal::Unspecified];
 
 fn necessary_for(goal: &Goal<'_>) -> GoalId {
-    GoalId::new(usize::from(matches!(goal, Goal::Jam)))
+    GoalId::new(usize::from(matches!(goal, Goal::Unspecified)))
 }
 
 pub(super) struct UpstreamEngine<'a> {
@@ -36,7 +36,7 @@ impl<'a> UpstreamEngine<'a> {
 
     /// Goals are never opened again, so the first answer stays good.
     fn group(&self, open: &Goals<'_>) -> Option<&'a Group> {
-        self.task.upstream.get_or_init(|| upstream::restrict(&self.task.group, open.has_jam())).as_ref()
+        self.task.upstream.get_or_init(|| upstream::restrict(&self.task.group, open.has_unspecified())).as_ref()
     }
 }
 

@@ -36,11 +36,11 @@ pub(crate) struct ControlTest<'a> {
 pub(crate) enum Goal<'a> {
     Stuck(Ending),
     /// Some process has an unspecified reception.
-    Jam,
+    Unspecified,
     /// Some process that is not final can never move again.
     Starvation,
     /// The head of some queue can never be received.
-    LostMessage,
+    Undeliverable,
     /// Every process is in a local state that is marked here.
     Target(Vec<bool>),
     Test(ControlTest<'a>),
@@ -64,14 +64,14 @@ pub(crate) enum Subject {
 pub(crate) struct Snapshot<'a> {
     pub(crate) control: &'a [LocalState],
     pub(crate) is_stuck: bool,
-    pub(crate) has_jam: bool,
+    pub(crate) has_unspecified: bool,
     pub(crate) has_messages: bool,
     /// Whether it is known to have a message in a queue that no path of the reader looks at.
     pub(crate) has_dead_message: bool,
 }
 
 impl Goal<'_> {
-    /// For a goal [about the future](Goal::is_about_future), this tells only the plain cases, and for one about the
+    /// For a goal [about the future](Goal::has_victims), this tells only the plain cases, and for one about the
     /// contents of queues, none.
     #[inline]
     pub(crate) fn is_reached(&self, group: &Group, snapshot: Snapshot<'_>) -> bool {
@@ -81,9 +81,9 @@ impl Goal<'_> {
             Self::Stuck(Ending::Deadlock) | Self::Starvation => snapshot.is_stuck && !all_final(),
             Self::Stuck(Ending::AllFinal) => snapshot.is_stuck && all_final(),
             Self::Stuck(Ending::Orphan) => snapshot.is_stuck && all_final() && snapshot.has_messages,
-            Self::Jam => snapshot.has_jam,
-            Self::LostMessage => {
-                snapshot.has_jam || snapshot.has_dead_message || snapshot.is_stuck && snapshot.has_messages
+            Self::Unspecified => snapshot.has_unspecified,
+            Self::Undeliverable => {
+                snapshot.has_unspecified || snapshot.has_dead_message || snapshot.is_stuck && snapshot.has_messages
             }
             Self::Target(is_allowed) => snapshot.control.iter().all(|local| is_allowed[local.index()]),
             Self::Test(test) => (test.passes)(snapshot.control),
@@ -95,7 +95,7 @@ impl Goal<'_> {
     pub(crate) fn is_reached_at(&self, group: &Group, control: &[LocalState]) -> bool {
         self.is_reached(
             group,
-            Snapshot { control, is_stuck: false, has_jam: false, has_messages: false, has_dead_message: false },
+            Snapshot { control, is_stuck: false, has_unspecified: false, has_messages: false, has_dead_message: false },
         )
     }
 
@@ -104,22 +104,22 @@ impl Goal<'_> {
         matches!(
             (self, other),
             (Self::Stuck(Ending::Deadlock), Self::Starvation)
-                | (Self::Stuck(Ending::Orphan) | Self::Jam, Self::LostMessage)
+                | (Self::Stuck(Ending::Orphan) | Self::Unspecified, Self::Undeliverable)
         )
     }
 
     /// Whether it depends on what can still happen, so that seeing every configuration does not rule it out.
-    pub(crate) fn is_about_future(&self) -> bool {
-        matches!(self, Self::Starvation | Self::LostMessage)
+    pub(crate) fn has_victims(&self) -> bool {
+        matches!(self, Self::Starvation | Self::Undeliverable)
     }
 
     pub(crate) fn has_victim(&self, victim: Victim) -> bool {
-        matches!((self, victim), (Self::Starvation, Victim::Process(_)) | (Self::LostMessage, Victim::Queue(_)))
+        matches!((self, victim), (Self::Starvation, Victim::Process(_)) | (Self::Undeliverable, Victim::Queue(_)))
     }
 
     pub(crate) fn subject(&self) -> Subject {
         match self {
-            Self::Stuck(_) | Self::Jam | Self::Starvation | Self::LostMessage => Subject::Faults,
+            Self::Stuck(_) | Self::Unspecified | Self::Starvation | Self::Undeliverable => Subject::Faults,
             Self::Target(_) | Self::Test(_) | Self::Listing => Subject::ControlStates,
             Self::Queues(_) => Subject::QueueContents,
         }
@@ -128,7 +128,7 @@ impl Goal<'_> {
     /// The goal sees a step only if it joins local states of different classes.
     pub(crate) fn class(&self, local: LocalState) -> u32 {
         match self {
-            Self::Stuck(_) | Self::Jam | Self::Starvation | Self::LostMessage => 0,
+            Self::Stuck(_) | Self::Unspecified | Self::Starvation | Self::Undeliverable => 0,
             Self::Target(is_allowed) | Self::Queues(QueueTest { is_allowed, .. }) => is_allowed[local.index()].into(),
             Self::Test(test) => test.classes[local.index()],
             Self::Listing => local.index() as u32,
@@ -168,7 +168,7 @@ impl Goal<'_> {
 
         match self.subject() {
             // Confluence takes a message that a process which loops might never take.
-            Subject::Faults => !(self.is_about_future() && matches!(reduction, Confluence | Upstream)),
+            Subject::Faults => !(self.has_victims() && matches!(reduction, Confluence | Upstream)),
             Subject::ControlStates | Subject::QueueContents => {
                 !matches!(reduction, Confluence | EagerReceives | Gathers | StubbornSets | Upstream)
             }
@@ -210,12 +210,12 @@ impl<'a> Goals<'a> {
         self.any(|goal| goal.subject() == subject)
     }
 
-    pub(crate) fn has_jam(&self) -> bool {
-        self.any(|goal| matches!(goal, Goal::Jam))
+    pub(crate) fn has_unspecified(&self) -> bool {
+        self.any(|goal| matches!(goal, Goal::Unspecified))
     }
 
-    pub(crate) fn has_future(&self) -> bool {
-        self.any(|goal| goal.is_about_future())
+    pub(crate) fn has_victims(&self) -> bool {
+        self.any(|goal| goal.has_victims())
     }
 
     pub(crate) fn filter(mut self, test: impl Fn(&Goal<'_>) -> bool) -> Self {

@@ -66,7 +66,7 @@ impl Configuration {
         if let Goal::Queues(test) = goal {
             return test.may_pass(&self.control, |queue| &self.queues[queue.index()]);
         }
-        let is_jammed = |&local: &LocalState| {
+        let is_blocked = |&local: &LocalState| {
             let blocks = |head: &Message| group.is_blocked_by(local, *head);
             group.only_receives(local)
                 && group
@@ -76,7 +76,7 @@ impl Configuration {
         let snapshot = Snapshot {
             control: &self.control,
             is_stuck: !group.processes().any(|process| self.is_enabled(group, process)),
-            has_jam: self.control.iter().any(is_jammed),
+            has_unspecified: self.control.iter().any(is_blocked),
             has_messages: self.queues.iter().any(|queue| !queue.is_empty()),
             has_dead_message: false,
         };

@@ -16,7 +16,7 @@ use self::question::{Case, Question};
 use crate::engines::facts::SyncQuestion;
 use crate::model::compiled::QueueId;
 use crate::soundness::reduction::{Reduction, Reductions};
-use crate::spaces::atomic_steps::earlier_like_queues;
+use crate::spaces::atomic_steps::earlier_symmetric_queues;
 
 /// How the names of the engines start that a reduction changes, and the reductions that it needs. The others change
 /// the task or the schedule, and are tested through the public interface.
@@ -144,7 +144,7 @@ fn symmetric_queues_get_equally_long() {
     for seed in seeds {
         let case = Case::new(&Model { mailbox: false, ..stars::star(&generate::bytes(seed)) }, limit);
         let longest = |queue| case.seen.worlds.iter().map(|world| world.queue(case.key(queue)).len()).max();
-        for (queue, other) in earlier_like_queues(&case.group).into_iter().enumerate() {
+        for (queue, other) in earlier_symmetric_queues(&case.group).into_iter().enumerate() {
             let Some(other) = other.filter(|_| case.seen.complete) else { continue };
             assert_eq!(longest(QueueId::new(queue)), longest(other), "seed {seed}, queue {queue}");
             compared += 1;

@@ -6,7 +6,7 @@ use ksync_automata::{Queue, QueueContents, System};
 use ksync_oracle::explore::{self, Charts, Configurations};
 use ksync_oracle::expressions::Expression;
 use ksync_oracle::model::{self, Model, World};
-use ksync_oracle::{futures, generate};
+use ksync_oracle::{continuations, generate};
 
 use crate::model::compiled::{Group, LocalState, Process, QueueId};
 use crate::model::goal::{ControlTest, Ending, Goal};
@@ -36,7 +36,7 @@ pub(super) struct Case {
     pub(super) group: Group,
     pub(super) charts: Charts,
     pub(super) seen: Configurations,
-    futures: futures::Futures,
+    possibilities: continuations::Possibilities,
     /// Where the oracle gives up, the first answer of an engine stands in for it, and the others must agree.
     answers: HashMap<Question, Option<bool>>,
 }
@@ -54,7 +54,7 @@ impl Case {
             system,
             charts: if model.is_plain() { explore::charts(model, limit) } else { unknown_charts },
             seen: explore::configurations(model, limit),
-            futures: futures::futures(model, limit),
+            possibilities: continuations::possibilities(model, limit),
             answers: HashMap::new(),
         }
     }
@@ -107,9 +107,9 @@ impl Case {
         match *question {
             Question::Deadlock => Goal::Stuck(Ending::Deadlock),
             Question::Orphan => Goal::Stuck(Ending::Orphan),
-            Question::Unspecified => Goal::Jam,
+            Question::Unspecified => Goal::Unspecified,
             Question::Starvation => Goal::Starvation,
-            Question::Undeliverable => Goal::LostMessage,
+            Question::Undeliverable => Goal::Undeliverable,
             Question::Target(ref wanted) => Goal::Target(marks(wanted)),
             Question::Test(marked) => Goal::Test(ControlTest {
                 passes: Box::new(move |control| control.contains(&marked[0]) != control.contains(&marked[1])),
@@ -147,8 +147,8 @@ impl Case {
             Question::Deadlock => self.seen.faults.deadlock,
             Question::Orphan => self.seen.faults.orphan,
             Question::Unspecified => self.seen.faults.unspecified,
-            Question::Starvation => return self.futures.progress.map(|holds| !holds),
-            Question::Undeliverable => return self.futures.delivery.map(|holds| !holds),
+            Question::Starvation => return self.possibilities.progress.map(|holds| !holds),
+            Question::Undeliverable => return self.possibilities.delivery.map(|holds| !holds),
             Question::Target(ref wanted) => worlds.any(|world| is_in_all(world, wanted)),
             Question::Test([one, other]) => worlds.any(|world| is_in(world, one) != is_in(world, other)),
             Question::Listing => return Some(false),

@@ -51,7 +51,7 @@ pub enum Reduction {
     IgnoredMessages,
     /// Atomic steps: in each state, move only a set of processes that waits for no other.
     AtomicStubbornSets,
-    /// Atomic steps: store one of the states that differ only by the order of like processes.
+    /// Atomic steps: store one of the states that differ only by the order of symmetric processes.
     Symmetry,
     /// If no process ever has a choice, analyse the one chart that there is.
     SingleChart,

@@ -65,7 +65,7 @@ pub(crate) const SHORTEST_WALK: usize = 16;
 pub(crate) const SUMMARY_WEIGHT_BEFORE_GROWTH: Work = 4;
 
 /// The summary of a queue is sharpened at most this often.
-pub(crate) const HIGHEST_RUNG: u32 = 12;
+pub(crate) const HIGHEST_LEVEL: u32 = 12;
 
 /// How many paths to a state with a victim are tried on real queues, before the summary is sharpened.
 pub(crate) const MOST_VICTIM_PATHS: usize = 32;
@@ -97,7 +97,7 @@ pub(crate) const MOST_SYMMETRY_WORK: usize = 2_000_000;
 /// An invariant is compared with its image on up to this many combinations of states.
 pub(crate) const MOST_SYMMETRY_COMBINATIONS: usize = 10_000;
 
-/// So many like processes have enough orders to pay for sorting them.
+/// So many symmetric processes have enough orders to pay for sorting them.
 pub(crate) const LARGE_SYMMETRY_CLASS: usize = 5;
 
 /// The walk that shows that nobody is a victim may be this many times as long as the automata have steps.

@@ -8,8 +8,8 @@ use ksync_decide::{
     Checker, Invariant, Property, Reach, Reason, Reduction, Report, Target, Verdict, Violation, Witness,
 };
 use ksync_oracle::chart::{self, Lines};
+use ksync_oracle::continuations::{self, Duty};
 use ksync_oracle::explore::{self, Charts, Configurations};
-use ksync_oracle::futures::{self, Duty};
 use ksync_oracle::model::{self, Act, Faults, Model, World};
 
 pub fn system(model: &Model) -> System {
@@ -125,7 +125,7 @@ pub struct Judge<'a> {
     /// Where the oracle gives up, the checkers still have to agree with each other.
     least_k: Option<Option<usize>>,
     safety: [Option<bool>; 3],
-    pub futures: futures::Futures,
+    pub possibilities: continuations::Possibilities,
     limit: usize,
     control_states: Option<BTreeSet<Vec<usize>>>,
     pub definite: usize,
@@ -150,7 +150,7 @@ impl<'a> Judge<'a> {
             system,
             least_k: charts.complete.then_some(charts.least_k),
             safety: [0, 1, 2].map(safe),
-            futures: futures::futures(model, limit),
+            possibilities: continuations::possibilities(model, limit),
             limit,
             control_states: configurations.complete.then(|| configurations.control_states.clone()),
             charts,
@@ -166,8 +166,9 @@ impl<'a> Judge<'a> {
             // Some reductions are used only where k is not sought.
             let properties =
                 if salt % 3 == 2 || !self.system.is_sync_defined() { Property::SAFETY } else { Property::ALL };
-            let futures = [Property::Progress, Property::Delivery];
-            let asked = [&Property::VERIFY[..5], &futures, &futures[..1], &futures[1..]][(salt / 3 + at) % 4];
+            let with_victims = [Property::Progress, Property::Delivery];
+            let asked =
+                [&Property::VERIFY[..5], &with_victims, &with_victims[..1], &with_victims[1..]][(salt / 3 + at) % 4];
             self.judge_report(&checker.clone().only(asked).verify(&self.system), context);
             self.judge_report(&checker.clone().only(properties).check(&self.system), context);
             if at == salt % checkers.len() || at == salt % 2 {
@@ -199,7 +200,7 @@ impl<'a> Judge<'a> {
                     assert!(report.least_k().unwrap() <= report.given_k().unwrap_or(usize::MAX), "{context}")
                 }
                 (Property::Sync, Verdict::Violated(witness)) => self.judge_excess(witness, report.given_k(), context),
-                (Property::Progress | Property::Delivery, _) => self.judge_future(property, verdict, context),
+                (Property::Progress | Property::Delivery, _) => self.judge_possibility(property, verdict, context),
                 _ => {
                     let known = &mut self.safety[Property::SAFETY.iter().position(|&other| other == property).unwrap()];
                     assert_eq!(*known.get_or_insert(verdict.holds()), verdict.holds(), "{property} {context}");
@@ -214,9 +215,12 @@ impl<'a> Judge<'a> {
         }
     }
 
-    fn judge_future(&mut self, property: Property, verdict: &Verdict, context: &str) {
-        let known =
-            if property == Property::Progress { &mut self.futures.progress } else { &mut self.futures.delivery };
+    fn judge_possibility(&mut self, property: Property, verdict: &Verdict, context: &str) {
+        let known = if property == Property::Progress {
+            &mut self.possibilities.progress
+        } else {
+            &mut self.possibilities.delivery
+        };
         assert_eq!(*known.get_or_insert(verdict.holds()), verdict.holds(), "{property} {context}");
 
         let Some(witness) = verdict.witness() else { return };
@@ -236,8 +240,8 @@ impl<'a> Judge<'a> {
             }
             other => panic!("{other:?} {context}"),
         };
-        assert!(futures::duties(self.model, &end).contains(&duty), "{duty:?} is not owed {context}");
-        assert!(!futures::is_seen_met(self.model, &end, duty, self.limit.min(200)), "{duty:?} is met {context}");
+        assert!(continuations::duties(self.model, &end).contains(&duty), "{duty:?} is not owed {context}");
+        assert!(!continuations::is_seen_met(self.model, &end, duty, self.limit.min(200)), "{duty:?} is met {context}");
     }
 
     /// Two forbidden targets and an invariant, in one search.

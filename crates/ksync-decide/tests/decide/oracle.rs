@@ -64,10 +64,13 @@ fn the_generator_reaches_every_kind_of_case() {
             ("orphan", faults.orphan),
             ("unspecified", faults.unspecified),
             ("safe", is_finite && faults == Default::default()),
-            ("starved without a deadlock", is_finite && !faults.deadlock && judge.futures.progress == Some(false)),
+            (
+                "starved without a deadlock",
+                is_finite && !faults.deadlock && judge.possibilities.progress == Some(false),
+            ),
             (
                 "undelivered without a fault",
-                is_finite && faults == Default::default() && judge.futures.delivery == Some(false),
+                is_finite && faults == Default::default() && judge.possibilities.delivery == Some(false),
             ),
             ("no k", judge.charts.least_k.is_none()),
         ];

@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 
 use super::Handlers;
 use super::error::ExploreError;
-use super::table::{Letter, LetterId, Outcome, RowId, Table};
+use super::table::{Envelope, EnvelopeId, Outcome, RowId, Table};
 use crate::msc::Name;
 use crate::{Effect, ProcessId, Protocol, Semantics, TypedTransition, Unfolded};
 
@@ -39,8 +39,8 @@ pub(super) enum Stage {
     /// It has yet to choose how it starts.
     Starting,
     /// It is in this state, and has yet to send these.
-    In(RowId, Vec<LetterId>),
-    /// It has taken a letter that its state had not met.
+    In(RowId, Vec<EnvelopeId>),
+    /// It has taken an envelope that its state had not met.
     Unexplored,
 }
 
@@ -75,7 +75,7 @@ impl<H: Handlers> Automata<H> {
     }
 
     fn named_stage(&self, process: ProcessId, stage: Stage) -> Named<Stage> {
-        let state = |row: &RowId| &self.table.pages[process.index()].states.values[row.index()].1;
+        let state = |row: &RowId| &self.table.by_process[process.index()].states.values[row.index()].1;
         let name = match &stage {
             Stage::Starting => "(starting)".into(),
             Stage::In(row, sends) if sends.is_empty() => state(row).clone(),
@@ -87,12 +87,12 @@ impl<H: Handlers> Automata<H> {
 
     fn receives(&self, process: ProcessId, row: RowId) -> Vec<TypedTransition<Self>> {
         let mut receives = Vec::new();
-        let inbound = &self.table.pages[process.index()].inbound;
+        let inbound = &self.table.by_process[process.index()].inbound;
         let unmet = self.named_stage(process, Stage::Unexplored);
-        for &letter in inbound {
-            let Letter { sender, message, .. } = self.table.letter(letter);
+        for &envelope in inbound {
+            let Envelope { sender, message, .. } = self.table.envelope(envelope);
             let receive = |to| (Effect::Receive(self.named_process(sender), self.named_message(message)), to);
-            match self.table.on_letter(row, letter) {
+            match self.table.on_message(row, envelope) {
                 Some(outcomes) => receives
                     .extend(outcomes.iter().map(|outcome| receive(self.named_stage(process, Stage::after(outcome))))),
                 None => receives.push(receive(unmet.clone())),
@@ -101,7 +101,8 @@ impl<H: Handlers> Automata<H> {
 
         // A handler listens to all its senders, even if it refuses all that they send. And an automaton without any
         // transition would count as done.
-        let mut senders: Vec<ProcessId> = inbound.iter().map(|&letter| self.table.letter(letter).sender).collect();
+        let mut senders: Vec<ProcessId> =
+            inbound.iter().map(|&envelope| self.table.envelope(envelope).sender).collect();
         senders.extend((senders.is_empty() && !self.table.row(process, row).may_rest).then_some(process));
         senders.sort_unstable();
         senders.dedup();
@@ -124,7 +125,7 @@ impl<H: Handlers> Protocol for Automata<H> {
     type Message = Named<Option<usize>>;
 
     fn processes(&self) -> Vec<(Self::Process, Self::State)> {
-        let first = |process: ProcessId| match &self.table.pages[process.index()].starts[..] {
+        let first = |process: ProcessId| match &self.table.by_process[process.index()].starts[..] {
             [only] => Stage::after(only),
             _ => Stage::Starting,
         };
@@ -141,10 +142,10 @@ impl<H: Handlers> Protocol for Automata<H> {
     ) -> Vec<TypedTransition<Self>> {
         let internal = |outcome| (Effect::Internal, self.named_stage(process, Stage::after(outcome)));
         match stage {
-            Stage::Starting => self.table.pages[process.index()].starts.iter().map(internal).collect(),
+            Stage::Starting => self.table.by_process[process.index()].starts.iter().map(internal).collect(),
             Stage::In(row, sends) => match sends.split_first() {
-                Some((&letter, later)) => {
-                    let Letter { receiver, message, .. } = self.table.letter(letter);
+                Some((&envelope, later)) => {
+                    let Envelope { receiver, message, .. } = self.table.envelope(envelope);
                     let send = Effect::Send(self.named_process(receiver), self.named_message(message));
                     vec![(send, self.named_stage(process, Stage::In(*row, later.to_vec())))]
                 }

@@ -7,7 +7,7 @@ use super::context::{Trigger, TriggerOf};
 use super::error::ExploreError;
 use super::explored::Explored;
 use super::network::Network;
-use super::table::{LetterId, Outcome, RowId, Table};
+use super::table::{EnvelopeId, Outcome, RowId, Table};
 use crate::ProcessId;
 use crate::msc::Printable;
 
@@ -93,11 +93,11 @@ pub fn conform<H: Handlers>(
     implementation: impl FnMut(&H::Process, &TriggerOf<H>) -> Observation<H>,
 ) -> Result<(), ConformanceError> {
     let table = Table::new(model, Explored::<H>::DEFAULT_MAX_STATES).map_err(ConformanceError::Model)?;
-    let candidates = vec![Vec::new(); table.pages.len()];
+    let candidates = vec![Vec::new(); table.by_process.len()];
     let mut driver =
         Driver { model, table, implementation, candidates, network: Network::default(), steps: Vec::new() };
     for process in driver.table.ids() {
-        let outcomes = driver.table.pages[process.index()].starts.clone();
+        let outcomes = driver.table.by_process[process.index()].starts.clone();
         driver.take(Stimulus { process, trigger: Trigger::Start, head: None, outcomes })?;
     }
     for choice in schedule {
@@ -122,7 +122,7 @@ struct Driver<'h, H: Handlers, I> {
 struct Stimulus<H: Handlers> {
     process: ProcessId,
     trigger: TriggerOf<H>,
-    head: Option<LetterId>,
+    head: Option<EnvelopeId>,
     outcomes: Vec<Outcome>,
 }
 
@@ -132,11 +132,11 @@ impl<H: Handlers, I: FnMut(&H::Process, &TriggerOf<H>) -> Observation<H>> Driver
         self.network.list_heads(&self.table, &mut heads);
         let mut options = Vec::new();
         for head in heads {
-            let process = self.table.letter(head).receiver;
+            let process = self.table.envelope(head).receiver;
             for &row in &self.candidates[process.index()] {
                 self.table.meet(self.model, row, head)?;
             }
-            let outcomes = self.outcomes(process, |row| self.table.on_letter(row, head).unwrap_or_default().to_vec());
+            let outcomes = self.outcomes(process, |row| self.table.on_message(row, head).unwrap_or_default().to_vec());
             options.extend(outcomes.map(|outcomes| Stimulus {
                 process,
                 trigger: self.table.arrival(head),
@@ -181,7 +181,7 @@ impl<H: Handlers, I: FnMut(&H::Process, &TriggerOf<H>) -> Observation<H>> Driver
         self.steps.push(format!("{} {trigger}", table.name(process)));
         let found = (self.implementation)(table.process(process), &trigger);
         let observed = |outcome: &Outcome| {
-            Observation::<H>::sent(outcome.sends.iter().map(|&letter| table.addressed(letter)))
+            Observation::<H>::sent(outcome.sends.iter().map(|&envelope| table.addressed(envelope)))
                 .in_state(table.state(process, outcome.to).clone())
         };
         let fits = |outcome: &&Outcome| {

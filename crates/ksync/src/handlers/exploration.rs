@@ -8,7 +8,7 @@ use super::automata::{Automata, Stage};
 use super::error::ExploreError;
 use super::explored::Explored;
 use super::network::Network;
-use super::table::{LetterId, Outcome, RowId, Table};
+use super::table::{EnvelopeId, Outcome, RowId, Table};
 use crate::{Checker, Execution, ProcessId, Property, Target, Unfolded, Verdict};
 
 /// The random executions stop after this many steps without a new pair, and so many more for each pair found.
@@ -17,7 +17,7 @@ const PATIENCE_PER_PAIR: usize = 40;
 
 /// How many steps one of them takes, and how many messages may be on their way when a timer fires, for each process.
 const STEPS_PER_PROCESS: usize = 12;
-const LETTERS_PER_PROCESS: usize = 8;
+const MESSAGES_PER_PROCESS: usize = 8;
 
 /// One that the handlers really reach.
 #[derive(Clone)]
@@ -77,18 +77,20 @@ impl<H: Handlers> Explorer<'_, H> {
         (self.dice >> 33) as usize % bound
     }
 
-    /// Completes what each process is doing in these stages, after the letters that are queued. With no stages, they
+    /// Completes what each process is doing in these stages, after the envelopes that are queued. With no stages, they
     /// all start.
-    fn complete(&mut self, stages: &[&Stage], queued: &[LetterId]) -> Configuration {
-        let mut configuration =
-            Configuration { rows: vec![RowId::new(0); self.automata.table.pages.len()], network: Network::default() };
+    fn complete(&mut self, stages: &[&Stage], queued: &[EnvelopeId]) -> Configuration {
+        let mut configuration = Configuration {
+            rows: vec![RowId::new(0); self.automata.table.by_process.len()],
+            network: Network::default(),
+        };
         configuration.network.send(queued);
         for process in self.automata.table.ids() {
             if let Some(Stage::In(row, sends)) = stages.get(process.index()) {
                 configuration.enter(process, &Outcome { to: *row, sends: sends.clone() });
             } else {
-                let start = self.below(self.automata.table.pages[process.index()].starts.len());
-                configuration.enter(process, &self.automata.table.pages[process.index()].starts[start]);
+                let start = self.below(self.automata.table.by_process[process.index()].starts.len());
+                configuration.enter(process, &self.automata.table.by_process[process.index()].starts[start]);
             }
         }
         configuration
@@ -124,22 +126,22 @@ impl<H: Handlers> Explorer<'_, H> {
     }
 
     /// Returns whether some head is new to the state of its receiver.
-    fn meet(&mut self, configuration: &Configuration, heads: &[LetterId]) -> Result<bool, ExploreError> {
+    fn meet(&mut self, configuration: &Configuration, heads: &[EnvelopeId]) -> Result<bool, ExploreError> {
         let table = &mut self.automata.table;
         heads.iter().try_fold(false, |is_new, &head| {
-            Ok(table.meet(self.handlers, configuration.rows[table.letter(head).receiver.index()], head)? | is_new)
+            Ok(table.meet(self.handlers, configuration.rows[table.envelope(head).receiver.index()], head)? | is_new)
         })
     }
 
     /// Returns false if there is none.
-    fn take_any_step(&mut self, configuration: &mut Configuration, heads: &[LetterId]) -> bool {
+    fn take_any_step(&mut self, configuration: &mut Configuration, heads: &[EnvelopeId]) -> bool {
         let (choice, table) = (self.below(1 << 30), &self.automata.table);
         let receives = heads.iter().flat_map(|&head| {
-            let receiver = table.letter(head).receiver;
-            let outcomes = table.on_letter(configuration.rows[receiver.index()], head).unwrap_or_default();
+            let receiver = table.envelope(head).receiver;
+            let outcomes = table.on_message(configuration.rows[receiver.index()], head).unwrap_or_default();
             outcomes.iter().map(move |outcome| (receiver, Some(head), outcome))
         });
-        let has_room = configuration.network.len() < LETTERS_PER_PROCESS * configuration.rows.len();
+        let has_room = configuration.network.len() < MESSAGES_PER_PROCESS * configuration.rows.len();
         let timers = configuration.rows.iter().enumerate().filter(|_| has_room).flat_map(|(process, &row)| {
             let process = ProcessId::new(process);
             table.row(process, row).on_timers.iter().map(move |(_, outcome)| (process, None, outcome))
@@ -153,7 +155,7 @@ impl<H: Handlers> Explorer<'_, H> {
         true
     }
 
-    /// A configuration in which some state faces a letter that it has not met, unless it is proved that there is none.
+    /// A configuration in which some state faces an envelope that it has not met, unless it is proved that there is none.
     fn find_unexplored(
         &mut self,
         unfolded: &Unfolded<Automata<H>>,
@@ -179,10 +181,10 @@ impl<H: Handlers> Explorer<'_, H> {
         let (end, table) = (execution.end(), &self.automata.table);
 
         let stages: Vec<&Stage> = table.ids().map(|id| &unfolded.state(id, end.state(id)).0).collect();
-        let letter = |queued: crate::Envelope| {
-            table.find_letter(queued.sender, queued.receiver, unfolded.message(queued.label).0?)
+        let envelope = |queued: crate::Envelope| {
+            table.find_envelope(queued.sender, queued.receiver, unfolded.message(queued.label).0?)
         };
-        let queued: Vec<LetterId> = end.queued().filter_map(letter).collect();
+        let queued: Vec<EnvelopeId> = end.queued().filter_map(envelope).collect();
         self.complete(&stages, &queued)
     }
 }

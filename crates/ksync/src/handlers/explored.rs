@@ -142,9 +142,9 @@ impl<H: Handlers> Explored<H> {
         let mut position = execution.steps().len();
         for (calls, orders) in calls.iter().zip(&mut orders) {
             let Some(((_, outcome), call)) = calls.last().zip(orders.last_mut()) else { continue };
-            for letter in outcome.sends[call.sends.len()..].iter().map(|&letter| self.table.letter(letter)) {
+            for envelope in outcome.sends[call.sends.len()..].iter().map(|&envelope| self.table.envelope(envelope)) {
                 position += 1;
-                let queue = Queue::between(letter.sender, letter.receiver, system.semantics());
+                let queue = Queue::between(envelope.sender, envelope.receiver, system.semantics());
                 call.sends.push(Sending { position, place: Some(next_place(Kind::Send, queue)) });
             }
         }
@@ -157,7 +157,7 @@ impl<H: Handlers> Explored<H> {
         match (transition.effect, from.row()) {
             (Effect::Send(..), _) => None,
             (Effect::Receive(sender, label), _) => {
-                Some(self.table.arrival(self.table.find_letter(sender, process, self.unfolded.message(label).0?)?))
+                Some(self.table.arrival(self.table.find_envelope(sender, process, self.unfolded.message(label).0?)?))
             }
             (Effect::Internal, None) => Some(Trigger::Start),
             (Effect::Internal, Some(row)) => {

@@ -18,7 +18,7 @@ id_type! {
 
 id_type! {
     /// A message with its sender and its receiver.
-    pub(super) LetterId
+    pub(super) EnvelopeId
 }
 
 /// Values in order of discovery, with their names.
@@ -45,25 +45,25 @@ impl<T: Clone + Eq + Hash + Debug> Numbered<T> {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Letter {
+pub(super) struct Envelope {
     pub(super) sender: ProcessId,
     pub(super) receiver: ProcessId,
     pub(super) message: usize,
-    /// Its place among the letters to its receiver.
+    /// Its place among the envelopes to its receiver.
     column: usize,
 }
 
 #[derive(Clone, PartialEq, Eq)]
 pub(super) struct Outcome {
     pub(super) to: RowId,
-    pub(super) sends: Vec<LetterId>,
+    pub(super) sends: Vec<EnvelopeId>,
 }
 
 pub(super) struct Row<H: Handlers> {
     pub(super) may_rest: bool,
     pub(super) on_timers: Vec<(H::Timer, Outcome)>,
-    /// By column. `None` until the state and the letter have met, and empty if the letter is refused.
-    on_letters: Vec<Option<Vec<Outcome>>>,
+    /// By column. `None` until the state and the envelope have met, and empty if the envelope is refused.
+    on_messages: Vec<Option<Vec<Outcome>>>,
     /// How it was first entered.
     origin: (Option<RowId>, TriggerOf<H>),
 }
@@ -79,11 +79,11 @@ impl<T: Eq + Hash> PartialEq for Timers<T> {
 }
 
 /// One process.
-pub(super) struct Page<H: Handlers> {
+pub(super) struct ProcessTable<H: Handlers> {
     pub(super) starts: Vec<Outcome>,
     pub(super) states: Numbered<H::State>,
     pub(super) rows: Vec<Row<H>>,
-    pub(super) inbound: Vec<LetterId>,
+    pub(super) inbound: Vec<EnvelopeId>,
     /// The timers of the rows before this one have been tried.
     timed: usize,
 }
@@ -92,9 +92,9 @@ pub(super) struct Table<H: Handlers> {
     pub(super) semantics: Semantics,
     pub(super) processes: Numbered<H::Process>,
     pub(super) messages: Numbered<H::Message>,
-    pub(super) pages: Vec<Page<H>>,
-    letters: Vec<Letter>,
-    letter_ids: HashMap<(ProcessId, ProcessId, usize), LetterId>,
+    pub(super) by_process: Vec<ProcessTable<H>>,
+    envelopes: Vec<Envelope>,
+    envelope_ids: HashMap<(ProcessId, ProcessId, usize), EnvelopeId>,
     max_states: usize,
     repeater: Repeater,
 }
@@ -106,19 +106,19 @@ impl<H: Handlers> Table<H> {
             semantics: handlers.semantics(),
             processes: Numbered::new(),
             messages: Numbered::new(),
-            pages: Vec::new(),
-            letters: Vec::new(),
-            letter_ids: HashMap::new(),
+            by_process: Vec::new(),
+            envelopes: Vec::new(),
+            envelope_ids: HashMap::new(),
             max_states,
             repeater: Repeater::default(),
         };
         for process in handlers.processes() {
             let number = table.processes.number(process);
-            if number < table.pages.len() {
+            if number < table.by_process.len() {
                 let twice = crate::BuildError::DuplicateProcess(table.name(ProcessId::new(number)));
                 return Err(ExploreError::Unfold(twice.into()));
             }
-            table.pages.push(Page {
+            table.by_process.push(ProcessTable {
                 starts: Vec::new(),
                 states: Numbered::new(),
                 rows: Vec::new(),
@@ -127,8 +127,8 @@ impl<H: Handlers> Table<H> {
             });
         }
         for process in table.ids() {
-            table.pages[process.index()].starts = table.call(handlers, process, None, &Trigger::Start)?;
-            if table.pages[process.index()].starts.is_empty() {
+            table.by_process[process.index()].starts = table.call(handlers, process, None, &Trigger::Start)?;
+            if table.by_process[process.index()].starts.is_empty() {
                 return Err(ExploreError::RefusedStart(table.name(process)));
             }
         }
@@ -136,7 +136,7 @@ impl<H: Handlers> Table<H> {
     }
 
     pub(super) fn ids(&self) -> impl Iterator<Item = ProcessId> + use<H> {
-        (0..self.pages.len()).map(ProcessId::new)
+        (0..self.by_process.len()).map(ProcessId::new)
     }
 
     pub(super) fn process(&self, process: ProcessId) -> &H::Process {
@@ -148,47 +148,47 @@ impl<H: Handlers> Table<H> {
     }
 
     pub(super) fn state(&self, process: ProcessId, row: RowId) -> &H::State {
-        &self.pages[process.index()].states.values[row.index()].0
+        &self.by_process[process.index()].states.values[row.index()].0
     }
 
     pub(super) fn row(&self, process: ProcessId, row: RowId) -> &Row<H> {
-        &self.pages[process.index()].rows[row.index()]
+        &self.by_process[process.index()].rows[row.index()]
     }
 
-    pub(super) fn letter(&self, letter: LetterId) -> Letter {
-        self.letters[letter.index()]
+    pub(super) fn envelope(&self, envelope: EnvelopeId) -> Envelope {
+        self.envelopes[envelope.index()]
     }
 
-    pub(super) fn find_letter(&self, sender: ProcessId, receiver: ProcessId, message: usize) -> Option<LetterId> {
-        self.letter_ids.get(&(sender, receiver, message)).copied()
+    pub(super) fn find_envelope(&self, sender: ProcessId, receiver: ProcessId, message: usize) -> Option<EnvelopeId> {
+        self.envelope_ids.get(&(sender, receiver, message)).copied()
     }
 
     /// The receiver and the message.
-    pub(super) fn addressed(&self, letter: LetterId) -> (H::Process, H::Message) {
-        let Letter { receiver, message, .. } = self.letter(letter);
+    pub(super) fn addressed(&self, envelope: EnvelopeId) -> (H::Process, H::Message) {
+        let Envelope { receiver, message, .. } = self.envelope(envelope);
         (self.process(receiver).clone(), self.messages.values[message].0.clone())
     }
 
-    pub(super) fn arrival(&self, letter: LetterId) -> TriggerOf<H> {
-        Trigger::Message(self.process(self.letter(letter).sender).clone(), self.addressed(letter).1)
+    pub(super) fn arrival(&self, envelope: EnvelopeId) -> TriggerOf<H> {
+        Trigger::Message(self.process(self.envelope(envelope).sender).clone(), self.addressed(envelope).1)
     }
 
-    /// What the letter's receiver does with it in a state, if they have met.
-    pub(super) fn on_letter(&self, row: RowId, letter: LetterId) -> Option<&[Outcome]> {
-        let Letter { receiver, column, .. } = self.letter(letter);
-        self.row(receiver, row).on_letters.get(column)?.as_deref()
+    /// What the envelope's receiver does with it in a state, if they have met.
+    pub(super) fn on_message(&self, row: RowId, envelope: EnvelopeId) -> Option<&[Outcome]> {
+        let Envelope { receiver, column, .. } = self.envelope(envelope);
+        self.row(receiver, row).on_messages.get(column)?.as_deref()
     }
 
-    /// Calls the handler for a state and a letter that an execution has brought together. Returns whether that is new.
-    pub(super) fn meet(&mut self, handlers: &H, row: RowId, letter: LetterId) -> Result<bool, ExploreError> {
-        if self.on_letter(row, letter).is_some() {
+    /// Calls the handler for a state and an envelope that an execution has brought together. Returns whether that is new.
+    pub(super) fn meet(&mut self, handlers: &H, row: RowId, envelope: EnvelopeId) -> Result<bool, ExploreError> {
+        if self.on_message(row, envelope).is_some() {
             return Ok(false);
         }
-        let Letter { receiver, column, .. } = self.letter(letter);
-        let outcomes = self.call(handlers, receiver, Some(row), &self.arrival(letter))?;
-        let on_letters = &mut self.pages[receiver.index()].rows[row.index()].on_letters;
-        on_letters.resize(on_letters.len().max(column + 1), None);
-        on_letters[column] = Some(outcomes);
+        let Envelope { receiver, column, .. } = self.envelope(envelope);
+        let outcomes = self.call(handlers, receiver, Some(row), &self.arrival(envelope))?;
+        let on_messages = &mut self.by_process[receiver.index()].rows[row.index()].on_messages;
+        on_messages.resize(on_messages.len().max(column + 1), None);
+        on_messages[column] = Some(outcomes);
         Ok(true)
     }
 
@@ -201,15 +201,15 @@ impl<H: Handlers> Table<H> {
         trigger: &TriggerOf<H>,
     ) -> Result<Vec<Outcome>, ExploreError> {
         let outcomes = self.record(handlers, process, from, trigger)?;
-        while let page = &mut self.pages[process.index()]
-            && page.timed < page.rows.len()
+        while let own = &mut self.by_process[process.index()]
+            && own.timed < own.rows.len()
         {
-            let row = RowId::new(page.timed);
-            page.timed += 1;
+            let row = RowId::new(own.timed);
+            own.timed += 1;
             let timers = self.ask(process, row, "timers", |me, state| Timers(handlers.timers(me, state)))?;
             for timer in timers.0 {
                 let outcomes = self.record(handlers, process, Some(row), &Trigger::Timer(timer.clone()))?;
-                self.pages[process.index()].rows[row.index()]
+                self.by_process[process.index()].rows[row.index()]
                     .on_timers
                     .extend(outcomes.into_iter().map(|outcome| (timer.clone(), outcome)));
             }
@@ -226,18 +226,18 @@ impl<H: Handlers> Table<H> {
     ) -> Result<Vec<Outcome>, ExploreError> {
         let mut outcomes = Vec::new();
         for reaction in self.react(handlers, process, from, trigger)? {
-            let to = RowId::new(self.pages[process.index()].states.number(reaction.state));
-            if to.index() == self.pages[process.index()].rows.len() {
+            let to = RowId::new(self.by_process[process.index()].states.number(reaction.state));
+            if to.index() == self.by_process[process.index()].rows.len() {
                 let may_rest = self.ask(process, to, "may_rest", |me, state| handlers.may_rest(me, state))?;
                 let row =
-                    Row { may_rest, on_timers: Vec::new(), on_letters: Vec::new(), origin: (from, trigger.clone()) };
-                self.pages[process.index()].rows.push(row);
+                    Row { may_rest, on_timers: Vec::new(), on_messages: Vec::new(), origin: (from, trigger.clone()) };
+                self.by_process[process.index()].rows.push(row);
             }
             if to.index() >= self.max_states {
                 return Err(self.too_many_states(process, to));
             }
             let sends =
-                reaction.sends.into_iter().map(|(receiver, message)| self.number_letter(process, &receiver, message));
+                reaction.sends.into_iter().map(|(receiver, message)| self.number_envelope(process, &receiver, message));
             outcomes.push(Outcome { to, sends: sends.collect::<Result<_, _>>()? });
         }
         Ok(outcomes)
@@ -251,7 +251,7 @@ impl<H: Handlers> Table<H> {
         from: Option<RowId>,
         trigger: &TriggerOf<H>,
     ) -> Result<Vec<ReactionOf<H>>, ExploreError> {
-        let before = from.map(|row| &self.pages[process.index()].states.values[row.index()].0);
+        let before = from.map(|row| &self.by_process[process.index()].states.values[row.index()].0);
         let call = || context::runs(handlers, &self.processes.values[process.index()].0, before, trigger);
         let runs = call().ok_or_else(|| ExploreError::TooManyChoices(self.name(process)))?;
         match self.repeater.find_other(&runs, runs.len(), || call().unwrap_or_default()) {
@@ -268,7 +268,7 @@ impl<H: Handlers> Table<H> {
         method: &str,
         question: impl Fn(&H::Process, &H::State) -> T,
     ) -> Result<T, ExploreError> {
-        let state = &self.pages[process.index()].states.values[row.index()].0;
+        let state = &self.by_process[process.index()].states.values[row.index()].0;
         let call = || question(&self.processes.values[process.index()].0, state);
         let answer = call();
         let Some(other) = self.repeater.find_other(&answer, 1, call) else { return Ok(answer) };
@@ -281,12 +281,12 @@ impl<H: Handlers> Table<H> {
 
     /// Calls every handler once more. That finds one whose answer depends on what other calls have done since.
     pub(super) fn confirm(&self, handlers: &H) -> Result<(), ExploreError> {
-        for (process, page) in self.ids().zip(&self.pages) {
-            self.confirm_call(handlers, process, None, &Trigger::Start, page.starts.iter())?;
-            for (row, id) in page.rows.iter().zip((0..).map(RowId::new)) {
-                for (&letter, outcomes) in page.inbound.iter().zip(&row.on_letters) {
+        for (process, own) in self.ids().zip(&self.by_process) {
+            self.confirm_call(handlers, process, None, &Trigger::Start, own.starts.iter())?;
+            for (row, id) in own.rows.iter().zip((0..).map(RowId::new)) {
+                for (&envelope, outcomes) in own.inbound.iter().zip(&row.on_messages) {
                     let Some(outcomes) = outcomes else { continue };
-                    self.confirm_call(handlers, process, Some(id), &self.arrival(letter), outcomes.iter())?;
+                    self.confirm_call(handlers, process, Some(id), &self.arrival(envelope), outcomes.iter())?;
                 }
                 for timer in handlers.timers(self.process(process), self.state(process, id)) {
                     let outcomes =
@@ -307,7 +307,7 @@ impl<H: Handlers> Table<H> {
         outcomes: impl Iterator<Item = &'a Outcome>,
     ) -> Result<(), ExploreError> {
         let remembered = |outcome: &Outcome| {
-            let sends = outcome.sends.iter().map(|&letter| self.addressed(letter)).collect();
+            let sends = outcome.sends.iter().map(|&envelope| self.addressed(envelope)).collect();
             Some(Reaction { state: self.state(process, outcome.to).clone(), sends })
         };
         let earlier: Vec<_> = outcomes.map(remembered).collect();
@@ -336,20 +336,21 @@ impl<H: Handlers> Table<H> {
         purity::differing_runs(self.name(process), call, runs)
     }
 
-    fn number_letter(
+    fn number_envelope(
         &mut self,
         sender: ProcessId,
         to: &H::Process,
         message: H::Message,
-    ) -> Result<LetterId, ExploreError> {
+    ) -> Result<EnvelopeId, ExploreError> {
         let unknown = || ExploreError::UnknownProcess(self.name(sender), format!("{to:?}").into());
         let receiver = ProcessId::new(self.processes.find(to).ok_or_else(unknown)?);
         let message = self.messages.number(message);
-        Ok(*self.letter_ids.entry((sender, receiver, message)).or_insert_with(|| {
-            let (letter, inbound) = (LetterId::new(self.letters.len()), &mut self.pages[receiver.index()].inbound);
-            self.letters.push(Letter { sender, receiver, message, column: inbound.len() });
-            inbound.push(letter);
-            letter
+        Ok(*self.envelope_ids.entry((sender, receiver, message)).or_insert_with(|| {
+            let (envelope, inbound) =
+                (EnvelopeId::new(self.envelopes.len()), &mut self.by_process[receiver.index()].inbound);
+            self.envelopes.push(Envelope { sender, receiver, message, column: inbound.len() });
+            inbound.push(envelope);
+            envelope
         }))
     }
 

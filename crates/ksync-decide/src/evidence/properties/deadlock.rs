@@ -33,7 +33,7 @@ impl Specification for Deadlock {
 
         let system = end.system();
         let stuck = system.processes().filter(|&id| !system.process(id).is_final(end.state(id)));
-        let shown = stuck.clone().min_by_key(|&id| !end.is_jammed(id))?;
+        let shown = stuck.clone().min_by_key(|&id| !end.has_unspecified_reception(id))?;
         let explanation = format!("Nobody can move: {}{}.", end.situation(shown), likewise(stuck.count() - 1, "stuck"));
 
         let culprits = system.processes().flat_map(|id| history.heads(id)).collect();

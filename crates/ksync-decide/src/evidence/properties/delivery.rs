@@ -17,7 +17,7 @@ impl Specification for Delivery {
     }
 
     fn goal(&self, _: &Group) -> Option<Goal<'_>> {
-        Some(Goal::LostMessage)
+        Some(Goal::Undeliverable)
     }
 
     fn witness(&self, execution: Execution, proved: Option<ProvedVictim>) -> Option<Witness> {
@@ -29,7 +29,7 @@ impl Specification for Delivery {
             let mut heads: Vec<Envelope> =
                 end.queued().filter_map(|queued| head_of(end.system().queue_of(queued))).collect();
             heads.dedup();
-            heads.into_iter().find(|&head| is_plainly_lost(end, head))?
+            heads.into_iter().find(|&head| is_plainly_undeliverable(end, head))?
         };
         let queue = end.system().queue_of(head);
         let readers = end.system().readers(&queue).to_vec();
@@ -37,7 +37,7 @@ impl Specification for Delivery {
         // A shorter execution needs a proof of its own.
         let involved = |&reader: &ProcessId| never::blockers(end, reader).unwrap_or_else(|| [reader].into());
         let involved = readers.iter().flat_map(involved).collect();
-        let history = History::new(execution).shortened(involved, Some(head), |end| is_lost(end, head));
+        let history = History::new(execution).shortened(involved, Some(head), |end| is_undeliverable(end, head));
         let end = history.execution().end();
         let message = history.head_message(head)?;
         let causes: Vec<String> = readers.iter().map(|&reader| why_not_taken(end, reader, head)).collect();
@@ -69,14 +69,14 @@ fn why_not_taken(end: &Configuration, reader: ProcessId, head: Envelope) -> Stri
     }
 }
 
-fn is_plainly_lost(end: &Configuration, head: Envelope) -> bool {
+fn is_plainly_undeliverable(end: &Configuration, head: Envelope) -> bool {
     never::takers(end, head).into_iter().all(|taker| never::blockers(end, taker).is_some())
 }
 
 /// False if that cannot be shown without a search.
-fn is_lost(end: &Configuration, head: Envelope) -> bool {
+fn is_undeliverable(end: &Configuration, head: Envelope) -> bool {
     end.contents(end.system().queue_of(head)).next() == Some(head)
-        && (is_plainly_lost(end, head) || never::is_never_enabled(end, |step| takes(end, step, head)))
+        && (is_plainly_undeliverable(end, head) || never::is_never_enabled(end, |step| takes(end, step, head)))
 }
 
 /// Whether the step receives this head.

@@ -27,7 +27,7 @@ impl Specification for Progress {
             let history = History::with_remaining_receives(execution)?;
             let end = history.execution().end();
             let starved = end.system().processes().filter(|&id| is_starved(end, id));
-            let victim = starved.min_by_key(|&id| !end.is_jammed(id))?;
+            let victim = starved.min_by_key(|&id| !end.has_unspecified_reception(id))?;
             (history, victim)
         };
 

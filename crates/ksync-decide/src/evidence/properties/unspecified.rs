@@ -16,14 +16,14 @@ impl Specification for Unspecified {
     }
 
     fn goal(&self, _: &Group) -> Option<Goal<'_>> {
-        Some(Goal::Jam)
+        Some(Goal::Unspecified)
     }
 
     fn witness(&self, execution: Execution, _: Option<ProvedVictim>) -> Option<Witness> {
         let mut history =
             History::new(without_needless_turns(execution, |shorter| shorter.end().has(Fault::Unspecified)));
         let process = loop {
-            let (process, cone) = smallest_jam(&history)?;
+            let (process, cone) = first_blocked(&history)?;
             // Without what other readers took, a queue may start otherwise.
             let cut = (cone.len() < history.execution().steps().len()).then(|| history.clone().keep(&cone)).flatten();
             if let Some(cut) = cut.filter(|cut| cut.execution().end().has(Fault::Unspecified)) {
@@ -41,12 +41,12 @@ impl Specification for Unspecified {
     }
 }
 
-/// The jammed process whose jam depends on the fewest steps, and those steps.
-fn smallest_jam(history: &History) -> Option<(ProcessId, Vec<usize>)> {
+/// The blocked process whose jam depends on the fewest steps, and those steps.
+fn first_blocked(history: &History) -> Option<(ProcessId, Vec<usize>)> {
     let end = history.execution().end();
     let cone = |id| history.cone(history.steps_of(&history.heads(id)).chain(history.last_step(id)));
-    let jammed = end.system().processes().filter(|&id| end.is_jammed(id));
-    jammed.map(|id| (id, cone(id))).min_by_key(|(_, cone)| cone.len())
+    let blocked = end.system().processes().filter(|&id| end.has_unspecified_reception(id));
+    blocked.map(|id| (id, cone(id))).min_by_key(|(_, cone)| cone.len())
 }
 
 /// The message behind the head of a mailbox may be enough by itself.
@@ -54,5 +54,5 @@ fn without_head(history: &History, process: ProcessId) -> Option<Execution> {
     let head = history.steps_of(&history.heads(process)).next()?;
     let execution = history.execution();
     let steps = execution.steps().iter().enumerate().filter(|&(at, _)| at != head).map(|(_, &step)| step);
-    Execution::replay(execution.system(), steps).ok().filter(|shorter| shorter.end().is_jammed(process))
+    Execution::replay(execution.system(), steps).ok().filter(|shorter| shorter.end().has_unspecified_reception(process))
 }

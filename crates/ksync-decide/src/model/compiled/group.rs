@@ -242,7 +242,7 @@ impl Group {
     }
 
     /// Whether the local state only receives, and what is sent to its process could block all of its receives.
-    pub(crate) fn may_jam(&self, local: LocalState) -> bool {
+    pub(crate) fn may_be_blocked(&self, local: LocalState) -> bool {
         let may_block = |queue| self.layout.queue(queue).pairs.iter().any(|&pair| self.may_refuse(local, pair));
         self.only_receives(local) && self.receives_by_queue(local).all(|(queue, _)| may_block(queue))
     }

@@ -16,9 +16,9 @@ pub(crate) fn may_reach(group: &Group, goal: &Goal<'_>) -> bool {
             each_has(&may_wait) && group.local_states().any(|local| may_wait(local) && !group.is_final(local))
         }
         Goal::Stuck(Ending::AllFinal | Ending::Orphan) => each_has(&|local| may_wait(local) && group.is_final(local)),
-        Goal::Jam => group.local_states().any(|local| group.may_jam(local)),
+        Goal::Unspecified => group.local_states().any(|local| group.may_be_blocked(local)),
         Goal::Starvation => group.local_states().any(|local| may_wait(local) && !group.is_final(local)),
-        Goal::LostMessage => group.send_count() > 0,
+        Goal::Undeliverable => group.send_count() > 0,
         Goal::Target(is_allowed) => each_has(&|local| is_allowed[local.index()]),
         Goal::Queues(test) => each_has(&|local| test.is_allowed[local.index()]) && test.may_fit(group),
         Goal::Test(_) | Goal::Listing => true,

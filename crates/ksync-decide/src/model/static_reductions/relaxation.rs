@@ -30,5 +30,5 @@ pub(crate) fn relax(group: &Group, subject: Subject) -> Option<Group> {
 
 /// Whether ruling the goal out there rules it out for the group.
 pub(crate) fn keeps(goal: &Goal<'_>) -> bool {
-    matches!(goal, Goal::Jam | Goal::Target(_) | Goal::Test(_) | Goal::Queues(_))
+    matches!(goal, Goal::Unspecified | Goal::Target(_) | Goal::Test(_) | Goal::Queues(_))
 }

@@ -16,12 +16,13 @@ fn senders(group: &Group, process: usize) -> impl Iterator<Item = usize> + '_ {
 }
 
 /// The group in which only such a set moves, unless the set is everybody. It has each component of processes that hears
-/// from nobody else and, if `keeps_jams`, each process that may jam; and with any process, all who send to it.
-pub(crate) fn restrict(group: &Group, keeps_jams: bool) -> Option<Group> {
+/// from nobody else and, if `keeps_unspecified`, each process that may jam; and with any process, all who send to it.
+pub(crate) fn restrict(group: &Group, keeps_unspecified: bool) -> Option<Group> {
     let mut unvisited = sources(group);
-    if keeps_jams {
-        let may_jam = |process: &Process| group.local_states_of(*process).any(|local| group.may_jam(local));
-        unvisited.extend(group.processes().filter(may_jam).map(Process::index));
+    if keeps_unspecified {
+        let may_be_blocked =
+            |process: &Process| group.local_states_of(*process).any(|local| group.may_be_blocked(local));
+        unvisited.extend(group.processes().filter(may_be_blocked).map(Process::index));
     }
 
     let mut is_kept = vec![false; group.process_count()];

@@ -1,4 +1,4 @@
-//! Choosing among the [symmetric](super::symmetry) images of a state, by sorting like processes.
+//! Choosing among the [symmetric](super::symmetry) images of a state, by sorting symmetric processes.
 //!
 //! Each gets a key from what every local state and every queued message is to it: its own, one that names it, or
 //! nothing special. The keys only steer which swaps are applied. A poor key stores more states, and loses none.

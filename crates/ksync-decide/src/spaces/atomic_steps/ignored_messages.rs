@@ -7,7 +7,7 @@
 //! queue it stands.
 //!
 //! For faults, each of those states that is quiet must ignore it, so that it is taken before anything is stuck or
-//! jammed. For delivery they all must, so that it can always be taken. A queue whose length is asked about keeps all.
+//! blocked. For delivery they all must, so that it can always be taken. A queue whose length is asked about keeps all.
 
 use super::steps::Steps;
 use crate::model::compiled::{LocalState, Message, PathMarks};
@@ -23,7 +23,7 @@ impl KeptMessages {
     pub(super) fn new(steps: &Steps<'_>, goals: &Goals<'_>) -> Self {
         let group = steps.group;
         let is_for_faults = goals.has_subject(Subject::Faults);
-        let is_for_delivery = goals.any(|goal| matches!(goal, Goal::LostMessage));
+        let is_for_delivery = goals.any(|goal| matches!(goal, Goal::Undeliverable));
         let is_for_lengths = goals.has_subject(Subject::QueueContents);
         let successors = |local| steps.of(local).iter().map(|step| step.to);
 

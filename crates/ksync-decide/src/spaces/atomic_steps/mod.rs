@@ -4,7 +4,7 @@
 //! sends after it as [one step](steps), under which a broadcast is [symmetric](symmetry).
 //!
 //! **Mailboxes.** Every execution with mailboxes is one with a queue for each pair, so no control state is lost. The
-//! head of a mailbox is the head of one of its pairs, so a process counts as jammed as soon as it refuses any of those.
+//! head of a mailbox is the head of one of its pairs, so a process counts as blocked as soon as it refuses any of those.
 //! If that never happens, whatever is stuck with mailboxes is stuck with pairs. What is found counts only if mailboxes
 //! allow it too.
 //!
@@ -13,7 +13,6 @@
 
 mod canonical_order;
 mod ignored_messages;
-mod like_queues;
 mod localisation;
 mod prover;
 mod races;
@@ -23,8 +22,9 @@ mod space;
 mod state;
 mod steps;
 mod stubborn_sets;
+mod symmetric_queues;
 mod symmetry;
 mod victims;
 
-pub(crate) use self::like_queues::earlier_like_queues;
 pub(crate) use self::prover::{Extent, Outcome, Prover};
+pub(crate) use self::symmetric_queues::earlier_symmetric_queues;

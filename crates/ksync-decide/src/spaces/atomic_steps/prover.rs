@@ -52,10 +52,10 @@ impl<'a> Prover<'a> {
         match goal {
             Goal::Listing => false,
             Goal::Queues(test) => extent != Extent::WithRaces && test.length_to_exceed().is_some(),
-            _ if extent == Extent::WithRaces => matches!(goal, Goal::Stuck(_) | Goal::Jam),
+            _ if extent == Extent::WithRaces => matches!(goal, Goal::Stuck(_) | Goal::Unspecified),
             _ if extent == Extent::Localised => goal.subject() == Subject::ControlStates,
             // What is still possible with a queue for each pair may not be with mailboxes.
-            _ => !(goal.is_about_future() && group.layout.has_shared_queue()),
+            _ => !(goal.has_victims() && group.layout.has_shared_queue()),
         }
     }
 
@@ -185,7 +185,7 @@ impl<'a> Prover<'a> {
         }
 
         'goals: for (id, goal) in self.goals.iter() {
-            for &index in cycles.iter().filter(|_| goal.is_about_future()) {
+            for &index in cycles.iter().filter(|_| goal.has_victims()) {
                 budget.alarm.check()?;
                 if !victims::has_none(&search.space, search.store.get(index), goal, &mut self.work) {
                     continue 'goals;
@@ -204,8 +204,8 @@ fn real_moves(space: &AtomicSteps<'_>, goal: &Goal<'_>, mut path: Path) -> Optio
     if goal.subject() == Subject::Faults {
         path.take_all_dropped(space);
     }
-    if matches!(goal, Goal::Jam) {
-        path.moves.extend(path.end.jamming_pair(group).map(Move::Head));
+    if matches!(goal, Goal::Unspecified) {
+        path.moves.extend(path.end.blocking_pair(group).map(Move::Head));
     }
     let snapshot = space.snapshot(&path.end, retrace::successors(space, &path.end).is_empty());
     (space.is_reached(goal, &path.end, snapshot) && group.allows(&path.moves)).then_some(path.moves)

@@ -69,9 +69,9 @@ impl<'a> AtomicSteps<'a> {
         } else {
             CanonicalOrder::default()
         };
-        let waits_for_jams = goals.has_subject(Subject::Faults) && !watches_races;
+        let sees_blocking = goals.has_subject(Subject::Faults) && !watches_races;
         let dependencies =
-            reductions.has(Reduction::AtomicStubbornSets).then(|| Dependencies::new(&steps, &kept, waits_for_jams));
+            reductions.has(Reduction::AtomicStubbornSets).then(|| Dependencies::new(&steps, &kept, sees_blocking));
         Some(Self { steps, goals, kept, order, watches_races, slice, dependencies, completed: HashSet::default() })
     }
 
@@ -84,7 +84,7 @@ impl<'a> AtomicSteps<'a> {
         Snapshot {
             control: &state.control,
             is_stuck,
-            has_jam: self.goals.has_subject(Subject::Faults) && state.jamming_pair(self.steps.group).is_some(),
+            has_unspecified: self.goals.has_subject(Subject::Faults) && state.blocking_pair(self.steps.group).is_some(),
             has_messages: !state.queued.is_empty(),
             has_dead_message: false,
         }
@@ -101,7 +101,7 @@ impl<'a> AtomicSteps<'a> {
         let group = self.steps.group;
         let snapshot = self.snapshot(state, is_stuck);
         // With mailboxes, whatever may jam may also be stuck.
-        let may_be_anything = snapshot.has_jam && group.layout.has_shared_queue();
+        let may_be_anything = snapshot.has_unspecified && group.layout.has_shared_queue();
         for (id, _) in self.goals.iter().filter(|(_, goal)| may_be_anything || self.is_reached(goal, state, snapshot)) {
             visitor.finding(Finding::Goal(id), Vec::new);
         }
@@ -164,6 +164,6 @@ impl Space for AtomicSteps<'_> {
 
     fn needs_followers(&self) -> bool {
         let is_lost_by_ignoring = self.watches_races || self.goals.any(|goal| !matches!(goal, Goal::Stuck(_)));
-        self.goals.has_future() || self.dependencies.is_some() && is_lost_by_ignoring
+        self.goals.has_victims() || self.dependencies.is_some() && is_lost_by_ignoring
     }
 }

@@ -84,8 +84,8 @@ impl State {
     }
 
     /// A pair whose head jams its receiver, or would if it were first in that one's mailbox.
-    pub(super) fn jamming_pair(&self, group: &Group) -> Option<PairId> {
-        let jams = |&head: &Message| {
+    pub(super) fn blocking_pair(&self, group: &Group) -> Option<PairId> {
+        let blocks = |&head: &Message| {
             let receiver = group.receiver_of(head);
             let local = self.local(receiver);
             let is_blocked = |pair| self.queue(group, pair).first().is_some_and(|&head| !group.takes(local, head));
@@ -93,7 +93,7 @@ impl State {
                 && !group.takes(local, head)
                 && (group.has_shared_mailbox(receiver) || group.listened(local).all(is_blocked))
         };
-        self.queues(group).map(|queue| queue[0]).find(jams).map(|head| group.pair_of(head))
+        self.queues(group).map(|queue| queue[0]).find(blocks).map(|head| group.pair_of(head))
     }
 
     /// About how much work it is to copy, change or pack this state.

@@ -31,13 +31,13 @@ pub(super) struct Dependencies {
 }
 
 impl Dependencies {
-    pub(super) fn new(steps: &Steps<'_>, kept: &KeptMessages, waits_for_jams: bool) -> Self {
+    pub(super) fn new(steps: &Steps<'_>, kept: &KeptMessages, sees_blocking: bool) -> Self {
         let group = steps.group;
         let mut awaited = Lists::default();
         for local in group.local_states() {
             let process = group.owner(local);
-            let any_may_jam = waits_for_jams && group.has_shared_mailbox(process) && group.only_receives(local);
-            let mut messages: Vec<Message> = if any_may_jam {
+            let any_may_block = sees_blocking && group.has_shared_mailbox(process) && group.only_receives(local);
+            let mut messages: Vec<Message> = if any_may_block {
                 group.inbound(process).flat_map(|pair| group.sent(pair)).copied().collect()
             } else {
                 steps.of(local).iter().filter_map(|step| step.receive).collect()
@@ -196,7 +196,7 @@ impl StubbornSet {
                     self.add_with_awaited(situation, helpers);
                 }
                 Goal::Test(test) => self.add_with_awaited(situation, test.watched.iter().copied()),
-                Goal::Stuck(_) | Goal::Jam | Goal::Starvation | Goal::LostMessage | Goal::Listing => {
+                Goal::Stuck(_) | Goal::Unspecified | Goal::Starvation | Goal::Undeliverable | Goal::Listing => {
                     self.is_member.fill(true)
                 }
             }

@@ -28,7 +28,7 @@ impl Swap {
     }
 }
 
-/// For each class of like processes, the swaps of its first with each of the others.
+/// For each class of symmetric processes, the swaps of its first with each of the others.
 pub(super) fn classes(steps: &Steps<'_>, goals: &Goals<'_>) -> Vec<Vec<Swap>> {
     let group = steps.group;
     let sizes: Vec<usize> = group.processes().map(|process| steps.count_of(process)).collect();
@@ -37,7 +37,7 @@ pub(super) fn classes(steps: &Steps<'_>, goals: &Goals<'_>) -> Vec<Vec<Swap>> {
     let mut classes: Vec<(Process, Vec<Swap>)> = Vec::new();
     for process in group.processes().filter(|process| sizes[process.index()] > 0) {
         let found = classes.iter().enumerate().find_map(|(class, &(first, _))| {
-            if sizes[first.index()] != sizes[process.index()] || !have_like_peers(steps, [first, process]) {
+            if sizes[first.index()] != sizes[process.index()] || !have_same_peers(steps, [first, process]) {
                 return None;
             }
             tries_left = tries_left.checked_sub(1)?;
@@ -51,8 +51,8 @@ pub(super) fn classes(steps: &Steps<'_>, goals: &Goals<'_>) -> Vec<Vec<Swap>> {
     classes.into_iter().map(|(_, swaps)| swaps).filter(|swaps| !swaps.is_empty()).collect()
 }
 
-/// A quick test that most unlike processes fail.
-fn have_like_peers(steps: &Steps<'_>, processes: [Process; 2]) -> bool {
+/// A quick test that most unsymmetric processes fail.
+fn have_same_peers(steps: &Steps<'_>, processes: [Process; 2]) -> bool {
     let group = steps.group;
     let [first, second] = processes.map(|process| {
         let senders = group.inbound(process).map(|pair| group.pair(pair).sender);

@@ -9,9 +9,9 @@ use crate::model::goal::Snapshot;
 pub(super) enum Standing {
     /// It can move.
     Active,
-    /// It cannot move, and is not jammed.
+    /// It cannot move, and is not blocked.
     Waiting,
-    Jammed,
+    Blocked,
     /// It can only receive, from a mailbox whose head has not been chosen.
     Undetermined,
 }
@@ -32,7 +32,7 @@ impl State {
         } else if heads.any(|head| group.takes(local, head)) {
             Standing::Active
         } else if group.has_shared_mailbox(process) || group.listened(local).all(|pair| !self.is_open(pair)) {
-            Standing::Jammed
+            Standing::Blocked
         } else {
             Standing::Waiting
         }
@@ -47,8 +47,10 @@ impl Exchanges<'_> {
         Snapshot {
             control: &state.control,
             is_stuck: self.seeks_faults
-                && standings().all(|standing| matches!(standing, Standing::Waiting | Standing::Jammed)),
-            has_jam: self.seeks_faults && has_messages && standings().any(|standing| standing == Standing::Jammed),
+                && standings().all(|standing| matches!(standing, Standing::Waiting | Standing::Blocked)),
+            has_unspecified: self.seeks_faults
+                && has_messages
+                && standings().any(|standing| standing == Standing::Blocked),
             has_messages,
             has_dead_message: false,
         }

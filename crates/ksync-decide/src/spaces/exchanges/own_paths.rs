@@ -24,7 +24,7 @@ impl OwnPaths {
                 if group.is_quiet(local) {
                     row.add(RESTS);
                 }
-                if group.may_jam(local) {
+                if group.may_be_blocked(local) {
                     row.add(JAMS);
                 }
             },
@@ -42,7 +42,7 @@ impl OwnPaths {
         self.0.has(local, RESTS)
     }
 
-    /// Whether it can get to a local state that [may jam](Group::may_jam).
+    /// Whether it can get to a local state that [may jam](Group::may_be_blocked).
     #[inline]
     pub(super) fn jams(&self, local: LocalState) -> bool {
         self.0.has(local, JAMS)

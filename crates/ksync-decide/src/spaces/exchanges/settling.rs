@@ -26,11 +26,11 @@ impl Settling<'_> {
             return self.pursue(self.state.phase, visitor);
         }
 
-        if space.goals.any(|goal| matches!(goal, Goal::Stuck(_)) || goal.is_about_future()) {
+        if space.goals.any(|goal| matches!(goal, Goal::Stuck(_)) || goal.has_victims()) {
             self.pursue(Phase::Stalling, visitor)?;
         }
-        if space.goals.has_jam() {
-            space.group.processes().try_for_each(|target| self.pursue(Phase::Jamming(target, None), visitor))?;
+        if space.goals.has_unspecified() {
+            space.group.processes().try_for_each(|target| self.pursue(Phase::Blocking(target, None), visitor))?;
         }
         if !space.seeks_faults {
             space.goals.ids().try_for_each(|goal| self.pursue(Phase::Reaching(goal), visitor))?;
@@ -54,15 +54,15 @@ impl Settling<'_> {
                 let addressees = state.closed.iter().map(|closed| group.pair(closed.pair).receiver);
                 addressees.chain(group.processes()).find(|&process| !group.is_quiet(local(process)))
             }
-            Phase::Jamming(target, _) if !group.is_quiet(local(target)) => Some(target),
-            Phase::Jamming(target, _) if state.standing(group, target) == Standing::Jammed => None,
-            Phase::Jamming(_, Some(pair)) => Some(group.pair(pair).sender),
-            Phase::Jamming(target, None) if group.has_shared_mailbox(target) => {
+            Phase::Blocking(target, _) if !group.is_quiet(local(target)) => Some(target),
+            Phase::Blocking(target, _) if state.standing(group, target) == Standing::Blocked => None,
+            Phase::Blocking(_, Some(pair)) => Some(group.pair(pair).sender),
+            Phase::Blocking(target, None) if group.has_shared_mailbox(target) => {
                 return group
                     .inbound(target)
-                    .try_for_each(|pair| self.pursue(Phase::Jamming(target, Some(pair)), visitor));
+                    .try_for_each(|pair| self.pursue(Phase::Blocking(target, Some(pair)), visitor));
             }
-            Phase::Jamming(target, None) => {
+            Phase::Blocking(target, None) => {
                 group.listened(local(target)).find(|&pair| state.is_open(pair)).map(|pair| group.pair(pair).sender)
             }
             Phase::Reaching(goal) => match space.goals.get(goal) {
@@ -136,8 +136,8 @@ impl Settling<'_> {
 fn is_promising(space: &Exchanges<'_>, state: &State, phase: Phase) -> bool {
     match phase {
         Phase::Stalling => space.group.processes().all(|process| may_stall(space, state, process)),
-        Phase::Jamming(target, pair) => {
-            space.own_paths.jams(state.control[target.index()]) && may_be_jammed(space, state, target, pair)
+        Phase::Blocking(target, pair) => {
+            space.own_paths.jams(state.control[target.index()]) && may_be_blocked(space, state, target, pair)
         }
         Phase::Running | Phase::Pinned(_) | Phase::Reaching(_) => true,
     }
@@ -147,12 +147,12 @@ fn may_stall(space: &Exchanges<'_>, state: &State, process: Process) -> bool {
     let local = state.control[process.index()];
     match state.standing(space.group, process) {
         Standing::Active => !space.group.is_quiet(local) && space.own_paths.rests(local),
-        Standing::Undetermined => space.own_paths.jams(local) && may_be_jammed(space, state, process, None),
-        Standing::Waiting | Standing::Jammed => true,
+        Standing::Undetermined => space.own_paths.jams(local) && may_be_blocked(space, state, process, None),
+        Standing::Waiting | Standing::Blocked => true,
     }
 }
 
-fn may_be_jammed(space: &Exchanges<'_>, state: &State, target: Process, chosen: Option<PairId>) -> bool {
+fn may_be_blocked(space: &Exchanges<'_>, state: &State, target: Process, chosen: Option<PairId>) -> bool {
     let group = space.group;
     let local = state.control[target.index()];
     let may_supply = |pair: PairId| {
@@ -162,7 +162,7 @@ fn may_be_jammed(space: &Exchanges<'_>, state: &State, target: Process, chosen: 
 
     match state.standing(group, target) {
         Standing::Active => !group.is_quiet(local) && group.inbound(target).any(may_have_head),
-        Standing::Jammed => true,
+        Standing::Blocked => true,
         _ if group.has_shared_mailbox(target) => {
             chosen.map_or_else(|| group.inbound(target).any(may_supply), may_supply)
         }

@@ -15,9 +15,9 @@ pub(super) enum Phase {
     Pinned(Pin),
     /// Every process runs on until it can only wait.
     Stalling,
-    /// This process runs on until it can only receive, and then its senders do until it is jammed. In a shared mailbox
+    /// This process runs on until it can only receive, and then its senders do until it is blocked. In a shared mailbox
     /// one sender is enough, and the pair says which.
-    Jamming(Process, Option<PairId>),
+    Blocking(Process, Option<PairId>),
     /// Processes run on to the control states of this goal. What they send no longer matters.
     Reaching(GoalId),
 }
@@ -122,7 +122,7 @@ impl State {
                 packer.put_count(3);
                 packer.put_count(goal.index());
             }
-            Phase::Jamming(target, pair) => {
+            Phase::Blocking(target, pair) => {
                 packer.put_count(4 + pair.map_or(0, |pair| 1 + pair.index()));
                 packer.put(target.index(), bits_for(group.process_count()));
             }
@@ -144,7 +144,7 @@ impl State {
             1 => Phase::Pinned(Pin::unpack(group, &mut self.marks, &mut unpacker)),
             2 => Phase::Stalling,
             3 => Phase::Reaching(GoalId::new(unpacker.take_count())),
-            code => Phase::Jamming(
+            code => Phase::Blocking(
                 Process::new(unpacker.take(bits_for(group.process_count()))),
                 code.checked_sub(5).map(PairId::new),
             ),

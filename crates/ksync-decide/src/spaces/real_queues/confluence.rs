@@ -9,7 +9,7 @@
 //! - the late copy can take the message whenever it can do nothing by itself.
 //!
 //! Then every run can be matched by one that starts with that receive, in which all other processes do the same. A run
-//! cannot end stuck, or with this process jammed, before the message is taken, and after that the two agree. So no
+//! cannot end stuck, or with this process blocked, before the message is taken, and after that the two agree. So no
 //! fault is lost by trying only that receive; the [ignoring proviso](super::ignoring_proviso) does not count the
 //! process as chosen there. A counter of credits is the usual case.
 //!

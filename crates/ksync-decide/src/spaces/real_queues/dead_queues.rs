@@ -8,9 +8,9 @@ use super::settings::Settings;
 use crate::model::compiled::{LocalState, Message};
 use crate::soundness::reduction::Reduction;
 
-/// Whether a message can be dropped, given the local state of its receiver and whether that has jammed.
+/// Whether a message can be dropped, given the local state of its receiver and whether that has blocked.
 #[inline]
-pub(super) fn is_dead(settings: &Settings<'_>, message: Message, receiver: LocalState, is_jammed: bool) -> bool {
+pub(super) fn is_dead(settings: &Settings<'_>, message: Message, receiver: LocalState, is_blocked: bool) -> bool {
     settings.reductions.has(Reduction::DeadQueues)
-        && (is_jammed || !settings.group.may_read(receiver, settings.group.pair_of(message)))
+        && (is_blocked || !settings.group.may_read(receiver, settings.group.pair_of(message)))
 }

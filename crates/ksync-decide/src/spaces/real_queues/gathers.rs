@@ -13,7 +13,7 @@
 //! receive can be moved to the front with the same end. By 3 these messages are on no cycle in any order, and by 4
 //! their order constrains no other mailbox. So only the first message is tried.
 //!
-//! A run that never takes the first message does not end stuck, nor with this process jammed, so its violation is
+//! A run that never takes the first message does not end stuck, nor with this process blocked, so its violation is
 //! another process's jam or a cycle. In it this process only receives, by 2. Those receives can be dropped: no step of
 //! another process depends on them, by 3 they are on no cycle, and without them no mailbox is more constrained. What is
 //! left is shorter, and still possible after the first message is taken, as the [ignoring

@@ -10,7 +10,7 @@ use crate::model::compiled::{Edge, Group, Move, Process};
 pub(super) enum Reaction {
     Take(Position, Edge),
     /// The process can never move again. In a shared mailbox, that is because this message comes first.
-    Jam(Option<Position>),
+    Block(Option<Position>),
 }
 
 #[derive(Clone, Copy)]
@@ -25,7 +25,7 @@ impl Reception {
     pub(super) fn as_move(self, group: &Group, state: &State) -> Option<Move> {
         match self.reaction {
             Reaction::Take(_, edge) => Some(Move::Receive(edge)),
-            Reaction::Jam(head) => head.map(|head| Move::Head(group.pair_of(state.message(head)))),
+            Reaction::Block(head) => head.map(|head| Move::Head(group.pair_of(state.message(head)))),
         }
     }
 }
@@ -56,7 +56,7 @@ impl Receptions {
         self.by_process.resize(group.process_count(), 0..0);
 
         for (process, inbox) in state.inboxes(group) {
-            if group.receives(state.local(process)).is_empty() || state.is_jammed(process) {
+            if group.receives(state.local(process)).is_empty() || state.is_blocked(process) {
                 continue;
             }
 
@@ -89,7 +89,7 @@ impl Receptions {
 
         let takes_nothing = self.all.len() == first && group.is_quiet(local);
         if takes_nothing && group.listened(local).all(|pair| !state.queue(group, pair).is_empty()) {
-            self.all.push(reception(Reaction::Jam(None)));
+            self.all.push(reception(Reaction::Block(None)));
         }
     }
 
@@ -108,7 +108,7 @@ impl Receptions {
 
             self.all.extend(group.receives_of(local, message).map(|edge| reception(Reaction::Take(head, edge))));
             if group.is_quiet(local) && !group.takes(local, message) {
-                self.all.push(reception(Reaction::Jam(Some(head))));
+                self.all.push(reception(Reaction::Block(Some(head))));
             }
         }
     }

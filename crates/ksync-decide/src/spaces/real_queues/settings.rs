@@ -40,7 +40,7 @@ impl<'a> Settings<'a> {
             monitoring,
             reductions,
             has_mailbox_order: group.layout.has_shared_queue(),
-            remembers_dropping: goals.any(|goal| matches!(goal, Goal::Stuck(Ending::Orphan) | Goal::LostMessage)),
+            remembers_dropping: goals.any(|goal| matches!(goal, Goal::Stuck(Ending::Orphan) | Goal::Undeliverable)),
             drains: Drains::of(group, goals, reductions),
         }
     }

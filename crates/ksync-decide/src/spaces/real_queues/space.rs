@@ -70,7 +70,7 @@ impl<'a> RealQueues<'a> {
         };
         let is_needed = |reception: &&Reception| match reception.reaction {
             Reaction::Take(position, _) => sole_message.is_none_or(|sole| position == sole),
-            Reaction::Jam(_) => true,
+            Reaction::Block(_) => true,
         };
         tried.extend(stubborn_set.chosen().iter().flat_map(|&process| receptions.of(process)).filter(is_needed));
     }
@@ -87,10 +87,10 @@ impl<'a> RealQueues<'a> {
                         visitor.finding(finding, moves);
                     }
                 }
-                Reaction::Jam(head) => {
-                    next.jam(settings, reception.process, head);
+                Reaction::Block(head) => {
+                    next.block(settings, reception.process, head);
                     // Reported now, so that the search need not go a level deeper for it.
-                    for (id, _) in self.goals.iter().filter(|(_, goal)| matches!(goal, Goal::Jam)) {
+                    for (id, _) in self.goals.iter().filter(|(_, goal)| matches!(goal, Goal::Unspecified)) {
                         visitor.finding(Finding::Goal(id), moves);
                     }
                 }
@@ -153,6 +153,6 @@ impl Space for RealQueues<'_> {
     fn needs_followers(&self) -> bool {
         let is_lost_by_ignoring =
             self.settings.is_monitored() || self.goals.any(|goal| !matches!(goal, Goal::Stuck(_)));
-        self.goals.has_future() || self.settings.reductions.has(Reduction::StubbornSets) && is_lost_by_ignoring
+        self.goals.has_victims() || self.settings.reductions.has(Reduction::StubbornSets) && is_lost_by_ignoring
     }
 }

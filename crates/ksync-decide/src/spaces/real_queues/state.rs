@@ -18,7 +18,7 @@ pub(super) struct State {
     /// Pair by pair, oldest first.
     queued: Vec<Message>,
     /// In increasing order.
-    jammed: Vec<Process>,
+    blocked: Vec<Process>,
     /// Whether a message that will never be read has been forgotten.
     has_dropped_message: bool,
     pub(super) order: MailboxOrder,
@@ -69,8 +69,8 @@ impl State {
     }
 
     #[inline]
-    pub(super) fn is_jammed(&self, process: Process) -> bool {
-        self.jammed.binary_search(&process).is_ok()
+    pub(super) fn is_blocked(&self, process: Process) -> bool {
+        self.blocked.binary_search(&process).is_ok()
     }
 
     /// What is known to follow some message in a shared mailbox. Only for a group that has one.
@@ -79,9 +79,15 @@ impl State {
     }
 
     pub(super) fn snapshot(&self, is_stuck: bool) -> Snapshot<'_> {
-        let has_jam = !self.jammed.is_empty();
-        let has_messages = self.has_dropped_message || !self.queued.is_empty() || has_jam;
-        Snapshot { control: &self.control, is_stuck, has_jam, has_messages, has_dead_message: self.has_dropped_message }
+        let has_unspecified = !self.blocked.is_empty();
+        let has_messages = self.has_dropped_message || !self.queued.is_empty() || has_unspecified;
+        Snapshot {
+            control: &self.control,
+            is_stuck,
+            has_unspecified,
+            has_messages,
+            has_dead_message: self.has_dropped_message,
+        }
     }
 
     /// About how much work it is to copy, change or pack this state.
@@ -136,8 +142,8 @@ impl State {
     }
 
     /// In a shared mailbox, `head` is the message that comes first.
-    pub(super) fn jam(&mut self, settings: &Settings<'_>, process: Process, head: Option<Position>) {
-        self.jammed.insert(self.jammed.partition_point(|&other| other < process), process);
+    pub(super) fn block(&mut self, settings: &Settings<'_>, process: Process, head: Option<Position>) {
+        self.blocked.insert(self.blocked.partition_point(|&other| other < process), process);
         if let Some(head) = head {
             self.order.take_first(head, process, &self.inbox(settings.group, process));
             self.remove(settings, head);
@@ -152,7 +158,7 @@ impl State {
         for position in positions.iter().rev() {
             if settings.drains.has(local) {
                 self.remove(settings, position);
-            } else if dead_queues::is_dead(settings, self.message(position), local, self.is_jammed(receiver)) {
+            } else if dead_queues::is_dead(settings, self.message(position), local, self.is_blocked(receiver)) {
                 self.has_dropped_message = settings.remembers_dropping;
                 self.remove(settings, position);
             }
@@ -172,7 +178,7 @@ impl State {
     pub(super) fn copy_from(&mut self, settings: &Settings<'_>, other: &Self) {
         self.control.clone_from(&other.control);
         self.queued.clone_from(&other.queued);
-        self.jammed.clone_from(&other.jammed);
+        self.blocked.clone_from(&other.blocked);
         self.has_dropped_message = other.has_dropped_message;
         if settings.has_mailbox_order {
             self.order.copy_from(&other.order);
@@ -189,7 +195,7 @@ impl State {
         let mut packer = Packer::new(words);
         group.pack_control(&self.control, &mut packer);
         packer.put_list(self.queued.iter().map(|message| message.index()), bits_for(group.message_count()));
-        packer.put_list(self.jammed.iter().map(|process| process.index()), bits_for(group.process_count()));
+        packer.put_list(self.blocked.iter().map(|process| process.index()), bits_for(group.process_count()));
         packer.put_flag(self.has_dropped_message);
 
         if settings.has_mailbox_order {
@@ -206,7 +212,7 @@ impl State {
         let mut unpacker = Unpacker::new(words);
         group.unpack_control(&mut unpacker, &mut self.control);
         unpacker.take_list(&mut self.queued, bits_for(group.message_count()), Message::new);
-        unpacker.take_list(&mut self.jammed, bits_for(group.process_count()), Process::new);
+        unpacker.take_list(&mut self.blocked, bits_for(group.process_count()), Process::new);
         self.has_dropped_message = unpacker.take_flag();
 
         if settings.has_mailbox_order {

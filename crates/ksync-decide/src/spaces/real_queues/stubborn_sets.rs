@@ -37,7 +37,7 @@ impl Waits<'_> {
     fn each(self, process: Process, mut visit: impl FnMut(Process) -> ControlFlow<()>) -> ControlFlow<()> {
         let Self { group, state, .. } = self;
         let local = state.local(process);
-        if group.receives(local).is_empty() || state.is_jammed(process) {
+        if group.receives(local).is_empty() || state.is_blocked(process) {
             return ControlFlow::Continue(());
         }
 
@@ -48,7 +48,7 @@ impl Waits<'_> {
             let may_come_first = sender != process
                 && group.may_send_to(state.local(sender), process)
                 && (inbox.is_empty() || state.queue(group, pair).is_empty())
-                && !state.is_jammed(sender)
+                && !state.is_blocked(sender)
                 && !behind.as_ref().is_some_and(|later| later.has_future_sends(sender, process));
             if may_come_first { visit(sender) } else { ControlFlow::Continue(()) }
         };

@@ -126,7 +126,7 @@ impl Finder<'_, '_> {
         let takes = |process| {
             self.scratch.receptions.of(process).iter().filter_map(|reception| match reception.reaction {
                 Reaction::Take(_, edge) => Some(group.layout.queue_of(edge.pair)),
-                Reaction::Jam(_) => None,
+                Reaction::Block(_) => None,
             })
         };
         let is_drain = |process| self.search.space.settings.drains.has(self.scratch.state.local(process));

@@ -65,11 +65,11 @@ impl SingleRun {
 
     /// With a queue for each pair, unless the run was stopped.
     pub(crate) fn end(&self, group: &Group) -> Option<Snapshot<'_>> {
-        let is_jammed = |&local: &LocalState| group.listened(local).any(|pair| !self.queues[pair.index()].is_empty());
+        let is_blocked = |&local: &LocalState| group.listened(local).any(|pair| !self.queues[pair.index()].is_empty());
         self.stopped.is_empty().then(|| Snapshot {
             control: &self.control,
             is_stuck: true,
-            has_jam: self.control.iter().any(is_jammed),
+            has_unspecified: self.control.iter().any(is_blocked),
             has_messages: self.queues.iter().any(|queue| !queue.is_empty()),
             has_dead_message: false,
         })

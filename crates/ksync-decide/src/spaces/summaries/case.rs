@@ -8,7 +8,7 @@ use crate::model::queue_test::QueueTest;
 /// A goal is reached exactly when one of its cases is.
 #[derive(Clone, Copy)]
 pub(super) enum Case<'a> {
-    Jam(Process),
+    Unspecified(Process),
     Stuck(Ending, Culprit),
     /// A goal about the future has one of these for every process. It never holds, but a fixpoint that serves them all
     /// puts no process off for ever.
@@ -30,11 +30,12 @@ impl<'a> Case<'a> {
     pub(super) fn coarse(group: &Group, goal: &'a Goal<'a>) -> Vec<Self> {
         match goal {
             Goal::Stuck(ending) => vec![Self::Stuck(*ending, Culprit::Anybody)],
-            Goal::Jam => {
-                let may_jam = |process: &Process| group.local_states_of(*process).any(|local| group.may_jam(local));
-                group.processes().filter(may_jam).map(Self::Jam).collect()
+            Goal::Unspecified => {
+                let may_be_blocked =
+                    |process: &Process| group.local_states_of(*process).any(|local| group.may_be_blocked(local));
+                group.processes().filter(may_be_blocked).map(Self::Unspecified).collect()
             }
-            Goal::Starvation | Goal::LostMessage => group.processes().map(Self::Waits).collect(),
+            Goal::Starvation | Goal::Undeliverable => group.processes().map(Self::Waits).collect(),
             Goal::Target(_) | Goal::Test(_) | Goal::Queues(_) | Goal::Listing => vec![Self::Control(goal)],
         }
     }
@@ -48,7 +49,7 @@ impl<'a> Case<'a> {
         let group = key.scope.group;
         let mut processes = key.scope.processes.iter().copied();
         match self {
-            Self::Jam(process) => key.may_be_jammed(process),
+            Self::Unspecified(process) => key.may_be_blocked(process),
             Self::Waits(_) => false,
             Self::Control(Goal::Queues(test)) => key.may_pass(test),
             Self::Control(goal) => goal.is_reached_at(group, &key.state.control),
@@ -64,7 +65,7 @@ impl<'a> Case<'a> {
     pub(super) fn is_excluded_by(self, key: Key<'_>, process: Process) -> bool {
         let local = key.local(process);
         match self {
-            Self::Jam(own) | Self::Waits(own) => process == own,
+            Self::Unspecified(own) | Self::Waits(own) => process == own,
             Self::Stuck(ending, culprit) => {
                 let must_be_final = matches!(ending, Ending::AllFinal | Ending::Orphan);
                 let must_not_be_final = matches!(culprit, Culprit::NotFinal(culprit) if culprit == process);
@@ -81,7 +82,7 @@ impl<'a> Case<'a> {
     /// Whether a run to the case, in which this step's process does not move, still leads to it after the step.
     pub(super) fn is_kept_by(self, from: LocalState, step: Move, group: &Group) -> bool {
         match self {
-            Self::Jam(own) | Self::Waits(own) => group.owner(from) != own,
+            Self::Unspecified(own) | Self::Waits(own) => group.owner(from) != own,
             Self::Stuck(..) => false,
             Self::Control(Goal::Queues(test)) if test.may_be_spoilt_by(step, group) => false,
             Self::Control(goal) => step.target().is_some_and(|to| goal.class(from) == goal.class(to)),

@@ -85,7 +85,7 @@ impl<'a> Key<'a> {
         })
     }
 
-    pub(super) fn may_be_jammed(self, process: Process) -> bool {
+    pub(super) fn may_be_blocked(self, process: Process) -> bool {
         let (group, local) = (self.scope.group, self.local(process));
         group.only_receives(local) && group.receives_by_queue(local).all(|(queue, _)| self.may_block(local, queue))
     }

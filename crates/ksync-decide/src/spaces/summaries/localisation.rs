@@ -38,7 +38,7 @@ pub(super) fn cases<'a>(group: &Group, goal: &'a Goal<'a>) -> Vec<Case<'a>> {
 
 pub(super) fn named_processes(group: &Group, case: Case<'_>) -> Vec<Process> {
     match case {
-        Case::Jam(process) | Case::Waits(process) | Case::Stuck(_, Culprit::NotFinal(process)) => vec![process],
+        Case::Unspecified(process) | Case::Waits(process) | Case::Stuck(_, Culprit::NotFinal(process)) => vec![process],
         Case::Stuck(_, Culprit::NotEmpty(pair)) => vec![group.pair(pair).sender, group.pair(pair).receiver],
         Case::Stuck(_, Culprit::Anybody) => Vec::new(),
         Case::Control(goal) => goal.watched(group),
@@ -55,7 +55,7 @@ pub(super) fn missing_process(scope: &Scope<'_>, case: Case<'_>, moves: &[Move])
     let real = Configuration::after(group, moves);
     let senders = |process: Process| group.inbound(process).map(|pair| group.pair(pair).sender);
     let suspects: Vec<Process> = match (case, &real) {
-        (Case::Jam(process), Some(real)) => {
+        (Case::Unspecified(process), Some(real)) => {
             let local = real.control[process.index()];
             let refused =
                 group.listened(local).chain(group.inbound(process)).filter(|&pair| group.may_refuse(local, pair));

@@ -4,17 +4,17 @@ use super::flooding::Flooding;
 use super::queue::{Detail, Symbol};
 use super::scope::{Mailboxes, Scope, Slot};
 use crate::model::compiled::{Edge, Group, Process};
-use crate::support::tuning::HIGHEST_RUNG;
+use crate::support::tuning::HIGHEST_LEVEL;
 
 /// An order in which to try the ways of sharpening a queue. Each ends in ever longer prefixes, so it is exact in the
 /// end for a queue that is bounded. No order suits every protocol, and a detail that does not help multiplies the keys.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Ladder {
+pub(super) enum Sharpening {
     /// For protocols that number their messages, or go through phases.
     Tags,
     /// For protocols with a few rare messages among many frequent ones.
     Counts,
-    /// It has one rung, which keeps every queue whole. That makes the fixpoint a search of the real queues.
+    /// It has one level, which keeps every queue whole. That makes the fixpoint a search of the real queues.
     Exact,
 }
 
@@ -22,42 +22,47 @@ pub(super) enum Ladder {
 pub(super) struct Precision {
     pub(super) processes: Vec<Process>,
     pub(super) mailboxes: Mailboxes,
-    pub(super) ladder: Ladder,
+    pub(super) sharpening: Sharpening,
     /// By pair. A slot is as sharp as the sharpest of its pairs.
-    rungs: Vec<u32>,
+    levels: Vec<u32>,
 }
 
 impl Precision {
-    pub(super) fn coarsest(group: &Group, processes: Vec<Process>, mailboxes: Mailboxes, ladder: Ladder) -> Self {
-        Self { processes, mailboxes, ladder, rungs: vec![0; group.pairs().len()] }
+    pub(super) fn coarsest(
+        group: &Group,
+        processes: Vec<Process>,
+        mailboxes: Mailboxes,
+        sharpening: Sharpening,
+    ) -> Self {
+        Self { processes, mailboxes, sharpening, levels: vec![0; group.pairs().len()] }
     }
 
-    /// Whether it is the same on every ladder.
-    pub(super) fn is_at_lowest_rung(&self) -> bool {
-        self.rungs.iter().all(|&rung| rung == 0)
+    /// Whether it is the same on every sharpening.
+    pub(super) fn is_at_lowest_level(&self) -> bool {
+        self.levels.iter().all(|&level| level == 0)
     }
 
     pub(super) fn detail(&self, scope: &Scope<'_>, slot: Slot, flooding: &Flooding) -> Detail {
-        self.detail_at(self.rung(scope, slot), scope, slot, flooding)
+        self.detail_at(self.level(scope, slot), scope, slot, flooding)
     }
 
-    fn rung(&self, scope: &Scope<'_>, slot: Slot) -> u32 {
-        scope.pairs(slot).iter().map(|pair| self.rungs[pair.index()]).max().unwrap_or(0)
+    fn level(&self, scope: &Scope<'_>, slot: Slot) -> u32 {
+        scope.pairs(slot).iter().map(|pair| self.levels[pair.index()]).max().unwrap_or(0)
     }
 
-    fn detail_at(&self, rung: u32, scope: &Scope<'_>, slot: Slot, flooding: &Flooding) -> Detail {
+    fn detail_at(&self, level: u32, scope: &Scope<'_>, slot: Slot, flooding: &Flooding) -> Detail {
         let only_prefix = |prefix| Detail { prefix, is_tagged: false, counted: Vec::new(), many: 1 };
         // Whether a send has to wait must follow from the key.
         if let Some(capacity) = scope.capacity(slot) {
             return only_prefix(capacity);
         }
-        let (wants_tags, many, prefix) = match (self.ladder, rung) {
-            (Ladder::Exact, _) => return only_prefix(usize::MAX),
+        let (wants_tags, many, prefix) = match (self.sharpening, level) {
+            (Sharpening::Exact, _) => return only_prefix(usize::MAX),
             (_, 0) => return only_prefix(1),
-            (Ladder::Tags, _) => (true, None, 1 << (rung - 1)),
-            (Ladder::Counts, 1) => (false, Some(2), 1),
-            (Ladder::Counts, 2) => (true, Some(2), 1),
-            (Ladder::Counts, _) => (true, Some(rung), rung as usize - 1),
+            (Sharpening::Tags, _) => (true, None, 1 << (level - 1)),
+            (Sharpening::Counts, 1) => (false, Some(2), 1),
+            (Sharpening::Counts, 2) => (true, Some(2), 1),
+            (Sharpening::Counts, _) => (true, Some(level), level as usize - 1),
         };
 
         let sends = sends_into(scope, slot);
@@ -74,8 +79,8 @@ impl Precision {
     /// Makes the `blamed` slots sharper than they are in `current`. Returns false if none can be.
     ///
     /// A wrong guess about one queue can pollute the summary of another, which is then blamed. So the `long` slots,
-    /// which are the only ones that lose anything, are never left more than a rung behind.
-    pub(super) fn climb(
+    /// which are the only ones that lose anything, are never left more than a level behind.
+    pub(super) fn sharpen_slots(
         &mut self,
         current: &Self,
         scope: &Scope<'_>,
@@ -84,11 +89,11 @@ impl Precision {
     ) -> bool {
         let mut highest = 0;
         for &slot in blamed {
-            let detail = self.detail_at(current.rung(scope, slot), scope, slot, flooding);
-            let mut higher = current.rung(scope, slot) + 1..=HIGHEST_RUNG;
-            if let Some(rung) = higher.find(|&rung| self.detail_at(rung, scope, slot, flooding) != detail) {
-                self.raise(scope, slot, rung);
-                highest = highest.max(rung);
+            let detail = self.detail_at(current.level(scope, slot), scope, slot, flooding);
+            let mut higher = current.level(scope, slot) + 1..=HIGHEST_LEVEL;
+            if let Some(level) = higher.find(|&level| self.detail_at(level, scope, slot, flooding) != detail) {
+                self.raise(scope, slot, level);
+                highest = highest.max(level);
             }
         }
         for &slot in long {
@@ -97,9 +102,9 @@ impl Precision {
         highest > 0
     }
 
-    fn raise(&mut self, scope: &Scope<'_>, slot: Slot, rung: u32) {
+    fn raise(&mut self, scope: &Scope<'_>, slot: Slot, level: u32) {
         for pair in scope.pairs(slot) {
-            self.rungs[pair.index()] = self.rungs[pair.index()].max(rung);
+            self.levels[pair.index()] = self.levels[pair.index()].max(level);
         }
     }
 }

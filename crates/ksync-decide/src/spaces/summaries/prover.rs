@@ -1,9 +1,9 @@
 //! Running a refinement and, once it has to sharpen a queue, a second one on the other
-//! [ladder](super::precision::Ladder).
+//! [sharpening](super::precision::Sharpening).
 
 use super::fixpoint::Fixpoint;
 use super::flooding::Flooding;
-use super::precision::Ladder;
+use super::precision::Sharpening;
 use super::refinement::{Conclusion, Problem, Refinement, Strategy};
 use crate::model::compiled::{Group, PairId};
 use crate::model::goal::{GoalId, Goals};
@@ -20,7 +20,7 @@ pub(crate) struct Prover<'a> {
 impl<'a> Prover<'a> {
     pub(crate) fn new(group: &'a Group, goals: Goals<'a>, strategy: Strategy, reductions: Reductions) -> Self {
         let problem = Problem { group, goals, strategy, reductions, flooding: Flooding::of(group) };
-        Self { refinements: vec![Refinement::new(problem, Ladder::Tags)] }
+        Self { refinements: vec![Refinement::new(problem, Sharpening::Tags)] }
     }
 
     /// One that summarises nothing, and so searches the real queues of any network.
@@ -30,7 +30,7 @@ impl<'a> Prover<'a> {
             _ => reductions.has(reduction),
         });
         let problem = Problem { group, goals, strategy, reductions, flooding: Flooding::of(group) };
-        Self { refinements: vec![Refinement::new(problem, Ladder::Exact)] }
+        Self { refinements: vec![Refinement::new(problem, Sharpening::Exact)] }
     }
 
     /// For an [exact](Prover::exact) one: the pairs on which it has seen a queue that may grow without end.

@@ -3,7 +3,7 @@
 use super::case::Case;
 use super::fixpoint::{Fixpoint, Pause};
 use super::flooding::Flooding;
-use super::precision::{Ladder, Precision};
+use super::precision::{Precision, Sharpening};
 use super::replay;
 use super::scope::{Mailboxes, Scope, Slot};
 use super::victims::{self, Judgement};
@@ -26,7 +26,7 @@ pub(crate) enum Strategy {
     /// Case by case, on as few processes as each needs.
     Localised,
     /// The goals about the future, on all processes and with exact mailboxes.
-    Futures,
+    Victims,
 }
 
 #[derive(Debug)]
@@ -65,7 +65,7 @@ pub(super) struct Refinement<'a> {
     most_control_states: usize,
     earlier_work: Work,
     pub(super) conclusions: Vec<Conclusion>,
-    /// Until the first queue is sharpened, one refinement stands for every ladder.
+    /// Until the first queue is sharpened, one refinement stands for every sharpening.
     may_fork: bool,
     pub(super) fork: Option<Box<Self>>,
     /// The fixpoint that [`Strategy::OneFixpoint`] is after.
@@ -75,13 +75,13 @@ pub(super) struct Refinement<'a> {
 }
 
 impl<'a> Refinement<'a> {
-    pub(super) fn new(problem: Problem<'a>, ladder: Ladder) -> Self {
+    pub(super) fn new(problem: Problem<'a>, sharpening: Sharpening) -> Self {
         let mut open = Vec::new();
         let mut conclusions = Vec::new();
         for (id, goal) in problem.goals.iter() {
             let cases = match problem.strategy {
                 Strategy::Localised => localisation::cases(problem.group, goal),
-                Strategy::Whole | Strategy::OneFixpoint | Strategy::Futures => Case::coarse(problem.group, goal),
+                Strategy::Whole | Strategy::OneFixpoint | Strategy::Victims => Case::coarse(problem.group, goal),
             };
             if cases.is_empty() {
                 conclusions.push(Conclusion::Unreachable(id));
@@ -89,7 +89,7 @@ impl<'a> Refinement<'a> {
             open.extend(cases.into_iter().map(|case| (id, case)));
         }
 
-        let precision = problem.coarsest(&open, ladder);
+        let precision = problem.coarsest(&open, sharpening);
         Self {
             problem,
             open,
@@ -98,7 +98,7 @@ impl<'a> Refinement<'a> {
             most_control_states: usize::MAX,
             earlier_work: 0,
             conclusions,
-            may_fork: ladder == Ladder::Tags,
+            may_fork: sharpening == Sharpening::Tags,
             fork: None,
             proof: None,
             has_failed: false,
@@ -110,7 +110,7 @@ impl<'a> Refinement<'a> {
         match self.problem.strategy {
             // Even with no case, there is a fixpoint to compute.
             Strategy::OneFixpoint => self.proof.is_some() || self.has_failed,
-            Strategy::Whole | Strategy::Localised | Strategy::Futures => self.open.is_empty(),
+            Strategy::Whole | Strategy::Localised | Strategy::Victims => self.open.is_empty(),
         }
     }
 
@@ -147,7 +147,7 @@ impl<'a> Refinement<'a> {
 
     fn start_next_case(&mut self) {
         if self.problem.strategy == Strategy::Localised {
-            self.precision = self.problem.coarsest(&self.open, self.precision.ladder);
+            self.precision = self.problem.coarsest(&self.open, self.precision.sharpening);
         }
     }
 
@@ -211,7 +211,7 @@ impl<'a> Refinement<'a> {
             Pause::OutOfWork => return Ok(true),
             Pause::Met(1.., _) if self.problem.strategy == Strategy::Localised => return Ok(true),
             Pause::Met(case, state) => return Ok(self.examine(attempt, case, state)),
-            Pause::Complete if self.problem.strategy == Strategy::Futures => self.judge_futures(attempt, budget)?,
+            Pause::Complete if self.problem.strategy == Strategy::Victims => self.judge_victims(attempt, budget)?,
             Pause::Complete if self.problem.goals.has_listing() => self.confirm_listing(attempt, listed)?,
             Pause::Complete => {
                 attempt.is_complete = true;
@@ -274,7 +274,7 @@ impl<'a> Refinement<'a> {
             blamed.extend(scope.slots().filter(|&slot| is_watched(slot) && fixpoint.key(&state).has_tail(slot)));
         }
         if !blamed.is_empty() {
-            return self.climb(attempt, &blamed);
+            return self.sharpen_slots(attempt, &blamed);
         }
 
         if let Some(process) = localisation::missing_process(&fixpoint.scope, case, &moves) {
@@ -286,28 +286,33 @@ impl<'a> Refinement<'a> {
         fixpoint.scope.mailboxes == Mailboxes::Split
     }
 
-    fn climb(&mut self, attempt: &Attempt<'a>, blamed: &[Slot]) -> bool {
+    fn sharpen_slots(&mut self, attempt: &Attempt<'a>, blamed: &[Slot]) -> bool {
         let long = attempt.fixpoint.long_slots();
-        let climb = |precision: &mut Precision| {
-            precision.climb(&attempt.precision, &attempt.fixpoint.scope, [blamed, &long], &self.problem.flooding)
+        let sharpen_slots = |precision: &mut Precision| {
+            precision.sharpen_slots(
+                &attempt.precision,
+                &attempt.fixpoint.scope,
+                [blamed, &long],
+                &self.problem.flooding,
+            )
         };
 
         if std::mem::take(&mut self.may_fork) {
-            debug_assert!(self.precision.is_at_lowest_rung());
+            debug_assert!(self.precision.is_at_lowest_level());
             let mut precision = self.precision.clone();
-            precision.ladder = Ladder::Counts;
-            climb(&mut precision);
+            precision.sharpening = Sharpening::Counts;
+            sharpen_slots(&mut precision);
             self.fork = Some(Box::new(Self {
                 open: self.open.clone(),
                 precision,
                 conclusions: Vec::new(),
-                ..Self::new(self.problem.clone(), Ladder::Counts)
+                ..Self::new(self.problem.clone(), Sharpening::Counts)
             }));
         }
-        climb(&mut self.precision)
+        sharpen_slots(&mut self.precision)
     }
 
-    fn judge_futures(&mut self, attempt: &mut Attempt<'a>, budget: &mut Budget<'_>) -> Result<(), Reason> {
+    fn judge_victims(&mut self, attempt: &mut Attempt<'a>, budget: &mut Budget<'_>) -> Result<(), Reason> {
         let game = attempt.fixpoint.game(budget)?;
         for (id, goal) in self.problem.goals.clone().iter() {
             if self.open.iter().all(|&(other, _)| other != id) {
@@ -316,7 +321,7 @@ impl<'a> Refinement<'a> {
             match victims::judge(&attempt.fixpoint, &game, goal, &budget.alarm, &mut self.earlier_work)? {
                 Judgement::NoVictim => self.conclusions.push(Conclusion::Unreachable(id)),
                 Judgement::Victim(moves) => self.conclusions.push(Conclusion::Reached(id, moves)),
-                Judgement::Doubtful(slots) if self.climb(attempt, &slots) => continue,
+                Judgement::Doubtful(slots) if self.sharpen_slots(attempt, &slots) => continue,
                 Judgement::Doubtful(_) => {}
             }
             self.retain(|other| other != id);
@@ -337,7 +342,7 @@ impl<'a> Refinement<'a> {
 }
 
 impl Problem<'_> {
-    fn coarsest(&self, open: &[(GoalId, Case<'_>)], ladder: Ladder) -> Precision {
+    fn coarsest(&self, open: &[(GoalId, Case<'_>)], sharpening: Sharpening) -> Precision {
         let processes = match (self.strategy, open.first()) {
             (Strategy::Localised, Some(&(_, case))) => localisation::named_processes(self.group, case),
             _ => self.group.processes().collect(),
@@ -346,8 +351,8 @@ impl Problem<'_> {
             && self.group.layout.has_shared_queue()
             && self.group.layout.is_mailboxes_or_pairs()
             && !self.goals.has_subject(Subject::QueueContents)
-            && ladder != Ladder::Exact
-            && self.strategy != Strategy::Futures;
-        Precision::coarsest(self.group, processes, if splits { Mailboxes::Split } else { Mailboxes::Exact }, ladder)
+            && sharpening != Sharpening::Exact
+            && self.strategy != Strategy::Victims;
+        Precision::coarsest(self.group, processes, if splits { Mailboxes::Split } else { Mailboxes::Exact }, sharpening)
     }
 }

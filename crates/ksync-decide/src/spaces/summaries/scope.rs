@@ -5,7 +5,7 @@
 //! With [`Reduction::SplitMailboxes`](crate::Reduction::SplitMailboxes) it keeps the pairs of a shared mailbox apart,
 //! so that sends into it commute and the order of different senders is never stored. Every execution with mailboxes is
 //! one with a queue for each pair, and the head of a mailbox is the head of one of its pairs. So no goal is lost,
-//! provided that a process counts as possibly jammed as soon as the head of any of its pairs does not fit.
+//! provided that a process counts as possibly blocked as soon as the head of any of its pairs does not fit.
 
 use ksync_automata::msc::id_type;
 

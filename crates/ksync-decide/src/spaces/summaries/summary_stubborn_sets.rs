@@ -71,14 +71,14 @@ impl StubbornSet {
         self.awaited.resize(count, Vec::new());
         self.candidates.clear();
 
-        let sees_jams = cases.iter().any(|case| matches!(case, Case::Jam(_) | Case::Stuck(..)));
+        let sees_blocking = cases.iter().any(|case| matches!(case, Case::Unspecified(_) | Case::Stuck(..)));
         for &process in &key.scope.processes {
             let cost = key.moves(process).map(|step| cost(key, step, flooding)).sum();
             self.costs[process.index()] = cost;
             if cost > 0 {
                 self.candidates.push((cost, process));
             }
-            list_awaited(key, process, sees_jams, &mut self.awaited[process.index()]);
+            list_awaited(key, process, sees_blocking, &mut self.awaited[process.index()]);
         }
         self.candidates.sort_unstable();
     }
@@ -135,7 +135,7 @@ impl StubbornSet {
 
     fn serves(&self, key: Key<'_>, case: Case<'_>) -> bool {
         let is_member = |process: Process| self.members.has(process.index());
-        if let Case::Jam(process) | Case::Waits(process) = case {
+        if let Case::Unspecified(process) | Case::Waits(process) = case {
             return is_member(process);
         }
         let processes = || key.scope.processes.iter().copied();
@@ -202,7 +202,7 @@ fn cost(key: Key<'_>, step: Move, flooding: &Flooding) -> usize {
     }
 }
 
-fn list_awaited(key: Key<'_>, process: Process, sees_jams: bool, awaited: &mut Vec<Process>) {
+fn list_awaited(key: Key<'_>, process: Process, sees_blocking: bool, awaited: &mut Vec<Process>) {
     let (scope, group) = (key.scope, key.scope.group);
     let local = key.local(process);
     let active_sender = |pair: &PairId| {
@@ -219,9 +219,9 @@ fn list_awaited(key: Key<'_>, process: Process, sees_jams: bool, awaited: &mut V
     };
     for (queue, edges) in group.receives_by_queue(local) {
         let pairs = &group.layout.queue(queue).pairs;
-        if sees_jams && pairs.len() > 1 && group.only_receives(local) {
-            let may_jam = |pair: &&PairId| is_empty(pair) && group.may_refuse(local, **pair);
-            awaited.extend(pairs.iter().filter(may_jam).filter_map(active_sender));
+        if sees_blocking && pairs.len() > 1 && group.only_receives(local) {
+            let may_be_blocked = |pair: &&PairId| is_empty(pair) && group.may_refuse(local, **pair);
+            awaited.extend(pairs.iter().filter(may_be_blocked).filter_map(active_sender));
         }
         awaited.extend(other_readers(edges[0].pair));
     }

@@ -15,7 +15,7 @@ pub enum Duty {
 
 /// Whether each property holds, where the enumeration tells.
 #[derive(Clone, Copy, Debug)]
-pub struct Futures {
+pub struct Possibilities {
     /// Each process that is not final can always still take a step.
     pub progress: Option<bool>,
     /// The head of each queue can always still be received.
@@ -29,7 +29,7 @@ pub fn duties(model: &Model, world: &World) -> Vec<Duty> {
 }
 
 /// Judges by up to about `limit` configurations.
-pub fn futures(model: &Model, limit: usize) -> Futures {
+pub fn possibilities(model: &Model, limit: usize) -> Possibilities {
     let graph = Graph::new(model, model.start(), limit);
     let owed: Vec<Vec<Duty>> = graph.worlds.iter().map(|world| duties(model, world)).collect();
     let all: BTreeSet<Duty> = owed.iter().flatten().copied().collect();
@@ -39,7 +39,7 @@ pub fn futures(model: &Model, limit: usize) -> Futures {
     let (steps, takes): (Vec<Duty>, Vec<Duty>) =
         all.into_iter().filter(is_failed).partition(|duty| matches!(duty, Duty::Step(_)));
     let verdict = |failed: &[Duty]| if failed.is_empty() { graph.is_complete().then_some(true) } else { Some(false) };
-    Futures { progress: verdict(&steps), delivery: verdict(&takes) }
+    Possibilities { progress: verdict(&steps), delivery: verdict(&takes) }
 }
 
 /// Whether one of the first `limit` or so configurations after this one can meet the duty.

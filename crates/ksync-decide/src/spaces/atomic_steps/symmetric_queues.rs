@@ -7,7 +7,7 @@ use crate::model::compiled::{Group, Message, QueueId};
 use crate::model::goal::Goals;
 
 /// By queue: an earlier one that is like it, if one is found.
-pub(crate) fn earlier_like_queues(group: &Group) -> Vec<Option<QueueId>> {
+pub(crate) fn earlier_symmetric_queues(group: &Group) -> Vec<Option<QueueId>> {
     let goals = Goals::default();
     let steps = Steps::new(group, &goals, &Slice::whole(group), &vec![true; group.process_count()]);
     let classes = steps.map(|steps| symmetry::classes(&steps, &goals)).unwrap_or_default();
