@@ -45,7 +45,7 @@ pub use execution::{Execution, ReplayError};
 pub use ksync_msc as msc;
 pub use lint::Lint;
 pub use names::UnknownName;
-pub use network::{Channel, ChannelId, Network, Queue};
+pub use network::{Channel, ChannelId, Network, Queue, QueueFeature};
 pub use pattern::{Matcher, Pattern, Positions};
 pub use protocol::{Protocol, TypedStep, TypedTransition, UnfoldError, Unfolded};
 pub use queue_contents::QueueContents;

@@ -104,7 +104,34 @@ pub struct Network {
     pub channels: Vec<Channel>,
 }
 
+/// A way in which a queue differs from the plain kind, which holds any number of messages and delivers each once, in
+/// order. Code that reasons about queues should list the features that it can handle, and refuse all others.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum QueueFeature {
+    /// A send waits while the queue is full.
+    Capacity,
+    /// A send may lose its message.
+    Loss,
+}
+
 impl Network {
+    /// The features of a named channel, or with `None` those of every other queue.
+    pub fn features_of(&self, channel: Option<ChannelId>) -> impl Iterator<Item = QueueFeature> + use<> {
+        // These patterns name every field, so that a new one cannot be left out here.
+        let &Self { semantics: _, mut capacity, mut is_lossy, ref channels } = self;
+        if let Some(&Channel { name: _, capacity: own, is_lossy: loses }) = channel.map(|id| &channels[id.index()]) {
+            (capacity, is_lossy) = (own.or(capacity), is_lossy || loses);
+        }
+        [capacity.map(|_| QueueFeature::Capacity), is_lossy.then_some(QueueFeature::Loss)].into_iter().flatten()
+    }
+
+    /// The features of all its queues, some perhaps more than once.
+    pub fn features(&self) -> impl Iterator<Item = QueueFeature> + '_ {
+        let channels = (0..self.channels.len()).map(|channel| Some(ChannelId::new(channel)));
+        channels.chain([None]).flat_map(|channel| self.features_of(channel))
+    }
+
     /// Queues of any length that lose nothing, and no named channel.
     pub fn new(semantics: Semantics) -> Self {
         Self { semantics, ..Self::default() }

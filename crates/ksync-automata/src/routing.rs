@@ -160,6 +160,6 @@ impl System {
     /// Whether k-synchronizability means anything for it. That takes one of the two [layouts](System::layout), with no
     /// capacity and no loss.
     pub fn is_sync_defined(&self) -> bool {
-        !self.network.has_capacity() && !self.network.has_loss() && self.layout().is_some()
+        self.network.features().next().is_none() && self.layout().is_some()
     }
 }

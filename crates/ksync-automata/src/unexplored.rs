@@ -7,7 +7,10 @@
 
 use ksync_msc::Semantics;
 
-use crate::{Process, StateId, System};
+use crate::{Process, QueueFeature, StateId, System};
+
+/// What was explored on plain queues is complete on queues with these features too. A capacity only makes a send wait.
+const FEATURES_THAT_ADD_NO_EXECUTION: [QueueFeature; 1] = [QueueFeature::Capacity];
 
 impl System {
     /// Whether some state of some process is [marked unexplored](crate::Automaton::unexplored).
@@ -15,7 +18,7 @@ impl System {
         self.processes.iter().any(|process| process.unexplored.contains(&true))
     }
 
-    /// Records that no execution with this semantics and without loss enters an unexplored state, or with `None`
+    /// Records that no execution with this semantics and plain queues enters an unexplored state, or with `None`
     /// forgets that. A checker takes it on trust, so it is for code that has just proved it. It is not stored.
     #[doc(hidden)]
     #[must_use]
@@ -25,9 +28,11 @@ impl System {
 
     /// Whether it is known, without a search, that no execution on its network enters an unexplored state.
     pub fn is_known_to_be_explored(&self) -> bool {
-        // Mailboxes and capacities only take executions away from those with a queue for each pair.
-        let covers =
-            |explored| (explored == Semantics::P2p || explored == self.semantics()) && !self.network.has_loss();
+        // Mailboxes only take executions away from those with a queue for each pair.
+        let covers = |explored| {
+            (explored == Semantics::P2p || explored == self.semantics())
+                && self.network.features().all(|feature| FEATURES_THAT_ADD_NO_EXECUTION.contains(&feature))
+        };
         self.explored_with.is_some_and(covers) || !self.has_unexplored_states()
     }
 

@@ -83,9 +83,9 @@ pub use ksync_decide::automata::msc::{self, Chart, ProcessId, Semantics};
 #[doc(inline)]
 pub use ksync_decide::automata::{
     Automaton, BuildError, Channel, ChannelId, Configuration, Effect, Envelope, Execution, Fault, LabelId, Lint,
-    MAX_PROCESSES, Matcher, Network, Pattern, Positions, Process, Protocol, Queue, QueueContents, Record, ReplayError,
-    StateId, Step, StepError, System, SystemBuilder, Transition, TypedStep, TypedTransition, UnfoldError, Unfolded,
-    UnknownName,
+    MAX_PROCESSES, Matcher, Network, Pattern, Positions, Process, Protocol, Queue, QueueContents, QueueFeature, Record,
+    ReplayError, StateId, Step, StepError, System, SystemBuilder, Transition, TypedStep, TypedTransition, UnfoldError,
+    Unfolded, UnknownName,
 };
 #[doc(inline)]
 pub use ksync_decide::{

@@ -13,7 +13,8 @@ use crate::model::compiled::Group;
 use crate::model::goal::{Ending, Goal, GoalId, Goals};
 use crate::plan::unexplored;
 use crate::search::Store;
-use crate::soundness::reduction::Reductions;
+use crate::soundness::Support;
+use crate::soundness::reduction::Switches;
 use crate::spaces::summaries::{Conclusion, Fixpoint, Prover, Strategy, Symbol};
 use crate::support::budget::Budget;
 use crate::support::collections::HashMap;
@@ -87,7 +88,10 @@ fn prove<'a>(
     budget: &mut Budget<'_>,
 ) -> Result<Fixpoint<'a>, CertificateError> {
     let goals = Goals::new(goals, (0..goals.len()).map(GoalId::new));
-    let mut prover = Prover::new(group, goals, Strategy::OneFixpoint, Reductions::default().filter(|_| false));
+    if !Support::CERTIFICATES.covers(goals.needs(group)) {
+        return Err(unknown(Reason::NotChecked, budget));
+    }
+    let mut prover = Prover::new(group, goals, Strategy::OneFixpoint, Switches::ALL_OFF);
     let mut listed = Store::new();
 
     let reason = loop {

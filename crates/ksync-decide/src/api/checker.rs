@@ -19,7 +19,7 @@ use crate::evidence::properties::{
 };
 use crate::evidence::verdict::Verdict;
 use crate::plan::{Questions, Solution};
-use crate::soundness::reduction::{Reduction, Reductions};
+use crate::soundness::reduction::{Reduction, Switches};
 use crate::support::budget::{Budget, Cancel, Limits};
 use crate::support::statistics::Progress;
 use crate::support::target::Target;
@@ -84,7 +84,7 @@ pub struct Checker {
     only: Option<Vec<Property>>,
     bad_states: BadStates,
     limits: Limits,
-    reductions: Reductions,
+    switches: Switches,
 }
 
 impl Checker {
@@ -100,7 +100,7 @@ impl Checker {
             only: None,
             bad_states: BadStates::default(),
             limits,
-            reductions: Reductions::default(),
+            switches: Switches::ALL_ON,
         }
     }
 
@@ -128,7 +128,7 @@ impl Checker {
 
     /// A checker with the same limits and reductions, but no k, bad states or choice of properties.
     pub fn limits_alone(&self) -> Self {
-        Self { limits: self.limits.clone(), reductions: self.reductions, ..Self::new() }
+        Self { limits: self.limits.clone(), switches: self.switches, ..Self::new() }
     }
 
     /// Also gives up a search that is unlikely to end once it has taken this long. The usual rule counts work, which
@@ -183,7 +183,7 @@ impl Checker {
 
     /// Switches a reduction off.
     pub fn without(self, reduction: Reduction) -> Self {
-        Self { reductions: self.reductions.without(reduction), ..self }
+        Self { switches: self.switches.without(reduction), ..self }
     }
 
     /// Makes these control states bad ones, for [`Property::BadStates`]. Several targets are alternatives.
@@ -320,7 +320,7 @@ impl Checker {
             wants_least_k: self.wants_least_k,
             specifications,
             alternatives: alternatives.clone(),
-            reductions: self.reductions,
+            switches: self.switches,
         };
         let solution = Solution::find(questions, &mut Budget::new(&self.limits));
         let verdict = |property| match specified.iter().position(|&other| other == property) {
@@ -388,7 +388,7 @@ impl Checker {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn queue_bounds(&self, system: &System) -> QueueBounds {
-        QueueBounds::find(system, self.reductions, &mut Budget::new(&self.limits))
+        QueueBounds::find(system, self.switches, &mut Budget::new(&self.limits))
     }
 
     /// A proof, which can be stored and [checked](Certificate::check) without a search, that none of these faults can
@@ -430,7 +430,7 @@ impl Checker {
     }
 
     fn solve<'a>(&self, system: &'a System, specification: &'a dyn Specification) -> Solution<'a> {
-        Solution::find(Questions::only(system, specification, self.reductions), &mut Budget::new(&self.limits))
+        Solution::find(Questions::only(system, specification, self.switches), &mut Budget::new(&self.limits))
     }
 }
 

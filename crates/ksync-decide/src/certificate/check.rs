@@ -9,7 +9,9 @@ use ksync_automata::{Fault, Queue, StateId, Step, System, Transition};
 use super::contents::Contents;
 use super::invariant::{Detail, Invariant, Pairs, Shape, State, Symbol};
 use super::rejection::Rejection;
+use crate::soundness::{Features, GoalKinds, Needs, Support};
 use crate::support::budget::Budget;
+use crate::support::unknown::Reason;
 
 pub(super) fn check(contents: &Contents, system: &System, budget: &mut Budget<'_>) -> Result<(), Rejection> {
     if contents.system.with_settings_of(system.network()) != *system {
@@ -21,6 +23,11 @@ pub(super) fn check(contents: &Contents, system: &System, budget: &mut Budget<'_
 
     if contents.system.network() != system.network() {
         return Err(Rejection::OtherNetwork(contents.system.network().clone()));
+    }
+    if !Support::CERTIFICATES
+        .covers(Needs(system.network().features().map(Features::from).collect(), GoalKinds::empty()))
+    {
+        return Err(Rejection::Unfinished(Reason::NotChecked));
     }
     let invariant = Invariant::resolve(contents, system, budget)?;
     let by_key: HashMap<Key<'_>, &State> = invariant.states.iter().map(|state| (key(state), state)).collect();

@@ -1,59 +1,37 @@
 //! The search by [atomic steps](crate::spaces::atomic_steps).
 
-use super::fast_path;
 use super::task::Task;
+use super::{Done, Engine, MaybeEngine};
 use crate::engines::facts::{Facts, Status};
-use crate::engines::portfolio::{Engine, Share};
-use crate::model::goal::{Goals, Subject};
-use crate::soundness::reduction::Reduction;
+use crate::engines::portfolio::Share;
+use crate::model::goal::Goals;
+use crate::soundness::GoalKinds;
 use crate::spaces::atomic_steps::{Extent, Outcome, Prover};
 use crate::support::budget::Budget;
 use crate::support::proof::Basis;
 use crate::support::tuning::{ATOMIC_WEIGHT_AFTER_GROWTH, AUXILIARY_WEIGHT, LATE_START, WHOLE_GROUP_WEIGHT, Work};
 use crate::support::unknown::Reason;
 
-pub(super) struct AtomicEngine<'a> {
+struct AtomicEngine<'a> {
     task: &'a Task<'a>,
     extent: Extent,
     prover: Option<Prover<'a>>,
     has_seen_growth: bool,
-    is_finished: bool,
 }
 
-impl<'a> AtomicEngine<'a> {
-    pub(super) fn new(task: &'a Task<'a>, extent: Extent) -> Self {
-        let has = |reduction| task.reductions.has(reduction);
-        let group = &task.group;
-        let may_race = |local| group.has_shared_mailbox(group.owner(local)) && group.may_be_blocked(local);
-        let is_on = has(Reduction::AtomicSteps)
-            && match extent {
-                Extent::Whole => true,
-                Extent::Localised => has(Reduction::Localisation),
-                Extent::WithRaces => has(Reduction::Races) && group.local_states().any(may_race),
-            };
-        Self { task, extent, prover: None, has_seen_growth: false, is_finished: !is_on }
-    }
-
-    fn open_goals(&self, facts: &Facts) -> Goals<'a> {
-        self.task.open_goals(facts).filter(|goal| Prover::suits(&self.task.group, goal, self.extent))
-    }
+pub(super) fn engine<'a>(task: &'a Task<'a>, extent: Extent) -> MaybeEngine<'a> {
+    let group = &task.group;
+    let may_race = |local| group.has_shared_mailbox(group.owner(local)) && group.may_be_blocked(local);
+    let is_of_use = extent != Extent::WithRaces || group.local_states().any(may_race);
+    is_of_use.then(|| Box::new(AtomicEngine { task, extent, prover: None, has_seen_growth: false }) as _)
 }
 
-impl Engine for AtomicEngine<'_> {
-    #[cfg(all(test, feature = "formats"))]
-    fn name(&self) -> String {
-        format!("atomic {:?}", self.extent)
-    }
-
-    fn share(&self, facts: &Facts) -> Option<Share> {
-        if self.is_finished || !fast_path::is_open(self.task, facts) {
-            return None;
-        }
-        let open = self.open_goals(facts);
+impl<'a> Engine<'a> for AtomicEngine<'a> {
+    fn share(&self, goals: &Goals<'a>, facts: &Facts) -> Option<Share> {
         let first_turn = self.task.first_turn();
         let weight = if facts.queues_grow() || self.has_seen_growth {
             ATOMIC_WEIGHT_AFTER_GROWTH
-        } else if self.extent == Extent::Whole && !open.has_subject(Subject::Faults) {
+        } else if self.extent == Extent::Whole && !goals.has(GoalKinds::BLOCKING) {
             WHOLE_GROUP_WEIGHT
         } else if self.extent == Extent::Whole && self.prover.is_some() && !facts.symmetry_is_in_use {
             AUXILIARY_WEIGHT
@@ -66,18 +44,23 @@ impl Engine for AtomicEngine<'_> {
         let already_waited = if facts.leaves_sync_open() { 0 } else { facts.monitored_work };
         let delay = match self.extent {
             Extent::WithRaces => first_turn + preparation,
-            _ if open.has_subject(Subject::Faults) => {
+            _ if goals.has(GoalKinds::BLOCKING) => {
                 (first_turn + LATE_START + preparation).saturating_sub(already_waited)
             }
             _ => 0,
         };
-        (!open.is_empty()).then_some(Share { weight, delay, least_turn: first_turn, can_prove: true })
+        Some(Share { weight, delay, least_turn: first_turn, can_prove: true })
     }
 
-    fn take_turn(&mut self, slice: Work, facts: &mut Facts, budget: &mut Budget<'_>) -> Result<Work, Reason> {
+    fn take_turn(
+        &mut self,
+        goals: Goals<'a>,
+        slice: Work,
+        facts: &mut Facts,
+        budget: &mut Budget<'_>,
+    ) -> Result<Done, Reason> {
         let task = self.task;
-        let goals = self.open_goals(facts);
-        let prover = self.prover.get_or_insert_with(|| Prover::new(&task.group, goals, self.extent, task.reductions));
+        let prover = self.prover.get_or_insert_with(|| Prover::new(&task.group, goals, self.extent, task.switches));
         prover.retain(|goal| facts.is_open(goal));
 
         let before = prover.work();
@@ -90,18 +73,14 @@ impl Engine for AtomicEngine<'_> {
                 Outcome::QueueGrows(pair) => drop(facts.growing_pairs.insert(pair)),
             }
         }
-        self.is_finished = prover.is_finished();
+        let is_finished = prover.is_finished();
         if self.extent == Extent::Whole {
-            facts.symmetry_is_in_use = prover.uses_symmetry() && !self.is_finished && !self.has_seen_growth;
+            facts.symmetry_is_in_use = prover.uses_symmetry() && !is_finished && !self.has_seen_growth;
         }
-        Ok(prover.work() - before)
+        Ok(Done { work: prover.work() - before, is_finished })
     }
 
     fn bytes(&self) -> usize {
         self.prover.as_ref().map_or(0, Prover::bytes)
-    }
-
-    fn release(&mut self) {
-        self.prover = None;
     }
 }

@@ -2,16 +2,19 @@
 
 use super::recording::{self, Lister};
 use super::task::Task;
+use super::{Done, Engine, MaybeEngine};
 use crate::engines::facts::{Excess, Facts, LeastK};
-use crate::engines::portfolio::{Engine, Share};
+use crate::engines::portfolio::Share;
+use crate::model::goal::Goals;
 use crate::search::{Search, Turn};
+use crate::soundness::GoalKinds;
 use crate::spaces::exchanges::{Exchanges, Growth, Pins};
 use crate::support::budget::Budget;
 use crate::support::proof::Basis;
 use crate::support::tuning::{GROWTH_ANALYSIS_FACTOR, Work};
 use crate::support::unknown::Reason;
 
-pub(super) struct ExchangeEngine<'a> {
+struct ExchangeEngine<'a> {
     task: &'a Task<'a>,
     /// The k to try while the least one is open.
     k: usize,
@@ -25,18 +28,18 @@ struct Running<'a> {
     lister: Lister,
 }
 
-impl<'a> ExchangeEngine<'a> {
-    pub(super) fn new(task: &'a Task<'a>) -> Self {
-        Self { task, k: 1, running: None }
-    }
+pub(super) fn engine<'a>(task: &'a Task<'a>) -> MaybeEngine<'a> {
+    Some(Box::new(ExchangeEngine { task, k: 1, running: None }))
+}
 
-    fn start(&self, facts: &Facts, budget: &mut Budget<'_>) -> Result<Running<'a>, Reason> {
+impl<'a> ExchangeEngine<'a> {
+    fn start(&self, goals: Goals<'a>, facts: &Facts, budget: &mut Budget<'_>) -> Result<Running<'a>, Reason> {
         let task = self.task;
         let (k, pins) = match facts.least_k {
             LeastK::Proved(_) => (facts.k_at_least, Pins::Needless),
             LeastK::Open | LeastK::None => (self.k, Pins::On(&task.cyclic_pairs)),
         };
-        let space = Exchanges::new(&task.group, k, task.open_goals(facts), pins, task.reductions);
+        let space = Exchanges::new(&task.group, k, goals, pins, task.switches);
         Ok(Running { search: Search::new(space, budget)?, next_analysis: 0, lister: Lister::default() })
     }
 }
@@ -65,13 +68,8 @@ impl Running<'_> {
     }
 }
 
-impl Engine for ExchangeEngine<'_> {
-    #[cfg(all(test, feature = "formats"))]
-    fn name(&self) -> String {
-        "exchanges".into()
-    }
-
-    fn share(&self, facts: &Facts) -> Option<Share> {
+impl<'a> Engine<'a> for ExchangeEngine<'a> {
+    fn share(&self, _: &Goals<'a>, facts: &Facts) -> Option<Share> {
         let first_turn = self.task.first_turn();
         facts.needs_exchanges().then_some(Share {
             weight: self.task.weight_of_single_steps(facts),
@@ -81,15 +79,21 @@ impl Engine for ExchangeEngine<'_> {
         })
     }
 
-    fn take_turn(&mut self, slice: Work, facts: &mut Facts, budget: &mut Budget<'_>) -> Result<Work, Reason> {
+    fn take_turn(
+        &mut self,
+        goals: Goals<'a>,
+        slice: Work,
+        facts: &mut Facts,
+        budget: &mut Budget<'_>,
+    ) -> Result<Done, Reason> {
         let running = self.running.take().filter(|running| !running.is_stale(facts));
-        let running = running.map_or_else(|| self.start(facts, budget), Ok)?;
+        let running = running.map_or_else(|| self.start(goals, facts, budget), Ok)?;
         let running = self.running.insert(running);
         let before = running.search.work;
         let k = running.search.space.k;
 
         let turn = recording::run(&mut running.search, slice, |_| false, facts, budget);
-        if running.search.space.goals.has_listing() {
+        if running.search.space.goals.has(GoalKinds::LISTING) {
             running.lister.catch_up(&self.task.group, &running.search.store, facts)?;
         }
         let is_exhausted = turn? == Turn::Exhausted;
@@ -103,20 +107,16 @@ impl Engine for ExchangeEngine<'_> {
             if let Some(larger) = largest.filter(|&size| size > k) {
                 self.k = larger;
                 facts.larger_ks += 1;
-                self.release();
+                self.running = None;
             } else {
                 recording::rule_out(&running.search.space.goals, Basis::Exchanges(k), facts);
                 facts.note_least_k(Basis::Exchanges(k));
             }
         }
-        Ok(work)
+        Ok(Done { work, is_finished: false })
     }
 
     fn bytes(&self) -> usize {
         self.running.as_ref().map_or(0, |running| running.search.bytes())
-    }
-
-    fn release(&mut self) {
-        self.running = None;
     }
 }

@@ -1,14 +1,22 @@
-//! The engines. Each says when it is of use, runs one kind of search, and turns what that finds into facts.
+//! The engines, and the portfolio in which they take turns.
+//!
+//! An *engine* runs one kind of search on a [`Task`], and writes what that shows into the task's [facts](facts::Facts).
+//! No engine is always the quickest. Real queues are tiny for a ring whose least k is 200, but they never end if a queue
+//! grows; summaries end then, but may be too coarse. So the [portfolio](portfolio) gives each a share of the work, and
+//! the first to settle a goal wins.
+//!
+//! [`registry`] lists the engines with what each supports. An engine never picks its own goals: it is handed those that it
+//! has declared.
 
 mod atomic_steps;
 mod exchanges;
 pub(crate) mod facts;
-mod fast_path;
 pub(crate) mod portfolio;
 mod random_walks;
 mod real_queues;
 mod recording;
-mod relaxation;
+pub(crate) mod registry;
+pub(crate) mod relaxation;
 mod single_chart;
 mod spare_capacity;
 mod summaries;
@@ -16,63 +24,37 @@ mod task;
 mod upstream;
 mod variants;
 
-use self::atomic_steps::AtomicEngine;
-use self::exchanges::ExchangeEngine;
-use self::real_queues::{RealQueueEngine, Role};
-use self::single_chart::SingleChartEngine;
-use self::summaries::SummaryEngine;
+use self::facts::Facts;
+use self::portfolio::Share;
 pub(crate) use self::task::Task;
-use self::upstream::UpstreamEngine;
-use self::variants::VariantEngine;
-use crate::engines::portfolio::Engine;
-use crate::model::static_reductions::variants::Variant;
-use crate::spaces::atomic_steps::Extent;
-use crate::spaces::summaries::Strategy;
+use crate::model::goal::Goals;
+use crate::support::budget::Budget;
+use crate::support::tuning::Work;
+use crate::support::unknown::Reason;
 
-/// The engines for a task. Of those with equal shares, the earlier goes first.
-pub(crate) fn for_task<'a>(task: &'a Task<'a>) -> Vec<Box<dyn Engine + 'a>> {
-    if task.keeps_pairs_apart() { by_pairs(task) } else { in_order(task) }
+/// A search that can be paused. `goals` are the open goals that it supports.
+trait Engine<'a> {
+    /// How much of the work it asks for, as the facts stand. `None` if it is of no use now.
+    fn share(&self, goals: &Goals<'a>, facts: &Facts) -> Option<Share>;
+
+    /// Does about `slice` work, and adds what it learns to the facts.
+    fn take_turn(
+        &mut self,
+        goals: Goals<'a>,
+        slice: Work,
+        facts: &mut Facts,
+        budget: &mut Budget<'_>,
+    ) -> Result<Done, Reason>;
+
+    fn bytes(&self) -> usize;
 }
 
-fn by_pairs<'a>(task: &'a Task<'a>) -> Vec<Box<dyn Engine + 'a>> {
-    let mut engines: Vec<Box<dyn Engine + 'a>> = vec![Box::new(UpstreamEngine::new(task))];
-    for extent in [Extent::Whole, Extent::Localised, Extent::WithRaces] {
-        engines.push(Box::new(AtomicEngine::new(task, extent)));
-    }
-    let monitored = task.has_exchanges().then_some(Role::Monitored);
-    for role in monitored.into_iter().chain([Role::Victims, Role::Reduced, Role::Unreduced]) {
-        engines.push(Box::new(RealQueueEngine::new(task, role)));
-    }
-    if task.has_exchanges() {
-        engines.push(Box::new(SingleChartEngine::new(task)));
-        for variant in Variant::ALL {
-            engines.push(Box::new(VariantEngine::new(task, variant)));
-        }
-        engines.push(Box::new(ExchangeEngine::new(task)));
-    }
-    engines.push(Box::new(random_walks::by_pairs(task)));
-    for strategy in [Strategy::Whole, Strategy::Localised, Strategy::Victims] {
-        engines.push(Box::new(SummaryEngine::new(task, strategy)));
-    }
-    engines
+/// What an engine did in one turn.
+struct Done {
+    work: Work,
+    /// Whether it has nothing more to find.
+    is_finished: bool,
 }
 
-/// The engines that keep each queue in its true order, and so know every network. Atomic steps can tell how long one is.
-fn in_order<'a>(task: &'a Task<'a>) -> Vec<Box<dyn Engine + 'a>> {
-    let mut engines: Vec<Box<dyn Engine + 'a>> = Vec::new();
-    if task.group.layout.is_mailboxes_or_pairs() {
-        for extent in [Extent::Whole, Extent::Localised] {
-            engines.push(Box::new(AtomicEngine::new(task, extent)));
-        }
-    }
-    let can_grow = task.group.layout.queues().iter().any(|queue| queue.capacity.is_none());
-    for strategy in [Strategy::Whole, Strategy::Victims] {
-        engines.push(Box::new(SummaryEngine::exact(task, strategy)));
-        if can_grow {
-            engines.push(Box::new(SummaryEngine::new(task, strategy)));
-        }
-    }
-    engines.push(Box::new(random_walks::in_order(task)));
-    engines.extend(relaxation::engines(task));
-    engines
-}
+/// `None` for an engine that could be of no use on its task.
+type MaybeEngine<'a> = Option<Box<dyn Engine<'a> + 'a>>;

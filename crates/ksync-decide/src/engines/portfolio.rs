@@ -9,14 +9,8 @@ use crate::support::budget::Budget;
 use crate::support::tuning::{TURN_FRACTION, Work};
 use crate::support::unknown::Reason;
 
-/// A way of settling questions about one group, which can be paused.
-pub(crate) trait Engine {
-    /// Engines of one name work together.
-    #[cfg(all(test, feature = "formats"))]
-    fn name(&self) -> String {
-        String::new()
-    }
-
+/// An engine as the portfolio sees it.
+pub(crate) trait Member {
     /// What it asks for, as the facts stand. `None` if there is nothing that it could settle now.
     fn share(&self, facts: &Facts) -> Option<Share>;
 
@@ -40,14 +34,14 @@ pub(crate) struct Share {
     pub(crate) can_prove: bool,
 }
 
-struct Member<'a> {
-    engine: Box<dyn Engine + 'a>,
+struct Entry<'a> {
+    engine: Box<dyn Member + 'a>,
     work: Work,
 }
 
 /// The engines of one task.
 struct Team<'a> {
-    members: Vec<Member<'a>>,
+    members: Vec<Entry<'a>>,
     work: Work,
     bytes: usize,
     has_lost_member_to_memory: bool,
@@ -61,8 +55,8 @@ pub(crate) struct Portfolio<'a> {
 
 impl<'a> Portfolio<'a> {
     /// Of engines with equal shares, the earlier goes first.
-    pub(crate) fn add_task(&mut self, engines: Vec<Box<dyn Engine + 'a>>) {
-        let members = engines.into_iter().map(|engine| Member { engine, work: 0 }).collect();
+    pub(crate) fn add_task(&mut self, engines: Vec<Box<dyn Member + 'a>>) {
+        let members = engines.into_iter().map(|engine| Entry { engine, work: 0 }).collect();
         self.teams.push(Team { members, work: 0, bytes: 0, has_lost_member_to_memory: false });
     }
 
@@ -105,7 +99,7 @@ impl<'a> Portfolio<'a> {
 
         let held = self.bytes();
         let team = &mut self.teams[task];
-        let Member { engine, work } = &mut team.members[member];
+        let Entry { engine, work } = &mut team.members[member];
         let was_unlikely = facts.reason_to_give_up().is_some();
         let longest = if was_unlikely { budget.longest_unlikely_turn() } else { Work::MAX };
         let slice = share.least_turn.max(*work / TURN_FRACTION).min(longest);
@@ -201,7 +195,7 @@ mod tests {
         work: &'a Cell<Work>,
     }
 
-    impl Engine for Fake<'_> {
+    impl Member for Fake<'_> {
         fn share(&self, _: &Facts) -> Option<Share> {
             self.share
         }
@@ -233,7 +227,7 @@ mod tests {
         let mut portfolio = Portfolio::default();
         for (task, works) in tasks.iter().zip(&works) {
             let fakes = task.iter().zip(works).map(|(&(share, needs), work)| Fake { share, needs, work });
-            portfolio.add_task(fakes.map(|fake| Box::new(fake) as Box<dyn Engine>).collect());
+            portfolio.add_task(fakes.map(|fake| Box::new(fake) as Box<dyn Member>).collect());
         }
 
         let mut facts: Vec<Facts> = tasks.iter().map(|_| Facts::new(1, SyncQuestion::NotAsked)).collect();

@@ -1,49 +1,42 @@
 //! Random walks through real queues. They prove nothing, and never finish.
 
-use super::fast_path;
 use super::task::Task;
+use super::{Done, Engine, MaybeEngine};
 use crate::engines::facts::{Excess, Facts, LeastK, Status};
-use crate::engines::portfolio::{Engine, Share};
+use crate::engines::portfolio::Share;
+use crate::model::goal::Goals;
 use crate::model::ordered_queues::OrderedQueues;
 use crate::search::{Finding, RandomWalks, Space};
+use crate::soundness::GoalKinds;
 use crate::soundness::reduction::Reduction;
 use crate::spaces::real_queues::{Monitoring, RealQueues};
 use crate::support::budget::Budget;
 use crate::support::tuning::{WALK_DELAY, WALK_WEIGHT, Work};
 use crate::support::unknown::Reason;
 
-pub(super) struct WalkEngine<'a, S: Space> {
+struct WalkEngine<'a, S: Space> {
     task: &'a Task<'a>,
-    space: fn(&'a Task<'a>, &Facts) -> S,
+    space: fn(&'a Task<'a>, Goals<'a>, &Facts) -> S,
     walks: Option<RandomWalks<S>>,
 }
 
-/// For a task that [keeps the pairs apart](Task::keeps_pairs_apart).
-pub(super) fn by_pairs<'a>(task: &'a Task<'a>) -> WalkEngine<'a, RealQueues<'a>> {
-    let space = |task: &'a Task<'a>, facts: &Facts| {
+/// Walks that also measure charts, for a task that [keeps the pairs apart](Task::keeps_pairs_apart).
+pub(super) fn by_pairs<'a>(task: &'a Task<'a>) -> MaybeEngine<'a> {
+    let space = |task: &'a Task<'a>, goals, facts: &Facts| {
         let monitoring = if facts.leaves_sync_open() { Monitoring::UpTo(task.cap(facts)) } else { Monitoring::Off };
-        let unreduced = task.reductions.without(Reduction::StubbornSets);
-        RealQueues::new(&task.group, task.open_goals(facts), monitoring, unreduced)
+        RealQueues::new(&task.group, goals, monitoring, task.switches.without(Reduction::StubbornSets))
     };
-    WalkEngine { task, space, walks: None }
+    task.keeps_pairs_apart().then(|| Box::new(WalkEngine { task, space, walks: None }) as _)
 }
 
-pub(super) fn in_order<'a>(task: &'a Task<'a>) -> WalkEngine<'a, OrderedQueues<'a>> {
-    WalkEngine {
-        task,
-        space: |task, facts| OrderedQueues { group: &task.group, goals: task.open_goals(facts) },
-        walks: None,
-    }
+pub(super) fn in_order<'a>(task: &'a Task<'a>) -> MaybeEngine<'a> {
+    let space = |task: &'a Task<'a>, goals, _: &Facts| OrderedQueues { group: &task.group, goals };
+    (!task.keeps_pairs_apart()).then(|| Box::new(WalkEngine { task, space, walks: None }) as _)
 }
 
-impl<S: Space> Engine for WalkEngine<'_, S> {
-    #[cfg(all(test, feature = "formats"))]
-    fn name(&self) -> String {
-        "walks".into()
-    }
-
-    fn share(&self, facts: &Facts) -> Option<Share> {
-        if !fast_path::is_open(self.task, facts) || self.task.open_goals(facts).has_listing() {
+impl<'a, S: Space> Engine<'a> for WalkEngine<'a, S> {
+    fn share(&self, goals: &Goals<'a>, _: &Facts) -> Option<Share> {
+        if goals.has(GoalKinds::LISTING) {
             return None;
         }
         // The longer they have found nothing, the less they get.
@@ -51,8 +44,14 @@ impl<S: Space> Engine for WalkEngine<'_, S> {
         Some(Share { weight, delay: self.task.first_turn() + WALK_DELAY, least_turn: WALK_DELAY, can_prove: false })
     }
 
-    fn take_turn(&mut self, slice: Work, facts: &mut Facts, budget: &mut Budget<'_>) -> Result<Work, Reason> {
-        let walks = self.walks.get_or_insert_with(|| RandomWalks::new((self.space)(self.task, facts)));
+    fn take_turn(
+        &mut self,
+        goals: Goals<'a>,
+        slice: Work,
+        facts: &mut Facts,
+        budget: &mut Budget<'_>,
+    ) -> Result<Done, Reason> {
+        let walks = self.walks.get_or_insert_with(|| RandomWalks::new((self.space)(self.task, goals, facts)));
         let before = walks.work();
         for (finding, moves) in walks.run(slice, budget)? {
             match finding {
@@ -63,14 +62,10 @@ impl<S: Space> Engine for WalkEngine<'_, S> {
                 Finding::RsCycle | Finding::Closing => {}
             }
         }
-        Ok(walks.work() - before)
+        Ok(Done { work: walks.work() - before, is_finished: false })
     }
 
     fn bytes(&self) -> usize {
         0
-    }
-
-    fn release(&mut self) {
-        self.walks = None;
     }
 }

@@ -1,13 +1,14 @@
 //! The search of real queues, in its four roles.
 
-use super::fast_path;
 use super::recording::{self, Lister};
 use super::task::Task;
+use super::{Done, Engine, MaybeEngine};
 use crate::engines::facts::{Facts, LeastK, Status};
-use crate::engines::portfolio::{Engine, Share};
+use crate::engines::portfolio::Share;
 use crate::model::compiled::Group;
-use crate::model::goal::Subject;
+use crate::model::goal::Goals;
 use crate::search::{Evidence, Findings, Search, Turn};
+use crate::soundness::GoalKinds;
 use crate::soundness::reduction::Reduction;
 use crate::spaces::real_queues::{IgnoringProviso, Monitoring, RealQueues, terminal_components};
 use crate::support::budget::Budget;
@@ -27,11 +28,10 @@ pub(super) enum Role {
     Unreduced,
 }
 
-pub(super) struct RealQueueEngine<'a> {
+struct RealQueueEngine<'a> {
     task: &'a Task<'a>,
     role: Role,
     running: Option<Running<'a>>,
-    is_finished: bool,
 }
 
 struct Running<'a> {
@@ -40,21 +40,18 @@ struct Running<'a> {
     lister: Lister,
 }
 
-impl<'a> RealQueueEngine<'a> {
-    pub(super) fn new(task: &'a Task<'a>, role: Role) -> Self {
-        Self { task, role, running: None, is_finished: false }
-    }
+pub(super) fn engine<'a>(task: &'a Task<'a>, role: Role) -> MaybeEngine<'a> {
+    Some(Box::new(RealQueueEngine { task, role, running: None }))
+}
 
-    fn start(&self, facts: &Facts, budget: &mut Budget<'_>) -> Result<Running<'a>, Reason> {
-        let Task { group, reductions, .. } = self.task;
-        let kept = || self.task.open_goals_kept_by(Reduction::Confluence, facts);
+impl<'a> RealQueueEngine<'a> {
+    fn start(&self, goals: Goals<'a>, facts: &Facts, budget: &mut Budget<'_>) -> Result<Running<'a>, Reason> {
+        let Task { ref group, switches, .. } = *self.task;
         let space = match self.role {
-            Role::Monitored => RealQueues::new(group, kept(), Monitoring::UpTo(self.task.cap(facts)), *reductions),
-            Role::Reduced => RealQueues::new(group, kept(), Monitoring::Off, *reductions),
-            Role::Victims => RealQueues::new(group, self.task.open_goals(facts), Monitoring::Off, *reductions),
+            Role::Monitored => RealQueues::new(group, goals, Monitoring::UpTo(self.task.cap(facts)), switches),
+            Role::Reduced | Role::Victims => RealQueues::new(group, goals, Monitoring::Off, switches),
             Role::Unreduced => {
-                let unreduced = reductions.without(Reduction::StubbornSets);
-                RealQueues::new(group, self.task.open_goals(facts), Monitoring::Off, unreduced)
+                RealQueues::new(group, goals, Monitoring::Off, switches.without(Reduction::StubbornSets))
             }
         };
         Ok(Running {
@@ -65,30 +62,24 @@ impl<'a> RealQueueEngine<'a> {
     }
 }
 
-impl Engine for RealQueueEngine<'_> {
-    #[cfg(all(test, feature = "formats"))]
-    fn name(&self) -> String {
-        format!("real {:?}", self.role)
-    }
-
-    fn share(&self, facts: &Facts) -> Option<Share> {
+impl<'a> Engine<'a> for RealQueueEngine<'a> {
+    fn share(&self, _: &Goals<'a>, facts: &Facts) -> Option<Share> {
         let task = self.task;
         let open = task.open_goals(facts);
-        let needs_every_order = open.any(|goal| !goal.is_kept_by(Reduction::StubbornSets));
-        let may_ignore_a_process = (open.has_unspecified() && facts.seems_to_have_no_k() || open.has_victims())
+        let needs_every_order = open.has(GoalKinds::CONTROL);
+        let may_ignore_a_process = (open.has(GoalKinds::UNSPECIFIED) && facts.seems_to_have_no_k()
+            || open.has(GoalKinds::VICTIMS))
             && facts.queues_grow()
-            && task.reductions.has(Reduction::StubbornSets);
+            && task.reductions().has(Reduction::StubbornSets);
 
         let (weight, delay) = match self.role {
-            _ if self.is_finished || !fast_path::is_open(task, facts) => return None,
             Role::Monitored if facts.leaves_sync_open() => (1, 0),
             // Knowing k lets the search by exchanges do without pins.
-            Role::Monitored if open.has_subject(Subject::ControlStates) && facts.least_k == LeastK::Open => {
+            Role::Monitored if open.has(GoalKinds::CONTROL) && facts.least_k == LeastK::Open => {
                 (AUXILIARY_WEIGHT * task.weight_of_single_steps(facts), task.first_turn())
             }
-            Role::Victims if open.has_victims() => (task.weight_of_single_steps(facts), 0),
-            Role::Reduced if !open.any(|goal| goal.is_kept_by(Reduction::Confluence)) => return None,
-            Role::Reduced if facts.leaves_sync_open() || open.has_victims() => {
+            Role::Victims if open.has(GoalKinds::VICTIMS) => (task.weight_of_single_steps(facts), 0),
+            Role::Reduced if facts.leaves_sync_open() || open.has(GoalKinds::VICTIMS) => {
                 (UNMONITORED_WEIGHT * task.weight_of_single_steps(facts), task.first_turn())
             }
             Role::Reduced => (task.weight_of_single_steps(facts), 0),
@@ -99,8 +90,14 @@ impl Engine for RealQueueEngine<'_> {
         Some(Share { weight, delay, least_turn: task.first_turn(), can_prove: true })
     }
 
-    fn take_turn(&mut self, slice: Work, facts: &mut Facts, budget: &mut Budget<'_>) -> Result<Work, Reason> {
-        let running = self.running.take().map_or_else(|| self.start(facts, budget), Ok)?;
+    fn take_turn(
+        &mut self,
+        goals: Goals<'a>,
+        slice: Work,
+        facts: &mut Facts,
+        budget: &mut Budget<'_>,
+    ) -> Result<Done, Reason> {
+        let running = self.running.take().map_or_else(|| self.start(goals, facts, budget), Ok)?;
         let Running { search, proviso, lister } = self.running.insert(running);
         let before = search.work;
         let monitoring = search.space.monitoring();
@@ -114,12 +111,13 @@ impl Engine for RealQueueEngine<'_> {
             let evidence = Evidence::clone(evidence);
             facts.note_component(size, || search.trace(&evidence));
         }
-        if search.space.goals.has_listing() {
+        if search.space.goals.has(GoalKinds::LISTING) {
             lister.catch_up(&self.task.group, &search.store, facts)?;
         }
 
         let is_outgrown = meets_cap(&search.findings);
-        if turn? == Turn::Exhausted && !is_outgrown && proviso.enforce(search, budget)? {
+        let is_finished = turn? == Turn::Exhausted && !is_outgrown && proviso.enforce(search, budget)?;
+        if is_finished {
             recording::rule_out(&search.space.goals, Basis::RealQueues, facts);
             if monitoring != Monitoring::Off {
                 facts.note_least_k(Basis::RealQueues);
@@ -127,23 +125,18 @@ impl Engine for RealQueueEngine<'_> {
             if self.role == Role::Victims {
                 judge_victims(search, &self.task.group, facts, budget)?;
             }
-            self.is_finished = true;
         }
 
         let work = search.work - before;
         if is_outgrown {
             facts.larger_caps += 1;
-            self.release();
+            self.running = None;
         }
-        Ok(work)
+        Ok(Done { work, is_finished })
     }
 
     fn bytes(&self) -> usize {
         self.running.as_ref().map_or(0, |running| running.search.bytes())
-    }
-
-    fn release(&mut self) {
-        self.running = None;
     }
 }
 

@@ -4,6 +4,7 @@ use crate::engines::facts::{Excess, Facts, LeastK, Status};
 use crate::model::compiled::{Group, Move};
 use crate::model::goal::Goals;
 use crate::search::{Finding, Findings, Search, Space, StateIndex, Store, Turn};
+use crate::soundness::GoalKinds;
 use crate::spaces::single_chart::Need;
 use crate::support::budget::Budget;
 use crate::support::collections::{Packer, Unpacker};
@@ -54,7 +55,7 @@ fn is_news(finding: Finding, facts: &Facts) -> bool {
 /// Records that a search for these goals has ended, so that those which are still open cannot be reached. That says
 /// nothing of those about the future.
 pub(super) fn rule_out(goals: &Goals<'_>, basis: Basis, facts: &mut Facts) {
-    for (goal, _) in goals.iter().filter(|(_, goal)| !goal.has_victims()) {
+    for (goal, _) in goals.iter().filter(|(_, goal)| goal.is(GoalKinds::REACHABILITY)) {
         facts.settle(goal, Status::Unreachable(basis));
     }
 }

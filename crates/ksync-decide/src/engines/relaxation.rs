@@ -4,27 +4,27 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use super::for_task;
+use super::registry;
 use super::spare_capacity::{Capacities, CapacityProver};
 use super::task::Task;
 use crate::engines::facts::{Facts, Status, SyncQuestion};
-use crate::engines::portfolio::{Engine, Share};
-use crate::model::goal::{Goal, GoalId};
-use crate::model::static_reductions::relaxation;
+use crate::engines::portfolio::{Member, Share};
+use crate::model::goal::GoalId;
+use crate::soundness::reduction::Reduction;
 use crate::support::budget::Budget;
 use crate::support::tuning::{ATOMIC_WEIGHT_AFTER_GROWTH, MOST_UNLIKELY_RELAXED_WORK, Work};
 use crate::support::unknown::Reason;
 
 /// What is known about the relaxed group.
 struct Knowledge<'a> {
-    goals: &'a [Goal<'a>],
+    task: &'a Task<'a>,
     facts: Facts,
     capacities: Capacities,
 }
 
 impl Knowledge<'_> {
     fn is_kept(&self, goal: GoalId) -> bool {
-        relaxation::keeps(&self.goals[goal.index()])
+        self.task.reductions_for(self.task.goals[goal.index()].kind()).has(Reduction::Relaxation)
     }
 
     /// Withdraws the goals of which nothing more could be passed on.
@@ -47,31 +47,26 @@ impl Knowledge<'_> {
 }
 
 /// None, if the task is not relaxed.
-pub(super) fn engines<'a>(task: &'a Task<'a>) -> Vec<Box<dyn Engine + 'a>> {
+pub(crate) fn members<'a>(task: &'a Task<'a>) -> Vec<Box<dyn Member + 'a>> {
     let Some(relaxed) = &task.relaxed else { return Vec::new() };
     let capacities = if task.overflows.is_empty() { Capacities::MayMatter } else { Capacities::Open };
     let facts = relaxed.new_facts(SyncQuestion::NotAsked);
-    let knowledge = Rc::new(RefCell::new(Knowledge { goals: &relaxed.goals, facts, capacities }));
+    let knowledge = Rc::new(RefCell::new(Knowledge { task, facts, capacities }));
 
-    let wrap = |engine| Box::new(Relaxed { engine, knowledge: knowledge.clone(), unlikely_work: 0 }) as Box<dyn Engine>;
-    let mut engines: Vec<_> = for_task(relaxed).into_iter().map(wrap).collect();
+    let wrap = |engine| Box::new(Relaxed { engine, knowledge: knowledge.clone(), unlikely_work: 0 }) as Box<dyn Member>;
+    let mut engines: Vec<_> = registry::members(relaxed).into_iter().map(wrap).collect();
     let (prover, first_turn) = (CapacityProver::new(task, relaxed), task.first_turn());
     engines.push(Box::new(CapacityEngine { prover, knowledge, first_turn }));
     engines
 }
 
 struct Relaxed<'a> {
-    engine: Box<dyn Engine + 'a>,
+    engine: Box<dyn Member + 'a>,
     knowledge: Rc<RefCell<Knowledge<'a>>>,
     unlikely_work: Work,
 }
 
-impl Engine for Relaxed<'_> {
-    #[cfg(all(test, feature = "formats"))]
-    fn name(&self) -> String {
-        "relaxed".into()
-    }
-
+impl Member for Relaxed<'_> {
     fn share(&self, real: &Facts) -> Option<Share> {
         let own = &mut *self.knowledge.borrow_mut();
         own.withdraw_needless(real);
@@ -106,12 +101,7 @@ struct CapacityEngine<'a> {
     first_turn: Work,
 }
 
-impl Engine for CapacityEngine<'_> {
-    #[cfg(all(test, feature = "formats"))]
-    fn name(&self) -> String {
-        "relaxed".into()
-    }
-
+impl Member for CapacityEngine<'_> {
     fn share(&self, real: &Facts) -> Option<Share> {
         let own = self.knowledge.borrow();
         let may_be_helped = |goal| !own.is_kept(goal) && !matches!(own.facts.status(goal), Status::Reached(_));

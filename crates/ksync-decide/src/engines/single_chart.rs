@@ -1,38 +1,32 @@
 //! The analysis of a [single chart](crate::spaces::single_chart).
 
+use super::recording;
 use super::task::Task;
-use super::{fast_path, recording};
+use super::{Done, Engine, MaybeEngine};
 use crate::engines::facts::{Facts, Status};
-use crate::engines::portfolio::{Engine, Share};
-use crate::model::goal::{Goals, Subject};
-use crate::soundness::reduction::Reduction;
+use crate::engines::portfolio::Share;
+use crate::model::goal::Goals;
 use crate::spaces::single_chart::{Need, Prefixes, SingleRun};
 use crate::support::budget::{Alarm, Budget};
 use crate::support::proof::Basis;
 use crate::support::tuning::Work;
 use crate::support::unknown::Reason;
 
-pub(super) struct SingleChartEngine<'a> {
+struct SingleChartEngine<'a> {
     task: &'a Task<'a>,
     prefixes: Option<Prefixes<'a>>,
-    is_finished: bool,
+}
+
+pub(super) fn engine<'a>(task: &'a Task<'a>) -> MaybeEngine<'a> {
+    Some(Box::new(SingleChartEngine { task, prefixes: None }))
 }
 
 impl<'a> SingleChartEngine<'a> {
-    pub(super) fn new(task: &'a Task<'a>) -> Self {
-        Self { task, prefixes: None, is_finished: !task.reductions.has(Reduction::SingleChart) }
-    }
-
-    /// Mailboxes can get stuck on the way.
-    fn open_goals(&self, facts: &Facts) -> Goals<'a> {
-        let has_pairs = !self.task.group.layout.has_shared_queue();
-        self.task.open_goals(facts).filter(|goal| has_pairs && goal.subject() == Subject::Faults)
-    }
-
-    fn start(&self, facts: &mut Facts, alarm: &Alarm) -> Option<Prefixes<'a>> {
+    /// It is given no goals with mailboxes, which can get stuck on the way.
+    fn start(&self, goals: &Goals<'a>, facts: &mut Facts, alarm: &Alarm) -> Option<Prefixes<'a>> {
         let group = &self.task.group;
         let run = SingleRun::of(group)?;
-        for (id, goal) in self.open_goals(facts).iter() {
+        for (id, goal) in goals.iter() {
             let Some(end) = run.end(group) else { break };
             let is_reached = goal.is_reached(group, end);
             facts.settle(
@@ -48,23 +42,23 @@ impl<'a> SingleChartEngine<'a> {
     }
 }
 
-impl Engine for SingleChartEngine<'_> {
-    #[cfg(all(test, feature = "formats"))]
-    fn name(&self) -> String {
-        "single chart".into()
-    }
-
-    fn share(&self, facts: &Facts) -> Option<Share> {
-        let is_of_use = !self.is_finished
-            && fast_path::is_open(self.task, facts)
-            && (facts.leaves_sync_open() || !self.open_goals(facts).is_empty());
+impl<'a> Engine<'a> for SingleChartEngine<'a> {
+    fn share(&self, goals: &Goals<'a>, facts: &Facts) -> Option<Share> {
+        let is_of_use = facts.leaves_sync_open() || !goals.is_empty();
         is_of_use.then_some(Share { weight: 1, delay: 0, least_turn: self.task.first_turn(), can_prove: true })
     }
 
-    fn take_turn(&mut self, slice: Work, facts: &mut Facts, budget: &mut Budget<'_>) -> Result<Work, Reason> {
-        self.prefixes = self.prefixes.take().or_else(|| self.start(facts, &budget.alarm));
-        self.is_finished = self.prefixes.is_none();
-        let Some(prefixes) = &mut self.prefixes else { return Ok(self.task.group.size() as Work) };
+    fn take_turn(
+        &mut self,
+        goals: Goals<'a>,
+        slice: Work,
+        facts: &mut Facts,
+        budget: &mut Budget<'_>,
+    ) -> Result<Done, Reason> {
+        self.prefixes = self.prefixes.take().or_else(|| self.start(&goals, facts, &budget.alarm));
+        let Some(prefixes) = &mut self.prefixes else {
+            return Ok(Done { work: self.task.group.size() as Work, is_finished: true });
+        };
 
         let before = prefixes.work;
         while prefixes.work - before < slice && facts.leaves_sync_open() {
@@ -77,14 +71,10 @@ impl Engine for SingleChartEngine<'_> {
                 recording::note_need(need, moves, facts);
             }
         }
-        Ok(prefixes.work - before)
+        Ok(Done { work: prefixes.work - before, is_finished: false })
     }
 
     fn bytes(&self) -> usize {
         self.prefixes.as_ref().map_or(0, Prefixes::bytes)
-    }
-
-    fn release(&mut self) {
-        self.prefixes = None;
     }
 }

@@ -11,6 +11,7 @@ use super::task::Task;
 use crate::model::compiled::QueueId;
 use crate::model::goal::{Goal, GoalId, Goals};
 use crate::model::queue_test::QueueTest;
+use crate::soundness::GoalKinds;
 use crate::soundness::reduction::Reduction;
 use crate::spaces::atomic_steps::{Extent, Outcome, Prover, earlier_symmetric_queues};
 use crate::support::budget::Budget;
@@ -74,16 +75,17 @@ impl<'a> CapacityProver<'a> {
     /// Returns false if no queue with a capacity is left.
     fn start_next(&mut self) -> bool {
         let Self { task, relaxed, .. } = *self;
-        let Task { group, reductions, .. } = relaxed;
+        let Task { ref group, switches, .. } = *relaxed;
         let queues = self.queues.get_or_insert_with(|| queues_to_clear(task, relaxed));
         let Some(&(queue, capacity)) = queues.last() else { return false };
 
         let overflow = || Goal::Queues(QueueTest::longer_than(group, queue, capacity));
         let overflow = task.overflows[queue.index()].get_or_init(overflow);
         let goals = Goals::new(std::slice::from_ref(overflow), [GoalId::new(0)]);
-        let localised = reductions.has(Reduction::Localisation).then_some((Extent::Localised, 1));
+        let localised =
+            switches.given(goals.needs(group)).has(Reduction::Localisation).then_some((Extent::Localised, 1));
         for (extent, weight) in localised.into_iter().chain([(Extent::Whole, WHOLE_GROUP_WEIGHT)]) {
-            self.provers.push((Prover::new(group, goals.clone(), extent, *reductions), weight));
+            self.provers.push((Prover::new(group, goals.clone(), extent, switches), weight));
         }
         true
     }
@@ -99,7 +101,10 @@ impl<'a> CapacityProver<'a> {
 
 fn queues_to_clear(task: &Task<'_>, relaxed: &Task<'_>) -> Vec<(QueueId, usize)> {
     let layout = &task.group.layout;
-    let twins = task.reductions.has(Reduction::Symmetry).then(|| earlier_symmetric_queues(&relaxed.group));
+    let twins = relaxed
+        .reductions_for(GoalKinds::QUEUE_LENGTH)
+        .has(Reduction::Symmetry)
+        .then(|| earlier_symmetric_queues(&relaxed.group));
     let to_clear = |queue: QueueId| {
         let capacity = layout.queue(queue).capacity?;
         let room_of_twin = twins.as_ref().and_then(|twins| layout.queue(twins[queue.index()]?).capacity);

@@ -5,12 +5,14 @@ use std::rc::Rc;
 
 use bitvec::vec::BitVec;
 
+use super::registry::{BY_PAIRS, PROVED_BY_EXCHANGES};
 use crate::engines::facts::{Facts, SyncQuestion};
 use crate::model::compiled::Group;
-use crate::model::goal::{Goal, GoalId, Goals, Subject};
-use crate::model::static_reductions::relaxation;
+use crate::model::goal::{Goal, GoalId, Goals};
 use crate::model::static_reductions::variants::Variant;
-use crate::soundness::reduction::{Reduction, Reductions};
+use crate::model::static_reductions::{bridges, relaxation};
+use crate::soundness::reduction::{Reduction, Reductions, Switches};
+use crate::soundness::{GoalKinds, Needs, Support};
 use crate::spaces::summaries::Flooding;
 use crate::support::budget::Alarm;
 use crate::support::tuning::{self, Work};
@@ -26,7 +28,7 @@ pub(crate) struct Task<'a> {
     pub(super) overflows: Vec<OnceCell<Goal<'static>>>,
     /// The pairs whose messages may close a cycle.
     pub(crate) cyclic_pairs: BitVec,
-    pub(crate) reductions: Reductions,
+    pub(crate) switches: Switches,
     /// The upstream part of the group, if it is not the whole. It lives here so that a search can borrow it.
     pub(super) upstream: OnceCell<Option<Group>>,
     variants: [OnceCell<Group>; Variant::ALL.len()],
@@ -34,59 +36,79 @@ pub(crate) struct Task<'a> {
 }
 
 impl<'a> Task<'a> {
-    pub(crate) fn new(group: Group, goals: Rc<[Goal<'a>]>, cyclic_pairs: BitVec, reductions: Reductions) -> Self {
+    pub(crate) fn new(group: Group, goals: Rc<[Goal<'a>]>, switches: Switches) -> Self {
+        let cyclic_pairs = if switches.given(Needs(group.layout.features(), GoalKinds::SYNC)).has(Reduction::Bridges) {
+            bridges::cyclic_pairs(&group)
+        } else {
+            BitVec::repeat(true, group.pairs().len())
+        };
         Self {
             group,
             goals,
             relaxed: None,
             overflows: Vec::new(),
             cyclic_pairs,
-            reductions,
+            switches,
             upstream: OnceCell::new(),
             variants: Default::default(),
             has_flooding_send: OnceCell::new(),
         }
     }
 
-    /// Once its group and goals are final.
+    /// The kinds of all its goals.
+    pub(super) fn kinds(&self) -> GoalKinds {
+        self.goals.iter().map(Goal::kind).collect()
+    }
+
+    fn needs(&self, kinds: GoalKinds) -> Needs {
+        Needs(self.group.layout.features(), kinds)
+    }
+
+    /// Those that may be used for goals of these kinds.
+    pub(crate) fn reductions_for(&self, kinds: GoalKinds) -> Reductions {
+        self.switches.given(self.needs(kinds))
+    }
+
+    /// Those that may be used for all its goals at once.
+    pub(crate) fn reductions(&self) -> Reductions {
+        self.reductions_for(self.kinds())
+    }
+
+    /// Adds the relaxed task, if there is one. The group and the goals must be final by now.
     pub(crate) fn relax(&mut self) {
-        let Some(first) = self.goals.first().filter(|_| self.reductions.has(Reduction::Relaxation)) else { return };
-        let Some(group) = relaxation::relax(&self.group, first.subject()) else { return };
-        let may_be_spare = self.reductions.has(Reduction::SpareCapacity)
-            && first.subject() == Subject::Faults
-            && group.layout.is_mailboxes_or_pairs();
+        let is_relaxed = |kinds| self.reductions_for(kinds).has(Reduction::Relaxation);
+        let may_be_spare = is_relaxed(GoalKinds::empty()) && self.reductions().has(Reduction::SpareCapacity);
+        let is_of_use = may_be_spare || self.goals.iter().any(|goal| is_relaxed(goal.kind()));
+        let Some(group) = is_of_use.then(|| relaxation::relax(&self.group, self.kinds())).flatten() else { return };
         if may_be_spare {
             self.overflows.resize_with(group.layout.queues().len(), OnceCell::new);
         }
-        if may_be_spare || self.goals.iter().any(relaxation::keeps) {
-            let task = Self::new(group, self.goals.clone(), self.cyclic_pairs.clone(), self.reductions);
-            self.relaxed = Some(Box::new(task));
-        }
+        self.relaxed = Some(Box::new(Self::new(group, self.goals.clone(), self.switches)));
     }
 
     /// Whether the searches that keep the messages of each pair apart can be used.
     pub(super) fn keeps_pairs_apart(&self) -> bool {
-        self.group.layout.is_mailboxes_or_pairs()
-            && self.goals.iter().all(|goal| goal.subject() != Subject::QueueContents)
+        BY_PAIRS.covers(self.needs(self.kinds()))
     }
 
-    /// Whether the paper's theory can be used.
-    pub(crate) fn has_exchanges(&self) -> bool {
-        self.keeps_pairs_apart() && self.group.layout.is_papers()
+    /// [`Reduction::FastPath`]: whether engines other than the search by exchanges may run. Each is exact when it ends,
+    /// so this changes only who answers first. Without it, the paper's procedure answers wherever it can.
+    pub(super) fn has_fast_path(&self, facts: &Facts) -> bool {
+        self.reductions().has(Reduction::FastPath) || facts.seems_to_have_no_k() || !facts.needs_exchanges()
     }
 
     /// With nothing known yet.
     pub(crate) fn new_facts(&self, sync: SyncQuestion) -> Facts {
-        let (mut facts, has_exchanges) = (Facts::new(self.goals.len(), sync), self.has_exchanges());
-        let beyond = self.goals.iter().enumerate().filter(|(_, goal)| goal.has_victims() || !has_exchanges);
-        facts.beyond_exchanges = beyond.map(|(id, _)| GoalId::new(id)).collect();
+        let mut facts = Facts::new(self.goals.len(), sync);
+        let goals = || self.goals.iter().zip((0..).map(GoalId::new));
+        let beyond = goals().filter(|(goal, _)| !PROVED_BY_EXCHANGES.covers(self.needs(goal.kind())));
+        facts.beyond_exchanges = beyond.map(|(_, id)| id).collect();
 
-        let faults =
-            || self.goals.iter().zip((0..).map(GoalId::new)).filter(|(goal, _)| goal.subject() == Subject::Faults);
-        for (cause, cause_id) in faults() {
+        let related = || goals().filter(|(goal, _)| Support::IMPLICATIONS.covers(self.needs(goal.kind())));
+        for (cause, cause_id) in related() {
             facts
                 .implications
-                .extend(faults().filter(|(effect, _)| cause.implies(effect)).map(|(_, id)| (cause_id, id)));
+                .extend(related().filter(|(effect, _)| cause.implies(effect)).map(|(_, id)| (cause_id, id)));
         }
         facts
     }
@@ -108,20 +130,13 @@ impl<'a> Task<'a> {
         Goals::new(&self.goals, facts.open_goals())
     }
 
-    /// The open goals that a search with this reduction can rule out.
-    pub(super) fn open_goals_kept_by(&self, reduction: Reduction, facts: &Facts) -> Goals<'_> {
-        let is_kept = |goal: &GoalId| self.goals[goal.index()].is_kept_by(reduction);
-        Goals::new(&self.goals, facts.open_goals().filter(is_kept))
-    }
-
     /// The weight of a search for the goals by single steps. It gets less where atomic steps are likely to be quicker.
     pub(super) fn weight_of_single_steps(&self, facts: &Facts) -> Work {
         let open = self.open_goals(facts);
-        let is_about_control = open.has_subject(Subject::ControlStates) && !open.has_listing();
-        let is_about_lengths = self.group.layout.is_mailboxes_or_pairs()
-            && open.any(|goal| matches!(goal, Goal::Queues(test) if test.length_to_exceed().is_some()));
-        let prefers_atomic_steps = self.reductions.has(Reduction::AtomicSteps)
-            && (is_about_control || is_about_lengths || facts.symmetry_is_in_use && !facts.leaves_sync_open())
+        let is_about_bad_states =
+            open.has(GoalKinds::BAD_CONTROL) || self.group.layout.is_separable() && open.has(GoalKinds::QUEUE_LENGTH);
+        let prefers_atomic_steps = self.reductions().has(Reduction::AtomicSteps)
+            && (is_about_bad_states || facts.symmetry_is_in_use && !facts.leaves_sync_open())
             && !facts.queues_grow();
         if prefers_atomic_steps { tuning::UNREDUCED_WEIGHT } else { 1 }
     }

@@ -1,9 +1,10 @@
 //! Bounding the least k by a monitored search of a [variant](crate::model::static_reductions::variants) of the group.
 
+use super::recording;
 use super::task::Task;
-use super::{fast_path, recording};
+use super::{Done, Engine, MaybeEngine};
 use crate::engines::facts::Facts;
-use crate::engines::portfolio::{Engine, Share};
+use crate::engines::portfolio::Share;
 use crate::model::goal::Goals;
 use crate::model::static_reductions::variants::Variant;
 use crate::search::{Finding, Findings, Search, Turn};
@@ -13,23 +14,21 @@ use crate::support::budget::Budget;
 use crate::support::tuning::{AUXILIARY_WEIGHT, LATE_START, MOST_WITNESS_PREFIXES, VARIANT_WEIGHT_AFTER_GROWTH, Work};
 use crate::support::unknown::Reason;
 
-pub(super) struct VariantEngine<'a> {
+struct VariantEngine<'a> {
     task: &'a Task<'a>,
     variant: Variant,
     running: Option<(Search<RealQueues<'a>>, IgnoringProviso)>,
-    is_finished: bool,
+}
+
+pub(super) fn engine<'a>(task: &'a Task<'a>, variant: Variant) -> MaybeEngine<'a> {
+    variant.suits(&task.group).then(|| Box::new(VariantEngine { task, variant, running: None }) as _)
 }
 
 impl<'a> VariantEngine<'a> {
-    pub(super) fn new(task: &'a Task<'a>, variant: Variant) -> Self {
-        let is_on = task.reductions.has(variant.reduction()) && variant.suits(&task.group);
-        Self { task, variant, running: None, is_finished: !is_on }
-    }
-
     fn start(&self, facts: &Facts, budget: &mut Budget<'_>) -> Result<Search<RealQueues<'a>>, Reason> {
         let group = self.task.variant(self.variant, &budget.alarm)?;
         let monitoring = Monitoring::UpTo(self.task.cap(facts));
-        Search::new(RealQueues::new(group, Goals::default(), monitoring, self.task.reductions), budget)
+        Search::new(RealQueues::new(group, Goals::default(), monitoring, self.task.switches), budget)
     }
 }
 
@@ -37,14 +36,9 @@ fn largest_component(findings: &Findings) -> usize {
     findings.largest_component().map_or(1, |(size, _)| size)
 }
 
-impl Engine for VariantEngine<'_> {
-    #[cfg(all(test, feature = "formats"))]
-    fn name(&self) -> String {
-        format!("variant {:?}", self.variant)
-    }
-
-    fn share(&self, facts: &Facts) -> Option<Share> {
-        if self.is_finished || !facts.leaves_sync_open() || !fast_path::is_open(self.task, facts) {
+impl<'a> Engine<'a> for VariantEngine<'a> {
+    fn share(&self, _: &Goals<'a>, facts: &Facts) -> Option<Share> {
+        if !facts.leaves_sync_open() {
             return None;
         }
         let grows =
@@ -58,7 +52,13 @@ impl Engine for VariantEngine<'_> {
         Some(Share { weight, delay: (first_turn + LATE_START) / weight, least_turn: first_turn, can_prove: true })
     }
 
-    fn take_turn(&mut self, slice: Work, facts: &mut Facts, budget: &mut Budget<'_>) -> Result<Work, Reason> {
+    fn take_turn(
+        &mut self,
+        _: Goals<'a>,
+        slice: Work,
+        facts: &mut Facts,
+        budget: &mut Budget<'_>,
+    ) -> Result<Done, Reason> {
         let (search, proviso) = match self.running {
             Some(ref mut running) => running,
             None => self.running.insert((self.start(facts, budget)?, IgnoringProviso::default())),
@@ -87,22 +87,15 @@ impl Engine for VariantEngine<'_> {
             search.work += prefixes.work;
         }
 
-        if has_no_bound(&search.findings) {
-            self.is_finished = true;
-        } else if turn == Turn::Exhausted && proviso.enforce(search, budget)? {
-            self.is_finished = true;
-            if self.variant.is_upper_bound() {
-                facts.note_upper_bound(largest);
-            }
+        let has_failed = has_no_bound(&search.findings);
+        let is_complete = !has_failed && turn == Turn::Exhausted && proviso.enforce(search, budget)?;
+        if is_complete && self.variant.is_upper_bound() {
+            facts.note_upper_bound(largest);
         }
-        Ok(search.work - before)
+        Ok(Done { work: search.work - before, is_finished: has_failed || is_complete })
     }
 
     fn bytes(&self) -> usize {
         self.running.as_ref().map_or(0, |(search, _)| search.bytes())
-    }
-
-    fn release(&mut self) {
-        self.running = None;
     }
 }

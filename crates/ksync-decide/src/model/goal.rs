@@ -4,7 +4,7 @@ use ksync_automata::msc::id_type;
 
 use crate::model::compiled::{Group, LocalState, Message, Process, Victim};
 use crate::model::queue_test::QueueTest;
-use crate::soundness::reduction::{Reduction, Reductions};
+use crate::soundness::{GoalKinds, Needs};
 
 id_type! {
     /// One of the goals of a task.
@@ -47,16 +47,9 @@ pub(crate) enum Goal<'a> {
     Queues(QueueTest),
     /// It is never reached, so a search for it sees every control state, and lists them.
     Listing,
-}
-
-/// What a goal looks at. Goals that differ in this need different searches.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Subject {
-    /// Who can move, and what is left in the queues.
-    Faults,
-    ControlStates,
-    /// The messages in the queues, in their order.
-    QueueContents,
+    /// It stands for a goal that is yet to be added. No code but [`Goal::kind`] has to know it.
+    #[cfg(test)]
+    Unknown,
 }
 
 /// What a search knows about one configuration.
@@ -71,7 +64,28 @@ pub(crate) struct Snapshot<'a> {
 }
 
 impl Goal<'_> {
-    /// For a goal [about the future](Goal::has_victims), this tells only the plain cases, and for one about the
+    pub(crate) fn kind(&self) -> GoalKinds {
+        match self {
+            Self::Stuck(_) => GoalKinds::STUCK,
+            Self::Unspecified => GoalKinds::UNSPECIFIED,
+            Self::Starvation => GoalKinds::STARVATION,
+            Self::Undeliverable => GoalKinds::UNDELIVERABLE,
+            Self::Target(_) => GoalKinds::TARGET,
+            Self::Test(_) => GoalKinds::TEST,
+            Self::Queues(test) if test.length_to_exceed().is_some() => GoalKinds::QUEUE_LENGTH,
+            Self::Queues(_) => GoalKinds::QUEUE_PATTERN,
+            Self::Listing => GoalKinds::LISTING,
+            #[cfg(test)]
+            Self::Unknown => GoalKinds::from_bits_retain(1 << 15),
+        }
+    }
+
+    /// Whether it has one of these kinds.
+    pub(crate) fn is(&self, kinds: GoalKinds) -> bool {
+        kinds.contains(self.kind())
+    }
+
+    /// For a goal about [victims](GoalKinds::VICTIMS), this tells only the plain cases, and for one about the
     /// contents of queues, none.
     #[inline]
     pub(crate) fn is_reached(&self, group: &Group, snapshot: Snapshot<'_>) -> bool {
@@ -87,7 +101,7 @@ impl Goal<'_> {
             }
             Self::Target(is_allowed) => snapshot.control.iter().all(|local| is_allowed[local.index()]),
             Self::Test(test) => (test.passes)(snapshot.control),
-            Self::Queues(_) | Self::Listing => false,
+            _ => false,
         }
     }
 
@@ -108,21 +122,8 @@ impl Goal<'_> {
         )
     }
 
-    /// Whether it depends on what can still happen, so that seeing every configuration does not rule it out.
-    pub(crate) fn has_victims(&self) -> bool {
-        matches!(self, Self::Starvation | Self::Undeliverable)
-    }
-
     pub(crate) fn has_victim(&self, victim: Victim) -> bool {
         matches!((self, victim), (Self::Starvation, Victim::Process(_)) | (Self::Undeliverable, Victim::Queue(_)))
-    }
-
-    pub(crate) fn subject(&self) -> Subject {
-        match self {
-            Self::Stuck(_) | Self::Unspecified | Self::Starvation | Self::Undeliverable => Subject::Faults,
-            Self::Target(_) | Self::Test(_) | Self::Listing => Subject::ControlStates,
-            Self::Queues(_) => Subject::QueueContents,
-        }
     }
 
     /// The goal sees a step only if it joins local states of different classes.
@@ -131,7 +132,7 @@ impl Goal<'_> {
             Self::Stuck(_) | Self::Unspecified | Self::Starvation | Self::Undeliverable => 0,
             Self::Target(is_allowed) | Self::Queues(QueueTest { is_allowed, .. }) => is_allowed[local.index()].into(),
             Self::Test(test) => test.classes[local.index()],
-            Self::Listing => local.index() as u32,
+            _ => local.index() as u32,
         }
     }
 
@@ -159,19 +160,6 @@ impl Goal<'_> {
             Self::Test(test) => test.watched.clone(),
             Self::Queues(test) => group.processes().filter(|&process| test.depends_on(process, group)).collect(),
             _ => group.processes().collect(),
-        }
-    }
-
-    /// Whether the goal is still reached, if it can be at all, in a search with this reduction.
-    pub(crate) fn is_kept_by(&self, reduction: Reduction) -> bool {
-        use Reduction::{Confluence, EagerReceives, Gathers, StubbornSets, Upstream};
-
-        match self.subject() {
-            // Confluence takes a message that a process which loops might never take.
-            Subject::Faults => !(self.has_victims() && matches!(reduction, Confluence | Upstream)),
-            Subject::ControlStates | Subject::QueueContents => {
-                !matches!(reduction, Confluence | EagerReceives | Gathers | StubbornSets | Upstream)
-            }
         }
     }
 }
@@ -206,34 +194,24 @@ impl<'a> Goals<'a> {
         self.iter().any(|(_, goal)| test(goal))
     }
 
-    pub(crate) fn has_subject(&self, subject: Subject) -> bool {
-        self.any(|goal| goal.subject() == subject)
+    /// Whether some goal has one of these kinds.
+    pub(crate) fn has(&self, kinds: GoalKinds) -> bool {
+        self.any(|goal| goal.is(kinds))
     }
 
-    pub(crate) fn has_unspecified(&self) -> bool {
-        self.any(|goal| matches!(goal, Goal::Unspecified))
-    }
-
-    pub(crate) fn has_victims(&self) -> bool {
-        self.any(|goal| goal.has_victims())
-    }
-
-    pub(crate) fn filter(mut self, test: impl Fn(&Goal<'_>) -> bool) -> Self {
-        self.0.retain(|(_, goal)| test(goal));
+    /// Those that have one of these kinds.
+    pub(crate) fn of(mut self, kinds: GoalKinds) -> Self {
+        self.0.retain(|(_, goal)| goal.is(kinds));
         self
+    }
+
+    /// What a method must support to look for all of them in this group.
+    pub(crate) fn needs(&self, group: &Group) -> Needs {
+        Needs(group.layout.features(), self.iter().map(|(_, goal)| goal.kind()).collect())
     }
 
     pub(crate) fn retain(&mut self, test: impl Fn(GoalId) -> bool) {
         self.0.retain(|&(id, _)| test(id));
-    }
-
-    pub(crate) fn has_listing(&self) -> bool {
-        self.any(|goal| matches!(goal, Goal::Listing))
-    }
-
-    /// Those of the reductions that keep every one of the goals.
-    pub(crate) fn keeping(&self, reductions: Reductions) -> Reductions {
-        reductions.filter(|reduction| !self.any(|goal| !goal.is_kept_by(reduction)))
     }
 
     #[inline]

@@ -4,13 +4,14 @@ use std::collections::BTreeSet;
 
 use super::question::{Case, Question};
 use crate::engines::facts::{Excess, Facts, LeastK, Status, SyncQuestion};
-use crate::engines::{self, Task};
+use crate::engines::portfolio::Member;
+use crate::engines::registry::ENGINES;
+use crate::engines::{Task, relaxation};
 use crate::evidence::witness::Run;
 use crate::model::compiled::{Group, PairId};
 use crate::model::goal::GoalId;
-use crate::model::static_reductions::bridges;
 use crate::search::StateIndex;
-use crate::soundness::reduction::{Reduction, Reductions};
+use crate::soundness::reduction::Switches;
 use crate::support::budget::{Budget, Limits};
 use crate::support::collections::Unpacker;
 
@@ -22,7 +23,7 @@ pub(super) struct Trial<'a> {
     pub(super) engine: &'a str,
     pub(super) questions: &'a [Question],
     pub(super) sync: SyncQuestion,
-    pub(super) reductions: Reductions,
+    pub(super) switches: Switches,
     /// Whether it is paused as often as it can be.
     pub(super) has_short_turns: bool,
     pub(super) max_states: usize,
@@ -39,29 +40,34 @@ pub(super) struct Score {
     pub(super) violations: usize,
 }
 
-fn task(case: &Case, questions: &[Question], reductions: Reductions) -> Task<'static> {
-    let group = Group::assemble(case.group.to_parts());
-    let mut cyclic_pairs = bridges::cyclic_pairs(&group);
-    if !reductions.has(Reduction::Bridges) {
-        cyclic_pairs.fill(true);
-    }
+/// The engines of a relaxed task work together, and count as one.
+pub(super) const RELAXED: &str = "relaxed";
+
+fn task(case: &Case, questions: &[Question], switches: Switches) -> Task<'static> {
     let goals = questions.iter().map(|question| case.goal(question)).collect();
-    let mut task = Task::new(group, goals, cyclic_pairs, reductions);
+    let mut task = Task::new(Group::assemble(case.group.to_parts()), goals, switches);
     task.relax();
     task
 }
 
+fn team<'a>(task: &'a Task<'a>, name: &str) -> Vec<Box<dyn Member + 'a>> {
+    match ENGINES.iter().find(|engine| engine.name == name) {
+        Some(engine) => engine.assign(task).into_iter().map(|member| Box::new(member) as _).collect(),
+        None => relaxation::members(task),
+    }
+}
+
 /// The engines that a task with these questions gets.
-pub(super) fn engines_for(case: &Case, questions: &[Question]) -> BTreeSet<String> {
-    engines::for_task(&task(case, questions, Reductions::default())).iter().map(|engine| engine.name()).collect()
+pub(super) fn engines_for(case: &Case, questions: &[Question]) -> Vec<&'static str> {
+    let task = task(case, questions, Switches::ALL_ON);
+    ENGINES.iter().map(|engine| engine.name).chain([RELAXED]).filter(|name| !team(&task, name).is_empty()).collect()
 }
 
 impl Trial<'_> {
     /// Panics if the engine says anything wrong.
     pub(super) fn run(self, case: &mut Case, seed: u64) -> Score {
-        let task = task(case, self.questions, self.reductions);
-        let mut team = engines::for_task(&task);
-        team.retain(|engine| engine.name() == self.engine);
+        let task = task(case, self.questions, self.switches);
+        let mut team = team(&task, self.engine);
 
         let mut facts = task.new_facts(self.sync);
         // Some engines wait for a sign that a queue grows.

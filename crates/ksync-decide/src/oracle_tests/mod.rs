@@ -5,6 +5,7 @@
 
 mod alone;
 mod question;
+mod support;
 
 use std::collections::BTreeMap;
 
@@ -14,8 +15,9 @@ use ksync_oracle::{generate, stars};
 use self::alone::{Score, Trial};
 use self::question::{Case, Question};
 use crate::engines::facts::SyncQuestion;
+use crate::engines::registry::ENGINES;
 use crate::model::compiled::QueueId;
-use crate::soundness::reduction::{Reduction, Reductions};
+use crate::soundness::reduction::{Reduction, Switches};
 use crate::spaces::atomic_steps::earlier_symmetric_queues;
 
 /// How the names of the engines start that a reduction changes, and the reductions that it needs. The others change
@@ -25,21 +27,21 @@ fn users(reduction: Reduction) -> (&'static [&'static str], &'static [Reduction]
     match reduction {
         Groups | Quotient | ImpossibleFaults | Calls | FastPath => (&[], &[]),
         Bridges | LazySends | EagerReceives | DeadPins => (&["exchanges"], &[]),
-        StubbornSets => (&["real", "exact"], &[]),
+        StubbornSets => (&["real"], &[]),
         Gathers | Confluence => (&["real"], &[StubbornSets]),
         DeadQueues => (&["real", "exact", "summaries"], &[Summaries]),
         Drains => (&["real"], &[]),
         Upstream => (&["upstream"], &[]),
         Summaries | SummaryStubbornSets | SplitMailboxes => (&["summaries"], &[Summaries]),
-        Localisation => (&["summaries Localised", "atomic Localised"], &[Summaries, AtomicSteps]),
+        Localisation => (&["summaries, localised", "atomic steps, localised"], &[Summaries, AtomicSteps]),
         AtomicSteps | Slicing | IgnoredMessages | AtomicStubbornSets | Symmetry => {
             (&["atomic"], &[AtomicSteps, Localisation, Races])
         }
-        Races => (&["atomic WithRaces"], &[AtomicSteps]),
+        Races => (&["atomic steps, with races"], &[AtomicSteps]),
         SingleChart => (&["single chart"], &[]),
-        PairBound => (&["variant Pairs"], &[]),
-        UnlabelledBound => (&["variant Unlabelled"], &[]),
-        FewProcesses => (&["variant FewProcesses"], &[]),
+        PairBound => (&["variant with pairs"], &[]),
+        UnlabelledBound => (&["variant without labels"], &[]),
+        FewProcesses => (&["variant with few processes"], &[]),
         Relaxation | SpareCapacity => (&["relaxed"], &[Relaxation]),
     }
 }
@@ -47,7 +49,7 @@ fn users(reduction: Reduction) -> (&'static [&'static str], &'static [Reduction]
 #[derive(Debug, Default)]
 struct Tally {
     /// By engine, with all reductions on: how often it ran, how often it answered, and its proofs and violations.
-    engines: BTreeMap<String, [usize; 4]>,
+    engines: BTreeMap<&'static str, [usize; 4]>,
     /// By reduction: how often switching it off changed what an engine did.
     effects: BTreeMap<&'static str, usize>,
 }
@@ -60,11 +62,11 @@ fn judge(model: &Model, seed: u64, limit: usize, tally: &mut Tally) {
         let sync = if asks_for_k { SyncQuestion::LeastK } else { SyncQuestion::NotAsked };
         for engine in alone::engines_for(&case, questions) {
             let has_short_turns = (salt / 17 + at).is_multiple_of(2);
-            let reductions = Reductions::default();
-            let trial = Trial { engine: &engine, questions, sync, reductions, has_short_turns, max_states: limit };
+            let switches = Switches::ALL_ON;
+            let trial = Trial { engine, questions, sync, switches, has_short_turns, max_states: limit };
             let score = trial.run(&mut case, seed);
             let Score { has_run: true, proofs, violations, .. } = score else { continue };
-            let counts = tally.engines.entry(engine.clone()).or_default();
+            let counts = tally.engines.entry(engine).or_default();
             for (count, more) in counts.iter_mut().zip([1, usize::from(proofs + violations > 0), proofs, violations]) {
                 *count += more;
             }
@@ -72,12 +74,12 @@ fn judge(model: &Model, seed: u64, limit: usize, tally: &mut Tally) {
             let is_used = |&reduction: &Reduction| users(reduction).0.iter().any(|start| engine.starts_with(start));
             let used: Vec<Reduction> = Reduction::ALL.iter().copied().filter(is_used).collect();
             let Some(reduction) = (salt / 19 + at).checked_rem(used.len()).map(|at| used[at]) else { continue };
-            let without = Trial { reductions: reductions.without(reduction), ..trial }.run(&mut case, seed);
+            let without = Trial { switches: switches.without(reduction), ..trial }.run(&mut case, seed);
             *tally.effects.entry(reduction.name()).or_default() += usize::from(without != score);
 
-            let is_on =
-                |other| [reduction, Reduction::FastPath].iter().chain(users(reduction).1).any(|&on| on == other);
-            Trial { reductions: reductions.filter(is_on), has_short_turns: !has_short_turns, ..trial }
+            let on = [&[reduction, Reduction::FastPath], users(reduction).1].concat();
+            let others = Reduction::ALL.iter().copied().filter(|other| !on.contains(other));
+            Trial { switches: others.fold(switches, Switches::without), has_short_turns: !has_short_turns, ..trial }
                 .run(&mut case, seed);
         }
     }
@@ -97,13 +99,14 @@ fn every_engine_alone_agrees_with_the_oracle() {
     tally.engines.iter().for_each(|(engine, counts)| println!("{engine}: {counts:?}"));
     println!("{:?}", tally.effects);
 
-    assert_eq!(tally.engines.len(), 20);
-    for (engine, &[runs, answered, proofs, violations]) in &tally.engines {
-        let finds_only = ["walks", "variant FewProcesses"].contains(&&**engine);
-        let proves_only = ["atomic WithRaces", "relaxed", "upstream", "variant Unlabelled"].contains(&&**engine);
+    assert_eq!(tally.engines.len(), ENGINES.len() + 1);
+    for (&engine, &[runs, answered, proofs, violations]) in &tally.engines {
+        let finds_only = ["random walks", "random walks, exact", "variant with few processes"].contains(&engine);
+        let proves_only =
+            ["atomic steps, with races", "relaxed", "upstream", "variant without labels"].contains(&engine);
         assert!(finds_only || proofs >= 20, "{engine} gave only {proofs} proofs");
         assert!(proves_only || violations >= 20, "{engine} found only {violations} violations");
-        let is_partial = finds_only || proves_only || engine.ends_with("Localised") || engine == "single chart";
+        let is_partial = finds_only || proves_only || engine.ends_with("localised") || engine == "single chart";
         let least_percent = if is_partial { 8 } else { 70 };
         assert!(100 * answered >= least_percent * runs, "{engine} answered only {answered} times in {runs}");
     }
@@ -127,10 +130,10 @@ fn a_race_behind_a_busy_loop_is_judged() {
     let mut case = Case::new(&Model { machines, mailbox: true, ..Model::default() }, 1000);
     assert!(case.seen.faults.unspecified);
     let trial = Trial {
-        engine: "atomic WithRaces",
+        engine: "atomic steps, with races",
         questions: &[Question::Unspecified],
         sync: SyncQuestion::NotAsked,
-        reductions: Reductions::default(),
+        switches: Switches::ALL_ON,
         has_short_turns: false,
         max_states: 1000,
     };

@@ -5,4 +5,6 @@ mod solution;
 pub(crate) mod unexplored;
 
 pub(crate) use self::plan::Questions;
+#[cfg(all(test, feature = "formats"))]
+pub(crate) use self::plan::structural_facts;
 pub(crate) use self::solution::Solution;

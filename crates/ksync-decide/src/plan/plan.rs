@@ -1,20 +1,20 @@
 //! Which tasks some questions need, and what is known about them without a search.
 //!
-//! The specifications with one subject are a *batch*. It has a task for each group, so that they share their searches.
+//! Specifications that can share their searches are a [batch](GoalKinds::batch), which has a task for each group.
 
 use std::ops::Range;
 use std::rc::Rc;
 
-use bitvec::vec::BitVec;
 use ksync_automata::System;
 
 use crate::engines::Task;
 use crate::engines::facts::{Facts, Status, SyncQuestion};
 use crate::evidence::properties::{Specification, sync};
 use crate::model::compiled::Group;
-use crate::model::goal::{Goal, GoalId, Subject};
-use crate::model::static_reductions::{bridges, calls, groups, impossible_faults, quotient};
-use crate::soundness::reduction::{Reduction, Reductions};
+use crate::model::goal::{Goal, GoalId};
+use crate::model::static_reductions::{calls, groups, impossible_faults, quotient};
+use crate::soundness::reduction::{Reduction, Switches};
+use crate::soundness::{Features, GoalKinds, Needs};
 use crate::support::budget::Budget;
 use crate::support::proof::Basis;
 use crate::support::unknown::Reason;
@@ -27,22 +27,18 @@ pub(crate) struct Questions<'a> {
     pub(crate) specifications: Vec<&'a dyn Specification>,
     /// The specifications that make up one property together, so that a violation of any is enough.
     pub(crate) alternatives: Range<usize>,
-    pub(crate) reductions: Reductions,
+    pub(crate) switches: Switches,
 }
 
 impl<'a> Questions<'a> {
-    pub(crate) fn only(system: &'a System, specification: &'a dyn Specification, reductions: Reductions) -> Self {
-        Self::any_of(system, vec![specification], reductions)
+    pub(crate) fn only(system: &'a System, specification: &'a dyn Specification, switches: Switches) -> Self {
+        Self::any_of(system, vec![specification], switches)
     }
 
     /// Is any of them violated?
-    pub(crate) fn any_of(
-        system: &'a System,
-        specifications: Vec<&'a dyn Specification>,
-        reductions: Reductions,
-    ) -> Self {
+    pub(crate) fn any_of(system: &'a System, specifications: Vec<&'a dyn Specification>, switches: Switches) -> Self {
         let (sync, alternatives) = (SyncQuestion::NotAsked, 0..specifications.len());
-        Self { system, sync, wants_least_k: false, specifications, alternatives, reductions }
+        Self { system, sync, wants_least_k: false, specifications, alternatives, switches }
     }
 }
 
@@ -69,20 +65,24 @@ impl<'a> Plan<'a> {
             Self { tasks: Vec::new(), batches: Vec::new(), parts: vec![Vec::new(); questions.specifications.len()] };
         let mut facts = Vec::new();
 
-        let has = |subject| questions.specifications.iter().any(|specification| specification.subject() == subject);
-        if questions.sync != SyncQuestion::NotAsked || has(Subject::Faults) || questions.specifications.is_empty() {
-            plan.add_batch(questions, Subject::Faults, questions.sync, &mut facts);
-        }
-        for subject in [Subject::ControlStates, Subject::QueueContents].into_iter().filter(|&subject| has(subject)) {
-            plan.add_batch(questions, subject, SyncQuestion::NotAsked, &mut facts);
+        let mut batches: Vec<GoalKinds> =
+            questions.specifications.iter().map(|member| member.kinds().batch()).collect();
+        batches.extend((questions.sync != SyncQuestion::NotAsked || batches.is_empty()).then_some(GoalKinds::BLOCKING));
+        batches.sort_unstable_by_key(GoalKinds::bits);
+        batches.dedup();
+        for batch in batches {
+            let sync = if batch == GoalKinds::BLOCKING { questions.sync } else { SyncQuestion::NotAsked };
+            plan.add_batch(questions, batch, sync, &mut facts);
         }
         (plan, facts)
     }
 
-    fn add_batch(&mut self, questions: &Questions<'a>, subject: Subject, sync: SyncQuestion, facts: &mut Vec<Facts>) {
-        let Questions { system, reductions, .. } = *questions;
-        let members = || questions.specifications.iter().enumerate().filter(|(_, member)| member.subject() == subject);
-        let groups = groups::split(system, members().map(|(_, member)| member.ties()), reductions);
+    fn add_batch(&mut self, questions: &Questions<'a>, batch: GoalKinds, sync: SyncQuestion, facts: &mut Vec<Facts>) {
+        let Questions { system, switches, .. } = *questions;
+        let members =
+            || questions.specifications.iter().enumerate().filter(|(_, member)| member.kinds().batch() == batch);
+        let needs = Needs(system.network().features().map(Features::from).collect(), batch | GoalKinds::SYNC);
+        let groups = groups::split(system, members().map(|(_, member)| member.ties()), switches.given(needs));
         let has_others = groups.len() > 1;
 
         let first = self.tasks.len();
@@ -96,12 +96,7 @@ impl<'a> Plan<'a> {
                 self.parts[at].push(Part { task: self.tasks.len(), goal, goal_of_others });
             }
 
-            let cyclic_pairs = if reductions.has(Reduction::Bridges) {
-                bridges::cyclic_pairs(&group)
-            } else {
-                BitVec::repeat(true, group.pairs().len())
-            };
-            let task = Task::new(group, goals.into(), cyclic_pairs, reductions);
+            let task = Task::new(group, goals.into(), switches);
             facts.push(structural_facts(&task, sync, questions.wants_least_k));
             self.tasks.push(task);
         }
@@ -117,10 +112,7 @@ impl<'a> Plan<'a> {
     ) -> Result<(), Reason> {
         for (at, task) in self.tasks.iter_mut().enumerate().filter(|&(at, _)| !facts[at].is_answered()) {
             budget.poll()?;
-            // The quotient would merge messages that a goal tells apart.
-            if !task.reductions.has(Reduction::Quotient)
-                || task.goals.iter().any(|goal| goal.subject() == Subject::QueueContents)
-            {
+            if !task.reductions().has(Reduction::Quotient) {
                 continue;
             }
             let Some(smaller) = quotient::minimise(&task.group, &task.goals, &budget.alarm)? else { continue };
@@ -150,11 +142,13 @@ fn add_goal<'a>(goals: &mut Vec<Goal<'a>>, goal: Goal<'a>) -> GoalId {
     }))
 }
 
-fn structural_facts(task: &Task<'_>, sync: SyncQuestion, wants_least_k: bool) -> Facts {
+pub(crate) fn structural_facts(task: &Task<'_>, sync: SyncQuestion, wants_least_k: bool) -> Facts {
     let mut facts = task.new_facts(sync);
     facts.is_bound_enough = !wants_least_k;
-    let has_only_calls = || task.reductions.has(Reduction::Calls) && calls::has_only_calls(&task.group);
-    if task.has_exchanges() && (task.cyclic_pairs.not_any() || has_only_calls()) {
+    let has = |reduction| task.reductions_for(GoalKinds::SYNC).has(reduction);
+    if has(Reduction::Bridges) && task.cyclic_pairs.not_any()
+        || has(Reduction::Calls) && calls::has_only_calls(&task.group)
+    {
         facts.note_least_k(Basis::Structure);
     }
     if sync == SyncQuestion::IsEnough(0) {
@@ -162,7 +156,9 @@ fn structural_facts(task: &Task<'_>, sync: SyncQuestion, wants_least_k: bool) ->
     }
 
     for (id, goal) in task.goals.iter().enumerate() {
-        if task.reductions.has(Reduction::ImpossibleFaults) && !impossible_faults::may_reach(&task.group, goal) {
+        if task.reductions_for(goal.kind()).has(Reduction::ImpossibleFaults)
+            && !impossible_faults::may_reach(&task.group, goal)
+        {
             facts.settle(GoalId::new(id), Status::Unreachable(Basis::Structure));
         }
     }

@@ -9,12 +9,13 @@ use super::plan::{Part, Plan, Questions};
 use super::unexplored;
 use crate::engines::facts::{Facts, LeastK, Status, SyncQuestion};
 use crate::engines::portfolio::Portfolio;
-use crate::engines::{self, Task};
+use crate::engines::{Task, registry};
 use crate::evidence::properties::{Specification, sync};
 use crate::evidence::verdict::Verdict;
 use crate::evidence::witness::{Run, Witness};
 use crate::model::compiled::{Group, Move};
-use crate::model::goal::{GoalId, Subject};
+use crate::model::goal::GoalId;
+use crate::soundness::GoalKinds;
 use crate::support::budget::Budget;
 use crate::support::growing_queue::GrowingQueue;
 use crate::support::proof::{Basis, Proof};
@@ -35,14 +36,14 @@ impl<'a> Solution<'a> {
     /// Searches until the questions are answered or a limit is hit.
     pub(crate) fn find(questions: Questions<'a>, budget: &mut Budget<'_>) -> Self {
         let mut solution = Self::search(questions, budget);
-        let Questions { system, reductions, .. } = solution.questions;
+        let Questions { system, switches, .. } = solution.questions;
         if system.is_known_to_be_explored() {
             return solution;
         }
 
         let targets = unexplored::targets(system);
         let specifications = targets.iter().map(|target| target as &dyn Specification).collect();
-        let entering = Solution::search(Questions::any_of(system, specifications, reductions), budget);
+        let entering = Solution::search(Questions::any_of(system, specifications, switches), budget);
         solution.doubt = match entering.joint_verdict(0..targets.len(), true) {
             Verdict::Holds(_) => None,
             Verdict::Violated(_) => Some(Reason::NotExplored),
@@ -64,7 +65,7 @@ impl<'a> Solution<'a> {
             plan.tasks.iter_mut().for_each(Task::relax);
             let mut portfolio = Portfolio::default();
             for task in &plan.tasks {
-                portfolio.add_task(engines::for_task(task));
+                portfolio.add_task(registry::members(task));
             }
             portfolio.run(&mut facts, budget, |facts| withdraw_needless_questions(&questions, &plan, facts));
         }
@@ -75,13 +76,13 @@ impl<'a> Solution<'a> {
     pub(crate) fn verdict(&self, at: usize) -> Verdict {
         let verdict = self.own_verdict(at);
         let specifications = &self.questions.specifications;
-        if !matches!(verdict, Verdict::Unknown(_)) || specifications[at].subject() != Subject::Faults {
+        if !matches!(verdict, Verdict::Unknown(_)) || !GoalKinds::BLOCKING.contains(specifications[at].kinds()) {
             return verdict;
         }
 
         // A witness of one fault often shows another, as a deadlock does that leaves a message unread.
         let others = (0..specifications.len())
-            .filter(|&other| other != at && specifications[other].subject() == Subject::Faults);
+            .filter(|&other| other != at && GoalKinds::BLOCKING.contains(specifications[other].kinds()));
         let mut witnesses = others.filter_map(|other| self.own_verdict(other).witness().cloned());
         let shown = witnesses.find_map(|witness| specifications[at].witness(witness.execution().clone(), None));
         shown.map_or(verdict, |witness| self.violated(Some(witness)))

@@ -1,4 +1,6 @@
-//! The switches of the reductions.
+//! The reductions: their switches, and what each is sound for.
+
+use super::{Features, GoalKinds, Needs, Support};
 
 /// A way of cutting the search that never changes a definite answer. All are on by default.
 ///
@@ -109,59 +111,92 @@ impl Reduction {
 
     /// Its name on the command line.
     pub fn name(self) -> &'static str {
+        self.declaration().0
+    }
+
+    #[inline]
+    pub(crate) fn support(self) -> Support {
+        self.declaration().1
+    }
+
+    /// Its name, and what the argument in its module covers.
+    #[inline]
+    fn declaration(self) -> (&'static str, Support) {
+        use {Features as F, GoalKinds as G};
+
+        let safety = G::BLOCKING | G::CONTROL | G::CONTENTS;
+        let exchanges = Support(F::PAPER, G::SYNC | G::BLOCKING | G::CONTROL);
+        let least_k = Support(F::PAPER, G::SYNC);
         match self {
-            Self::Groups => "groups",
-            Self::Quotient => "quotient",
-            Self::Bridges => "bridges",
-            Self::ImpossibleFaults => "impossible-faults",
-            Self::LazySends => "lazy-sends",
-            Self::EagerReceives => "eager-receives",
-            Self::DeadPins => "dead-pins",
-            Self::FastPath => "fast-path",
-            Self::StubbornSets => "stubborn-sets",
-            Self::Gathers => "gathers",
-            Self::Confluence => "confluence",
-            Self::DeadQueues => "dead-queues",
-            Self::Drains => "drains",
-            Self::Upstream => "upstream",
-            Self::Summaries => "summaries",
-            Self::SummaryStubbornSets => "summary-stubborn-sets",
-            Self::Localisation => "localisation",
-            Self::SplitMailboxes => "split-mailboxes",
-            Self::AtomicSteps => "atomic-steps",
-            Self::Slicing => "slicing",
-            Self::IgnoredMessages => "ignored-messages",
-            Self::AtomicStubbornSets => "atomic-stubborn-sets",
-            Self::Symmetry => "symmetry",
-            Self::SingleChart => "single-chart",
-            Self::PairBound => "pair-bound",
-            Self::UnlabelledBound => "unlabelled-bound",
-            Self::FewProcesses => "few-processes",
-            Self::Races => "races",
-            Self::Calls => "calls",
-            Self::Relaxation => "relaxation",
-            Self::SpareCapacity => "spare-capacity",
+            Self::Groups => ("groups", Support(F::FIFO, G::SYNC | safety)),
+            Self::Quotient => ("quotient", Support(F::FIFO, G::SYNC | G::BLOCKING | G::CONTROL)),
+            Self::Bridges => ("bridges", least_k),
+            Self::ImpossibleFaults => ("impossible-faults", Support(F::FIFO, G::BLOCKING | G::TARGET | G::CONTENTS)),
+            Self::LazySends => ("lazy-sends", exchanges),
+            Self::EagerReceives => ("eager-receives", Support(F::PAPER, G::SYNC | G::BLOCKING)),
+            Self::DeadPins => ("dead-pins", exchanges),
+            Self::FastPath => ("fast-path", Support(F::FIFO, G::SYNC | safety)),
+            Self::StubbornSets => ("stubborn-sets", Support(F::SEPARABLE, G::SYNC | G::BLOCKING)),
+            Self::Gathers => ("gathers", Support(F::SEPARABLE, G::SYNC | G::BLOCKING)),
+            Self::Confluence => ("confluence", Support(F::SEPARABLE, G::FAULTS)),
+            Self::DeadQueues => ("dead-queues", Support(F::FIFO, G::SYNC | safety)),
+            Self::Drains => ("drains", Support(F::SEPARABLE, G::BLOCKING | G::CONTROL)),
+            Self::Upstream => ("upstream", Support(F::SEPARABLE, G::FAULTS)),
+            Self::Summaries => ("summaries", Support(F::FIFO, safety)),
+            Self::SummaryStubbornSets => {
+                ("summary-stubborn-sets", Support(F::FIFO, G::BLOCKING | G::BAD_CONTROL | G::CONTENTS))
+            }
+            Self::Localisation => ("localisation", Support(F::SEPARABLE, G::FAULTS | G::CONTROL | G::QUEUE_LENGTH)),
+            Self::SplitMailboxes => ("split-mailboxes", Support(F::SEPARABLE, G::FAULTS | G::CONTROL)),
+            Self::AtomicSteps => ("atomic-steps", Support(F::FIFO, safety)),
+            Self::Slicing => ("slicing", Support(F::FIFO, G::BAD_CONTROL | G::CONTENTS)),
+            Self::IgnoredMessages => {
+                ("ignored-messages", Support(F::SEPARABLE, G::BLOCKING | G::BAD_CONTROL | G::QUEUE_LENGTH))
+            }
+            Self::AtomicStubbornSets => {
+                ("atomic-stubborn-sets", Support(F::FIFO, G::BLOCKING | G::BAD_CONTROL | G::CONTENTS))
+            }
+            Self::Symmetry => ("symmetry", Support(F::FIFO, G::BLOCKING | G::BAD_CONTROL | G::QUEUE_LENGTH)),
+            Self::SingleChart => ("single-chart", Support(F::PAPER, G::SYNC | G::BLOCKING)),
+            Self::PairBound => ("pair-bound", least_k),
+            Self::UnlabelledBound => ("unlabelled-bound", least_k),
+            Self::FewProcesses => ("few-processes", least_k),
+            Self::Races => ("races", Support(F::SEPARABLE, G::FAULTS)),
+            Self::Calls => ("calls", least_k),
+            Self::Relaxation => ("relaxation", Support(F::FIFO, G::UNSPECIFIED | G::BAD_CONTROL | G::CONTENTS)),
+            Self::SpareCapacity => ("spare-capacity", Support(F::SEPARABLE | F::CAPACITY, G::BLOCKING)),
         }
     }
 }
 
-/// The reductions that are on.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+/// The reductions that the user has not switched off. To learn whether one may be used, code has to say what for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Switches([bool; Reduction::ALL.len()]);
+
+impl Switches {
+    pub(crate) const ALL_ON: Self = Self([true; Reduction::ALL.len()]);
+    pub(crate) const ALL_OFF: Self = Self([false; Reduction::ALL.len()]);
+
+    pub(crate) fn without(mut self, reduction: Reduction) -> Self {
+        self.0[reduction as usize] = false;
+        self
+    }
+
+    pub(crate) fn given(self, needs: Needs) -> Reductions {
+        Reductions { switches: self, needs }
+    }
+}
+
+/// The reductions that are switched on, and that are sound for one problem.
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Reductions {
-    off: u32,
+    switches: Switches,
+    needs: Needs,
 }
 
 impl Reductions {
-    pub(crate) fn without(self, reduction: Reduction) -> Self {
-        Self { off: self.off | 1 << reduction as u32 }
-    }
-
-    /// Only those that pass the test.
-    pub(crate) fn filter(self, test: impl Fn(Reduction) -> bool) -> Self {
-        Reduction::ALL.iter().copied().filter(|&reduction| !test(reduction)).fold(self, Self::without)
-    }
-
+    #[inline]
     pub(crate) fn has(self, reduction: Reduction) -> bool {
-        self.off >> reduction as u32 & 1 == 0
+        self.switches.0[reduction as usize] && reduction.support().covers(self.needs)
     }
 }

@@ -14,7 +14,7 @@ use crate::evidence::properties::ForbiddenContents;
 use crate::evidence::verdict::Verdict;
 use crate::evidence::witness::Witness;
 use crate::plan::{Questions, Solution};
-use crate::soundness::reduction::Reductions;
+use crate::soundness::reduction::Switches;
 use crate::support::budget::Budget;
 use crate::support::proof::Proof;
 use crate::support::statistics::Statistics;
@@ -77,12 +77,12 @@ struct Estimate {
 
 impl QueueBounds {
     /// Queues take turns, so that a hard one does not use up the limits before the others are asked about.
-    pub(crate) fn find(system: &System, reductions: Reductions, budget: &mut Budget<'_>) -> Self {
+    pub(crate) fn find(system: &System, switches: Switches, budget: &mut Budget<'_>) -> Self {
         let open = |queue| Estimate { queue, at_least: 0, at_most: None, result: None };
         let mut estimates: Vec<Estimate> = system.queues().into_iter().map(open).collect();
         while estimates.iter().any(|estimate| estimate.result.is_none()) {
             for at in 0..estimates.len() {
-                let Some(witness) = estimates[at].narrow(system, reductions, budget) else { continue };
+                let Some(witness) = estimates[at].narrow(system, switches, budget) else { continue };
                 for estimate in &mut estimates {
                     estimate.at_least = estimate.at_least.max(witness.execution().end().length(estimate.queue));
                 }
@@ -102,7 +102,7 @@ impl QueueBounds {
 
 impl Estimate {
     /// Asks one more question, and returns the execution that answers it, if there is one.
-    fn narrow(&mut self, system: &System, reductions: Reductions, budget: &mut Budget<'_>) -> Option<Witness> {
+    fn narrow(&mut self, system: &System, switches: Switches, budget: &mut Budget<'_>) -> Option<Witness> {
         let length = match (&self.result, &self.at_most) {
             (Some(_), _) => return None,
             (None, Some((most, proof))) if *most == self.at_least => {
@@ -122,7 +122,7 @@ impl Estimate {
             None => {
                 let (anywhere, contents) = (Target::new(), QueueContents::LongerThan(self.queue, length));
                 let specification = ForbiddenContents::new(system, &anywhere, &contents);
-                Solution::find(Questions::only(system, &specification, reductions), budget).verdict(0)
+                Solution::find(Questions::only(system, &specification, switches), budget).verdict(0)
             }
         };
         match verdict {

@@ -7,7 +7,8 @@ use super::reachability;
 use super::specification::Specification;
 use crate::evidence::witness::{ProvedVictim, Violation, Witness};
 use crate::model::compiled::Group;
-use crate::model::goal::{Goal, Subject};
+use crate::model::goal::Goal;
+use crate::soundness::GoalKinds;
 use crate::support::target::Target;
 
 /// Those that are given beside the system.
@@ -42,8 +43,8 @@ impl BadStates {
 pub(crate) struct Forbidden(pub(crate) Target);
 
 impl Specification for Forbidden {
-    fn subject(&self) -> Subject {
-        Subject::ControlStates
+    fn kinds(&self) -> GoalKinds {
+        GoalKinds::TARGET
     }
 
     fn goal(&self, group: &Group) -> Option<Goal<'_>> {

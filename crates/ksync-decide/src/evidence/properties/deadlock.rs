@@ -6,13 +6,14 @@ use super::specification::Specification;
 use super::wording::likewise;
 use crate::evidence::witness::{History, ProvedVictim, Violation, Witness, without_needless_turns};
 use crate::model::compiled::Group;
-use crate::model::goal::{Ending, Goal, Subject};
+use crate::model::goal::{Ending, Goal};
+use crate::soundness::GoalKinds;
 
 pub(super) struct Deadlock;
 
 impl Specification for Deadlock {
-    fn subject(&self) -> Subject {
-        Subject::Faults
+    fn kinds(&self) -> GoalKinds {
+        GoalKinds::STUCK
     }
 
     fn goal(&self, _: &Group) -> Option<Goal<'_>> {

@@ -7,13 +7,14 @@ use super::specification::Specification;
 use super::{never, wording};
 use crate::evidence::witness::{History, ProvedVictim, Violation, Witness};
 use crate::model::compiled::Group;
-use crate::model::goal::{Goal, Subject};
+use crate::model::goal::Goal;
+use crate::soundness::GoalKinds;
 
 pub(super) struct Delivery;
 
 impl Specification for Delivery {
-    fn subject(&self) -> Subject {
-        Subject::Faults
+    fn kinds(&self) -> GoalKinds {
+        GoalKinds::UNDELIVERABLE
     }
 
     fn goal(&self, _: &Group) -> Option<Goal<'_>> {

@@ -11,7 +11,8 @@ use super::reachability;
 use super::specification::Specification;
 use crate::evidence::witness::{ProvedVictim, Violation, Witness};
 use crate::model::compiled::{Group, LocalState, Process};
-use crate::model::goal::{ControlTest, Goal, Subject};
+use crate::model::goal::{ControlTest, Goal};
+use crate::soundness::GoalKinds;
 use crate::support::collections::HashMap;
 use crate::support::tuning::MOST_INVARIANT_COMBINATIONS;
 
@@ -94,8 +95,8 @@ impl fmt::Debug for Invariant {
 }
 
 impl Specification for Invariant {
-    fn subject(&self) -> Subject {
-        Subject::ControlStates
+    fn kinds(&self) -> GoalKinds {
+        GoalKinds::TEST
     }
 
     fn goal(&self, group: &Group) -> Option<Goal<'_>> {

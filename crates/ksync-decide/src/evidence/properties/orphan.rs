@@ -7,13 +7,14 @@ use super::specification::Specification;
 use super::wording::{self, likewise};
 use crate::evidence::witness::{History, ProvedVictim, Violation, Witness, without_needless_turns};
 use crate::model::compiled::Group;
-use crate::model::goal::{Ending, Goal, Subject};
+use crate::model::goal::{Ending, Goal};
+use crate::soundness::GoalKinds;
 
 pub(super) struct Orphan;
 
 impl Specification for Orphan {
-    fn subject(&self) -> Subject {
-        Subject::Faults
+    fn kinds(&self) -> GoalKinds {
+        GoalKinds::STUCK
     }
 
     fn goal(&self, _: &Group) -> Option<Goal<'_>> {

@@ -7,13 +7,14 @@ use super::never;
 use super::specification::Specification;
 use crate::evidence::witness::{History, ProvedVictim, Violation, Witness};
 use crate::model::compiled::Group;
-use crate::model::goal::{Goal, Subject};
+use crate::model::goal::Goal;
+use crate::soundness::GoalKinds;
 
 pub(super) struct Progress;
 
 impl Specification for Progress {
-    fn subject(&self) -> Subject {
-        Subject::Faults
+    fn kinds(&self) -> GoalKinds {
+        GoalKinds::STARVATION
     }
 
     fn goal(&self, _: &Group) -> Option<Goal<'_>> {

@@ -6,8 +6,9 @@ use ksync_automata::{Configuration, Execution, Queue, QueueContents, System};
 use super::specification::Specification;
 use crate::evidence::witness::{History, ProvedVictim, Violation, Witness, without_needless_turns};
 use crate::model::compiled::Group;
-use crate::model::goal::{Goal, Subject};
+use crate::model::goal::Goal;
 use crate::model::queue_test::QueueTest;
+use crate::soundness::GoalKinds;
 use crate::support::target::Target;
 
 /// Of more queues, or more messages in one, than this, the rest are only counted.
@@ -34,8 +35,8 @@ impl<'a> ForbiddenContents<'a> {
 }
 
 impl Specification for ForbiddenContents<'_> {
-    fn subject(&self) -> Subject {
-        Subject::QueueContents
+    fn kinds(&self) -> GoalKinds {
+        GoalKinds::CONTENTS
     }
 
     fn goal(&self, group: &Group) -> Option<Goal<'_>> {

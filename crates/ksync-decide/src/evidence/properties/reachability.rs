@@ -7,7 +7,8 @@ use smallvec::SmallVec;
 use super::specification::Specification;
 use crate::evidence::witness::{History, ProvedVictim, Violation, Witness, without_needless_turns};
 use crate::model::compiled::{Group, LocalState};
-use crate::model::goal::{ControlTest, Goal, Subject};
+use crate::model::goal::{ControlTest, Goal};
+use crate::soundness::GoalKinds;
 use crate::support::target::Target;
 
 const ASKED: &str = "which is what was asked about";
@@ -16,8 +17,8 @@ const ASKED: &str = "which is what was asked about";
 const MOST_SHOWN: usize = 12;
 
 impl Specification for Target {
-    fn subject(&self) -> Subject {
-        Subject::ControlStates
+    fn kinds(&self) -> GoalKinds {
+        GoalKinds::TARGET
     }
 
     fn goal(&self, group: &Group) -> Option<Goal<'_>> {
@@ -41,8 +42,8 @@ pub(crate) struct Predicate<'a> {
 }
 
 impl Specification for Predicate<'_> {
-    fn subject(&self) -> Subject {
-        Subject::ControlStates
+    fn kinds(&self) -> GoalKinds {
+        GoalKinds::TEST
     }
 
     fn goal(&self, group: &Group) -> Option<Goal<'_>> {
@@ -68,8 +69,8 @@ impl Specification for Predicate<'_> {
 pub(crate) struct Listing;
 
 impl Specification for Listing {
-    fn subject(&self) -> Subject {
-        Subject::ControlStates
+    fn kinds(&self) -> GoalKinds {
+        GoalKinds::LISTING
     }
 
     fn goal(&self, _: &Group) -> Option<Goal<'_>> {

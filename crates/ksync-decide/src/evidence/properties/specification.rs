@@ -5,14 +5,14 @@ use ksync_automata::msc::ProcessId;
 
 use crate::evidence::witness::{ProvedVictim, Witness};
 use crate::model::compiled::Group;
-use crate::model::goal::{Goal, Subject};
+use crate::model::goal::Goal;
+use crate::soundness::GoalKinds;
 
 /// It is violated when one group reaches its [goal](Specification::goal), and each other group what is
-/// [asked of the others](Specification::goal_of_others). The goals say which steps they see, and so which reductions
-/// keep them.
+/// [asked of the others](Specification::goal_of_others).
 pub(crate) trait Specification {
-    /// The subject of all its goals.
-    fn subject(&self) -> Subject;
+    /// The kinds that its goals may have. They must all be of one [batch](GoalKinds::batch).
+    fn kinds(&self) -> GoalKinds;
 
     /// `None` if the violation cannot lie in this group.
     fn goal(&self, group: &Group) -> Option<Goal<'_>>;

@@ -6,13 +6,14 @@ use ksync_automata::{Execution, Fault};
 use super::specification::Specification;
 use crate::evidence::witness::{History, ProvedVictim, Violation, Witness, without_needless_turns};
 use crate::model::compiled::Group;
-use crate::model::goal::{Goal, Subject};
+use crate::model::goal::Goal;
+use crate::soundness::GoalKinds;
 
 pub(super) struct Unspecified;
 
 impl Specification for Unspecified {
-    fn subject(&self) -> Subject {
-        Subject::Faults
+    fn kinds(&self) -> GoalKinds {
+        GoalKinds::UNSPECIFIED
     }
 
     fn goal(&self, _: &Group) -> Option<Goal<'_>> {

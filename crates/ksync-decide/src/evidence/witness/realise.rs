@@ -53,7 +53,7 @@ impl Run<'_> {
 
     /// The process and the position of each move. Only the searches that keep pairs apart give theirs out of order.
     fn order(self) -> Option<Vec<(Process, usize)>> {
-        if !self.group.layout.is_mailboxes_or_pairs() {
+        if !self.group.layout.is_separable() {
             let mover = |(position, step): (usize, &Move)| Some((self.group.owner(step.target()?), position));
             return Some(self.moves.iter().enumerate().filter_map(mover).collect());
         }

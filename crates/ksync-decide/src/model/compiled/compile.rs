@@ -8,6 +8,7 @@ use super::group::{Group, Pair};
 use super::ids::{Action, Edge, LocalState, Message, PairId, Process};
 use super::layout::{Layout, Queue};
 use super::origin::Origin;
+use crate::soundness::Features;
 use crate::support::collections::{HashSet, Lists, bits_for};
 
 /// All that sets a message apart, but for the transitions that use it.
@@ -76,7 +77,9 @@ impl Group {
                 }),
             }
         }
-        let layout = Layout::new(ids.len(), queues, system.layout().is_some());
+        let mut features: Features = system.network().features().map(Features::from).collect();
+        features.set(Features::FREE_LAYOUT, system.layout().is_none());
+        let layout = Layout::new(ids.len(), queues, features);
         origin.messages = envelopes.into_iter().zip((0..).map(Message::new)).collect();
         origin.ids = ids;
         let transitions =

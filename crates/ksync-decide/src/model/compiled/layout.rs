@@ -1,6 +1,7 @@
 //! Which pairs share a queue, who reads it, and how much it holds.
 
 use super::ids::{PairId, Process, QueueId};
+use crate::soundness::Features;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Queue {
@@ -19,14 +20,12 @@ pub(crate) struct Layout {
     queues_by_pair: Vec<QueueId>,
     /// By process: whether it is the addressee of a queue with several senders.
     reads_shared_queue: Vec<bool>,
-    is_mailboxes_or_pairs: bool,
-    /// Whether the queues, but for their capacities, are as the paper has them.
-    has_papers_shape: bool,
+    features: Features,
 }
 
 impl Layout {
-    /// The queues are in the order of their pairs.
-    pub(super) fn new(process_count: usize, queues: Vec<Queue>, has_papers_shape: bool) -> Self {
+    /// The queues are in the order of their pairs. `features` has those that the queues' ends and capacities do not show.
+    pub(super) fn new(process_count: usize, queues: Vec<Queue>, mut features: Features) -> Self {
         let mut reads_shared_queue = vec![false; process_count];
         let mut queues_by_pair = Vec::new();
         for (id, queue) in queues.iter().enumerate() {
@@ -35,9 +34,11 @@ impl Layout {
         }
         let is_beside_a_shared_one =
             |next: &[Queue]| next[0].addressee == next[1].addressee && reads_shared_queue[next[0].addressee.index()];
-        let is_mailboxes_or_pairs = !queues.windows(2).any(is_beside_a_shared_one)
-            && queues.iter().all(|queue| queue.capacity.is_none() && queue.readers.len() < 2);
-        Self { queues, queues_by_pair, reads_shared_queue, is_mailboxes_or_pairs, has_papers_shape }
+        features.set(Features::MIXED_QUEUES, queues.windows(2).any(is_beside_a_shared_one));
+        features.set(Features::SHARED_QUEUES, reads_shared_queue.contains(&true));
+        features.set(Features::SEVERAL_READERS, queues.iter().any(|queue| queue.readers.len() > 1));
+        features.set(Features::CAPACITY, queues.iter().any(|queue| queue.capacity.is_some()));
+        Self { queues, queues_by_pair, reads_shared_queue, features }
     }
 
     pub(crate) fn without_capacities(&self) -> Self {
@@ -54,7 +55,7 @@ impl Layout {
     }
 
     fn with_queues(&self, queues: Vec<Queue>) -> Self {
-        Self::new(self.reads_shared_queue.len(), queues, self.has_papers_shape)
+        Self::new(self.reads_shared_queue.len(), queues, self.features)
     }
 
     pub(crate) fn queues(&self) -> &[Queue] {
@@ -86,22 +87,22 @@ impl Layout {
         self.reads_shared_queue[process.index()]
     }
 
+    pub(crate) fn features(&self) -> Features {
+        self.features
+    }
+
     pub(crate) fn has_shared_queue(&self) -> bool {
-        self.reads_shared_queue.contains(&true)
+        self.features.contains(Features::SHARED_QUEUES)
     }
 
-    pub(crate) fn has_capacity(&self) -> bool {
-        self.queues.iter().any(|queue| queue.capacity.is_some())
+    /// Whether it has only [those features](Features::SEPARABLE).
+    pub(crate) fn is_separable(&self) -> bool {
+        Features::SEPARABLE.contains(self.features)
     }
 
-    /// Whether sends never wait, and each process reads by itself either one mailbox or queues with one sender each. A
-    /// search that keeps the messages of each pair apart needs that.
-    pub(crate) fn is_mailboxes_or_pairs(&self) -> bool {
-        self.is_mailboxes_or_pairs
-    }
-
-    /// Whether the paper's theory of charts applies.
-    pub(crate) fn is_papers(&self) -> bool {
-        self.has_papers_shape && self.is_mailboxes_or_pairs
+    /// As if the system had a kind of queue that is new.
+    #[cfg(all(test, feature = "formats"))]
+    pub(crate) fn add_unknown_feature(&mut self) {
+        self.features |= Features::OTHER;
     }
 }

@@ -21,6 +21,6 @@ pub(crate) fn may_reach(group: &Group, goal: &Goal<'_>) -> bool {
         Goal::Undeliverable => group.send_count() > 0,
         Goal::Target(is_allowed) => each_has(&|local| is_allowed[local.index()]),
         Goal::Queues(test) => each_has(&|local| test.is_allowed[local.index()]) && test.may_fit(group),
-        Goal::Test(_) | Goal::Listing => true,
+        _ => true,
     }
 }

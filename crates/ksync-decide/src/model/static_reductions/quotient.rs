@@ -15,7 +15,8 @@ use ksync_automata::msc::Kind;
 
 use super::partition::{Partition, Signature};
 use crate::model::compiled::{Action, Group, LocalState, Message, Parts};
-use crate::model::goal::{Goal, Subject};
+use crate::model::goal::Goal;
+use crate::soundness::GoalKinds;
 use crate::support::budget::Alarm;
 use crate::support::collections::{HashMap, Lists};
 use crate::support::tuning::QUOTIENT_WORK_PER_TRANSITION;
@@ -67,7 +68,7 @@ impl<'a> Refinement<'a> {
     fn new(group: &'a Group, goals: &[Goal<'_>]) -> Self {
         let block = |local| 2 * group.owner(local).index() as u32 + u32::from(group.is_final(local));
         let mut blocks: Vec<u32> = group.local_states().map(block).collect();
-        for goal in goals.iter().filter(|goal| goal.subject() == Subject::ControlStates) {
+        for goal in goals.iter().filter(|goal| !goal.is(GoalKinds::BLOCKING)) {
             let mut numbers = HashMap::default();
             for (local, block) in group.local_states().zip(&mut blocks) {
                 let fresh = numbers.len() as u32;

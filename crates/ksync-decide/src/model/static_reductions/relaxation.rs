@@ -9,26 +9,24 @@
 use ksync_automata::msc::Kind;
 
 use crate::model::compiled::Group;
-use crate::model::goal::{Goal, Subject};
+use crate::soundness::{Features, GoalKinds};
 
 /// The group on such a network, with the same local states and messages, unless it is on one already.
-pub(crate) fn relax(group: &Group, subject: Subject) -> Option<Group> {
-    if group.layout.is_mailboxes_or_pairs() {
+pub(crate) fn relax(group: &Group, goals: GoalKinds) -> Option<Group> {
+    if group.layout.is_separable() {
         return None;
     }
     let unbounded = group.layout.without_capacities();
-    let split = (subject == Subject::ControlStates && !unbounded.is_mailboxes_or_pairs()).then(|| unbounded.split());
-    let layout =
-        split.filter(|split| split.is_mailboxes_or_pairs()).or(group.layout.has_capacity().then_some(unbounded))?;
+    let split = (GoalKinds::CONTROL.contains(goals) && !unbounded.is_separable()).then(|| unbounded.split());
+    let layout = split.filter(|split| split.is_separable()).or(group
+        .layout
+        .features()
+        .contains(Features::CAPACITY)
+        .then_some(unbounded))?;
     let mut parts = group.to_parts();
     parts.layout = layout;
     for (_, action, _) in &mut parts.transitions {
         action.take_if(|&mut (kind, message)| kind == Kind::Send && group.kind(message).is_lost);
     }
     Some(Group::assemble(parts))
-}
-
-/// Whether ruling the goal out there rules it out for the group.
-pub(crate) fn keeps(goal: &Goal<'_>) -> bool {
-    matches!(goal, Goal::Unspecified | Goal::Target(_) | Goal::Test(_) | Goal::Queues(_))
 }

@@ -4,33 +4,24 @@ use std::cmp::Reverse;
 
 use super::quotient;
 use crate::model::compiled::{Group, Message, Parts};
-use crate::soundness::reduction::Reduction;
 use crate::support::budget::Alarm;
 use crate::support::tuning::FEW_PROCESSES;
 use crate::support::unknown::Reason;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Variant {
-    /// [`Reduction::PairBound`]: a queue for each pair. Every execution with mailboxes is one of it, with the same
+    /// [`Reduction::PairBound`](crate::Reduction::PairBound): a queue for each pair. Every execution with mailboxes is one of it, with the same
     /// chart.
     Pairs,
-    /// [`Reduction::UnlabelledBound`]: also one label on each pair. Every execution is one of it, with the same chart
+    /// [`Reduction::UnlabelledBound`](crate::Reduction::UnlabelledBound): also one label on each pair. Every execution is one of it, with the same chart
     /// but for the labels, and states that differ only by what they remember of labels merge.
     Unlabelled,
-    /// [`Reduction::FewProcesses`]: only the best connected processes move. Each of its executions is one of the group.
+    /// [`Reduction::FewProcesses`](crate::Reduction::FewProcesses): only the best connected processes move. Each of its executions is one of the group.
     FewProcesses,
 }
 
 impl Variant {
     pub(crate) const ALL: [Self; 3] = [Self::Pairs, Self::Unlabelled, Self::FewProcesses];
-
-    pub(crate) fn reduction(self) -> Reduction {
-        match self {
-            Self::Pairs => Reduction::PairBound,
-            Self::Unlabelled => Reduction::UnlabelledBound,
-            Self::FewProcesses => Reduction::FewProcesses,
-        }
-    }
 
     /// Whether it has every chart of the group.
     pub(crate) fn is_upper_bound(self) -> bool {

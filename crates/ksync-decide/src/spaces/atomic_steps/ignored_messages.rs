@@ -11,7 +11,8 @@
 
 use super::steps::Steps;
 use crate::model::compiled::{LocalState, Message, PathMarks};
-use crate::model::goal::{Goal, Goals, Subject};
+use crate::model::goal::{Goal, Goals};
+use crate::soundness::GoalKinds;
 use crate::support::collections::BitRow;
 
 /// For each local state, the messages that must be kept for it.
@@ -22,9 +23,9 @@ impl KeptMessages {
 
     pub(super) fn new(steps: &Steps<'_>, goals: &Goals<'_>) -> Self {
         let group = steps.group;
-        let is_for_faults = goals.has_subject(Subject::Faults);
+        let is_for_faults = goals.has(GoalKinds::BLOCKING);
         let is_for_delivery = goals.any(|goal| matches!(goal, Goal::Undeliverable));
-        let is_for_lengths = goals.has_subject(Subject::QueueContents);
+        let is_for_lengths = goals.has(GoalKinds::CONTENTS);
         let successors = |local| steps.of(local).iter().map(|step| step.to);
 
         Self(Some(PathMarks::new(group.local_state_count(), group.message_count(), successors, |local, row| {

@@ -4,9 +4,10 @@ use super::retrace::{self, Path};
 use super::space::AtomicSteps;
 use super::{localisation, victims};
 use crate::model::compiled::{Group, Move, PairId};
-use crate::model::goal::{Goal, GoalId, Goals, Subject};
+use crate::model::goal::{Goal, GoalId, Goals};
 use crate::search::{Finding, Findings, Search, Space, StateIndex, Turn};
-use crate::soundness::reduction::Reductions;
+use crate::soundness::GoalKinds;
+use crate::soundness::reduction::Switches;
 use crate::support::budget::Budget;
 use crate::support::tuning::Work;
 use crate::support::unknown::Reason;
@@ -32,7 +33,7 @@ pub(crate) struct Prover<'a> {
     /// Those that it may still settle.
     goals: Goals<'a>,
     extent: Extent,
-    reductions: Reductions,
+    switches: Switches,
     is_included: Vec<bool>,
     running: Option<Running<'a>>,
     work: Work,
@@ -47,24 +48,12 @@ struct Running<'a> {
 }
 
 impl<'a> Prover<'a> {
-    /// Whether this kind of search can rule the goal out.
-    pub(crate) fn suits(group: &Group, goal: &Goal<'_>, extent: Extent) -> bool {
-        match goal {
-            Goal::Listing => false,
-            Goal::Queues(test) => extent != Extent::WithRaces && test.length_to_exceed().is_some(),
-            _ if extent == Extent::WithRaces => matches!(goal, Goal::Stuck(_) | Goal::Unspecified),
-            _ if extent == Extent::Localised => goal.subject() == Subject::ControlStates,
-            // What is still possible with a queue for each pair may not be with mailboxes.
-            _ => !(goal.has_victims() && group.layout.has_shared_queue()),
-        }
-    }
-
-    pub(crate) fn new(group: &'a Group, goals: Goals<'a>, extent: Extent, reductions: Reductions) -> Self {
+    pub(crate) fn new(group: &'a Group, goals: Goals<'a>, extent: Extent, switches: Switches) -> Self {
         let is_included = match extent {
             Extent::Whole | Extent::WithRaces => vec![true; group.process_count()],
             Extent::Localised => localisation::named(group, &goals),
         };
-        Self { group, goals, extent, reductions, is_included, running: None, work: 0 }
+        Self { group, goals, extent, switches, is_included, running: None, work: 0 }
     }
 
     pub(crate) fn retain(&mut self, is_open: impl Fn(GoalId) -> bool) {
@@ -117,7 +106,7 @@ impl<'a> Prover<'a> {
         }
         self.work += 20 * self.group.size() as Work;
         let watches_races = self.extent == Extent::WithRaces;
-        let space = AtomicSteps::new(self.group, self.goals.clone(), &self.is_included, watches_races, self.reductions);
+        let space = AtomicSteps::new(self.group, self.goals.clone(), &self.is_included, watches_races, self.switches);
         let search = space.map(|space| Search::new(space, budget)).transpose()?;
         Ok(search.map(|search| Running { search, judged: Vec::new(), cycles: Vec::new(), followed: 0 }))
     }
@@ -149,7 +138,7 @@ impl<'a> Prover<'a> {
             if let Finding::Goal(found) = finding {
                 // A swap may turn one control state that is looked for into another, so the search cannot tell them
                 // apart.
-                let is_renamed = search.space.order.class_count() > 0 && self.goals.has_subject(Subject::ControlStates);
+                let is_renamed = search.space.order.class_count() > 0 && self.goals.has(GoalKinds::CONTROL);
                 let is_meant = |id| id == found || is_renamed;
                 for (id, goal) in self.goals.iter().filter(|&(id, _)| is_meant(id)) {
                     let moves = path.clone().and_then(|path| real_moves(&search.space, goal, path));
@@ -185,7 +174,7 @@ impl<'a> Prover<'a> {
         }
 
         'goals: for (id, goal) in self.goals.iter() {
-            for &index in cycles.iter().filter(|_| goal.has_victims()) {
+            for &index in cycles.iter().filter(|_| goal.is(GoalKinds::VICTIMS)) {
                 budget.alarm.check()?;
                 if !victims::has_none(&search.space, search.store.get(index), goal, &mut self.work) {
                     continue 'goals;
@@ -201,7 +190,7 @@ impl<'a> Prover<'a> {
 /// The moves of a path, if they reach the goal with the group's own queues.
 fn real_moves(space: &AtomicSteps<'_>, goal: &Goal<'_>, mut path: Path) -> Option<Vec<Move>> {
     let group = space.steps.group;
-    if goal.subject() == Subject::Faults {
+    if goal.is(GoalKinds::BLOCKING) {
         path.take_all_dropped(space);
     }
     if matches!(goal, Goal::Unspecified) {

@@ -8,9 +8,10 @@ use super::state::State;
 use super::steps::{Step, Steps};
 use super::stubborn_sets::{Dependencies, Situation, StubbornSet};
 use crate::model::compiled::{Group, Process};
-use crate::model::goal::{Goal, Goals, Snapshot, Subject};
+use crate::model::goal::{Goal, Goals, Snapshot};
 use crate::search::{Finding, Halt, Link, Space, StateIndex, Visitor};
-use crate::soundness::reduction::{Reduction, Reductions};
+use crate::soundness::GoalKinds;
+use crate::soundness::reduction::{Reduction, Switches};
 use crate::support::collections::{HashSet, Packer, Unpacker};
 use crate::support::tuning::MOST_MESSAGE_MARKS;
 
@@ -46,17 +47,20 @@ impl<'a> AtomicSteps<'a> {
         goals: Goals<'a>,
         is_included: &[bool],
         watches_races: bool,
-        reductions: Reductions,
+        switches: Switches,
     ) -> Option<Self> {
         if group.local_state_count().saturating_mul(group.message_count()) > MOST_MESSAGE_MARKS {
             return None;
         }
         // Races tell processes apart, and follow every message.
-        let reductions = reductions.filter(|reduction| {
-            !(watches_races && matches!(reduction, Reduction::Symmetry | Reduction::IgnoredMessages))
-        });
-        let can_slice = reductions.has(Reduction::Slicing) && !goals.has_subject(Subject::Faults);
-        let slice = if can_slice { Slice::towards(group, &goals) } else { Slice::whole(group) };
+        let switches = if watches_races {
+            switches.without(Reduction::Symmetry).without(Reduction::IgnoredMessages)
+        } else {
+            switches
+        };
+        let reductions = switches.given(goals.needs(group));
+        let slice =
+            if reductions.has(Reduction::Slicing) { Slice::towards(group, &goals) } else { Slice::whole(group) };
         let steps = Steps::new(group, &goals, &slice, is_included)?;
 
         let kept = if reductions.has(Reduction::IgnoredMessages) {
@@ -69,7 +73,7 @@ impl<'a> AtomicSteps<'a> {
         } else {
             CanonicalOrder::default()
         };
-        let sees_blocking = goals.has_subject(Subject::Faults) && !watches_races;
+        let sees_blocking = goals.has(GoalKinds::BLOCKING) && !watches_races;
         let dependencies =
             reductions.has(Reduction::AtomicStubbornSets).then(|| Dependencies::new(&steps, &kept, sees_blocking));
         Some(Self { steps, goals, kept, order, watches_races, slice, dependencies, completed: HashSet::default() })
@@ -84,7 +88,7 @@ impl<'a> AtomicSteps<'a> {
         Snapshot {
             control: &state.control,
             is_stuck,
-            has_unspecified: self.goals.has_subject(Subject::Faults) && state.blocking_pair(self.steps.group).is_some(),
+            has_unspecified: self.goals.has(GoalKinds::BLOCKING) && state.blocking_pair(self.steps.group).is_some(),
             has_messages: !state.queued.is_empty(),
             has_dead_message: false,
         }
@@ -164,6 +168,6 @@ impl Space for AtomicSteps<'_> {
 
     fn needs_followers(&self) -> bool {
         let is_lost_by_ignoring = self.watches_races || self.goals.any(|goal| !matches!(goal, Goal::Stuck(_)));
-        self.goals.has_victims() || self.dependencies.is_some() && is_lost_by_ignoring
+        self.goals.has(GoalKinds::VICTIMS) || self.dependencies.is_some() && is_lost_by_ignoring
     }
 }

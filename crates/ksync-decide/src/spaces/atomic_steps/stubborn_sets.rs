@@ -196,9 +196,7 @@ impl StubbornSet {
                     self.add_with_awaited(situation, helpers);
                 }
                 Goal::Test(test) => self.add_with_awaited(situation, test.watched.iter().copied()),
-                Goal::Stuck(_) | Goal::Unspecified | Goal::Starvation | Goal::Undeliverable | Goal::Listing => {
-                    self.is_member.fill(true)
-                }
+                _ => self.is_member.fill(true),
             }
         }
     }

@@ -8,7 +8,8 @@
 use super::state::State;
 use super::steps::{Step, Steps};
 use crate::model::compiled::{LocalState, Message, Process};
-use crate::model::goal::{Goal, Goals, Subject};
+use crate::model::goal::{Goal, Goals};
+use crate::soundness::GoalKinds;
 use crate::support::tuning::{MOST_SYMMETRY_COMBINATIONS, MOST_SYMMETRY_WORK};
 
 /// It is its own inverse.
@@ -67,8 +68,7 @@ fn find_swap(steps: &Steps<'_>, goals: &Goals<'_>, processes: [Process; 2]) -> O
     let messages = group.origin.swapped_messages(processes, group.message_count())?;
     let partner =
         |process| processes.iter().position(|&other| other == process).map_or(process, |at| processes[1 - at]);
-    let are_alike =
-        |first, second| group.is_final(first) == group.is_final(second) || !goals.has_subject(Subject::Faults);
+    let are_alike = |first, second| group.is_final(first) == group.is_final(second) || !goals.has(GoalKinds::BLOCKING);
 
     let mut images: Vec<Option<LocalState>> = vec![None; group.local_state_count()];
     let mut unvisited: Vec<_> =
@@ -87,7 +87,7 @@ fn find_swap(steps: &Steps<'_>, goals: &Goals<'_>, processes: [Process; 2]) -> O
         && messages.iter().enumerate().all(|(message, image)| messages[image.index()].index() == message);
     let swap = Swap { processes, locals, messages };
     let has_image =
-        |goal: &Goal<'_>| goal.subject() == Subject::Faults || goals.any(|other| is_image(steps, &swap, goal, other));
+        |goal: &Goal<'_>| goal.is(GoalKinds::BLOCKING) || goals.any(|other| is_image(steps, &swap, goal, other));
     (is_own_inverse && !goals.any(|goal| !has_image(goal))).then_some(swap)
 }
 

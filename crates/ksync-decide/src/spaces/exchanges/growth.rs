@@ -193,7 +193,7 @@ mod tests {
     use super::*;
     use crate::model::compiled::Group;
     use crate::model::goal::Goals;
-    use crate::soundness::reduction::Reductions;
+    use crate::soundness::reduction::Switches;
     use crate::support::budget::Limits;
     use crate::support::tuning::Work;
 
@@ -203,7 +203,7 @@ mod tests {
         let pairs = BitVec::repeat(true, group.pairs().len());
         let limits = Limits::default();
         let mut budget = Budget::new(&limits);
-        let space = Exchanges::new(&group, 1, Goals::default(), Pins::On(&pairs), Reductions::default());
+        let space = Exchanges::new(&group, 1, Goals::default(), Pins::On(&pairs), Switches::ALL_ON);
         let mut search = Search::new(space, &mut budget).unwrap();
         search.run(Work::MAX, &mut budget, |_| false).unwrap();
         Growth::of(&mut search, &mut budget).unwrap()

@@ -11,6 +11,7 @@ use super::state::{Phase, State};
 use crate::model::compiled::{Move, OwnMove, PairId, Process};
 use crate::model::goal::Goal;
 use crate::search::{Halt, Link, Visitor};
+use crate::soundness::GoalKinds;
 
 pub(super) struct Settling<'a> {
     pub(super) space: &'a Exchanges<'a>,
@@ -26,10 +27,10 @@ impl Settling<'_> {
             return self.pursue(self.state.phase, visitor);
         }
 
-        if space.goals.any(|goal| matches!(goal, Goal::Stuck(_)) || goal.has_victims()) {
+        if space.goals.any(|goal| matches!(goal, Goal::Stuck(_)) || goal.is(GoalKinds::VICTIMS)) {
             self.pursue(Phase::Stalling, visitor)?;
         }
-        if space.goals.has_unspecified() {
+        if space.goals.has(GoalKinds::UNSPECIFIED) {
             space.group.processes().try_for_each(|target| self.pursue(Phase::Blocking(target, None), visitor))?;
         }
         if !space.seeks_faults {

@@ -6,8 +6,9 @@ use super::fate::Fate;
 use super::own_paths::OwnPaths;
 use super::state::{Phase, State};
 use crate::model::compiled::{Group, PairId};
-use crate::model::goal::{Goals, Subject};
-use crate::soundness::reduction::{Reduction, Reductions};
+use crate::model::goal::Goals;
+use crate::soundness::GoalKinds;
+use crate::soundness::reduction::{Reduction, Reductions, Switches};
 
 /// Whether the search has to find out if its k is enough.
 #[derive(Clone, Copy)]
@@ -30,16 +31,14 @@ pub(crate) struct Exchanges<'a> {
 }
 
 impl<'a> Exchanges<'a> {
-    pub(crate) fn new(group: &'a Group, k: usize, goals: Goals<'a>, pins: Pins<'a>, reductions: Reductions) -> Self {
-        debug_assert!(group.layout.is_mailboxes_or_pairs());
-        debug_assert!(!(goals.has_subject(Subject::Faults) && goals.has_subject(Subject::ControlStates)));
+    pub(crate) fn new(group: &'a Group, k: usize, goals: Goals<'a>, pins: Pins<'a>, switches: Switches) -> Self {
         Self {
             group,
             k,
             pins,
             own_paths: OwnPaths::of(group),
-            reductions: goals.keeping(reductions),
-            seeks_faults: goals.has_subject(Subject::Faults),
+            reductions: switches.given(goals.needs(group)),
+            seeks_faults: goals.has(GoalKinds::BLOCKING),
             goals,
         }
     }

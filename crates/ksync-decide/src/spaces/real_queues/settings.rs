@@ -3,7 +3,8 @@
 use super::drains::Drains;
 use crate::model::compiled::Group;
 use crate::model::goal::{Ending, Goal, Goals};
-use crate::soundness::reduction::{Reduction, Reductions};
+use crate::soundness::reduction::{Reductions, Switches};
+use crate::soundness::{GoalKinds, Needs};
 
 /// Whether the components of the conflict graph are measured.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,16 +26,10 @@ pub(super) struct Settings<'a> {
 }
 
 impl<'a> Settings<'a> {
-    pub(super) fn new(group: &'a Group, goals: &Goals<'_>, monitoring: Monitoring, reductions: Reductions) -> Self {
-        debug_assert!(group.layout.is_mailboxes_or_pairs());
-        let mut reductions = goals.keeping(reductions);
-        if monitoring != Monitoring::Off {
-            reductions = reductions.without(Reduction::Confluence).without(Reduction::Drains);
-        }
-        if !reductions.has(Reduction::StubbornSets) {
-            reductions = reductions.without(Reduction::Confluence).without(Reduction::Gathers);
-        }
-
+    pub(super) fn new(group: &'a Group, goals: &Goals<'_>, monitoring: Monitoring, switches: Switches) -> Self {
+        let Needs(features, mut kinds) = goals.needs(group);
+        kinds.set(GoalKinds::SYNC, monitoring != Monitoring::Off);
+        let reductions = switches.given(Needs(features, kinds));
         Self {
             group,
             monitoring,

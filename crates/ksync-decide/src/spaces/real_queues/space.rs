@@ -9,7 +9,8 @@ use super::stubborn_sets::{StubbornSet, Waits};
 use crate::model::compiled::{Group, Move, OwnMove, Process};
 use crate::model::goal::{Goal, Goals};
 use crate::search::{Finding, Halt, Link, Space, StateIndex, Visitor};
-use crate::soundness::reduction::{Reduction, Reductions};
+use crate::soundness::GoalKinds;
+use crate::soundness::reduction::{Reduction, Switches};
 use crate::support::collections::HashMap;
 
 /// Once a search of this space is exhausted, it must pass the [ignoring proviso](super::IgnoringProviso).
@@ -34,8 +35,8 @@ pub(crate) struct Scratch {
 }
 
 impl<'a> RealQueues<'a> {
-    pub(crate) fn new(group: &'a Group, goals: Goals<'a>, monitoring: Monitoring, reductions: Reductions) -> Self {
-        Self { settings: Settings::new(group, &goals, monitoring, reductions), goals, forced: HashMap::default() }
+    pub(crate) fn new(group: &'a Group, goals: Goals<'a>, monitoring: Monitoring, switches: Switches) -> Self {
+        Self { settings: Settings::new(group, &goals, monitoring, switches), goals, forced: HashMap::default() }
     }
 
     pub(crate) fn monitoring(&self) -> Monitoring {
@@ -51,7 +52,7 @@ impl<'a> RealQueues<'a> {
         let waits = Waits { group, state, receptions };
 
         tried.clear();
-        if reductions.has(Reduction::Confluence) {
+        if reductions.has(Reduction::StubbornSets) && reductions.has(Reduction::Confluence) {
             tried.extend(confluence.sufficient_reception(&self.settings, waits));
         }
 
@@ -65,7 +66,9 @@ impl<'a> RealQueues<'a> {
         }
 
         let sole_message = match stubborn_set.chosen() {
-            &[process] if reductions.has(Reduction::Gathers) => gathers.sole_message(&self.settings, waits, process),
+            &[process] if reductions.has(Reduction::StubbornSets) && reductions.has(Reduction::Gathers) => {
+                gathers.sole_message(&self.settings, waits, process)
+            }
             _ => None,
         };
         let is_needed = |reception: &&Reception| match reception.reaction {
@@ -153,6 +156,7 @@ impl Space for RealQueues<'_> {
     fn needs_followers(&self) -> bool {
         let is_lost_by_ignoring =
             self.settings.is_monitored() || self.goals.any(|goal| !matches!(goal, Goal::Stuck(_)));
-        self.goals.has_victims() || self.settings.reductions.has(Reduction::StubbornSets) && is_lost_by_ignoring
+        self.goals.has(GoalKinds::VICTIMS)
+            || self.settings.reductions.has(Reduction::StubbornSets) && is_lost_by_ignoring
     }
 }

@@ -181,12 +181,12 @@ mod tests {
     use super::super::settings::{Monitoring, Settings};
     use super::*;
     use crate::model::goal::Goals;
-    use crate::soundness::reduction::Reductions;
+    use crate::soundness::reduction::Switches;
 
     /// The set that is chosen after each of the `senders` has made its first send.
     fn chosen(text: &str, semantics: Semantics, senders: &[usize], forced: &[usize]) -> Vec<usize> {
         let group = Group::parse(text, semantics);
-        let settings = Settings::new(&group, &Goals::default(), Monitoring::Off, Reductions::default());
+        let settings = Settings::new(&group, &Goals::default(), Monitoring::Off, Switches::ALL_ON);
         let mut state = State::default();
         state.unpack(&settings, &[]);
         for sender in senders.iter().copied().map(Process::new) {

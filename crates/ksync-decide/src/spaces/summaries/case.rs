@@ -36,7 +36,7 @@ impl<'a> Case<'a> {
                 group.processes().filter(may_be_blocked).map(Self::Unspecified).collect()
             }
             Goal::Starvation | Goal::Undeliverable => group.processes().map(Self::Waits).collect(),
-            Goal::Target(_) | Goal::Test(_) | Goal::Queues(_) | Goal::Listing => vec![Self::Control(goal)],
+            _ => vec![Self::Control(goal)],
         }
     }
 

@@ -18,7 +18,6 @@ use super::scope::{Scope, Slot};
 use super::summary_stubborn_sets::StubbornSet;
 use super::table::{AdjacentId, ShapeId, Summary, Table};
 use crate::model::compiled::{Move, PairId};
-use crate::model::goal::Goal;
 use crate::search::{StateIndex, Store};
 use crate::soundness::reduction::{Reduction, Reductions};
 use crate::support::budget::Budget;
@@ -80,7 +79,6 @@ impl<'a> Fixpoint<'a> {
         flooding: Flooding,
         reductions: Reductions,
     ) -> Self {
-        let is_listing = cases.iter().any(|case| matches!(case, Case::Control(Goal::Listing)));
         let is_droppable = |slot| {
             let queue = scope.group.layout.queue_of(scope.pairs(slot)[0]);
             let is_watched = cases.iter().filter_map(|case| case.queue_test()).any(|test| test.watches(queue));
@@ -94,7 +92,7 @@ impl<'a> Fixpoint<'a> {
             is_sought: vec![true; cases.len()],
             cases,
             flooding,
-            has_stubborn_sets: reductions.has(Reduction::SummaryStubbornSets) && !is_listing,
+            has_stubborn_sets: reductions.has(Reduction::SummaryStubbornSets),
             keys: Store::new(),
             sets: Vec::new(),
             found_by: Vec::new(),

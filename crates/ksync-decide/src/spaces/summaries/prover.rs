@@ -8,7 +8,7 @@ use super::refinement::{Conclusion, Problem, Refinement, Strategy};
 use crate::model::compiled::{Group, PairId};
 use crate::model::goal::{GoalId, Goals};
 use crate::search::Store;
-use crate::soundness::reduction::{Reduction, Reductions};
+use crate::soundness::reduction::Switches;
 use crate::support::budget::Budget;
 use crate::support::tuning::Work;
 use crate::support::unknown::Reason;
@@ -18,17 +18,15 @@ pub(crate) struct Prover<'a> {
 }
 
 impl<'a> Prover<'a> {
-    pub(crate) fn new(group: &'a Group, goals: Goals<'a>, strategy: Strategy, reductions: Reductions) -> Self {
+    pub(crate) fn new(group: &'a Group, goals: Goals<'a>, strategy: Strategy, switches: Switches) -> Self {
+        let reductions = switches.given(goals.needs(group));
         let problem = Problem { group, goals, strategy, reductions, flooding: Flooding::of(group) };
         Self { refinements: vec![Refinement::new(problem, Sharpening::Tags)] }
     }
 
     /// One that summarises nothing, and so searches the real queues of any network.
-    pub(crate) fn exact(group: &'a Group, goals: Goals<'a>, strategy: Strategy, reductions: Reductions) -> Self {
-        let reductions = Reductions::default().filter(|reduction| match reduction {
-            Reduction::SummaryStubbornSets => reductions.has(Reduction::StubbornSets),
-            _ => reductions.has(reduction),
-        });
+    pub(crate) fn exact(group: &'a Group, goals: Goals<'a>, strategy: Strategy, switches: Switches) -> Self {
+        let reductions = switches.given(goals.needs(group));
         let problem = Problem { group, goals, strategy, reductions, flooding: Flooding::of(group) };
         Self { refinements: vec![Refinement::new(problem, Sharpening::Exact)] }
     }

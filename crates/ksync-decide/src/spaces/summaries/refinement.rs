@@ -9,9 +9,10 @@ use super::scope::{Mailboxes, Scope, Slot};
 use super::victims::{self, Judgement};
 use super::{listing, localisation};
 use crate::model::compiled::{Group, Move, PairId};
-use crate::model::goal::{GoalId, Goals, Subject};
+use crate::model::goal::{GoalId, Goals};
 use crate::model::ordered_queues::Configuration;
 use crate::search::{StateIndex, Store};
+use crate::soundness::GoalKinds;
 use crate::soundness::reduction::{Reduction, Reductions};
 use crate::support::budget::Budget;
 use crate::support::tuning::Work;
@@ -212,7 +213,7 @@ impl<'a> Refinement<'a> {
             Pause::Met(1.., _) if self.problem.strategy == Strategy::Localised => return Ok(true),
             Pause::Met(case, state) => return Ok(self.examine(attempt, case, state)),
             Pause::Complete if self.problem.strategy == Strategy::Victims => self.judge_victims(attempt, budget)?,
-            Pause::Complete if self.problem.goals.has_listing() => self.confirm_listing(attempt, listed)?,
+            Pause::Complete if self.problem.goals.has(GoalKinds::LISTING) => self.confirm_listing(attempt, listed)?,
             Pause::Complete => {
                 attempt.is_complete = true;
                 let sought =
@@ -349,10 +350,7 @@ impl Problem<'_> {
         };
         let splits = self.reductions.has(Reduction::SplitMailboxes)
             && self.group.layout.has_shared_queue()
-            && self.group.layout.is_mailboxes_or_pairs()
-            && !self.goals.has_subject(Subject::QueueContents)
-            && sharpening != Sharpening::Exact
-            && self.strategy != Strategy::Victims;
+            && sharpening != Sharpening::Exact;
         Precision::coarsest(self.group, processes, if splits { Mailboxes::Split } else { Mailboxes::Exact }, sharpening)
     }
 }
