@@ -81,8 +81,7 @@ fn reductions() {
         (Gathers, None, one("commit", 10, P2p)),
         (Confluence, None, one("relay", 8, P2p)),
         (DeadQueues, None, one("neighbours", 5, Mailbox)),
-        (Drains, Some(Upstream), one("logging", 8, P2p)),
-        (Upstream, None, one("audit", 8, P2p)),
+        (Drains, None, one("logging", 8, P2p)),
     ];
     println!("| Reduction | System | States with | States without |\n|---|---|--:|--:|");
     for (reduction, also_off, (name, system)) in rows {

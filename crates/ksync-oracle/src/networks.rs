@@ -4,10 +4,35 @@ use std::collections::BTreeMap;
 
 use crate::generate::{self, Dice};
 use crate::model::{Act, Medium, Model};
+use crate::stars;
 
 /// A [model of any kind](generate::seeded_model), on a network that is not plain.
 pub fn seeded_model(seed: u64) -> Model {
     on_a_network(generate::seeded_model(seed), &generate::bytes(!seed))
+}
+
+/// A [star](crate::stars::star) whose members stay symmetric on a network with capacities. Often they share a channel
+/// to the centre, or compete for one from it. Now and then one has a receive that it can never get to.
+pub fn pool(bytes: &[u8]) -> Model {
+    let (choices, bytes) = bytes.split_at(8);
+    let (dice, mut model) = (&mut Dice(choices.iter()), stars::star(bytes));
+    let is_shared = [dice.one_in(2), dice.one_in(2)];
+    for (process, machine) in model.machines.iter_mut().enumerate() {
+        let (outward, inward) = (usize::from(process == 0), usize::from(process != 0));
+        for (_, act, _) in &mut machine.edges {
+            match *act {
+                Act::Send(_, label) if is_shared[outward] => *act = Act::SendOn(outward, label),
+                Act::Receive(_, label) if is_shared[inward] => *act = Act::ReceiveOn(inward, label),
+                _ => {}
+            }
+        }
+    }
+    if is_shared[1] && dice.one_in(4) {
+        model.machines[2].edges.push((9, Act::ReceiveOn(1, dice.below(2)), 9));
+    }
+    model.channels = vec![Medium::default(); 2];
+    model.all_queues = Medium { capacity: dice.below(4).checked_sub(1).map(|extra| 1 + extra), lossy: dice.one_in(8) };
+    model
 }
 
 /// Gives a plain model the network that these bytes stand for.

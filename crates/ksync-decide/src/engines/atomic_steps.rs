@@ -1,35 +1,57 @@
 //! The search by [atomic steps](crate::spaces::atomic_steps).
 
+use super::recording::Lister;
 use super::task::Task;
 use super::{Done, Engine, MaybeEngine};
 use crate::engines::facts::{Facts, Status};
 use crate::engines::portfolio::Share;
 use crate::model::goal::Goals;
-use crate::soundness::GoalKinds;
+use crate::soundness::{Features, GoalKinds};
 use crate::spaces::atomic_steps::{Extent, Outcome, Prover};
 use crate::support::budget::Budget;
 use crate::support::proof::Basis;
-use crate::support::tuning::{ATOMIC_WEIGHT_AFTER_GROWTH, AUXILIARY_WEIGHT, LATE_START, WHOLE_GROUP_WEIGHT, Work};
+use crate::support::tuning::{
+    ATOMIC_WEIGHT_AFTER_GROWTH, AUXILIARY_WEIGHT, LATE_START, WEIGHT_BESIDE_RELAXATION, WHOLE_GROUP_WEIGHT, Work,
+};
 use crate::support::unknown::Reason;
 
 struct AtomicEngine<'a> {
     task: &'a Task<'a>,
     extent: Extent,
     prover: Option<Prover<'a>>,
+    lister: Lister,
     has_seen_growth: bool,
 }
 
 pub(super) fn engine<'a>(task: &'a Task<'a>, extent: Extent) -> MaybeEngine<'a> {
     let group = &task.group;
     let may_race = |local| group.has_shared_mailbox(group.owner(local)) && group.may_be_blocked(local);
-    let is_of_use = extent != Extent::WithRaces || group.local_states().any(may_race);
-    is_of_use.then(|| Box::new(AtomicEngine { task, extent, prover: None, has_seen_growth: false }) as _)
+    let is_of_use = match extent {
+        Extent::Exact => !task.keeps_pairs_apart(),
+        Extent::WithRaces => group.local_states().any(may_race),
+        Extent::Whole | Extent::Localised => true,
+    };
+    let engine = AtomicEngine { task, extent, prover: None, lister: Lister::default(), has_seen_growth: false };
+    is_of_use.then(|| Box::new(engine) as _)
+}
+
+impl<'a> AtomicEngine<'a> {
+    fn exact_weight(&self, goals: &Goals<'a>, facts: &Facts) -> Work {
+        match self.task.relaxed {
+            Some(_) if goals.has(GoalKinds::CONTROL) => WEIGHT_BESIDE_RELAXATION,
+            _ if facts.queues_grow() => AUXILIARY_WEIGHT,
+            _ if goals.has(GoalKinds::CONTENTS) => self.task.weight_of_single_steps(facts),
+            _ => 1,
+        }
+    }
 }
 
 impl<'a> Engine<'a> for AtomicEngine<'a> {
     fn share(&self, goals: &Goals<'a>, facts: &Facts) -> Option<Share> {
         let first_turn = self.task.first_turn();
-        let weight = if facts.queues_grow() || self.has_seen_growth {
+        let weight = if self.extent == Extent::Exact {
+            self.exact_weight(goals, facts)
+        } else if facts.queues_grow() || self.has_seen_growth {
             ATOMIC_WEIGHT_AFTER_GROWTH
         } else if self.extent == Extent::Whole && !goals.has(GoalKinds::BLOCKING) {
             WHOLE_GROUP_WEIGHT
@@ -43,6 +65,7 @@ impl<'a> Engine<'a> for AtomicEngine<'a> {
         // It gets that head start once: if it has used it up with a monitor, the model is not small.
         let already_waited = if facts.leaves_sync_open() { 0 } else { facts.monitored_work };
         let delay = match self.extent {
+            Extent::Exact => 0,
             Extent::WithRaces => first_turn + preparation,
             _ if goals.has(GoalKinds::BLOCKING) => {
                 (first_turn + LATE_START + preparation).saturating_sub(already_waited)
@@ -60,16 +83,24 @@ impl<'a> Engine<'a> for AtomicEngine<'a> {
         budget: &mut Budget<'_>,
     ) -> Result<Done, Reason> {
         let task = self.task;
+        let is_listing = goals.has(GoalKinds::LISTING);
         let prover = self.prover.get_or_insert_with(|| Prover::new(&task.group, goals, self.extent, task.switches));
         prover.retain(|goal| facts.is_open(goal));
 
         let before = prover.work();
-        for outcome in prover.run(slice, budget)? {
+        let outcomes = prover.run(slice, budget);
+        if let Some(states) = prover.states().filter(|_| is_listing) {
+            self.lister.catch_up(&task.group, states, facts)?;
+        }
+        let has_capacity = task.group.layout.features().contains(Features::CAPACITY);
+        let basis = if has_capacity { Basis::BoundedQueues } else { Basis::RealQueues };
+        let splits_mailboxes = self.extent != Extent::Exact && task.group.layout.has_shared_queue();
+        for outcome in outcomes? {
             match outcome {
-                Outcome::Unreachable(goal) => facts.settle(goal, Status::Unreachable(Basis::RealQueues)),
+                Outcome::Unreachable(goal) => facts.settle(goal, Status::Unreachable(basis)),
                 Outcome::Reached(goal, moves) => facts.settle(goal, Status::Reached(moves)),
-                // With mailboxes, the queue may not grow at all.
-                Outcome::QueueGrows(_) if task.group.layout.has_shared_queue() => self.has_seen_growth = true,
+                // The real mailbox may not grow at all.
+                Outcome::QueueGrows(_) if splits_mailboxes => self.has_seen_growth = true,
                 Outcome::QueueGrows(pair) => drop(facts.growing_pairs.insert(pair)),
             }
         }

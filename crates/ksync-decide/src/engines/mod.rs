@@ -21,7 +21,6 @@ mod single_chart;
 mod spare_capacity;
 mod summaries;
 mod task;
-mod upstream;
 mod variants;
 
 use self::facts::Facts;

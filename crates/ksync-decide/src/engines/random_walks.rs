@@ -5,10 +5,10 @@ use super::{Done, Engine, MaybeEngine};
 use crate::engines::facts::{Excess, Facts, LeastK, Status};
 use crate::engines::portfolio::Share;
 use crate::model::goal::Goals;
-use crate::model::ordered_queues::OrderedQueues;
 use crate::search::{Finding, RandomWalks, Space};
 use crate::soundness::GoalKinds;
 use crate::soundness::reduction::Reduction;
+use crate::spaces::atomic_steps::AtomicSteps;
 use crate::spaces::real_queues::{Monitoring, RealQueues};
 use crate::support::budget::Budget;
 use crate::support::tuning::{WALK_DELAY, WALK_WEIGHT, Work};
@@ -30,7 +30,7 @@ pub(super) fn by_pairs<'a>(task: &'a Task<'a>) -> MaybeEngine<'a> {
 }
 
 pub(super) fn in_order<'a>(task: &'a Task<'a>) -> MaybeEngine<'a> {
-    let space = |task: &'a Task<'a>, goals, _: &Facts| OrderedQueues { group: &task.group, goals };
+    let space = |task: &'a Task<'a>, goals, _: &Facts| AtomicSteps::unreduced(&task.group, goals);
     (!task.keeps_pairs_apart()).then(|| Box::new(WalkEngine { task, space, walks: None }) as _)
 }
 

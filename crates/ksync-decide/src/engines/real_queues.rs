@@ -5,12 +5,12 @@ use super::task::Task;
 use super::{Done, Engine, MaybeEngine};
 use crate::engines::facts::{Facts, LeastK, Status};
 use crate::engines::portfolio::Share;
-use crate::model::compiled::Group;
+use crate::model::compiled::{Group, Move};
 use crate::model::goal::Goals;
 use crate::search::{Evidence, Findings, Search, Turn};
 use crate::soundness::GoalKinds;
 use crate::soundness::reduction::Reduction;
-use crate::spaces::real_queues::{IgnoringProviso, Monitoring, RealQueues, terminal_components};
+use crate::spaces::real_queues::{self, Monitoring, RealQueues};
 use crate::support::budget::Budget;
 use crate::support::proof::Basis;
 use crate::support::tuning::{AUXILIARY_WEIGHT, UNMONITORED_WEIGHT, Work};
@@ -22,9 +22,9 @@ pub(super) enum Role {
     Monitored,
     /// The same without the monitor, which may end where that does not.
     Reduced,
-    /// Also for the goals about the future, which are judged once it has ended.
+    /// Also for the goals about victims, which are judged once it has ended.
     Victims,
-    /// In every order: for the other goals, and for a jam that an endless reduced search would ignore.
+    /// In every order: for the other goals, and for an unspecified reception that an endless reduced search would ignore.
     Unreduced,
 }
 
@@ -36,7 +36,6 @@ struct RealQueueEngine<'a> {
 
 struct Running<'a> {
     search: Search<RealQueues<'a>>,
-    proviso: IgnoringProviso,
     lister: Lister,
 }
 
@@ -54,11 +53,7 @@ impl<'a> RealQueueEngine<'a> {
                 RealQueues::new(group, goals, Monitoring::Off, switches.without(Reduction::StubbornSets))
             }
         };
-        Ok(Running {
-            search: Search::new(space, budget)?,
-            proviso: IgnoringProviso::default(),
-            lister: Lister::default(),
-        })
+        Ok(Running { search: Search::new(space, budget)?, lister: Lister::default() })
     }
 }
 
@@ -98,7 +93,7 @@ impl<'a> Engine<'a> for RealQueueEngine<'a> {
         budget: &mut Budget<'_>,
     ) -> Result<Done, Reason> {
         let running = self.running.take().map_or_else(|| self.start(goals, facts, budget), Ok)?;
-        let Running { search, proviso, lister } = self.running.insert(running);
+        let Running { search, lister } = self.running.insert(running);
         let before = search.work;
         let monitoring = search.space.monitoring();
         let meets_cap = |findings: &Findings| matches!((findings.largest_component(), monitoring), (Some((size, _)), Monitoring::UpTo(cap)) if size >= cap);
@@ -116,7 +111,7 @@ impl<'a> Engine<'a> for RealQueueEngine<'a> {
         }
 
         let is_outgrown = meets_cap(&search.findings);
-        let is_finished = turn? == Turn::Exhausted && !is_outgrown && proviso.enforce(search, budget)?;
+        let is_finished = turn? == Turn::Exhausted && !is_outgrown;
         if is_finished {
             recording::rule_out(&search.space.goals, Basis::RealQueues, facts);
             if monitoring != Monitoring::Off {
@@ -146,12 +141,13 @@ fn judge_victims(
     facts: &mut Facts,
     budget: &mut Budget<'_>,
 ) -> Result<(), Reason> {
-    let open: Vec<_> = search.space.goals.iter().filter(|&(id, _)| facts.is_open(id)).collect();
-    for (goal, moves) in terminal_components::find_victims(search, open.clone(), budget)? {
-        facts.settle(goal, Status::Reached(moves));
+    let mut open = search.space.goals.clone();
+    open.retain(|id| facts.is_open(id));
+    for (goal, victim, state) in search.find_victims(group, &open, &budget.alarm)? {
+        facts.settle(goal, Status::Reached(search.trace(&Evidence { state, moves: vec![Move::Never(victim)] })));
     }
-    if terminal_components::is_conclusive(group) {
-        for (goal, _) in open {
+    if real_queues::is_conclusive(group) {
+        for goal in open.ids() {
             facts.settle(goal, Status::Unreachable(Basis::RealQueues));
         }
     } else {

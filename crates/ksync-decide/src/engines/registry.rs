@@ -5,8 +5,7 @@ use super::portfolio::{Member, Share};
 use super::real_queues::Role;
 use super::task::Task;
 use super::{
-    MaybeEngine, atomic_steps, exchanges, random_walks, real_queues, relaxation, single_chart, summaries, upstream,
-    variants,
+    MaybeEngine, atomic_steps, exchanges, random_walks, real_queues, relaxation, single_chart, summaries, variants,
 };
 use crate::model::static_reductions::variants::Variant;
 use crate::soundness::reduction::Reduction;
@@ -51,11 +50,8 @@ const VICTIMS_OF_PAIRS: Support = Support(F::LOSS.union(F::FREE_LAYOUT), G::VICT
 
 /// Of engines with equal shares, the earlier goes first.
 pub(crate) const ENGINES: &[Declaration] = {
-    use Reduction::{
-        AtomicSteps, FewProcesses, Localisation, PairBound, Races, SingleChart, UnlabelledBound, Upstream,
-    };
+    use Reduction::{AtomicSteps, FewProcesses, Localisation, PairBound, Races, SingleChart, UnlabelledBound};
     &[
-        declare("upstream", &[FAULTS], &[Upstream], upstream::engine),
         declare("atomic steps", &[FAULTS, BAD_STATES, VICTIMS_OF_PAIRS], &[AtomicSteps], |task| {
             atomic_steps::engine(task, Extent::Whole)
         }),
@@ -82,8 +78,7 @@ pub(crate) const ENGINES: &[Declaration] = {
             variants::engine(task, Variant::FewProcesses)
         }),
         declare(EXCHANGES, &[PROVED_BY_EXCHANGES, Support(F::PAPER, G::VICTIMS)], &[], exchanges::engine),
-        declare("exact", &[IN_ORDER[0]], &[], |task| summaries::exact(task, Strategy::Whole)),
-        declare("exact, for victims", &[IN_ORDER[1]], &[], |task| summaries::exact(task, Strategy::Victims)),
+        declare("exact", &IN_ORDER, &[], |task| atomic_steps::engine(task, Extent::Exact)),
         declare("random walks", &[LEAST_K, BY_PAIRS], &[], random_walks::by_pairs),
         declare("random walks, exact", &IN_ORDER, &[], random_walks::in_order),
         declare("summaries", &[IN_ORDER[0]], &[], |task| summaries::engine(task, Strategy::Whole)),

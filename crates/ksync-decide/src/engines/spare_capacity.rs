@@ -101,10 +101,8 @@ impl<'a> CapacityProver<'a> {
 
 fn queues_to_clear(task: &Task<'_>, relaxed: &Task<'_>) -> Vec<(QueueId, usize)> {
     let layout = &task.group.layout;
-    let twins = relaxed
-        .reductions_for(GoalKinds::QUEUE_LENGTH)
-        .has(Reduction::Symmetry)
-        .then(|| earlier_symmetric_queues(&relaxed.group));
+    let reductions = relaxed.reductions_for(GoalKinds::QUEUE_LENGTH);
+    let twins = reductions.has(Reduction::Symmetry).then(|| earlier_symmetric_queues(&relaxed.group, reductions));
     let to_clear = |queue: QueueId| {
         let capacity = layout.queue(queue).capacity?;
         let room_of_twin = twins.as_ref().and_then(|twins| layout.queue(twins[queue.index()]?).capacity);

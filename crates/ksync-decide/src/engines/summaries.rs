@@ -1,5 +1,4 @@
-//! [`Reduction::Summaries`]: proofs by summarised queues, for when the real ones grow. The same fixpoint,
-//! with nothing summarised, is the search of real queues on the networks that the other searches do not know.
+//! [`Reduction::Summaries`]: proofs by summarised queues, for when the real ones grow.
 
 use super::task::Task;
 use super::{Done, Engine, MaybeEngine};
@@ -7,47 +6,28 @@ use crate::engines::facts::{Facts, Status};
 use crate::engines::portfolio::Share;
 use crate::model::goal::Goals;
 use crate::soundness::reduction::Reduction;
-use crate::soundness::{Features, GoalKinds};
 use crate::spaces::summaries::{Conclusion, Prover, Strategy};
 use crate::support::budget::Budget;
 use crate::support::proof::Basis;
-use crate::support::tuning::{AUXILIARY_WEIGHT, SUMMARY_WEIGHT_BEFORE_GROWTH, WEIGHT_BESIDE_RELAXATION, Work};
+use crate::support::tuning::{SUMMARY_WEIGHT_BEFORE_GROWTH, Work};
 use crate::support::unknown::Reason;
 
 struct SummaryEngine<'a> {
     task: &'a Task<'a>,
     strategy: Strategy,
-    is_exact: bool,
     prover: Option<Prover<'a>>,
 }
 
 pub(super) fn engine<'a>(task: &'a Task<'a>, strategy: Strategy) -> MaybeEngine<'a> {
     let can_grow = task.group.layout.queues().iter().any(|queue| queue.capacity.is_none());
     let is_of_use = can_grow && (strategy != Strategy::Localised || task.group.process_count() > 2);
-    is_of_use.then(|| Box::new(SummaryEngine { task, strategy, is_exact: false, prover: None }) as _)
-}
-
-pub(super) fn exact<'a>(task: &'a Task<'a>, strategy: Strategy) -> MaybeEngine<'a> {
-    (!task.keeps_pairs_apart()).then(|| Box::new(SummaryEngine { task, strategy, is_exact: true, prover: None }) as _)
-}
-
-impl<'a> SummaryEngine<'a> {
-    fn exact_weight(&self, goals: &Goals<'a>, facts: &Facts) -> Work {
-        match self.task.relaxed {
-            Some(_) if goals.has(GoalKinds::CONTROL) => WEIGHT_BESIDE_RELAXATION,
-            _ if facts.queues_grow() => AUXILIARY_WEIGHT,
-            _ if goals.has(GoalKinds::CONTENTS) => self.task.weight_of_single_steps(facts),
-            _ => 1,
-        }
-    }
+    is_of_use.then(|| Box::new(SummaryEngine { task, strategy, prover: None }) as _)
 }
 
 impl<'a> Engine<'a> for SummaryEngine<'a> {
-    fn share(&self, goals: &Goals<'a>, facts: &Facts) -> Option<Share> {
+    fn share(&self, _: &Goals<'a>, facts: &Facts) -> Option<Share> {
         let first_turn = self.task.first_turn();
-        let (weight, delay) = if self.is_exact {
-            (self.exact_weight(goals, facts), 0)
-        } else if facts.needs_summaries {
+        let (weight, delay) = if facts.needs_summaries {
             // No other engine can answer, so this does not depend on the switch.
             (1, 0)
         } else if !self.task.reductions().has(Reduction::Summaries) {
@@ -70,24 +50,15 @@ impl<'a> Engine<'a> for SummaryEngine<'a> {
         budget: &mut Budget<'_>,
     ) -> Result<Done, Reason> {
         let task = self.task;
-        let start = if self.is_exact { Prover::exact } else { Prover::new };
-        let prover = self.prover.get_or_insert_with(|| start(&task.group, goals, self.strategy, task.switches));
-        let basis = match (self.is_exact, task.group.layout.features().contains(Features::CAPACITY)) {
-            (false, _) => Basis::Summaries,
-            (true, false) => Basis::RealQueues,
-            (true, true) => Basis::BoundedQueues,
-        };
+        let prover = self.prover.get_or_insert_with(|| Prover::new(&task.group, goals, self.strategy, task.switches));
         prover.retain(|goal| facts.is_open(goal));
 
         let before = prover.work();
         for conclusion in prover.run(slice, &mut facts.control_states, budget)? {
             match conclusion {
-                Conclusion::Unreachable(goal) => facts.settle(goal, Status::Unreachable(basis)),
+                Conclusion::Unreachable(goal) => facts.settle(goal, Status::Unreachable(Basis::Summaries)),
                 Conclusion::Reached(goal, moves) => facts.settle(goal, Status::Reached(moves)),
             }
-        }
-        if self.is_exact {
-            facts.growing_pairs.extend(prover.growing_pairs());
         }
         Ok(Done { work: prover.work() - before, is_finished: prover.is_finished() })
     }

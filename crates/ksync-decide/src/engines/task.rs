@@ -29,8 +29,6 @@ pub(crate) struct Task<'a> {
     /// The pairs whose messages may close a cycle.
     pub(crate) cyclic_pairs: BitVec,
     pub(crate) switches: Switches,
-    /// The upstream part of the group, if it is not the whole. It lives here so that a search can borrow it.
-    pub(super) upstream: OnceCell<Option<Group>>,
     variants: [OnceCell<Group>; Variant::ALL.len()],
     has_flooding_send: OnceCell<bool>,
 }
@@ -49,7 +47,6 @@ impl<'a> Task<'a> {
             overflows: Vec::new(),
             cyclic_pairs,
             switches,
-            upstream: OnceCell::new(),
             variants: Default::default(),
             has_flooding_send: OnceCell::new(),
         }

@@ -8,7 +8,7 @@ use crate::engines::portfolio::Share;
 use crate::model::goal::Goals;
 use crate::model::static_reductions::variants::Variant;
 use crate::search::{Finding, Findings, Search, Turn};
-use crate::spaces::real_queues::{IgnoringProviso, Monitoring, RealQueues};
+use crate::spaces::real_queues::{Monitoring, RealQueues};
 use crate::spaces::single_chart::Prefixes;
 use crate::support::budget::Budget;
 use crate::support::tuning::{AUXILIARY_WEIGHT, LATE_START, MOST_WITNESS_PREFIXES, VARIANT_WEIGHT_AFTER_GROWTH, Work};
@@ -17,7 +17,7 @@ use crate::support::unknown::Reason;
 struct VariantEngine<'a> {
     task: &'a Task<'a>,
     variant: Variant,
-    running: Option<(Search<RealQueues<'a>>, IgnoringProviso)>,
+    running: Option<Search<RealQueues<'a>>>,
 }
 
 pub(super) fn engine<'a>(task: &'a Task<'a>, variant: Variant) -> MaybeEngine<'a> {
@@ -41,8 +41,7 @@ impl<'a> Engine<'a> for VariantEngine<'a> {
         if !facts.leaves_sync_open() {
             return None;
         }
-        let grows =
-            |(search, _): &(Search<_>, _)| search.findings.iter().any(|found| matches!(found, Finding::QueueGrows(_)));
+        let grows = |search: &Search<_>| search.findings.iter().any(|found| matches!(found, Finding::QueueGrows(_)));
         let weight = match self.variant {
             _ if self.running.as_ref().is_some_and(grows) => VARIANT_WEIGHT_AFTER_GROWTH,
             Variant::Pairs => 1,
@@ -59,9 +58,9 @@ impl<'a> Engine<'a> for VariantEngine<'a> {
         facts: &mut Facts,
         budget: &mut Budget<'_>,
     ) -> Result<Done, Reason> {
-        let (search, proviso) = match self.running {
+        let search = match self.running {
             Some(ref mut running) => running,
-            None => self.running.insert((self.start(facts, budget)?, IgnoringProviso::default())),
+            None => self.running.insert(self.start(facts, budget)?),
         };
         let monitoring = search.space.monitoring();
         let has_no_bound = |findings: &Findings| {
@@ -88,7 +87,7 @@ impl<'a> Engine<'a> for VariantEngine<'a> {
         }
 
         let has_failed = has_no_bound(&search.findings);
-        let is_complete = !has_failed && turn == Turn::Exhausted && proviso.enforce(search, budget)?;
+        let is_complete = !has_failed && turn == Turn::Exhausted;
         if is_complete && self.variant.is_upper_bound() {
             facts.note_upper_bound(largest);
         }
@@ -96,6 +95,6 @@ impl<'a> Engine<'a> for VariantEngine<'a> {
     }
 
     fn bytes(&self) -> usize {
-        self.running.as_ref().map_or(0, |(search, _)| search.bytes())
+        self.running.as_ref().map_or(0, Search::bytes)
     }
 }

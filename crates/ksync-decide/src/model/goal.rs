@@ -2,7 +2,7 @@
 
 use ksync_automata::msc::id_type;
 
-use crate::model::compiled::{Group, LocalState, Message, Process, Victim};
+use crate::model::compiled::{Group, LocalState, Message, Move, Process, QueueId, Victim};
 use crate::model::queue_test::QueueTest;
 use crate::soundness::{GoalKinds, Needs};
 
@@ -124,6 +124,22 @@ impl Goal<'_> {
 
     pub(crate) fn has_victim(&self, victim: Victim) -> bool {
         matches!((self, victim), (Self::Starvation, Victim::Process(_)) | (Self::Undeliverable, Victim::Queue(_)))
+    }
+
+    /// All processes, or all queues, if those can be its victims.
+    pub(crate) fn suspects(&self, group: &Group) -> impl Iterator<Item = Victim> {
+        let queues = (0..group.layout.queues().len()).map(|queue| Victim::Queue(QueueId::new(queue)));
+        group.processes().map(Victim::Process).chain(queues).filter(|&victim| self.has_victim(victim))
+    }
+
+    /// Whether a configuration in the goal is still in it after a process makes this step, and so gets `from` one local
+    /// state `to` another. For a goal about who can move, the process is not one that the goal depends on.
+    pub(crate) fn survives(&self, group: &Group, from: LocalState, step: Move, to: LocalState) -> bool {
+        let keeps_control = match self.allowed_states() {
+            Some(is_allowed) => !is_allowed[from.index()] || is_allowed[to.index()],
+            None => self.class(from) == self.class(to),
+        };
+        keeps_control && !matches!(self, Self::Queues(test) if test.may_be_spoilt_by(step, group))
     }
 
     /// The goal sees a step only if it joins local states of different classes.

@@ -140,3 +140,13 @@ impl QueueTest {
         matcher.accepts(&positions)
     }
 }
+
+impl Word for &[Message] {
+    fn may_exceed(&self, length: usize) -> bool {
+        self.len() > length
+    }
+
+    fn read(&self, before: Positions, after: impl Fn(&Positions, Message) -> Positions) -> Positions {
+        self.iter().fold(before, |positions, &message| after(&positions, message))
+    }
+}

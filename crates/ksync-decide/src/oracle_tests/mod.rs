@@ -10,13 +10,14 @@ mod support;
 use std::collections::BTreeMap;
 
 use ksync_oracle::model::Model;
-use ksync_oracle::{generate, stars};
+use ksync_oracle::{generate, networks, stars};
 
 use self::alone::{Score, Trial};
 use self::question::{Case, Question};
 use crate::engines::facts::SyncQuestion;
 use crate::engines::registry::ENGINES;
 use crate::model::compiled::QueueId;
+use crate::model::goal::Goals;
 use crate::soundness::reduction::{Reduction, Switches};
 use crate::spaces::atomic_steps::earlier_symmetric_queues;
 
@@ -25,17 +26,16 @@ use crate::spaces::atomic_steps::earlier_symmetric_queues;
 fn users(reduction: Reduction) -> (&'static [&'static str], &'static [Reduction]) {
     use Reduction::*;
     match reduction {
-        Groups | Quotient | ImpossibleFaults | Calls | FastPath => (&[], &[]),
+        Groups | Quotient | ImpossibleFaults | Calls | FastPath | Upstream => (&[], &[]),
         Bridges | LazySends | EagerReceives | DeadPins => (&["exchanges"], &[]),
         StubbornSets => (&["real"], &[]),
         Gathers | Confluence => (&["real"], &[StubbornSets]),
-        DeadQueues => (&["real", "exact", "summaries"], &[Summaries]),
+        DeadQueues => (&["real", "summaries"], &[Summaries]),
         Drains => (&["real"], &[]),
-        Upstream => (&["upstream"], &[]),
         Summaries | SummaryStubbornSets | SplitMailboxes => (&["summaries"], &[Summaries]),
         Localisation => (&["summaries, localised", "atomic steps, localised"], &[Summaries, AtomicSteps]),
         AtomicSteps | Slicing | IgnoredMessages | AtomicStubbornSets | Symmetry => {
-            (&["atomic"], &[AtomicSteps, Localisation, Races])
+            (&["atomic", "exact"], &[AtomicSteps, Localisation, Races])
         }
         Races => (&["atomic steps, with races"], &[AtomicSteps]),
         SingleChart => (&["single chart"], &[]),
@@ -92,6 +92,9 @@ fn every_engine_alone_agrees_with_the_oracle() {
     let mut tally = Tally::default();
     for seed in seeds {
         judge(&ksync_oracle::any_model(seed), seed, limit, &mut tally);
+        if seed % 8 == 0 {
+            judge(&networks::pool(&generate::bytes(seed)), seed, limit, &mut tally);
+        }
         if seed % 20 == 0 {
             judge(&generate::many_processes(&generate::bytes(seed)), seed, limit, &mut tally);
         }
@@ -102,8 +105,7 @@ fn every_engine_alone_agrees_with_the_oracle() {
     assert_eq!(tally.engines.len(), ENGINES.len() + 1);
     for (&engine, &[runs, answered, proofs, violations]) in &tally.engines {
         let finds_only = ["random walks", "random walks, exact", "variant with few processes"].contains(&engine);
-        let proves_only =
-            ["atomic steps, with races", "relaxed", "upstream", "variant without labels"].contains(&engine);
+        let proves_only = ["atomic steps, with races", "relaxed", "variant without labels"].contains(&engine);
         assert!(finds_only || proofs >= 20, "{engine} gave only {proofs} proofs");
         assert!(proves_only || violations >= 20, "{engine} found only {violations} violations");
         let is_partial = finds_only || proves_only || engine.ends_with("localised") || engine == "single chart";
@@ -146,8 +148,9 @@ fn symmetric_queues_get_equally_long() {
     let mut compared = 0;
     for seed in seeds {
         let case = Case::new(&Model { mailbox: false, ..stars::star(&generate::bytes(seed)) }, limit);
+        let reductions = Switches::ALL_ON.given(Goals::default().needs(&case.group));
         let longest = |queue| case.seen.worlds.iter().map(|world| world.queue(case.key(queue)).len()).max();
-        for (queue, other) in earlier_symmetric_queues(&case.group).into_iter().enumerate() {
+        for (queue, other) in earlier_symmetric_queues(&case.group, reductions).into_iter().enumerate() {
             let Some(other) = other.filter(|_| case.seen.complete) else { continue };
             assert_eq!(longest(QueueId::new(queue)), longest(other), "seed {seed}, queue {queue}");
             compared += 1;

@@ -7,8 +7,9 @@ use std::ops::Range;
 #[cfg(feature = "threads")]
 use std::sync::{Mutex, PoisonError};
 
-use super::chunk::{Allowance, Chunk};
+use super::chunk::{Allowance, Chunk, Forced};
 use super::findings::Findings;
+use super::partial_order::CycleWalk;
 use super::space::{Halt, Space};
 use super::store::{StateIndex, Store};
 use crate::support::budget::Budget;
@@ -18,7 +19,7 @@ use crate::support::unknown::Reason;
 /// How a turn of a search ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Turn {
-    /// Every state has been expanded.
+    /// Every state has been expanded, and the ignoring proviso is met.
     Exhausted,
     /// The work ran out, or the caller had seen enough.
     Paused,
@@ -30,13 +31,16 @@ pub(crate) struct Search<S: Space> {
     pub(crate) findings: Findings,
     /// The states before this one have been expanded.
     cursor: usize,
-    followers: Vec<StateIndex>,
+    /// For each expanded state, its lowest reliable successor, or itself if it has none. Only if the space asks for it.
+    pub(super) followers: Vec<StateIndex>,
+    pub(crate) forced: Forced,
+    pub(super) proviso_walk: CycleWalk,
     pub(crate) work: Work,
     next_poll: Work,
     /// Those of one batch.
     chunks: Vec<Chunk>,
     /// That of the calling thread.
-    pub(super) scratch: S::Scratch,
+    pub(crate) scratch: S::Scratch,
     /// One for each worker thread, and not for each chunk, since a scratch remembers answers.
     #[cfg(feature = "threads")]
     worker_scratches: Vec<Mutex<S::Scratch>>,
@@ -53,6 +57,8 @@ impl<S: Space> Search<S> {
             findings: Findings::default(),
             cursor: 0,
             followers: Vec::new(),
+            forced: Forced::default(),
+            proviso_walk: CycleWalk::default(),
             work: 0,
             next_poll: 0,
             chunks: vec![Chunk::default()],
@@ -62,38 +68,13 @@ impl<S: Space> Search<S> {
         })
     }
 
-    /// For each expanded state, its lowest reliable successor, or itself if it has none. Only if the space asks for it.
-    pub(crate) fn followers(&self) -> &[StateIndex] {
-        &self.followers
-    }
-
-    /// The lowest state of each cycle of followers that has none of the first `known` states.
-    pub(crate) fn follower_cycles(&self, known: usize) -> Vec<StateIndex> {
-        let follower = |index: &StateIndex| self.followers[index.index()];
-        let mut lowest = Vec::new();
-        // For each further state, where the walk that met it started.
-        let mut starts = vec![None; self.followers.len() - known];
-        for start in (known..self.followers.len()).map(StateIndex::new) {
-            let mut at = start;
-            while at.index() >= known && starts[at.index() - known].is_none() {
-                starts[at.index() - known] = Some(start);
-                at = follower(&at);
-            }
-            if at.index() >= known && starts[at.index() - known] == Some(start) {
-                let others = std::iter::successors(Some(follower(&at)), |index| Some(follower(index)));
-                lowest.push(others.take_while(|&index| index != at).fold(at, StateIndex::min));
-            }
-        }
-        lowest
-    }
-
     /// How many of the stored states have been expanded. They are the first ones.
     pub(crate) fn expanded(&self) -> usize {
         self.cursor
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        self.store.bytes() + size_of_val(self.followers())
+        self.store.bytes() + size_of_val(&*self.followers)
     }
 
     /// Expands states for about `slice` work, or until the findings are `enough`.
@@ -104,27 +85,34 @@ impl<S: Space> Search<S> {
         enough: impl Fn(&Findings) -> bool,
     ) -> Result<Turn, Reason> {
         let end = self.work.saturating_add(slice);
-        while self.cursor < self.store.len() {
+        loop {
+            if self.cursor == self.store.len() {
+                self.enforce_proviso(budget)?;
+                if self.cursor == self.store.len() {
+                    return Ok(Turn::Exhausted);
+                } else if self.work >= end || enough(&self.findings) {
+                    return Ok(Turn::Paused);
+                }
+            }
             for chunk in 0..self.prepare(slice, end - self.work, budget)? {
-                let expanded = self.merge(chunk, self.cursor, budget)?;
-                self.cursor += expanded;
-                if self.chunks[chunk].halt.is_some() || self.work >= end || enough(&self.findings) {
-                    return Ok(if self.cursor == self.store.len() { Turn::Exhausted } else { Turn::Paused });
+                self.cursor += self.merge(chunk, self.cursor, budget)?;
+                let is_over = self.chunks[chunk].halt.is_some() || self.work >= end || enough(&self.findings);
+                if is_over && self.cursor < self.store.len() {
+                    return Ok(Turn::Paused);
                 }
             }
         }
-        Ok(Turn::Exhausted)
     }
 
-    /// Expands a state once more, after the space has changed its mind about it.
-    pub(crate) fn revisit(&mut self, index: StateIndex, budget: &mut Budget<'_>) -> Result<(), Reason> {
+    /// For a state that has been forced since it was expanded.
+    pub(super) fn expand_again(&mut self, index: StateIndex, budget: &mut Budget<'_>) -> Result<(), Reason> {
         self.fill_first(index.index()..index.index() + 1, Work::MAX, budget)?;
         self.merge(0, index.index(), budget).map(drop)
     }
 
     fn fill_first(&mut self, states: Range<usize>, work: Work, budget: &mut Budget<'_>) -> Result<(), Reason> {
         let allowance = Allowance { work, bytes: budget.hold(self.bytes())?, alarm: &budget.alarm };
-        self.chunks[0].fill(&self.space, &mut self.scratch, &self.store, states, allowance);
+        self.chunks[0].fill(&self.space, &mut self.scratch, &self.store, &self.forced, states, allowance);
         Ok(())
     }
 
@@ -160,7 +148,7 @@ impl<S: Space> Search<S> {
         let bytes = budget.hold(self.bytes())? / chunks;
         let allowance = Allowance { work: slice, bytes, alarm: &budget.alarm };
         let Some(pool) = budget.pool() else { return Ok(None) };
-        let Self { space, store, cursor, chunks: batch, worker_scratches, .. } = self;
+        let Self { space, store, forced, cursor, chunks: batch, worker_scratches, .. } = self;
         batch.resize_with(chunks.max(batch.len()), Chunk::default);
         worker_scratches.resize_with(pool.current_num_threads(), Mutex::default);
         pool.install(|| {
@@ -168,7 +156,7 @@ impl<S: Space> Search<S> {
                 let own = &worker_scratches[pool.current_thread_index().unwrap_or(0)];
                 let first = *cursor + at * CHUNK_STATES;
                 let scratch = &mut own.lock().unwrap_or_else(PoisonError::into_inner);
-                chunk.fill(space, scratch, store, first..first + CHUNK_STATES, allowance);
+                chunk.fill(space, scratch, store, forced, first..first + CHUNK_STATES, allowance);
             });
         });
 

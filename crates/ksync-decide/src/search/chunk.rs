@@ -5,10 +5,14 @@ use std::ops::Range;
 use super::findings::{Evidence, Finding, Findings};
 use super::space::{Halt, Link, Space, Visitor};
 use super::store::{StateIndex, Store};
-use crate::model::compiled::Move;
+use crate::model::compiled::{Move, Process};
 use crate::support::budget::Alarm;
+use crate::support::collections::HashMap;
 use crate::support::tuning::{POLL_INTERVAL, PREFETCHED_SLOTS, Work};
 use crate::support::unknown::Reason;
+
+/// The states that the ignoring proviso has forced, with the processes that must move in each.
+pub(crate) type Forced = HashMap<StateIndex, Vec<Process>>;
 
 /// A successor that was not in the store when the chunk was expanded.
 pub(super) struct Fresh {
@@ -59,6 +63,7 @@ impl Chunk {
         space: &S,
         scratch: &mut S::Scratch,
         store: &Store,
+        forced: &Forced,
         states: Range<usize>,
         allowance: Allowance<'_>,
     ) {
@@ -75,7 +80,8 @@ impl Chunk {
         for index in states.map(StateIndex::new) {
             collector.current = index;
             collector.chunk.lowest.push(None);
-            collector.chunk.halt = space.expand(scratch, index, store.get(index), &mut collector).err();
+            collector.chunk.halt =
+                space.expand(scratch, forced.get(&index).map(Vec::as_slice), store.get(index), &mut collector).err();
             if collector.chunk.halt.is_some() {
                 break;
             }

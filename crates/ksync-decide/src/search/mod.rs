@@ -3,6 +3,7 @@
 mod bfs;
 mod chunk;
 mod findings;
+pub(crate) mod partial_order;
 mod random_walks;
 mod retrace;
 mod space;

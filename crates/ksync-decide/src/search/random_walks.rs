@@ -4,7 +4,6 @@
 
 use super::findings::Finding;
 use super::space::{Halt, Link, Space, Visitor};
-use super::store::StateIndex;
 use crate::model::compiled::Move;
 use crate::support::budget::{Alarm, Budget};
 use crate::support::collections::HashMap;
@@ -74,9 +73,7 @@ impl<S: Space> RandomWalks<S> {
             bytes += size_of_val(&*state);
             budget.hold(bytes).and_then(|_| budget.poll())?;
             let mut step = Step { walker, alarm: &budget.alarm };
-            if let Err(Halt::Stopped(reason)) =
-                self.space.expand(&mut self.scratch, StateIndex::new(0), &state, &mut step)
-            {
+            if let Err(Halt::Stopped(reason)) = self.space.expand(&mut self.scratch, None, &state, &mut step) {
                 return Err(reason);
             }
             if walker.successors == 0 || walker.work >= end {

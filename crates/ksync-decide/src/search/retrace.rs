@@ -20,7 +20,12 @@ impl<S: Space> Search<S> {
         edges.clear();
         alarm.check()?;
         let mut lister = Lister { store: &self.store, index, edges, findings: Findings::default(), work: 0, alarm };
-        let outcome = self.space.expand(&mut self.scratch, index, self.store.get(index), &mut lister);
+        let outcome = self.space.expand(
+            &mut self.scratch,
+            self.forced.get(&index).map(Vec::as_slice),
+            self.store.get(index),
+            &mut lister,
+        );
         self.work += lister.work;
         if let Err(Halt::Stopped(reason)) = outcome { Err(reason) } else { Ok(lister.findings) }
     }
@@ -28,7 +33,12 @@ impl<S: Space> Search<S> {
     /// The moves of an edge, found by expanding its source again. Of parallel edges, one with at least this weight.
     pub(crate) fn moves(&mut self, from: StateIndex, to: StateIndex, weight: usize) -> Vec<Move> {
         let mut seeker = Seeker { wanted: self.store.get(to), weight, moves: Vec::new() };
-        let _ = self.space.expand(&mut self.scratch, from, self.store.get(from), &mut seeker);
+        let _ = self.space.expand(
+            &mut self.scratch,
+            self.forced.get(&from).map(Vec::as_slice),
+            self.store.get(from),
+            &mut seeker,
+        );
         seeker.moves
     }
 

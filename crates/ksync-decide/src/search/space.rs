@@ -1,28 +1,42 @@
 //! What a search needs of the graph that it explores.
 
+use super::bfs::Search;
 use super::findings::Finding;
+use super::partial_order::CycleWalk;
 use super::store::StateIndex;
-use crate::model::compiled::Move;
+use crate::model::compiled::{Move, Process};
+use crate::support::budget::Alarm;
 use crate::support::unknown::Reason;
 
 /// A graph of packed states, which starts at the one with no bit set and puts the control state first in each.
 ///
 /// Expanding a state must give the same successors in the same order every time.
-pub(crate) trait Space: Sync {
+pub(crate) trait Space: Sized + Sync {
     /// Buffers that one thread reuses from state to state.
     type Scratch: Default + Send;
 
+    /// `forced` is given for a state whose stubborn set must serve every goal, and include these processes.
     fn expand(
         &self,
         scratch: &mut Self::Scratch,
-        index: StateIndex,
+        forced: Option<&[Process]>,
         state: &[u32],
         visitor: &mut impl Visitor,
     ) -> Result<(), Halt>;
 
-    /// Whether the search is to remember one reliable successor of each state.
+    /// Whether the search is to remember a follower of each state, for the ignoring proviso or to find victims.
     fn needs_followers(&self) -> bool {
         false
+    }
+
+    /// What a state on a cycle of followers is to be forced with. `None` if it need not be forced.
+    fn ignored_from(
+        _: &mut Search<Self>,
+        _: StateIndex,
+        _: &CycleWalk,
+        _: &Alarm,
+    ) -> Result<Option<Vec<Process>>, Reason> {
+        Ok(Some(Vec::new()))
     }
 }
 

@@ -104,6 +104,8 @@ pub(crate) struct Needs(pub(crate) Features, pub(crate) GoalKinds);
 pub(crate) struct Support(pub(crate) Features, pub(crate) GoalKinds);
 
 impl Support {
+    pub(crate) const NOTHING: Self = Self(Features::empty(), GoalKinds::empty());
+
     /// Making a certificate, and checking one.
     pub(crate) const CERTIFICATES: Self = Self(Features::FIFO, GoalKinds::FAULTS.union(GoalKinds::TARGET));
 

@@ -35,7 +35,7 @@ pub enum Reduction {
     DeadQueues,
     /// Real queues: deliver at once to a process that takes everything and never answers.
     Drains,
-    /// Real queues: also try to prove safety without the processes that nobody depends on.
+    /// Does nothing: [`Reduction::Drains`] and [`Reduction::Localisation`] cover what it did.
     Upstream,
     /// Also try to prove properties with summarised queues, once the real ones grow.
     Summaries,
@@ -141,7 +141,7 @@ impl Reduction {
             Self::Confluence => ("confluence", Support(F::SEPARABLE, G::FAULTS)),
             Self::DeadQueues => ("dead-queues", Support(F::FIFO, G::SYNC | safety)),
             Self::Drains => ("drains", Support(F::SEPARABLE, G::BLOCKING | G::CONTROL)),
-            Self::Upstream => ("upstream", Support(F::SEPARABLE, G::FAULTS)),
+            Self::Upstream => ("upstream", Support::NOTHING),
             Self::Summaries => ("summaries", Support(F::FIFO, safety)),
             Self::SummaryStubbornSets => {
                 ("summary-stubborn-sets", Support(F::FIFO, G::BLOCKING | G::BAD_CONTROL | G::CONTENTS))

@@ -43,8 +43,6 @@ pub(crate) const AUXILIARY_WEIGHT: Work = 2;
 
 /// That of the exact search for control states, while a relaxed group, with all its reductions, is searched beside it.
 pub(crate) const WEIGHT_BESIDE_RELAXATION: Work = 8;
-/// The upstream search starts first, with this fraction of a first turn.
-pub(crate) const UPSTREAM_TURN_FRACTION: Work = 8;
 
 /// The growth of components is analysed again when the search by exchanges has done this many times as much work.
 pub(crate) const GROWTH_ANALYSIS_FACTOR: Work = 4;
@@ -83,9 +81,9 @@ pub(crate) mod step_costs {
 
 // Atomic steps.
 
-/// The search by atomic steps is not tried if its table of local states by messages would have more bits than this, or
-/// if its steps would have more sends in all.
+/// The search by atomic steps makes no table of local states by messages that would have more bits than this.
 pub(crate) const MOST_MESSAGE_MARKS: usize = 100_000_000;
+/// It joins no steps if they would have more moves than this in all.
 pub(crate) const MOST_ATOMIC_SENDS: usize = 4_000_000;
 
 /// Slicing forwards and backwards seldom finds more after this many rounds.

@@ -31,11 +31,9 @@ pub fn checkers(max_states: usize) -> Vec<(String, Checker)> {
     };
     // The reductions of real queues seldom get a turn without the fast path.
     let alone = |&reduction: &Reduction| match reduction {
-        Reduction::StubbornSets
-        | Reduction::DeadQueues
-        | Reduction::Drains
-        | Reduction::Upstream
-        | Reduction::Summaries => only(&[reduction, Reduction::FastPath]),
+        Reduction::StubbornSets | Reduction::DeadQueues | Reduction::Drains | Reduction::Summaries => {
+            only(&[reduction, Reduction::FastPath])
+        }
         Reduction::Gathers | Reduction::Confluence => only(&[reduction, Reduction::FastPath, Reduction::StubbornSets]),
         Reduction::SummaryStubbornSets | Reduction::Localisation | Reduction::SplitMailboxes => {
             only(&[reduction, Reduction::FastPath, Reduction::Summaries])

@@ -10,8 +10,6 @@ const CLIENTS: &str = "S: rec x . {A?ask; {A!ok; x, A!no; x}, B?ask; B!ok; x, C?
                        A: rec x . S!ask; {S?ok; x, S?no; x}  B: rec x . S!ask; S?ok; x  C: rec x . S!ask; S?ok; x";
 
 const CREDIT: &str = "S: rec a . R!m; rec b . {R?ok; a, R!m; rec c . {R?ok; b, R!m; R?ok; c}}  R: rec x . S?m; S!ok; x";
-const LOGGED: &str = "A: rec x . B!m; L!log; B?m; x  B: rec x . A?m; L!log; A!m; x
-                      L: rec x . {A?log; D!line; x, B?log; D!line; x}  D: rec x . L?line; x";
 
 #[test]
 fn each_reduction_saves_states() {
@@ -38,7 +36,6 @@ fn each_reduction_saves_states() {
         (Confluence, None, CREDIT),
         (DeadQueues, None, "A: rec x . {B!a; x, B!b; end}  B: end"),
         (Drains, None, "A: B!a; B!a; B!a; end  B: rec x . {A?a; x, end}"),
-        (Upstream, Some(Summaries), LOGGED),
     ];
     for (reduction, also_off, text) in cases {
         let checker = also_off.into_iter().fold(Checker::new().max_states(20_000).without(Calls), Checker::without);

@@ -8,7 +8,7 @@ use super::compile::MessageKind;
 use super::future_peers::{Future, FuturePeers};
 use super::ids::{Action, Edge, LocalState, Message, PairId, Process, QueueId};
 use super::layout::Layout;
-use super::moves::OwnMove;
+use super::moves::{Move, OwnMove};
 use super::origin::Origin;
 use crate::support::collections::{Lists, Packer, Unpacker};
 
@@ -96,6 +96,12 @@ impl Group {
         sends.chain(self.internals(local).iter().copied().map(OwnMove::Internal))
     }
 
+    /// All transitions of a local state, receives first.
+    #[inline]
+    pub(crate) fn moves(&self, local: LocalState) -> impl Iterator<Item = Move> + '_ {
+        self.receives(local).iter().copied().map(Move::Receive).chain(self.own_moves(local).map(Move::from))
+    }
+
     #[inline]
     pub(crate) fn receives_of(&self, local: LocalState, message: Message) -> impl Iterator<Item = Edge> + '_ {
         let receives = self.receives(local);
@@ -151,13 +157,6 @@ impl Group {
     #[inline]
     pub(crate) fn kind(&self, message: Message) -> &MessageKind {
         &self.messages[message.index()]
-    }
-
-    /// Whether a queue of this length holds more messages than there are transitions to send them, with nothing to stop
-    /// it.
-    pub(crate) fn seems_to_grow(&self, pair: PairId, length: usize) -> bool {
-        let queue = self.layout.carrier(pair);
-        queue.capacity.is_none() && length > queue.pairs.iter().map(|&pair| self.pair(pair).send_count).sum()
     }
 
     pub(crate) fn is_final(&self, local: LocalState) -> bool {

@@ -1,6 +1,8 @@
 //! Steps, as the searches take and report them.
 
-use super::ids::{Edge, LocalState, Message, PairId, Process, QueueId};
+use ksync_automata::msc::Kind;
+
+use super::ids::{Action, Edge, LocalState, Message, PairId, Process, QueueId};
 
 /// One entry in a search's account of an execution. Entries are in order for each process, but not across processes,
 /// and internal steps before a send or a receive may be left out.
@@ -32,6 +34,11 @@ impl Move {
             Self::Send(Edge { to, .. }) | Self::Receive(Edge { to, .. }) | Self::Internal(to) => Some(to),
             Self::Head(_) | Self::Never(_) => None,
         }
+    }
+
+    /// What it sends or receives.
+    pub(crate) fn action(self) -> Action {
+        self.sent().map(|message| (Kind::Send, message)).or(self.received().map(|message| (Kind::Receive, message)))
     }
 
     pub(crate) fn sent(self) -> Option<Message> {

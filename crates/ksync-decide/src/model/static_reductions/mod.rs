@@ -7,5 +7,4 @@ pub(crate) mod impossible_faults;
 mod partition;
 pub(crate) mod quotient;
 pub(crate) mod relaxation;
-pub(crate) mod upstream;
 pub(crate) mod variants;

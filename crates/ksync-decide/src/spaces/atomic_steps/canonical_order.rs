@@ -3,11 +3,11 @@
 //! Each gets a key from what every local state and every queued message is to it: its own, one that names it, or
 //! nothing special. The keys only steer which swaps are applied. A poor key stores more states, and loses none.
 
-use super::state::State;
 use super::steps::Steps;
 use super::symmetry::{self, Swap};
-use crate::model::compiled::Group;
+use crate::model::configuration::{Configuration, ExactQueues};
 use crate::model::goal::Goals;
+use crate::model::scope::Scope;
 use crate::search::Store;
 use crate::support::collections::Lists;
 use crate::support::tuning::LARGE_SYMMETRY_CLASS;
@@ -51,13 +51,13 @@ impl CanonicalOrder {
     #[inline]
     pub(super) fn sort<'a>(
         &'a self,
-        group: &Group,
-        state: &mut State,
+        scope: &Scope<'_>,
+        state: &mut Configuration,
         keys: &mut Keys,
         mut applied: impl FnMut(&'a Swap),
     ) {
         for class in &self.0 {
-            class.find_keys(group, state, &mut keys.unsorted);
+            class.find_keys(scope, state, &mut keys.unsorted);
             if keys.unsorted.is_sorted() {
                 continue;
             }
@@ -77,13 +77,13 @@ impl CanonicalOrder {
                     applied(&class.swaps[member - 1]);
                 }
             }
-            state.queued.sort_by_key(|&message| group.pair_of(message));
+            state.queued.sort_by_key(|&message| scope.slot_of(message));
         }
     }
 }
 
 impl Class {
-    fn find_keys(&self, group: &Group, state: &State, keys: &mut Vec<u64>) {
+    fn find_keys(&self, scope: &Scope<'_>, state: &Configuration, keys: &mut Vec<u64>) {
         keys.clear();
         keys.resize(self.swaps.len() + 1, 0);
         let mut add = |item: usize, position: u32| {
@@ -92,8 +92,8 @@ impl Class {
             }
         };
         state.control.iter().for_each(|local| add(local.index(), 0));
-        for (message, position) in state.queues(group).flat_map(|queue| queue.iter().zip(0..)) {
-            add(group.local_state_count() + message.index(), position);
+        for (message, position) in ExactQueues(scope, state).filled().flat_map(|queue| queue.iter().zip(0..)) {
+            add(scope.group.local_state_count() + message.index(), position);
         }
     }
 }

@@ -57,6 +57,10 @@ impl KeptMessages {
         self.0.as_ref().is_none_or(|marks| marks.has(receiver, message.index()))
     }
 
+    pub(super) fn has_all(&self) -> bool {
+        self.0.is_none()
+    }
+
     pub(super) fn bytes(&self) -> usize {
         self.0.as_ref().map_or(0, PathMarks::bytes)
     }

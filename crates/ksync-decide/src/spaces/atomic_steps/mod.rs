@@ -1,25 +1,23 @@
-//! [`Reduction::AtomicSteps`](crate::Reduction::AtomicSteps): a search for goals alone, with a queue for each pair.
+//! A search for goals alone, through configurations whose queues are stored message by message.
 //!
-//! It does not measure charts, and keeps no order between the senders of a mailbox. That lets it take a receive and the
-//! sends after it as [one step](steps), under which a broadcast is [symmetric](symmetry).
+//! It does not measure charts, which leaves it free to reorder and rename steps. Its name comes from its first saving,
+//! [`Reduction::AtomicSteps`](crate::Reduction::AtomicSteps): a receive and the sends that must follow it are taken as
+//! [one step](steps). A broadcast then no longer has an order, so that its receivers are [symmetric](symmetry). On top of
+//! that come [slicing], [stubborn sets](stubborn_sets) and the dropping of [ignored messages](ignored_messages).
 //!
-//! **Mailboxes.** Every execution with mailboxes is one with a queue for each pair, so no control state is lost. The
-//! head of a mailbox is the head of one of its pairs, so a process counts as blocked as soon as it refuses any of those.
-//! If that never happens, whatever is stuck with mailboxes is stuck with pairs. What is found counts only if mailboxes
-//! allow it too.
-//!
-//! **Lengths.** It can also look for a queue that is longer than some length. A send never spoils that, so only the
-//! receives from that queue count as steps that the goal sees. A mailbox is as long as its pairs together.
+//! The search comes in several [extents](Extent). The exact one stores every queue as the network has it, and so works for
+//! capacities and for queues with several readers too. The others [split mailboxes](crate::model::scope), which stores far
+//! less, and allows more than the mailboxes do. With a split mailbox, a process counts as blocked as soon as it refuses the
+//! head of any of its pairs. If that never happens, whatever is stuck with mailboxes is stuck with pairs too, so the
+//! search can rule faults out. A path that it finds counts only if the mailboxes allow it.
 
 mod canonical_order;
 mod ignored_messages;
-mod localisation;
 mod prover;
 mod races;
 mod retrace;
 mod slicing;
 mod space;
-mod state;
 mod steps;
 mod stubborn_sets;
 mod symmetric_queues;
@@ -27,4 +25,5 @@ mod symmetry;
 mod victims;
 
 pub(crate) use self::prover::{Extent, Outcome, Prover};
+pub(crate) use self::space::AtomicSteps;
 pub(crate) use self::symmetric_queues::earlier_symmetric_queues;

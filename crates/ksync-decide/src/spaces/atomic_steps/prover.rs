@@ -1,13 +1,15 @@
 //! Running the search by atomic steps, and judging what it finds.
 
-use super::retrace::{self, Path};
+use super::retrace::Path;
 use super::space::AtomicSteps;
-use super::{localisation, victims};
-use crate::model::compiled::{Group, Move, PairId};
+use super::victims;
+use crate::model::compiled::{Group, Move, PairId, Process};
 use crate::model::goal::{Goal, GoalId, Goals};
-use crate::search::{Finding, Findings, Search, Space, StateIndex, Turn};
+use crate::model::scope::{Mailboxes, Scope};
+use crate::search::partial_order::CycleWalk;
+use crate::search::{Finding, Findings, Search, Store, Turn};
 use crate::soundness::GoalKinds;
-use crate::soundness::reduction::Switches;
+use crate::soundness::reduction::{Reduction, Switches};
 use crate::support::budget::Budget;
 use crate::support::tuning::Work;
 use crate::support::unknown::Reason;
@@ -15,8 +17,11 @@ use crate::support::unknown::Reason;
 /// What is searched.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Extent {
+    /// The whole group, with each queue as the network has it.
+    Exact,
+    /// The whole group, with split mailboxes.
     Whole,
-    /// Not for faults. It ends without an answer once it would need every process.
+    /// Some of the processes, and not for faults. It ends without an answer once it would need every process.
     Localised,
     /// The whole group and its [races](super::races), only for faults with mailboxes. It finds no witness.
     WithRaces,
@@ -34,7 +39,8 @@ pub(crate) struct Prover<'a> {
     goals: Goals<'a>,
     extent: Extent,
     switches: Switches,
-    is_included: Vec<bool>,
+    /// Those in the scope.
+    processes: Vec<Process>,
     running: Option<Running<'a>>,
     work: Work,
 }
@@ -42,18 +48,14 @@ pub(crate) struct Prover<'a> {
 struct Running<'a> {
     search: Search<AtomicSteps<'a>>,
     judged: Vec<Finding>,
-    /// One state of each cycle of followers among the first `followed`.
-    cycles: Vec<StateIndex>,
-    followed: usize,
 }
 
 impl<'a> Prover<'a> {
     pub(crate) fn new(group: &'a Group, goals: Goals<'a>, extent: Extent, switches: Switches) -> Self {
-        let is_included = match extent {
-            Extent::Whole | Extent::WithRaces => vec![true; group.process_count()],
-            Extent::Localised => localisation::named(group, &goals),
-        };
-        Self { group, goals, extent, switches, is_included, running: None, work: 0 }
+        let named: Vec<Process> = goals.iter().flat_map(|(_, goal)| goal.watched(group)).collect();
+        let processes =
+            group.processes().filter(|process| extent != Extent::Localised || named.contains(process)).collect();
+        Self { group, goals, extent, switches, processes, running: None, work: 0 }
     }
 
     pub(crate) fn retain(&mut self, is_open: impl Fn(GoalId) -> bool) {
@@ -67,6 +69,10 @@ impl<'a> Prover<'a> {
     /// Whether several processes can trade places, so that it is likely to beat any search that tells them apart.
     pub(crate) fn uses_symmetry(&self) -> bool {
         self.running.as_ref().is_some_and(|running| running.search.space.order.has_large_class())
+    }
+
+    pub(crate) fn states(&self) -> Option<&Store> {
+        self.running.as_ref().map(|running| &running.search.store)
     }
 
     pub(crate) fn work(&self) -> Work {
@@ -84,36 +90,41 @@ impl<'a> Prover<'a> {
             self.retain(|_| false);
             return Ok(outcomes);
         };
-        let Running { search, judged, .. } = &mut running;
+        let Running { search, judged } = &mut running;
         let before = search.work;
         let turn =
             search.run(slice, budget, |findings: &Findings| findings.iter().any(|found| !judged.contains(&found)));
 
         let is_current = self.judge_findings(&mut running, &mut outcomes);
         let ended = match turn {
-            Ok(Turn::Exhausted) if is_current => self.conclude(&mut running, &mut outcomes, budget),
-            other => other.map(drop),
+            Ok(Turn::Exhausted) if is_current => self.conclude(&mut running.search, &mut outcomes, budget),
+            other => other.map(|_| is_current),
         };
         self.work += running.search.work - before;
-        self.running = is_current.then_some(running);
+        self.running = ended.unwrap_or(is_current).then_some(running);
         // What was found before a limit is worth more than the limit, which the next turn will meet again.
-        if outcomes.is_empty() { ended.map(|()| outcomes) } else { Ok(outcomes) }
+        if outcomes.is_empty() { ended.map(|_| outcomes) } else { Ok(outcomes) }
     }
 
     fn resume(&mut self, budget: &mut Budget<'_>) -> Result<Option<Running<'a>>, Reason> {
-        if self.running.is_some() || self.extent == Extent::Localised && !self.is_included.contains(&false) {
+        let is_of_use = match self.extent {
+            Extent::Exact => true,
+            Extent::Localised if self.processes.len() == self.group.process_count() => false,
+            _ => AtomicSteps::has_room_for_tables(self.group),
+        };
+        if self.running.is_some() || !is_of_use {
             return Ok(self.running.take());
         }
         self.work += 20 * self.group.size() as Work;
-        let watches_races = self.extent == Extent::WithRaces;
-        let space = AtomicSteps::new(self.group, self.goals.clone(), &self.is_included, watches_races, self.switches);
-        let search = space.map(|space| Search::new(space, budget)).transpose()?;
-        Ok(search.map(|search| Running { search, judged: Vec::new(), cycles: Vec::new(), followed: 0 }))
+        let mailboxes = if self.extent == Extent::Exact { Mailboxes::Exact } else { Mailboxes::Split };
+        let scope = Scope::new(self.group, self.processes.clone(), mailboxes);
+        let space = AtomicSteps::new(scope, self.goals.clone(), self.extent == Extent::WithRaces, self.switches);
+        Ok(Some(Running { search: Search::new(space, budget)?, judged: Vec::new() }))
     }
 
-    /// Returns false if the search has to start again, with one more process.
+    /// Returns false if the search has to start again, with one more process or without symmetry.
     fn judge_findings(&mut self, running: &mut Running<'a>, outcomes: &mut Vec<Outcome>) -> bool {
-        let Running { search, judged, .. } = running;
+        let Running { search, judged } = running;
         for finding in search.findings.iter() {
             if judged.contains(&finding) {
                 continue;
@@ -123,16 +134,15 @@ impl<'a> Prover<'a> {
                 self.retain(|id| matches!(finding, Finding::Goal(found) if found != id));
                 continue;
             }
-            if let (Finding::QueueGrows(pair), Extent::Whole) = (finding, self.extent) {
+            if let (Finding::QueueGrows(pair), Extent::Exact | Extent::Whole) = (finding, self.extent) {
                 outcomes.push(Outcome::QueueGrows(pair));
                 continue;
             }
 
             let path = search.findings.get(finding).and_then(|evidence| Path::to(search, evidence.state));
             debug_assert!(path.is_some(), "every stored state has a path");
-            let missing = |path: &Path| localisation::missing_sender(self.group, &self.is_included, &path.moves);
-            if let Some(sender) = path.as_ref().and_then(missing) {
-                self.is_included[sender.index()] = true;
+            if let Some(sender) = path.as_ref().and_then(|path| search.space.steps.scope.missing_sender(&path.moves)) {
+                self.processes.push(sender);
                 return false;
             }
             if let Finding::Goal(found) = finding {
@@ -140,62 +150,66 @@ impl<'a> Prover<'a> {
                 // apart.
                 let is_renamed = search.space.order.class_count() > 0 && self.goals.has(GoalKinds::CONTROL);
                 let is_meant = |id| id == found || is_renamed;
-                for (id, goal) in self.goals.iter().filter(|&(id, _)| is_meant(id)) {
+                for (id, goal) in self.goals.clone().iter().filter(|&(id, _)| is_meant(id)) {
                     let moves = path.clone().and_then(|path| real_moves(&search.space, goal, path));
+                    let stays_open = moves.is_none() && is_renamed && self.extent == Extent::Exact;
+                    self.retain(|other| other != id || stays_open);
                     outcomes.extend(moves.map(|moves| Outcome::Reached(id, moves)));
                 }
-                self.retain(|id| !is_meant(id));
+                if is_renamed {
+                    self.switches = self.switches.without(Reduction::Symmetry);
+                    return false;
+                }
             }
         }
         true
     }
 
-    /// After the search is exhausted: completes a stubborn set on each new cycle, and rules the goals out if that adds
-    /// nothing.
+    /// Settles the goals of a search that is exhausted. Returns false if it has to start again, without symmetry.
     fn conclude(
         &mut self,
-        running: &mut Running<'a>,
+        search: &mut Search<AtomicSteps<'a>>,
         outcomes: &mut Vec<Outcome>,
         budget: &mut Budget<'_>,
-    ) -> Result<(), Reason> {
-        let Running { search, cycles, followed, judged } = running;
-        if search.space.needs_followers() {
-            let fresh = search.follower_cycles(*followed);
-            for &index in &fresh {
-                search.space.completed.insert(index);
-                search.revisit(index, budget)?;
+    ) -> Result<bool, Reason> {
+        let mut doubtful = Vec::new();
+        if search.space.order.class_count() == 0 && search.space.kept.has_all() {
+            for (id, victim, state) in search.find_victims(self.group, &self.goals, &budget.alarm)? {
+                if let Some((goal, Path { moves, end, .. })) = self.goals.get(id).zip(Path::to(search, state)) {
+                    let heads = search.space.queues(&end).heads(goal);
+                    outcomes.push(Outcome::Reached(id, [moves, heads, vec![Move::Never(victim)]].concat()));
+                }
+                self.retain(|other| other != id);
             }
-            cycles.extend(fresh);
-            *followed = search.followers().len();
-        }
-        // A completed set may show a race without leading to any new state. The next turn judges that.
-        if search.expanded() < search.store.len() || search.findings.iter().any(|found| !judged.contains(&found)) {
-            return Ok(());
-        }
-
-        'goals: for (id, goal) in self.goals.iter() {
-            for &index in cycles.iter().filter(|_| goal.is(GoalKinds::VICTIMS)) {
-                budget.alarm.check()?;
-                if !victims::has_none(&search.space, search.store.get(index), goal, &mut self.work) {
-                    continue 'goals;
+        } else {
+            for (id, goal) in self.goals.iter().filter(|(_, goal)| goal.is(GoalKinds::VICTIMS)) {
+                let mut walk = CycleWalk::default();
+                while let Some(state) = search.next_cycle(&mut walk).filter(|_| !doubtful.contains(&id)) {
+                    budget.alarm.check()?;
+                    doubtful.extend(
+                        (!victims::has_none(&search.space, search.store.get(state), goal, &mut self.work))
+                            .then_some(id),
+                    );
                 }
             }
-            outcomes.push(Outcome::Unreachable(id));
         }
-        self.retain(|_| false);
-        Ok(())
+        outcomes.extend(self.goals.ids().filter(|id| !doubtful.contains(id)).map(Outcome::Unreachable));
+
+        // Where there is an exact search, no other engine would look for those victims.
+        doubtful.retain(|_| self.extent == Extent::Exact);
+        self.retain(|id| doubtful.contains(&id));
+        self.switches = self.switches.without(Reduction::Symmetry);
+        Ok(doubtful.is_empty())
     }
 }
 
 /// The moves of a path, if they reach the goal with the group's own queues.
 fn real_moves(space: &AtomicSteps<'_>, goal: &Goal<'_>, mut path: Path) -> Option<Vec<Move>> {
-    let group = space.steps.group;
     if goal.is(GoalKinds::BLOCKING) {
         path.take_all_dropped(space);
     }
-    if matches!(goal, Goal::Unspecified) {
-        path.moves.extend(path.end.blocking_pair(group).map(Move::Head));
-    }
-    let snapshot = space.snapshot(&path.end, retrace::successors(space, &path.end).is_empty());
-    (space.is_reached(goal, &path.end, snapshot) && group.allows(&path.moves)).then_some(path.moves)
+    let queues = space.queues(&path.end);
+    path.moves.extend(queues.heads(goal));
+    let is_real = || space.steps.scope.mailboxes == Mailboxes::Exact || space.steps.group.allows(&path.moves);
+    (queues.reaches(goal, queues.is_stuck()) && is_real()).then_some(path.moves)
 }

@@ -1,22 +1,23 @@
-//! [`Reduction::Races`](crate::Reduction::Races): watching for a message that could jam a mailbox, in place of waiting
-//! for every process that might send one.
+//! [`Reduction::Races`](crate::Reduction::Races): noticing that a message could have blocked a mailbox, without trying the
+//! order in which it does.
 //!
-//! Say that a process leaves a state that refuses some message, while the queue of that message is empty. If the
-//! message is the next to be sent on that queue, and no chain of messages leads from the leaving to the sending, then
-//! the two *race*: in another order of the same steps, the process faces a head that it refuses. Every such head is
-//! either met or shown by a race, in whichever order the steps are taken.
+//! Say that a server has one mailbox, and is waiting for a reply from one worker. A request from any client would block it,
+//! if that came first. An ordinary stubborn set must therefore contain every client that may still send one, which is
+//! nearly everybody. This search lets the server move on, and watches for such a request instead.
 //!
-//! Stubborn sets alone could follow a process that loops, and put the racing steps off for ever. So this search always
-//! needs the ignoring proviso, even if it looks only for stuck configurations: one state on each cycle of followers
-//! takes every step. Every run is then the start, in some order, of a run that the search takes. Those further steps
-//! can race like any others, so the search has ended only when their findings have been judged too.
+//! Say that a process leaves a local state that refuses some message, while the queue of that message is empty. If the
+//! message is the next to be sent on that queue, and no chain of messages leads from the leaving to the sending, then the
+//! two *race*: in another order of the same steps, the process faces a head that it refuses. Every such head is either met
+//! or shown by a race, in whichever order the steps are taken. So if the search finds neither, no mailbox ever blocks. For
+//! each pair only the latest leaving is followed, which can only add races.
 //!
-//! So if the search has neither, no mailbox ever jams. For each pair only the latest leaving is followed, which can
-//! only add races.
+//! The racing steps have to be taken in the end, whoever else loops. So this search needs the
+//! [ignoring proviso](crate::search::partial_order) even if it looks only for stuck configurations, and a forced state
+//! takes every step. Every run is then the start, in some order, of a run that the search takes.
 
-use super::state::State;
 use super::steps::{Step, Steps};
 use crate::model::compiled::{Group, LocalState, Message, PairId, Process};
+use crate::model::configuration::Configuration;
 use crate::support::collections::{BitRow, Matrix, Packer, Unpacker};
 
 #[derive(Default)]
@@ -32,7 +33,7 @@ impl Races {
     pub(super) fn follow(
         &mut self,
         before: &Self,
-        state: &State,
+        state: &Configuration,
         steps: &Steps<'_>,
         process: Process,
         step: &Step,
@@ -75,14 +76,14 @@ impl Races {
         false
     }
 
-    fn note_leaving(&mut self, group: &Group, state: &State, process: Process) {
-        let local = state.local(process);
+    fn note_leaving(&mut self, group: &Group, state: &Configuration, process: Process) {
+        let local = state.control[process.index()];
         if !group.has_shared_mailbox(process) || !group.only_receives(local) {
             return;
         }
         for pair in group.inbound(process) {
-            let may_come = group.may_send_to(state.local(group.pair(pair).sender), process);
-            if may_come && group.may_refuse(local, pair) && state.queue(group, pair).is_empty() {
+            let may_come = group.may_send_to(state.control[group.pair(pair).sender.index()], process);
+            if may_come && group.may_refuse(local, pair) && state.positions(&group.pair(pair).messages).is_empty() {
                 for message in group.sent(pair).iter().filter(|&&message| !group.takes(local, message)) {
                     self.refused[0].add(message.index());
                 }
@@ -116,7 +117,7 @@ impl Races {
         self.follows.rows().for_each(|row| packer.put_row(row, group.pairs().len()));
     }
 
-    pub(super) fn unpack(&mut self, group: &Group, state: &State, unpacker: &mut Unpacker<'_>) {
+    pub(super) fn unpack(&mut self, group: &Group, state: &Configuration, unpacker: &mut Unpacker<'_>) {
         self.refused.reset(1, group.message_count());
         unpacker.take_row(&mut self.refused[0], group.message_count());
         self.follows.reset(group.process_count() + state.queued.len(), group.pairs().len());

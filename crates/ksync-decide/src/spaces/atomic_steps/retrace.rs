@@ -4,18 +4,17 @@ use std::collections::VecDeque;
 
 use super::canonical_order::Keys;
 use super::space::AtomicSteps;
-use super::state::State;
 use super::steps::Step;
 use super::symmetry::Swap;
 use crate::model::compiled::{Message, Move, PairId};
+use crate::model::configuration::Configuration;
 use crate::search::{Search, StateIndex};
-use crate::support::collections::Unpacker;
 
-/// An execution with a queue for each pair.
+/// An execution of the scope.
 #[derive(Clone)]
 pub(super) struct Path {
     pub(super) moves: Vec<Move>,
-    pub(super) end: State,
+    pub(super) end: Configuration,
     /// By pair, with the dropped messages.
     queues: Vec<VecDeque<Message>>,
 }
@@ -24,12 +23,8 @@ impl Path {
     /// To an image of a stored state. It is `None` only through a bug.
     pub(super) fn to(search: &Search<AtomicSteps<'_>>, last: StateIndex) -> Option<Self> {
         let space = &search.space;
-        let group = space.steps.group;
-        let load = |index| {
-            let mut state = State::default();
-            state.unpack(group, &mut Unpacker::new(search.store.get(index)));
-            state
-        };
+        let (group, scope) = (space.steps.group, &space.steps.scope);
+        let load = |index| Configuration::unpacked(group, search.store.get(index));
         let queues = vec![VecDeque::new(); group.pairs().len()];
         let mut path = Self { moves: Vec::new(), end: load(StateIndex::new(0)), queues };
 
@@ -39,11 +34,11 @@ impl Path {
             let wanted = load(edge[0]);
             let (mut next, swaps) = successors(space, &load(edge[1])).into_iter().find_map(|(_, next)| {
                 let (mut sorted, mut swaps) = (next.clone(), Vec::new());
-                space.order.sort(group, &mut sorted, &mut Keys::default(), |swap| swaps.push(swap));
+                space.order.sort(scope, &mut sorted, &mut Keys::default(), |swap| swaps.push(swap));
                 (sorted == wanted).then_some((next, swaps))
             })?;
             renaming.iter().rev().for_each(|swap| swap.apply(&mut next));
-            next.queued.sort_by_key(|&message| group.pair_of(message));
+            next.queued.sort_by_key(|&message| scope.slot_of(message));
             renaming.extend(swaps);
 
             let (step, _) = successors(space, &path.end).into_iter().find(|(_, real)| *real == next)?;
@@ -62,7 +57,7 @@ impl Path {
     }
 
     fn take_dropped(&mut self, space: &AtomicSteps<'_>, pair: PairId) {
-        let local = self.end.local(space.steps.group.pair(pair).receiver);
+        let local = self.end.control[space.steps.group.pair(pair).receiver.index()];
         while let Some(&head) = self.queues[pair.index()].front().filter(|&&head| !space.kept.has(local, head))
             && let Some(step) = space.steps.taking(local, Some(head)).next()
         {
@@ -82,12 +77,12 @@ impl Path {
     }
 }
 
-pub(super) fn successors(space: &AtomicSteps<'_>, state: &State) -> Vec<(Step, State)> {
+pub(super) fn successors(space: &AtomicSteps<'_>, state: &Configuration) -> Vec<(Step, Configuration)> {
     let mut enabled = Vec::new();
-    state.list_enabled(&space.steps, &mut enabled);
+    space.steps.list_enabled(state, &mut enabled);
     let follow = |(process, step)| {
-        let mut next = State::default();
-        next.follow(state, &space.steps, &space.kept, process, &step);
+        let mut next = Configuration::default();
+        space.follow(state, process, &step, &mut next);
         (step, next)
     };
     enabled.into_iter().map(follow).collect()

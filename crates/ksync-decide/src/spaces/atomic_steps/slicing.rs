@@ -6,7 +6,7 @@
 
 use ksync_automata::msc::Kind;
 
-use crate::model::compiled::{Action, Group, LocalState};
+use crate::model::compiled::{Action, Group, LocalState, Move};
 use crate::model::goal::{Goal, Goals};
 use crate::support::collections::Lists;
 use crate::support::tuning::MOST_SLICING_ROUNDS;
@@ -39,7 +39,12 @@ impl Slice {
         slice
     }
 
-    pub(super) fn keeps(&self, action: Action, to: LocalState) -> bool {
+    /// The transitions of a local state that are kept.
+    pub(super) fn moves(&self, group: &Group, local: LocalState) -> impl Iterator<Item = Move> {
+        group.moves(local).filter(|step| step.target().is_some_and(|to| self.keeps(step.action(), to)))
+    }
+
+    fn keeps(&self, action: Action, to: LocalState) -> bool {
         let is_possible = action.is_none_or(|(kind, message)| kind == Kind::Send || self.is_sent[message.index()]);
         is_possible && self.prospects[to.index()] != 0
     }

@@ -4,19 +4,21 @@ use super::canonical_order::{CanonicalOrder, Keys};
 use super::ignored_messages::KeptMessages;
 use super::races::Races;
 use super::slicing::Slice;
-use super::state::State;
 use super::steps::{Step, Steps};
-use super::stubborn_sets::{Dependencies, Situation, StubbornSet};
+use super::stubborn_sets::{Choice, Dependencies, Situation};
 use crate::model::compiled::{Group, Process};
-use crate::model::goal::{Goal, Goals, Snapshot};
-use crate::search::{Finding, Halt, Link, Space, StateIndex, Visitor};
+use crate::model::configuration::{Configuration, ExactQueues};
+use crate::model::goal::{Goal, Goals};
+use crate::model::scope::{Mailboxes, Scope};
+use crate::search::{Finding, Halt, Link, Space, Visitor};
 use crate::soundness::GoalKinds;
 use crate::soundness::reduction::{Reduction, Switches};
-use crate::support::collections::{HashSet, Packer, Unpacker};
+use crate::support::collections::{Packer, Unpacker};
 use crate::support::tuning::MOST_MESSAGE_MARKS;
 
-/// Its edges have no moves, since states are renamed along them. [`retrace`](super::retrace) finds those.
-pub(super) struct AtomicSteps<'a> {
+/// The moves on its edges form a path only if it has no symmetry and drops no message. Otherwise
+/// [`retrace`](super::retrace) finds the path.
+pub(crate) struct AtomicSteps<'a> {
     pub(super) steps: Steps<'a>,
     pub(super) goals: Goals<'a>,
     pub(super) kept: KeptMessages,
@@ -24,44 +26,47 @@ pub(super) struct AtomicSteps<'a> {
     pub(super) watches_races: bool,
     slice: Slice,
     dependencies: Option<Dependencies>,
-    /// The states whose stubborn set must be complete.
-    pub(super) completed: HashSet<StateIndex>,
 }
 
 #[derive(Default)]
-pub(super) struct Scratch {
-    state: State,
-    next: State,
+pub(crate) struct Scratch {
+    pub(super) state: Configuration,
+    next: Configuration,
     races: Races,
     next_races: Races,
     enabled: Vec<(Process, Step)>,
-    stubborn_set: StubbornSet,
+    choice: Choice,
     keys: Keys,
     words: Vec<u32>,
 }
 
 impl<'a> AtomicSteps<'a> {
-    /// `None` if the tables would be too large.
-    pub(super) fn new(
-        group: &'a Group,
-        goals: Goals<'a>,
-        is_included: &[bool],
-        watches_races: bool,
-        switches: Switches,
-    ) -> Option<Self> {
-        if group.local_state_count().saturating_mul(group.message_count()) > MOST_MESSAGE_MARKS {
-            return None;
-        }
+    /// Whether tables of local states by messages are small enough for this group.
+    pub(super) fn has_room_for_tables(group: &Group) -> bool {
+        group.local_state_count().saturating_mul(group.message_count()) <= MOST_MESSAGE_MARKS
+    }
+
+    /// The real configurations of any network, with every single step.
+    pub(crate) fn unreduced(group: &'a Group, goals: Goals<'a>) -> Self {
+        Self::new(Scope::whole(group, Mailboxes::Exact), goals, false, Switches::ALL_OFF)
+    }
+
+    pub(super) fn new(scope: Scope<'a>, goals: Goals<'a>, watches_races: bool, mut switches: Switches) -> Self {
+        let group = scope.group;
         // Races tell processes apart, and follow every message.
-        let switches = if watches_races {
-            switches.without(Reduction::Symmetry).without(Reduction::IgnoredMessages)
-        } else {
-            switches
-        };
+        if watches_races {
+            switches = switches.without(Reduction::Symmetry).without(Reduction::IgnoredMessages);
+        }
+        if scope.mailboxes == Mailboxes::Exact {
+            switches = switches.without(Reduction::IgnoredMessages);
+        }
+        if !Self::has_room_for_tables(group) {
+            switches = switches.without(Reduction::AtomicStubbornSets);
+        }
         let reductions = switches.given(goals.needs(group));
         let slice =
             if reductions.has(Reduction::Slicing) { Slice::towards(group, &goals) } else { Slice::whole(group) };
-        let steps = Steps::new(group, &goals, &slice, is_included)?;
+        let steps = Steps::new(scope, &goals, &slice, reductions);
 
         let kept = if reductions.has(Reduction::IgnoredMessages) {
             KeptMessages::new(&steps, &goals)
@@ -76,46 +81,54 @@ impl<'a> AtomicSteps<'a> {
         let sees_blocking = goals.has(GoalKinds::BLOCKING) && !watches_races;
         let dependencies =
             reductions.has(Reduction::AtomicStubbornSets).then(|| Dependencies::new(&steps, &kept, sees_blocking));
-        Some(Self { steps, goals, kept, order, watches_races, slice, dependencies, completed: HashSet::default() })
+        Self { steps, goals, kept, order, watches_races, slice, dependencies }
     }
 
     pub(super) fn bytes(&self) -> usize {
         let dependencies = self.dependencies.as_ref().map_or(0, Dependencies::bytes);
-        self.steps.bytes() + self.kept.bytes() + self.order.bytes() + dependencies + 8 * self.completed.len()
+        self.steps.bytes() + self.kept.bytes() + self.order.bytes() + dependencies
     }
 
-    pub(super) fn snapshot<'s>(&self, state: &'s State, is_stuck: bool) -> Snapshot<'s> {
-        Snapshot {
-            control: &state.control,
-            is_stuck,
-            has_unspecified: self.goals.has(GoalKinds::BLOCKING) && state.blocking_pair(self.steps.group).is_some(),
-            has_messages: !state.queued.is_empty(),
-            has_dead_message: false,
+    #[inline]
+    pub(super) fn queues<'s>(&'s self, state: &'s Configuration) -> ExactQueues<'s> {
+        ExactQueues(&self.steps.scope, state)
+    }
+
+    /// Makes `next` what a possible step makes of `state`.
+    pub(super) fn follow(&self, state: &Configuration, process: Process, step: &Step, next: &mut Configuration) {
+        let Steps { group, scope, .. } = &self.steps;
+        next.copy_from(state);
+        if let Some(message) = step.receive {
+            next.pop(scope, message);
         }
-    }
-
-    pub(super) fn is_reached(&self, goal: &Goal<'_>, state: &State, snapshot: Snapshot<'_>) -> bool {
-        let group = self.steps.group;
-        let Goal::Queues(test) = goal else { return goal.is_reached(group, snapshot) };
-        test.length_to_exceed().is_some_and(|(queue, length)| state.length(group, queue) > length)
-            && state.control.iter().all(|local| test.is_allowed[local.index()])
-    }
-
-    fn report_findings(&self, state: &State, is_stuck: bool, visitor: &mut impl Visitor) {
-        let group = self.steps.group;
-        let snapshot = self.snapshot(state, is_stuck);
-        // With mailboxes, whatever may jam may also be stuck.
-        let may_be_anything = snapshot.has_unspecified && group.layout.has_shared_queue();
-        for (id, _) in self.goals.iter().filter(|(_, goal)| may_be_anything || self.is_reached(goal, state, snapshot)) {
-            visitor.finding(Finding::Goal(id), Vec::new);
+        if std::mem::replace(&mut next.control[process.index()], step.to) != step.to && !self.kept.has_all() {
+            let inbox = group.messages_into(process);
+            next.queued.retain(|message| !inbox.contains(message) || self.kept.has(step.to, *message));
         }
-
-        for queue in state.queues(group) {
-            let pair = group.pair_of(queue[0]);
-            if queue.len() > group.pair(pair).send_count {
-                visitor.finding(Finding::QueueGrows(pair), Vec::new);
+        for &message in self.steps.sends(step) {
+            if self.kept.has(next.control[group.receiver_of(message).index()], message) {
+                next.push(scope, message);
             }
         }
+    }
+
+    fn report_findings(&self, queues: ExactQueues<'_>, is_stuck: bool, visitor: &mut impl Visitor) -> Result<(), Halt> {
+        let Steps { group, scope, .. } = &self.steps;
+        // If a split mailbox may block, then the real one may also be stuck.
+        let is_split = scope.mailboxes == Mailboxes::Split && group.layout.has_shared_queue();
+        let may_be_anything = is_split && self.goals.has(GoalKinds::BLOCKING) && queues.blocking_pair().is_some();
+        for (id, goal) in self.goals.iter() {
+            if let Goal::Queues(test) = goal {
+                visitor.spend((1 + queues.1.queued.len()) * test.effort(), 0)?;
+            }
+            if may_be_anything || queues.reaches(goal, is_stuck) {
+                visitor.finding(Finding::Goal(id), || queues.heads(goal));
+            }
+        }
+        for queue in queues.filled().filter(|queue| scope.seems_to_grow(scope.slot_of(queue[0]), queue.len())) {
+            visitor.finding(Finding::QueueGrows(group.pair_of(queue[0])), Vec::new);
+        }
+        Ok(())
     }
 }
 
@@ -125,33 +138,33 @@ impl Space for AtomicSteps<'_> {
     fn expand(
         &self,
         scratch: &mut Scratch,
-        index: StateIndex,
+        forced: Option<&[Process]>,
         packed: &[u32],
         visitor: &mut impl Visitor,
     ) -> Result<(), Halt> {
         let Self { steps, goals, .. } = self;
-        let Scratch { state, next, races, next_races, enabled, stubborn_set, keys, words } = scratch;
+        let Scratch { state, next, races, next_races, enabled, choice, keys, words } = scratch;
         let mut unpacker = Unpacker::new(packed);
         state.unpack(steps.group, &mut unpacker);
         if self.watches_races {
             races.unpack(steps.group, state, &mut unpacker);
         }
-        state.list_enabled(steps, enabled);
+        let queues = self.queues(state);
+        steps.list_enabled(state, enabled);
         visitor.spend(2 * state.effort() + 4 * state.control.len(), 16 * state.effort() + size_of_val(&**enabled))?;
-        self.report_findings(state, enabled.is_empty(), visitor);
+        self.report_findings(queues, enabled.is_empty(), visitor)?;
 
         if let Some(dependencies) = &self.dependencies {
-            let situation = Situation { steps, dependencies, goals, watches_races: self.watches_races, state, enabled };
-            visitor.spend(stubborn_set.choose(situation, self.completed.contains(&index)), 0)?;
-            enabled.retain(|&(process, _)| stubborn_set.has(process));
+            let situation = Situation { steps, dependencies, goals, watches_races: self.watches_races, queues };
+            visitor.spend(choice.narrow(situation, forced.is_some(), enabled), 0)?;
         }
         for (process, step) in &*enabled {
-            next.follow(state, steps, &self.kept, *process, step);
+            self.follow(state, *process, step, next);
             if self.watches_races && next_races.follow(races, state, steps, *process, step) {
                 goals.ids().for_each(|id| visitor.finding(Finding::Goal(id), Vec::new));
             } else if self.slice.has_prospect(&next.control) {
                 let mut swaps = 0;
-                self.order.sort(steps.group, next, keys, |_| swaps += 1);
+                self.order.sort(&steps.scope, next, keys, |_| swaps += 1);
                 visitor.spend(next.effort() * (2 + 2 * self.order.class_count() + swaps) / 2, 0)?;
                 let link = Link { is_reliable: step.keeps_goals, ..Link::PLAIN };
                 let mut packer = Packer::new(words);
@@ -160,7 +173,7 @@ impl Space for AtomicSteps<'_> {
                     visitor.spend(next_races.word_count(), 16 * next_races.word_count())?;
                     next_races.pack(steps.group, &mut packer);
                 }
-                visitor.successor(packer.finish(), link, Vec::new)?;
+                visitor.successor(packer.finish(), link, || steps.moves(step).collect())?;
             }
         }
         Ok(())

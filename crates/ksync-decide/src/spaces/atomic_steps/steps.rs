@@ -1,18 +1,26 @@
 //! The automata, with the transitions that must follow each other joined into atomic steps.
 //!
-//! A local state is *passing* if all that it can do is one send or one internal step, which spoils no goal. Such a
-//! transition can be moved earlier, up to its process's previous one: with a queue for each pair, sending sooner
-//! disables nothing and changes no order. And an execution that ends in a goal with a process in a passing state still
-//! does after that transition. So no goal is lost if passing states are never stored. This is Lipton's reduction
-//! (*Reduction: a method of proving properties of parallel programs*, 1975).
+//! A server that receives a request and then sends three messages has three local states in between. Nothing that other
+//! processes do in the meantime matters, so there is no need to store those states.
 //!
-//! The sends of a step are sorted by pair, since their order across pairs makes no difference.
+//! A send is *free* if its slot has no capacity and no other writer. A local state is *passing* if all that it can do is
+//! one free send or one internal step, and that spoils no goal. Such a transition can be moved earlier, right up to the
+//! previous one of its process, because a free send disables nothing and changes the order of no queue. And an execution
+//! that ends in a goal with a process in a passing state is still in the goal after that transition. So no goal is lost if
+//! passing states are never stored. This is Lipton's reduction (*Reduction: a method of proving properties of parallel
+//! programs*, 1975).
+//!
+//! The sends of a step are sorted by slot, since their order across slots makes no difference.
 
-use ksync_automata::msc::{Kind, id_type};
+use ksync_automata::msc::id_type;
 
 use super::slicing::Slice;
 use crate::model::compiled::{Group, LocalState, Message, Move, Process};
+use crate::model::configuration::{Configuration, ExactQueues};
 use crate::model::goal::Goals;
+use crate::model::queues::Queues;
+use crate::model::scope::{Access, Scope};
+use crate::soundness::reduction::{Reduction, Reductions};
 use crate::support::collections::{HashMap, Lists};
 use crate::support::tuning::MOST_ATOMIC_SENDS;
 
@@ -23,8 +31,10 @@ id_type! {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Step {
-    /// `None` also for a receive from a process that is [left out](super::localisation).
+    /// `None` also for a receive from a process that is left out of the scope.
     pub(super) receive: Option<Message>,
+    /// The message of its first move, if that is a send which has to wait for room.
+    pub(super) needs_room: Option<Message>,
     pub(super) sends: SendList,
     pub(super) to: LocalState,
     /// Whether a configuration in a goal is still in it after this step.
@@ -32,15 +42,19 @@ pub(super) struct Step {
     first: Move,
 }
 
+/// What a step receives, what it needs room for, and what it sends.
+pub(super) type Effect = (Option<Message>, Option<Message>, SendList);
+
 impl Step {
     /// All that the search can tell of it.
-    pub(super) fn effect(&self) -> (Option<Message>, SendList, LocalState) {
-        (self.receive, self.sends, self.to)
+    pub(super) fn effect(&self) -> (Effect, LocalState) {
+        ((self.receive, self.needs_room, self.sends), self.to)
     }
 }
 
 pub(super) struct Steps<'a> {
     pub(super) group: &'a Group,
+    pub(super) scope: Scope<'a>,
     /// By local state, in the order of their effects.
     steps: Lists<Step>,
     /// For each passing state, its one move.
@@ -52,40 +66,41 @@ pub(super) struct Steps<'a> {
 }
 
 impl<'a> Steps<'a> {
-    /// `None` if they would be too long.
-    pub(super) fn new(group: &'a Group, goals: &Goals<'_>, slice: &Slice, is_included: &[bool]) -> Option<Self> {
+    pub(super) fn new(scope: Scope<'a>, goals: &Goals<'_>, slice: &Slice, reductions: Reductions) -> Self {
+        let group = scope.group;
+        let passing = reductions.has(Reduction::AtomicSteps).then(|| passing_moves(&scope, goals, slice));
         let mut built = Self {
             group,
+            scope,
             steps: Lists::default(),
-            passing: passing_moves(group, goals, slice),
+            passing: passing
+                .filter(|passing| are_short(group, passing))
+                .unwrap_or_else(|| vec![None; group.local_state_count()]),
             is_stored: vec![false; group.local_state_count()],
             send_lists: Lists::default(),
             send_list_ids: HashMap::default(),
         };
-        let has_both_ends = |message: &Message| {
-            let pair = group.pair(group.pair_of(*message));
-            is_included[pair.sender.index()] && is_included[pair.receiver.index()]
-        };
 
-        let (mut steps, mut sends, mut length) = (Vec::new(), Vec::new(), 0);
+        let (mut steps, mut sends) = (Vec::new(), Vec::new());
         for from in group.local_states() {
-            let has_steps = is_included[group.owner(from).index()] && built.passing[from.index()].is_none();
-            for first in kept_moves(group, slice, from).filter(|_| has_steps) {
-                let mut to = from;
+            let has_steps = built.scope.has(group.owner(from)) && built.passing[from.index()].is_none();
+            for first in slice.moves(group, from).filter(|_| has_steps) {
+                let scope = &built.scope;
+                let is_stored = |step: &Move| scope.access(*step) != Access::None;
                 sends.clear();
-                for next in built.moves_from(first) {
-                    to = next.target()?;
-                    sends.extend(next.sent().filter(has_both_ends));
-                    length += 1;
-                }
-                if length > MOST_ATOMIC_SENDS {
-                    return None;
-                }
-                sends.sort_by_key(|&message| group.pair_of(message));
-                let receive = first.received().filter(has_both_ends);
-                let is_seen = receive.is_some_and(|message| goals.any(|goal| goal.sees(message, group)));
-                let keeps_goals = !is_seen && keeps_goals(goals, from, to);
-                steps.push(Step { receive, sends: built.intern(&sends), to, keeps_goals, first });
+                sends.extend(built.moves_from(first).filter(is_stored).filter_map(Move::sent));
+                sends.sort_by_key(|&message| scope.slot_of(message));
+                let to = built.moves_from(first).last().and_then(Move::target).unwrap_or(from);
+                steps.push(Step {
+                    receive: first.received().filter(|_| is_stored(&first)),
+                    needs_room: first
+                        .sent()
+                        .filter(|&sent| group.layout.carrier(group.pair_of(sent)).capacity.is_some()),
+                    sends: built.intern(&sends),
+                    to,
+                    keeps_goals: !goals.any(|goal| !goal.survives(group, from, first, to)),
+                    first,
+                });
             }
             steps.sort_by_key(Step::effect);
             steps.dedup_by_key(|step| step.effect());
@@ -98,7 +113,23 @@ impl<'a> Steps<'a> {
                 unvisited.extend(built.of(local).iter().map(|step| step.to));
             }
         }
-        Some(built)
+        built
+    }
+
+    /// Lists the steps that are possible in a configuration, with their processes.
+    pub(super) fn list_enabled(&self, state: &Configuration, enabled: &mut Vec<(Process, Step)>) {
+        let (group, queues) = (self.group, ExactQueues(&self.scope, state));
+        let mut heads = queues.filled().map(|queue| queue[0]).peekable();
+        enabled.clear();
+        for (process, &local) in group.processes().zip(&state.control) {
+            let own = self.taking(local, None).filter(|step| step.needs_room.is_none() || queues.may_allow(step.first));
+            enabled.extend(own.map(|&step| (process, step)));
+            while let Some(head) = heads.next_if(|&head| group.receiver_of(head) == process) {
+                for &reader in &group.layout.carrier(group.pair_of(head)).readers {
+                    enabled.extend(self.taking(queues.local(reader), Some(head)).map(|&step| (reader, step)));
+                }
+            }
+        }
     }
 
     fn intern(&mut self, sends: &[Message]) -> SendList {
@@ -162,26 +193,27 @@ impl<'a> Steps<'a> {
     }
 }
 
-fn kept_moves(group: &Group, slice: &Slice, local: LocalState) -> impl Iterator<Item = Move> {
-    let sends = group.sends(local).iter().map(|&edge| (Some((Kind::Send, edge.message)), edge.to, Move::Send(edge)));
-    let receives =
-        group.receives(local).iter().map(|&edge| (Some((Kind::Receive, edge.message)), edge.to, Move::Receive(edge)));
-    let internals = group.internals(local).iter().map(|&to| (None, to, Move::Internal(to)));
-    sends.chain(receives).chain(internals).filter(|&(action, to, _)| slice.keeps(action, to)).map(|(.., kept)| kept)
+/// Whether the joined steps would have few enough moves in all. Many steps can share one long run of passing states.
+fn are_short(group: &Group, passing: &[Option<Move>]) -> bool {
+    let firsts =
+        group.local_states().filter(|local| passing[local.index()].is_none()).flat_map(|local| group.moves(local));
+    let mut moves = firsts.flat_map(|first| std::iter::successors(Some(first), |last| passing[last.target()?.index()]));
+    moves.nth(MOST_ATOMIC_SENDS).is_none()
 }
 
-fn keeps_goals(goals: &Goals<'_>, from: LocalState, to: LocalState) -> bool {
-    !goals.any(|goal| match goal.allowed_states() {
-        Some(is_allowed) => is_allowed[from.index()] && !is_allowed[to.index()],
-        None => goal.class(from) != goal.class(to),
-    })
-}
-
-fn passing_moves(group: &Group, goals: &Goals<'_>, slice: &Slice) -> Vec<Option<Move>> {
+fn passing_moves(scope: &Scope<'_>, goals: &Goals<'_>, slice: &Slice) -> Vec<Option<Move>> {
+    let group = scope.group;
+    let is_free = |step: Move| {
+        let has_one_writer = |slot| scope.pairs(slot).len() == 1;
+        let is_free_on =
+            |pair| group.layout.carrier(pair).capacity.is_none() && scope.slot(pair).is_none_or(has_one_writer);
+        step.received().is_none() && step.edge().is_none_or(|send| is_free_on(send.pair))
+    };
     let sole_move = |local: LocalState| {
-        let mut moves = kept_moves(group, slice, local);
-        let first = moves.next().filter(|first| first.received().is_none() && moves.next().is_none())?;
-        (local != group.initial(group.owner(local)) && keeps_goals(goals, local, first.target()?)).then_some(first)
+        let mut moves = slice.moves(group, local);
+        let first = moves.next().filter(|&first| is_free(first) && moves.next().is_none())?;
+        let to = first.target().filter(|_| local != group.initial(group.owner(local)))?;
+        (!goals.any(|goal| !goal.survives(group, local, first, to))).then_some(first)
     };
     let mut passing: Vec<Option<Move>> = group.local_states().map(sole_move).collect();
 

@@ -1,13 +1,16 @@
 //! [`Reduction::Symmetry`](crate::Reduction::Symmetry): finding the processes that can trade places.
 //!
-//! A *swap* of two processes renames their messages, keeping the labels, and maps the local states of every process, so
-//! that steps go to steps and the goals go to each other. It is found by walking each automaton beside its
-//! image, which checks every step. A swap maps executions to executions and goals to goals, so a search may replace any
-//! state by its image under any swaps (Ip and Dill, *Better verification through symmetry*, 1996).
+//! If ten clients run the same code, it does not matter which of them has sent its request, only how many have. Nobody has
+//! to declare that. A *swap* of two processes renames their messages, keeping the labels, and maps the local states of every
+//! process so that steps go to steps, queues go to queues of the same capacity, and the goals go to each other. It is found
+//! by walking each automaton beside its image, which checks every step.
+//!
+//! A swap maps executions to executions and goals to goals. So a search may replace any state by its image under any swaps
+//! (Ip and Dill, *Better verification through symmetry*, 1996).
 
-use super::state::State;
 use super::steps::{Step, Steps};
-use crate::model::compiled::{LocalState, Message, Process};
+use crate::model::compiled::{Group, LocalState, Message, Process, QueueId};
+use crate::model::configuration::Configuration;
 use crate::model::goal::{Goal, Goals};
 use crate::soundness::GoalKinds;
 use crate::support::tuning::{MOST_SYMMETRY_COMBINATIONS, MOST_SYMMETRY_WORK};
@@ -20,12 +23,38 @@ pub(super) struct Swap {
 }
 
 impl Swap {
-    /// Leaves the messages out of the order of their pairs.
+    /// Leaves the messages out of the order of their slots.
     #[inline]
-    pub(super) fn apply(&self, state: &mut State) {
+    pub(super) fn apply(&self, state: &mut Configuration) {
         state.control.iter_mut().for_each(|local| *local = self.locals[local.index()]);
         state.control.swap(self.processes[0].index(), self.processes[1].index());
         state.queued.iter_mut().for_each(|message| *message = self.messages[message.index()]);
+    }
+
+    pub(super) fn partner(&self, process: Process) -> Process {
+        self.processes.iter().position(|&other| other == process).map_or(process, |at| self.processes[1 - at])
+    }
+
+    /// The queue to which it takes all messages of this one.
+    pub(super) fn image(&self, group: &Group, queue: QueueId) -> Option<QueueId> {
+        let ranges = group.layout.queue(queue).pairs.iter().map(|&pair| &group.pair(pair).messages);
+        let images = ranges.flat_map(|range| &self.messages[range.start.index()..range.end.index()]);
+        let mut queues = images.map(|&image| group.layout.queue_of(group.pair_of(image)));
+        queues.next().filter(|&first| queues.all(|other| other == first))
+    }
+
+    /// Whether each message and its image travel on queues that behave alike, and have the same takers there.
+    fn keeps_network(&self, group: &Group) -> bool {
+        let keeps_queue = |queue| {
+            let capacity = |queue| group.layout.queue(queue).capacity;
+            self.image(group, queue).is_some_and(|image| capacity(image) == capacity(queue))
+        };
+        let keeps_takers = |(message, &image): (usize, &Message)| {
+            let others = &group.kind(image).takers;
+            group.kind(Message::new(message)).takers.iter().all(|&taker| others.contains(&self.partner(taker)))
+        };
+        (0..group.layout.queues().len()).map(QueueId::new).all(keeps_queue)
+            && self.messages.iter().enumerate().all(keeps_takers)
     }
 }
 
@@ -52,7 +81,7 @@ pub(super) fn classes(steps: &Steps<'_>, goals: &Goals<'_>) -> Vec<Vec<Swap>> {
     classes.into_iter().map(|(_, swaps)| swaps).filter(|swaps| !swaps.is_empty()).collect()
 }
 
-/// A quick test that most unsymmetric processes fail.
+/// A quick test that most processes fail if they are not symmetric.
 fn have_same_peers(steps: &Steps<'_>, processes: [Process; 2]) -> bool {
     let group = steps.group;
     let [first, second] = processes.map(|process| {
@@ -66,29 +95,27 @@ fn have_same_peers(steps: &Steps<'_>, processes: [Process; 2]) -> bool {
 fn find_swap(steps: &Steps<'_>, goals: &Goals<'_>, processes: [Process; 2]) -> Option<Swap> {
     let group = steps.group;
     let messages = group.origin.swapped_messages(processes, group.message_count())?;
-    let partner =
-        |process| processes.iter().position(|&other| other == process).map_or(process, |at| processes[1 - at]);
+    let mut swap = Swap { processes, locals: Vec::new(), messages };
     let are_alike = |first, second| group.is_final(first) == group.is_final(second) || !goals.has(GoalKinds::BLOCKING);
 
     let mut images: Vec<Option<LocalState>> = vec![None; group.local_state_count()];
     let mut unvisited: Vec<_> =
-        group.processes().map(|process| (group.initial(process), group.initial(partner(process)))).collect();
+        group.processes().map(|process| (group.initial(process), group.initial(swap.partner(process)))).collect();
     while let Some((local, image)) = unvisited.pop() {
         match images[local.index()].replace(image) {
             Some(known) if known == image => continue,
-            None if are_alike(local, image) => unvisited.extend(matched_targets(steps, &messages, local, image)?),
+            None if are_alike(local, image) => unvisited.extend(matched_targets(steps, &swap.messages, local, image)?),
             _ => return None,
         }
     }
 
-    let locals: Vec<LocalState> =
-        group.local_states().zip(images).map(|(local, image)| image.unwrap_or(local)).collect();
+    swap.locals = group.local_states().zip(images).map(|(local, image)| image.unwrap_or(local)).collect();
+    let Swap { locals, messages, .. } = &swap;
     let is_own_inverse = group.local_states().all(|local| locals[locals[local.index()].index()] == local)
         && messages.iter().enumerate().all(|(message, image)| messages[image.index()].index() == message);
-    let swap = Swap { processes, locals, messages };
     let has_image =
         |goal: &Goal<'_>| goal.is(GoalKinds::BLOCKING) || goals.any(|other| is_image(steps, &swap, goal, other));
-    (is_own_inverse && !goals.any(|goal| !has_image(goal))).then_some(swap)
+    (is_own_inverse && swap.keeps_network(group) && !goals.any(|goal| !has_image(goal))).then_some(swap)
 }
 
 /// Whether a stored state is in one goal exactly if its image is in the other.
@@ -148,20 +175,18 @@ fn matched_targets(
     local: LocalState,
     image: LocalState,
 ) -> Option<Vec<(LocalState, LocalState)>> {
+    let image_of = |message: Message| messages[message.index()];
     let mut sends = Vec::new();
     let rename = |step: &Step| {
         sends.clear();
-        sends.extend(steps.sends(step).iter().map(|message| messages[message.index()]));
-        sends.sort_by_key(|&message| steps.group.pair_of(message));
-        Some((step.receive.map(|message| messages[message.index()]), steps.find_send_list(&sends)?, step.to))
+        sends.extend(steps.sends(step).iter().copied().map(image_of));
+        sends.sort_by_key(|&message| steps.scope.slot_of(message));
+        Some(((step.receive.map(image_of), step.needs_room.map(image_of), steps.find_send_list(&sends)?), step.to))
     };
     let mut renamed: Vec<_> = steps.of(local).iter().map(rename).collect::<Option<_>>()?;
     renamed.sort_unstable();
 
     let others = steps.of(image);
-    let fits = renamed
-        .iter()
-        .map(|&(receive, sends, _)| (receive, sends))
-        .eq(others.iter().map(|step| (step.receive, step.sends)));
-    fits.then(|| renamed.iter().zip(others).map(|(&(.., to), other)| (to, other.to)).collect())
+    let fits = renamed.iter().map(|&(effect, _)| effect).eq(others.iter().map(|step| step.effect().0));
+    fits.then(|| renamed.iter().zip(others).map(|(&(_, to), other)| (to, other.to)).collect())
 }

@@ -4,8 +4,8 @@ use super::builder::Builder;
 use super::settling::Settling;
 use super::space::Exchanges;
 use super::state::{Phase, State};
-use crate::model::compiled::{InternalClosure, Move};
-use crate::search::{Finding, Halt, Link, Space, StateIndex, Visitor};
+use crate::model::compiled::{InternalClosure, Move, Process};
+use crate::search::{Finding, Halt, Link, Space, Visitor};
 use crate::soundness::reduction::Reduction;
 
 #[derive(Default)]
@@ -48,7 +48,7 @@ impl Space for Exchanges<'_> {
     fn expand(
         &self,
         scratch: &mut Scratch,
-        _: StateIndex,
+        _: Option<&[Process]>,
         packed: &[u32],
         visitor: &mut impl Visitor,
     ) -> Result<(), Halt> {

@@ -10,7 +10,7 @@
 //!
 //! Then every run can be matched by one that starts with that receive, in which all other processes do the same. A run
 //! cannot end stuck, or with this process blocked, before the message is taken, and after that the two agree. So no
-//! fault is lost by trying only that receive; the [ignoring proviso](super::ignoring_proviso) does not count the
+//! fault is lost by trying only that receive; the [ignoring proviso](crate::search::partial_order) does not count the
 //! process as chosen there. A counter of credits is the usual case.
 //!
 //! The chart changes, so a search that measures components does not use this. For the same reason the message must not
@@ -18,7 +18,7 @@
 
 use super::receptions::{Reaction, Reception};
 use super::settings::Settings;
-use super::stubborn_sets::Waits;
+use super::stubborn_sets::Situation;
 use crate::model::compiled::{Edge, Group, LocalState};
 use crate::support::collections::Memo;
 use crate::support::tuning::MOST_CONFLUENCE_PAIRS;
@@ -28,8 +28,12 @@ pub(super) struct Confluence(Memo<(LocalState, Edge)>);
 
 impl Confluence {
     /// A receive that is enough by itself, of a process that has other things to do.
-    pub(super) fn sufficient_reception(&mut self, settings: &Settings<'_>, waits: Waits<'_>) -> Option<Reception> {
-        let Waits { group, state, receptions } = waits;
+    pub(super) fn sufficient_reception(
+        &mut self,
+        settings: &Settings<'_>,
+        situation: Situation<'_>,
+    ) -> Option<Reception> {
+        let Situation { group, state, receptions } = situation;
         for (process, _) in state.inboxes(group) {
             let local = state.local(process);
             let has_other_steps = !group.is_quiet(local) || group.listened(local).nth(1).is_some();

@@ -17,14 +17,14 @@
 //! another process's jam or a cycle. In it this process only receives, by 2. Those receives can be dropped: no step of
 //! another process depends on them, by 3 they are on no cycle, and without them no mailbox is more constrained. What is
 //! left is shorter, and still possible after the first message is taken, as the [ignoring
-//! proviso](super::ignoring_proviso) needs.
+//! proviso](crate::search::partial_order) needs.
 
 use bitvec::vec::BitVec;
 
 use super::position::{Position, Positions};
 use super::settings::Settings;
 use super::state::State;
-use super::stubborn_sets::Waits;
+use super::stubborn_sets::Situation;
 use crate::model::compiled::{Group, LocalState, Message, Process};
 use crate::support::collections::Memo;
 use crate::support::tuning::MOST_GATHER_STATES;
@@ -42,10 +42,10 @@ impl Gathers {
     pub(super) fn sole_message(
         &mut self,
         settings: &Settings<'_>,
-        waits: Waits<'_>,
+        situation: Situation<'_>,
         process: Process,
     ) -> Option<Position> {
-        let Waits { group, state, receptions } = waits;
+        let Situation { group, state, receptions } = situation;
         if receptions.of(process).len() < 2 {
             return None;
         }
@@ -57,7 +57,7 @@ impl Gathers {
             || is_unordered(state, &inbox) && messages.iter().all(|&message| group.takes(local, message));
         let is_gather = messages.len() > 1
             && messages.windows(2).all(|next| group.pair_of(next[0]) != group.pair_of(next[1]))
-            && self.is_cut_off(waits, process)
+            && self.is_cut_off(situation, process)
             && (!settings.is_monitored() || state.monitor.is_clear_above(process, &inbox))
             && (!group.has_shared_mailbox(process) || suits_mailbox())
             && self.known.recall((local, messages[0], messages.len()), || {
@@ -66,9 +66,9 @@ impl Gathers {
         is_gather.then_some(inbox.start())
     }
 
-    /// Whether everybody who might send to the process waits, in the end, only for the process.
-    fn is_cut_off(&mut self, waits: Waits<'_>, process: Process) -> bool {
-        let Waits { group, state, .. } = waits;
+    /// Whether everybody who might send to the process situation, in the end, only for the process.
+    fn is_cut_off(&mut self, situation: Situation<'_>, process: Process) -> bool {
+        let Situation { group, state, .. } = situation;
         self.is_reached.clear();
         self.is_reached.resize(group.process_count(), false);
         self.is_reached.set(process.index(), true);
@@ -78,7 +78,7 @@ impl Gathers {
         while let Some(receiver) = self.unvisited.pop() {
             for sender in group.inbound(receiver).map(|pair| group.pair(pair).sender) {
                 if group.may_send_to(state.local(sender), receiver) && !self.is_reached.replace(sender.index(), true) {
-                    if waits.is_enabled(sender) {
+                    if situation.is_enabled(sender) {
                         return false;
                     }
                     self.unvisited.push(sender);

@@ -8,7 +8,6 @@ mod confluence;
 mod dead_queues;
 mod drains;
 mod gathers;
-mod ignoring_proviso;
 mod mailbox_order;
 mod monitor;
 mod position;
@@ -17,8 +16,8 @@ mod settings;
 mod space;
 mod state;
 mod stubborn_sets;
-pub(crate) mod terminal_components;
+mod victims;
 
-pub(crate) use self::ignoring_proviso::IgnoringProviso;
 pub(crate) use self::settings::Monitoring;
 pub(crate) use self::space::RealQueues;
+pub(crate) use self::victims::is_conclusive;

@@ -3,8 +3,11 @@
 use std::ops::Range;
 
 use super::position::{Position, Positions};
+use super::settings::Settings;
 use super::state::State;
 use crate::model::compiled::{Edge, Group, Move, Process};
+use crate::model::configuration::ExactQueues;
+use crate::model::queues::Queues;
 
 #[derive(Clone, Copy)]
 pub(super) enum Reaction {
@@ -17,7 +20,7 @@ pub(super) enum Reaction {
 pub(super) struct Reception {
     pub(super) process: Process,
     pub(super) reaction: Reaction,
-    /// Whether the [ignoring proviso](super::ignoring_proviso) may count on it.
+    /// Whether the [ignoring proviso](crate::search::partial_order) may count on it.
     pub(super) is_reliable: bool,
 }
 
@@ -50,7 +53,8 @@ impl Receptions {
         !self.by_process[process.index()].is_empty() || !group.is_quiet(state.local(process))
     }
 
-    pub(super) fn find(&mut self, group: &Group, state: &State) {
+    pub(super) fn find(&mut self, settings: &Settings<'_>, state: &State) {
+        let group = settings.group;
         self.all.clear();
         self.by_process.clear();
         self.by_process.resize(group.process_count(), 0..0);
@@ -71,14 +75,14 @@ impl Receptions {
             if group.has_shared_mailbox(process) {
                 self.read_mailbox(group, state, process, &inbox);
             } else {
-                self.read_queues(group, state, process);
+                self.read_queues(settings, state, process);
             }
             self.by_process[process.index()] = first..self.all.len();
         }
     }
 
-    fn read_queues(&mut self, group: &Group, state: &State, process: Process) {
-        let local = state.local(process);
+    fn read_queues(&mut self, settings: &Settings<'_>, state: &State, process: Process) {
+        let (group, local) = (settings.group, state.local(process));
         let reception = |reaction| Reception { process, reaction, is_reliable: true };
 
         let first = self.all.len();
@@ -87,8 +91,7 @@ impl Receptions {
             self.all.extend(takes.map(|edge| reception(Reaction::Take(head, edge))));
         }
 
-        let takes_nothing = self.all.len() == first && group.is_quiet(local);
-        if takes_nothing && group.listened(local).all(|pair| !state.queue(group, pair).is_empty()) {
+        if self.all.len() == first && ExactQueues(&settings.scope, &state.configuration).may_be_blocked(process) {
             self.all.push(reception(Reaction::Block(None)));
         }
     }

@@ -3,6 +3,7 @@
 use super::drains::Drains;
 use crate::model::compiled::Group;
 use crate::model::goal::{Ending, Goal, Goals};
+use crate::model::scope::{Mailboxes, Scope};
 use crate::soundness::reduction::{Reductions, Switches};
 use crate::soundness::{GoalKinds, Needs};
 
@@ -16,6 +17,8 @@ pub(crate) enum Monitoring {
 
 pub(super) struct Settings<'a> {
     pub(super) group: &'a Group,
+    /// It splits the mailboxes, whose order is kept [in another way](super::mailbox_order).
+    pub(super) scope: Scope<'a>,
     pub(super) monitoring: Monitoring,
     /// Those that are on, and that keep both the goals and what is measured.
     pub(super) reductions: Reductions,
@@ -32,6 +35,7 @@ impl<'a> Settings<'a> {
         let reductions = switches.given(Needs(features, kinds));
         Self {
             group,
+            scope: Scope::whole(group, Mailboxes::Split),
             monitoring,
             reductions,
             has_mailbox_order: group.layout.has_shared_queue(),

@@ -5,29 +5,28 @@ use super::gathers::Gathers;
 use super::receptions::{Reaction, Reception, Receptions};
 use super::settings::{Monitoring, Settings};
 use super::state::State;
-use super::stubborn_sets::{StubbornSet, Waits};
+use super::stubborn_sets::{Choice, Situation};
 use crate::model::compiled::{Group, Move, OwnMove, Process};
 use crate::model::goal::{Goal, Goals};
-use crate::search::{Finding, Halt, Link, Space, StateIndex, Visitor};
+use crate::search::partial_order::CycleWalk;
+use crate::search::{Finding, Halt, Link, Search, Space, StateIndex, Visitor};
 use crate::soundness::GoalKinds;
 use crate::soundness::reduction::{Reduction, Switches};
-use crate::support::collections::HashMap;
+use crate::support::budget::Alarm;
+use crate::support::unknown::Reason;
 
-/// Once a search of this space is exhausted, it must pass the [ignoring proviso](super::IgnoringProviso).
 pub(crate) struct RealQueues<'a> {
     pub(super) settings: Settings<'a>,
     pub(crate) goals: Goals<'a>,
-    /// The processes that must move in these states, since they would otherwise be ignored for ever.
-    pub(super) forced: HashMap<StateIndex, Vec<Process>>,
 }
 
 #[derive(Default)]
 pub(crate) struct Scratch {
     pub(super) state: State,
     pub(super) receptions: Receptions,
-    pub(super) stubborn_set: StubbornSet,
+    choice: Choice,
     /// The receptions that are to be tried.
-    pub(super) tried: Vec<Reception>,
+    tried: Vec<Reception>,
     next: State,
     gathers: Gathers,
     confluence: Confluence,
@@ -36,7 +35,7 @@ pub(crate) struct Scratch {
 
 impl<'a> RealQueues<'a> {
     pub(crate) fn new(group: &'a Group, goals: Goals<'a>, monitoring: Monitoring, switches: Switches) -> Self {
-        Self { settings: Settings::new(group, &goals, monitoring, switches), goals, forced: HashMap::default() }
+        Self { settings: Settings::new(group, &goals, monitoring, switches), goals }
     }
 
     pub(crate) fn monitoring(&self) -> Monitoring {
@@ -44,38 +43,35 @@ impl<'a> RealQueues<'a> {
     }
 
     /// Unpacks a state, and works out who can move in it, who is to, and which receptions are tried.
-    pub(super) fn load(&self, scratch: &mut Scratch, index: StateIndex, packed: &[u32]) {
+    fn load(&self, scratch: &mut Scratch, forced: &[Process], packed: &[u32]) {
         let Settings { group, reductions, .. } = self.settings;
-        let Scratch { state, receptions, stubborn_set, tried, gathers, confluence, .. } = scratch;
+        let Scratch { state, receptions, choice, tried, gathers, confluence, .. } = scratch;
         state.unpack(&self.settings, packed);
-        receptions.find(group, state);
-        let waits = Waits { group, state, receptions };
+        receptions.find(&self.settings, state);
+        let situation = Situation { group, state, receptions };
 
         tried.clear();
-        if reductions.has(Reduction::StubbornSets) && reductions.has(Reduction::Confluence) {
-            tried.extend(confluence.sufficient_reception(&self.settings, waits));
-        }
-
-        let forced = self.forced.get(&index).map_or(&[][..], Vec::as_slice);
-        if !reductions.has(Reduction::StubbornSets) {
-            stubborn_set.choose_all(waits);
-        } else if !tried.is_empty() && forced.is_empty() {
-            stubborn_set.choose_none();
-        } else {
-            stubborn_set.choose(waits, forced);
-        }
-
-        let sole_message = match stubborn_set.chosen() {
-            &[process] if reductions.has(Reduction::StubbornSets) && reductions.has(Reduction::Gathers) => {
-                gathers.sole_message(&self.settings, waits, process)
+        choice.chosen.clear();
+        let mut sole_message = None;
+        if reductions.has(Reduction::StubbornSets) {
+            if reductions.has(Reduction::Confluence) {
+                tried.extend(confluence.sufficient_reception(&self.settings, situation));
             }
-            _ => None,
-        };
+            if tried.is_empty() || !forced.is_empty() {
+                choice.choose(situation, forced);
+            }
+            if let ([process], true) = (&choice.chosen[..], reductions.has(Reduction::Gathers)) {
+                sole_message = gathers.sole_message(&self.settings, situation, *process);
+            }
+        } else {
+            choice.chosen.extend(group.processes().filter(|&process| situation.is_enabled(process)));
+        }
+
         let is_needed = |reception: &&Reception| match reception.reaction {
             Reaction::Take(position, _) => sole_message.is_none_or(|sole| position == sole),
             Reaction::Block(_) => true,
         };
-        tried.extend(stubborn_set.chosen().iter().flat_map(|&process| receptions.of(process)).filter(is_needed));
+        tried.extend(choice.chosen.iter().flat_map(|&process| receptions.of(process)).filter(is_needed));
     }
 
     fn try_receptions(&self, scratch: &mut Scratch, visitor: &mut impl Visitor) -> Result<(), Halt> {
@@ -109,8 +105,8 @@ impl<'a> RealQueues<'a> {
     fn try_own_moves(&self, scratch: &mut Scratch, visitor: &mut impl Visitor) -> Result<(), Halt> {
         let settings = &self.settings;
         let group = settings.group;
-        let Scratch { state, stubborn_set, next, words, .. } = scratch;
-        for &process in stubborn_set.chosen() {
+        let Scratch { state, choice, next, words, .. } = scratch;
+        for &process in &choice.chosen {
             for own in group.own_moves(state.local(process)) {
                 next.copy_from(settings, state);
                 next.act(settings, process, own);
@@ -134,16 +130,16 @@ impl Space for RealQueues<'_> {
     fn expand(
         &self,
         scratch: &mut Scratch,
-        index: StateIndex,
+        forced: Option<&[Process]>,
         packed: &[u32],
         visitor: &mut impl Visitor,
     ) -> Result<(), Halt> {
         let group = self.settings.group;
-        self.load(scratch, index, packed);
+        self.load(scratch, forced.unwrap_or_default(), packed);
         let effort = scratch.state.effort();
         visitor.spend(2 * effort + 4 * group.process_count(), 16 * effort)?;
 
-        let is_stuck = scratch.tried.is_empty() && scratch.stubborn_set.chosen().is_empty();
+        let is_stuck = scratch.tried.is_empty() && scratch.choice.chosen.is_empty();
         for goal in self.goals.reached(group, scratch.state.snapshot(is_stuck)) {
             visitor.finding(Finding::Goal(goal), Vec::new);
         }
@@ -158,5 +154,26 @@ impl Space for RealQueues<'_> {
             self.settings.is_monitored() || self.goals.any(|goal| !matches!(goal, Goal::Stuck(_)));
         self.goals.has(GoalKinds::VICTIMS)
             || self.settings.reductions.has(Reduction::StubbornSets) && is_lost_by_ignoring
+    }
+
+    /// The processes that can move in the state, and are chosen in none that reliable steps lead to.
+    fn ignored_from(
+        search: &mut Search<Self>,
+        root: StateIndex,
+        walk: &CycleWalk,
+        alarm: &Alarm,
+    ) -> Result<Option<Vec<Process>>, Reason> {
+        let group = search.space.settings.group;
+        let keep =
+            |Search { space, scratch, store, forced, .. }: &mut Search<Self>, state, ignored: &mut Vec<Process>| {
+                space.load(scratch, forced.get(&state).map_or(&[], Vec::as_slice), store.get(state));
+                ignored.retain(|process| !scratch.choice.chosen.contains(process));
+                if state == root {
+                    ignored.retain(|&process| scratch.receptions.is_enabled(group, &scratch.state, process));
+                }
+            };
+        let ignored =
+            search.survivors(root, group.processes().collect(), walk, |link| link.is_reliable, keep, alarm)?;
+        Ok((!ignored.is_empty()).then_some(ignored))
     }
 }

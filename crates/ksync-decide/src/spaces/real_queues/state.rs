@@ -1,22 +1,19 @@
 //! One configuration, and the steps that change it.
 
-use std::ops::Range;
-
 use super::dead_queues;
 use super::mailbox_order::{Later, MailboxOrder};
 use super::monitor::Monitor;
 use super::position::{Position, Positions};
 use super::settings::{Monitoring, Settings};
 use crate::model::compiled::{Group, LocalState, Message, OwnMove, PairId, Process};
+use crate::model::configuration::Configuration;
 use crate::model::goal::Snapshot;
 use crate::search::Finding;
 use crate::support::collections::{Packer, Unpacker, bits_for};
 
 #[derive(Default)]
 pub(super) struct State {
-    control: Vec<LocalState>,
-    /// Pair by pair, oldest first.
-    queued: Vec<Message>,
+    pub(super) configuration: Configuration,
     /// In increasing order.
     blocked: Vec<Process>,
     /// Whether a message that will never be read has been forgotten.
@@ -28,40 +25,34 @@ pub(super) struct State {
 impl State {
     #[inline]
     pub(super) fn local(&self, process: Process) -> LocalState {
-        self.control[process.index()]
+        self.configuration.control[process.index()]
     }
 
     #[inline]
     pub(super) fn message(&self, position: Position) -> Message {
-        self.queued[position.index()]
+        self.configuration.queued[position.index()]
     }
 
     #[inline]
     pub(super) fn messages(&self, positions: &Positions) -> &[Message] {
-        &self.queued[positions.0.clone()]
-    }
-
-    #[inline]
-    fn positions_of(&self, messages: &Range<Message>) -> Positions {
-        let start = self.queued.partition_point(|&message| message < messages.start);
-        let count = self.queued[start..].iter().take_while(|&&message| message < messages.end).count();
-        Positions(start..start + count)
+        &self.configuration.queued[positions.0.clone()]
     }
 
     #[inline]
     pub(super) fn queue(&self, group: &Group, pair: PairId) -> Positions {
-        self.positions_of(&group.pair(pair).messages)
+        Positions(self.configuration.positions(&group.pair(pair).messages))
     }
 
     /// The messages on their way to a process.
     #[inline]
     pub(super) fn inbox(&self, group: &Group, process: Process) -> Positions {
-        self.positions_of(&group.messages_into(process))
+        Positions(self.configuration.positions(&group.messages_into(process)))
     }
 
     /// Each process that has messages waiting, with their positions.
     pub(super) fn inboxes<'a>(&'a self, group: &'a Group) -> impl Iterator<Item = (Process, Positions)> + 'a {
-        let runs = self.queued.chunk_by(|&first, &second| group.receiver_of(first) == group.receiver_of(second));
+        let runs =
+            self.configuration.queued.chunk_by(|&first, &second| group.receiver_of(first) == group.receiver_of(second));
         runs.scan(0, |end, run| {
             let start = std::mem::replace(end, *end + run.len());
             Some((group.receiver_of(run[0]), Positions(start..*end)))
@@ -75,14 +66,14 @@ impl State {
 
     /// What is known to follow some message in a shared mailbox. Only for a group that has one.
     pub(super) fn later_than_any(&self) -> Later {
-        self.order.later_than(&Positions(0..self.queued.len()))
+        self.order.later_than(&Positions(0..self.configuration.queued.len()))
     }
 
     pub(super) fn snapshot(&self, is_stuck: bool) -> Snapshot<'_> {
         let has_unspecified = !self.blocked.is_empty();
-        let has_messages = self.has_dropped_message || !self.queued.is_empty() || has_unspecified;
+        let has_messages = self.has_dropped_message || !self.configuration.queued.is_empty() || has_unspecified;
         Snapshot {
-            control: &self.control,
+            control: &self.configuration.control,
             is_stuck,
             has_unspecified,
             has_messages,
@@ -92,17 +83,17 @@ impl State {
 
     /// About how much work it is to copy, change or pack this state.
     pub(super) fn effort(&self) -> usize {
-        10 + (self.control.len() + self.queued.len()) / 4 + self.order.word_count() + 2 * self.monitor.word_count()
+        6 + self.configuration.effort() + self.order.word_count() + 2 * self.monitor.word_count()
     }
 
     pub(super) fn act(&mut self, settings: &Settings<'_>, process: Process, own: OwnMove) {
         let group = settings.group;
-        self.control[process.index()] = own.target();
+        self.configuration.control[process.index()] = own.target();
 
         if let OwnMove::Send(edge) = own {
             let position = self.queue(group, edge.pair).end();
             let receiver = group.pair(edge.pair).receiver;
-            self.queued.insert(position.index(), edge.message);
+            self.configuration.queued.insert(position.index(), edge.message);
             if settings.has_mailbox_order {
                 self.order.send(position, process, receiver, group.has_shared_mailbox(receiver));
             }
@@ -122,7 +113,7 @@ impl State {
         position: Position,
         to: LocalState,
     ) -> Option<Finding> {
-        self.control[process.index()] = to;
+        self.configuration.control[process.index()] = to;
 
         let mut inbox = self.inbox(settings.group, process);
         if settings.group.has_shared_mailbox(process) {
@@ -166,7 +157,7 @@ impl State {
     }
 
     fn remove(&mut self, settings: &Settings<'_>, position: Position) {
-        self.queued.remove(position.index());
+        self.configuration.queued.remove(position.index());
         if settings.has_mailbox_order {
             self.order.remove(position);
         }
@@ -176,8 +167,7 @@ impl State {
     }
 
     pub(super) fn copy_from(&mut self, settings: &Settings<'_>, other: &Self) {
-        self.control.clone_from(&other.control);
-        self.queued.clone_from(&other.queued);
+        self.configuration.copy_from(&other.configuration);
         self.blocked.clone_from(&other.blocked);
         self.has_dropped_message = other.has_dropped_message;
         if settings.has_mailbox_order {
@@ -190,19 +180,16 @@ impl State {
 
     pub(super) fn pack<'a>(&mut self, settings: &Settings<'_>, words: &'a mut Vec<u32>) -> &'a [u32] {
         let group = settings.group;
-        debug_assert!(self.queued.is_sorted_by_key(|&message| group.pair_of(message)));
-
         let mut packer = Packer::new(words);
-        group.pack_control(&self.control, &mut packer);
-        packer.put_list(self.queued.iter().map(|message| message.index()), bits_for(group.message_count()));
+        self.configuration.pack(group, &mut packer);
         packer.put_list(self.blocked.iter().map(|process| process.index()), bits_for(group.process_count()));
         packer.put_flag(self.has_dropped_message);
 
         if settings.has_mailbox_order {
-            self.order.pack(group, &self.queued, &mut packer);
+            self.order.pack(group, &self.configuration.queued, &mut packer);
         }
         if let Monitoring::UpTo(cap) = settings.monitoring {
-            self.monitor.pack(self.queued.len(), cap, &mut packer);
+            self.monitor.pack(self.configuration.queued.len(), cap, &mut packer);
         }
         packer.finish()
     }
@@ -210,16 +197,15 @@ impl State {
     pub(super) fn unpack(&mut self, settings: &Settings<'_>, words: &[u32]) {
         let group = settings.group;
         let mut unpacker = Unpacker::new(words);
-        group.unpack_control(&mut unpacker, &mut self.control);
-        unpacker.take_list(&mut self.queued, bits_for(group.message_count()), Message::new);
+        self.configuration.unpack(group, &mut unpacker);
         unpacker.take_list(&mut self.blocked, bits_for(group.process_count()), Process::new);
         self.has_dropped_message = unpacker.take_flag();
 
         if settings.has_mailbox_order {
-            self.order.unpack(group, &self.queued, &mut unpacker);
+            self.order.unpack(group, &self.configuration.queued, &mut unpacker);
         }
         if settings.is_monitored() {
-            self.monitor.unpack(group.process_count(), self.queued.len(), &mut unpacker);
+            self.monitor.unpack(group.process_count(), self.configuration.queued.len(), &mut unpacker);
         }
     }
 }

@@ -1,176 +1,114 @@
-//! [`Reduction::StubbornSets`](crate::Reduction::StubbornSets): moving only a few processes in each state. This is
-//! partial-order reduction, after Valmari, *Stubborn sets for reduced state space generation* (1990).
+//! [`Reduction::StubbornSets`](crate::Reduction::StubbornSets): [partial-order reduction](crate::search::partial_order)
+//! for real queues.
 //!
-//! A process *waits for* another if a message that the other has yet to send could give it a new first step. Take a set
-//! of processes that waits for no outsider and in which somebody can move, and any run from here. The first step that a
-//! member takes in that run needs nothing from the steps before it, so the run can start with that step instead, and
-//! has the same chart and the same end. If no member moves in the run, then the run does not end stuck.
+//! Sends never wait here, and the order of a mailbox is decided only as it is read. So a process waits for another only if
+//! a message that the other has yet to send could give it a new first step. Moving a step to the front of a run keeps the
+//! run's chart, so the cycles of the conflict graph are kept along with the faults.
 //!
-//! So every stuck configuration is kept. An unspecified reception or a cycle of the conflict graph does not need the
-//! members to move, but survives if they do; the [ignoring proviso](super::ignoring_proviso) makes sure that the others
-//! get their turn.
+//! A step is reliable unless it is a reception from a shared mailbox that the run could forbid, by putting a rival message
+//! first. A set serves an unspecified reception or a cycle if it has a process that moves on the way there. Which those are
+//! is not known, so the proviso asks that reliable steps lead, for every process that can move, to a set that has it.
+//! [Gathers](super::gathers) says why the run gets shorter there too.
 //!
-//! Any such set is sound. The choice aims to keep queues short, since the search ends only if they stay bounded.
+//! The choice of a set aims to keep the queues short, since the search ends only if they stay bounded.
 
 use std::cmp::Reverse;
-use std::ops::ControlFlow;
 
 use super::receptions::Receptions;
 use super::state::State;
 use crate::model::compiled::{Group, Process};
-use crate::support::collections::Tarjan;
+use crate::search::partial_order::{StubbornSet, Waits};
 
-/// Who can move in a state, and who waits for whom.
+/// One state, with what its processes can do.
 #[derive(Clone, Copy)]
-pub(super) struct Waits<'a> {
+pub(super) struct Situation<'a> {
     pub(super) group: &'a Group,
     pub(super) state: &'a State,
     pub(super) receptions: &'a Receptions,
 }
 
-impl Waits<'_> {
+impl Situation<'_> {
     pub(super) fn is_enabled(self, process: Process) -> bool {
         self.receptions.is_enabled(self.group, self.state, process)
     }
+}
 
-    /// Offers each process that this one waits for, until `visit` breaks.
-    fn each(self, process: Process, mut visit: impl FnMut(Process) -> ControlFlow<()>) -> ControlFlow<()> {
+impl Waits for Situation<'_> {
+    #[inline]
+    fn list_awaited(self, process: Process, awaited: &mut Vec<Process>) {
         let Self { group, state, .. } = self;
         let local = state.local(process);
         if group.receives(local).is_empty() || state.is_blocked(process) {
-            return ControlFlow::Continue(());
+            return;
         }
 
         let inbox = state.inbox(group, process);
         let behind = (group.has_shared_mailbox(process) && !inbox.is_empty()).then(|| state.order.later_than(&inbox));
-        let consider = |pair| {
+        let if_may_come_first = |pair| {
             let sender = group.pair(pair).sender;
-            let may_come_first = sender != process
-                && group.may_send_to(state.local(sender), process)
+            let may_come_first = group.may_send_to(state.local(sender), process)
                 && (inbox.is_empty() || state.queue(group, pair).is_empty())
                 && !state.is_blocked(sender)
                 && !behind.as_ref().is_some_and(|later| later.has_future_sends(sender, process));
-            if may_come_first { visit(sender) } else { ControlFlow::Continue(()) }
+            may_come_first.then_some(sender)
         };
 
-        // Any sender can jam a mailbox, but that matters only where it would replace a step that is possible now.
+        // Any sender can block a mailbox, but that matters only where it would replace a step that is possible now.
         if behind.is_some() && group.is_quiet(local) {
-            group.inbound(process).try_for_each(consider)
+            awaited.extend(group.inbound(process).filter_map(if_may_come_first));
         } else {
-            group.listened(local).try_for_each(consider)
+            awaited.extend(group.listened(local).filter_map(if_may_come_first));
         }
-    }
-
-    fn waits_for_nobody(self, process: Process) -> bool {
-        self.each(process, |_| ControlFlow::Break(())).is_continue()
-    }
-
-    fn list(self, process: usize, out: &mut Vec<usize>) {
-        let _ = self.each(Process::new(process), |other| {
-            out.push(other.index());
-            ControlFlow::Continue(())
-        });
-    }
-
-    fn enabled_among(self, members: &[usize]) -> impl Iterator<Item = Process> {
-        members.iter().copied().map(Process::new).filter(move |&process| self.is_enabled(process))
-    }
-
-    /// Whether the process can move by itself, and makes no queue longer than one message.
-    fn is_harmless(self, process: Process) -> bool {
-        let sends = self.group.sends(self.state.local(process));
-        self.is_enabled(process)
-            && sends.iter().all(|edge| self.state.queue(self.group, edge.pair).is_empty())
-            && self.waits_for_nobody(process)
     }
 }
 
 #[derive(Default)]
-pub(super) struct StubbornSet {
-    chosen: Vec<Process>,
-    tarjan: Tarjan,
+pub(super) struct Choice {
+    /// The members of the set that can move.
+    pub(super) chosen: Vec<Process>,
+    set: StubbornSet,
     backlogs: Vec<(Reverse<usize>, Process)>,
 }
 
-impl StubbornSet {
-    /// The processes that are to move.
-    pub(super) fn chosen(&self) -> &[Process] {
-        &self.chosen
-    }
-
-    pub(super) fn choose_none(&mut self) {
-        self.chosen.clear();
-    }
-
-    pub(super) fn choose_all(&mut self, waits: Waits<'_>) {
-        self.chosen.clear();
-        self.chosen.extend(waits.group.processes().filter(|&process| waits.is_enabled(process)));
-    }
-
-    /// Chooses a set that includes those of the `forced` that can move.
-    pub(super) fn choose(&mut self, waits: Waits<'_>, forced: &[Process]) {
-        self.chosen.clear();
-        let mut receivers = waits.state.inboxes(waits.group).map(|(process, _)| process);
-        match receivers.find(|&process| !waits.receptions.of(process).is_empty() && waits.waits_for_nobody(process)) {
-            Some(process) => self.chosen.push(process),
-            None => self.choose_component(waits),
+impl Choice {
+    /// Chooses a set that includes the `forced` processes.
+    pub(super) fn choose(&mut self, situation: Situation<'_>, forced: &[Process]) {
+        let Situation { group, state, receptions } = situation;
+        self.set.reset(group.process_count());
+        let mut receivers = state.inboxes(group).map(|(process, _)| process);
+        match receivers
+            .find(|&process| !receptions.of(process).is_empty() && self.set.waits_for_nobody(situation, process))
+        {
+            Some(process) => self.set.add(situation, [process]),
+            None => self.choose_for_backlogs(situation),
         }
-        if !forced.is_empty() {
-            self.add_with_awaited(waits, forced);
-        }
-
-        debug_assert!(self.chosen.iter().all(|&process| self.has_enabled_awaited(waits, process)));
-        debug_assert_eq!(self.chosen.is_empty(), !waits.group.processes().any(|process| waits.is_enabled(process)));
+        self.set.add(situation, forced.iter().copied());
+        self.chosen.extend(self.set.members().iter().filter(|&&member| situation.is_enabled(member)));
     }
 
-    fn has_enabled_awaited(&self, waits: Waits<'_>, process: Process) -> bool {
-        let is_missing = |other| waits.is_enabled(other) && !self.chosen.contains(&other);
-        waits
-            .each(process, |other| if is_missing(other) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
-            .is_continue()
-    }
-
-    /// Follows the waits, from the processes that are furthest behind, to the first component in which somebody can
-    /// move.
-    fn choose_component(&mut self, waits: Waits<'_>) {
-        let Self { chosen, tarjan, backlogs } = self;
-        let Waits { group, state, .. } = waits;
+    /// Follows the waits from the processes that are furthest behind, to the first set in which somebody can move.
+    fn choose_for_backlogs(&mut self, situation: Situation<'_>) {
+        let Self { set, backlogs, .. } = self;
+        let Situation { group, state, .. } = situation;
         backlogs.clear();
         backlogs.extend(state.inboxes(group).map(|(process, inbox)| (Reverse(inbox.len()), process)));
         backlogs.sort_unstable();
 
         let under_way = group.processes().filter(|&process| state.local(process) != group.initial(process));
-        let mut roots = backlogs.iter().map(|&(_, process)| process).chain(under_way).chain(group.processes());
-        let mut take_component = |members: &[usize]| {
-            chosen.extend(waits.enabled_among(members));
-            if chosen.is_empty() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        let roots = backlogs.iter().map(|&(_, process)| process).chain(under_way).chain(group.processes());
+        set.choose(situation, roots, |process| situation.is_enabled(process).into(), usize::MAX);
+
+        // One process is better than several, unless it makes a queue longer than one message.
+        let has_several = set.members().iter().filter(|&&member| situation.is_enabled(member)).nth(1).is_some();
+        let is_harmless = |&process: &Process| {
+            situation.is_enabled(process)
+                && group.sends(state.local(process)).iter().all(|edge| state.queue(group, edge.pair).is_empty())
+                && set.waits_for_nobody(situation, process)
         };
-        tarjan.reset(group.process_count());
-        let _ = roots.try_for_each(|root| {
-            tarjan.visit(root.index(), |process, out| waits.list(process, out), &mut take_component)
-        });
-
-        if chosen.len() > 1
-            && let Some(process) = group.processes().find(|&process| waits.is_harmless(process))
-        {
-            chosen.clear();
-            chosen.push(process);
+        if has_several && let Some(process) = group.processes().find(is_harmless) {
+            set.truncate(0);
+            set.add(situation, [process]);
         }
-    }
-
-    fn add_with_awaited(&mut self, waits: Waits<'_>, processes: &[Process]) {
-        let Self { chosen, tarjan, .. } = self;
-        let mut take_component = |members: &[usize]| {
-            chosen.extend(waits.enabled_among(members));
-            ControlFlow::<()>::Continue(())
-        };
-        tarjan.reset(waits.group.process_count());
-        for root in processes {
-            let _ = tarjan.visit(root.index(), |process, out| waits.list(process, out), &mut take_component);
-        }
-
-        chosen.sort_unstable();
-        chosen.dedup();
     }
 }
 
@@ -194,11 +132,11 @@ mod tests {
         }
 
         let mut receptions = Receptions::default();
-        receptions.find(&group, &state);
-        let mut set = StubbornSet::default();
+        receptions.find(&settings, &state);
+        let mut set = Choice::default();
         let forced: Vec<Process> = forced.iter().copied().map(Process::new).collect();
-        set.choose(Waits { group: &group, state: &state, receptions: &receptions }, &forced);
-        let mut chosen: Vec<usize> = set.chosen().iter().map(|process| process.index()).collect();
+        set.choose(Situation { group: &group, state: &state, receptions: &receptions }, &forced);
+        let mut chosen: Vec<usize> = set.chosen.iter().map(|process| process.index()).collect();
         chosen.sort_unstable();
         chosen
     }

@@ -2,8 +2,11 @@
 
 use super::key::Key;
 use crate::model::compiled::{Group, LocalState, Move, PairId, Process};
+use crate::model::configuration::{Configuration, ExactQueues};
 use crate::model::goal::{Ending, Goal};
 use crate::model::queue_test::QueueTest;
+use crate::model::queues::Queues;
+use crate::model::scope::Scope;
 
 /// A goal is reached exactly when one of its cases is.
 #[derive(Clone, Copy)]
@@ -38,6 +41,53 @@ impl<'a> Case<'a> {
             Goal::Starvation | Goal::Undeliverable => group.processes().map(Self::Waits).collect(),
             _ => vec![Self::Control(goal)],
         }
+    }
+
+    /// As many cases as let each name only one process, or one pair.
+    pub(super) fn fine(group: &Group, goal: &'a Goal<'a>) -> Vec<Self> {
+        match goal {
+            Goal::Stuck(ending @ Ending::Deadlock) => {
+                let may_hang = |&process: &Process| {
+                    group.local_states_of(process).any(|local| group.may_wait(local) && !group.is_final(local))
+                };
+                group
+                    .processes()
+                    .filter(may_hang)
+                    .map(|process| Self::Stuck(*ending, Culprit::NotFinal(process)))
+                    .collect()
+            }
+            Goal::Stuck(ending @ Ending::Orphan) => {
+                let pairs = (0..group.pairs().len()).map(PairId::new).filter(|&pair| group.pair(pair).send_count > 0);
+                pairs.map(|pair| Self::Stuck(*ending, Culprit::NotEmpty(pair))).collect()
+            }
+            _ => Self::coarse(group, goal),
+        }
+    }
+
+    /// Those that a localised scope starts with.
+    pub(super) fn named_processes(self, group: &Group) -> Vec<Process> {
+        match self {
+            Self::Unspecified(process) | Self::Waits(process) | Self::Stuck(_, Culprit::NotFinal(process)) => {
+                vec![process]
+            }
+            Self::Stuck(_, Culprit::NotEmpty(pair)) => vec![group.pair(pair).sender, group.pair(pair).receiver],
+            Self::Stuck(_, Culprit::Anybody) => Vec::new(),
+            Self::Control(goal) => goal.watched(group),
+        }
+    }
+
+    /// The process to add to the scope after a real path that does not end in the case: one that was thought to block a
+    /// queue, or else one that can still move.
+    pub(super) fn missing_process(self, scope: &Scope<'_>, real_scope: &Scope<'_>, moves: &[Move]) -> Option<Process> {
+        let (group, end) = (scope.group, Configuration::after(real_scope, moves)?);
+        let real = ExactQueues(real_scope, &end);
+        let (sender, is_missing) = (|pair| group.pair(pair).sender, |&process: &Process| !scope.has(process));
+        if let Self::Unspecified(process) = self {
+            let pairs = group.listened(real.local(process)).chain(group.inbound(process));
+            return pairs.filter(|&pair| group.may_refuse(real.local(process), pair)).map(sender).find(is_missing);
+        }
+        let neighbours = scope.processes.iter().flat_map(|&process| group.inbound(process)).map(sender);
+        neighbours.chain(group.processes()).filter(is_missing).find(|&process| real.moves(process).next().is_some())
     }
 
     pub(super) fn queue_test(self) -> Option<&'a QueueTest> {
@@ -84,8 +134,7 @@ impl<'a> Case<'a> {
         match self {
             Self::Unspecified(own) | Self::Waits(own) => group.owner(from) != own,
             Self::Stuck(..) => false,
-            Self::Control(Goal::Queues(test)) if test.may_be_spoilt_by(step, group) => false,
-            Self::Control(goal) => step.target().is_some_and(|to| goal.class(from) == goal.class(to)),
+            Self::Control(goal) => step.target().is_some_and(|to| goal.survives(group, from, step, to)),
         }
     }
 }

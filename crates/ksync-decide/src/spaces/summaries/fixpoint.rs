@@ -8,16 +8,19 @@
 
 use std::collections::VecDeque;
 
+use smallvec::SmallVec;
+
 use super::case::Case;
 use super::flooding::Flooding;
-use super::game::{Access, Game, Step};
-use super::ignoring_proviso::{self, Postponed};
-use super::key::{Key, State};
+use super::game::{Game, Step};
+use super::key::{Key, Outcomes, State};
 use super::queue::Detail;
-use super::scope::{Scope, Slot};
-use super::summary_stubborn_sets::StubbornSet;
+use super::stubborn_sets::Choice;
 use super::table::{AdjacentId, ShapeId, Summary, Table};
-use crate::model::compiled::{Move, PairId};
+use crate::model::compiled::Move;
+use crate::model::queues::Update;
+use crate::model::scope::{Access, Mailboxes, Scope, Slot};
+use crate::search::partial_order::CycleWalk;
 use crate::search::{StateIndex, Store};
 use crate::soundness::reduction::{Reduction, Reductions};
 use crate::support::budget::Budget;
@@ -35,8 +38,18 @@ pub(super) enum Pause {
     OutOfWork,
 }
 
+/// The cases that a state's stubborn set does not serve, and its followers. A real configuration takes the one reliable
+/// step, but which key that leads to is not ours to choose, so every outcome is a follower.
+#[derive(Clone, Default)]
+struct Postponed {
+    cases: SmallVec<[u32; 2]>,
+    followers: SmallVec<[StateIndex; 2]>,
+}
+
 pub(crate) struct Fixpoint<'a> {
     pub(crate) scope: Scope<'a>,
+    /// All processes with their real queues, on which paths are tried.
+    pub(super) real_scope: Scope<'a>,
     /// By slot.
     pub(crate) details: Vec<Detail>,
     pub(crate) table: Table,
@@ -66,7 +79,7 @@ pub(crate) struct Fixpoint<'a> {
 struct Scratch {
     state: State,
     next: State,
-    stubborn_set: StubbornSet,
+    choice: Choice,
     outcomes: Vec<Summary>,
     words: Vec<u32>,
 }
@@ -86,6 +99,7 @@ impl<'a> Fixpoint<'a> {
         };
         Self {
             may_drop: scope.slots().map(is_droppable).collect(),
+            real_scope: Scope::whole(scope.group, Mailboxes::Exact),
             scope,
             details,
             table: Table::new(),
@@ -145,15 +159,6 @@ impl<'a> Fixpoint<'a> {
             self.sets.iter().skip(slot.index()).step_by(self.details.len()).any(|&set| set != Summary::EMPTY.adjacent)
         };
         self.scope.slots().filter(has_had_tail).collect()
-    }
-
-    /// A pair of each prefix that is long enough to suggest that its queue grows.
-    pub(super) fn growing_pairs(&self) -> impl Iterator<Item = PairId> {
-        let group = self.scope.group;
-        self.table.shapes().filter_map(|shape| {
-            let pair = group.pair_of(shape.prefix.last()?.message);
-            group.seems_to_grow(pair, shape.prefix.len()).then_some(pair)
-        })
     }
 
     /// The steps by which a state was first found. They need not be possible on real queues.
@@ -224,21 +229,21 @@ impl<'a> Fixpoint<'a> {
         let key = self.key(&scratch.state);
         if self.has_stubborn_sets {
             let forced = self.forced.get(&index).map_or(&[][..], Vec::as_slice);
-            scratch.stubborn_set.choose(key, &self.cases, forced, &self.flooding);
+            scratch.choice.choose(key, &self.cases, forced, &self.flooding);
         } else {
-            scratch.stubborn_set.choose_all(key);
+            scratch.choice.choose_all(key);
         }
         self.work += (30 + 15 * self.scope.processes.len() + 4 * self.cases.len() + self.details.len()) as Work;
     }
 
     fn expand(&mut self, index: StateIndex, scratch: &mut Scratch, budget: &mut Budget<'_>) -> Result<(), Reason> {
         self.choose(index, scratch);
-        let cases = scratch.stubborn_set.unserved.iter().map(|&case| case as u32).collect();
+        let cases = scratch.choice.unserved.iter().map(|&case| case as u32).collect();
         let mut postponed = Postponed { cases, ..Postponed::default() };
 
-        for at in 0..scratch.stubborn_set.moves.len() {
-            let step = scratch.stubborn_set.moves[at];
-            let is_followed = at == scratch.stubborn_set.keeper && !postponed.cases.is_empty();
+        for at in 0..scratch.choice.moves.len() {
+            let step = scratch.choice.moves[at];
+            let is_followed = at == scratch.choice.keeper && !postponed.cases.is_empty();
             self.take(index, step, scratch, budget, |next| postponed.followers.extend(is_followed.then_some(next)))?;
         }
         self.postponed[index.index()] = postponed;
@@ -255,18 +260,12 @@ impl<'a> Fixpoint<'a> {
             budget.alarm.check()?;
             self.load(from, &mut scratch.state);
             self.choose(from, &mut scratch);
-            for step in scratch.stubborn_set.moves.clone() {
+            for step in scratch.choice.moves.clone() {
                 self.take(from, step, &mut scratch, budget, |next| reached.push(next))?;
                 reached.sort_unstable();
                 reached.dedup();
                 outcomes.push(reached.drain(..));
-
-                let access = match (step, step.edge().and_then(|edge| self.scope.slot(edge.pair))) {
-                    (Move::Send(_), Some(slot)) => Access::Writes(slot),
-                    (_, Some(slot)) => Access::Reads(slot),
-                    (_, None) => Access::None,
-                };
-                steps.push(Step { from, access });
+                steps.push(Step { from, access: self.scope.access(step) });
             }
         }
         debug_assert!(self.pending.is_empty(), "a complete fixpoint gains nothing");
@@ -288,7 +287,14 @@ impl<'a> Fixpoint<'a> {
         let Scratch { state, next, outcomes, words, .. } = scratch;
         let group = self.scope.group;
         let Some(to) = step.target() else { return Ok(()) };
-        let slot = self.list_outcomes(state, step, outcomes);
+        let slot = match self.scope.access(step) {
+            Access::Reads(slot) | Access::Writes(slot) => Some(slot),
+            Access::None => None,
+        };
+        outcomes.clear();
+        outcomes.extend(slot.is_none().then_some(Summary::EMPTY));
+        Outcomes { table: &mut self.table, details: &self.details, before: state, after: outcomes }
+            .apply(&self.scope, step);
 
         for &outcome in &*outcomes {
             next.control.clone_from(&state.control);
@@ -304,25 +310,6 @@ impl<'a> Fixpoint<'a> {
             visit(self.join(next, Some((index, step)), words, budget)?);
         }
         Ok(())
-    }
-
-    /// The slot that the step changes, if any, and each summary that it may then have. There is at least one outcome
-    /// unless the state stands for no configuration.
-    fn list_outcomes(&mut self, state: &State, step: Move, outcomes: &mut Vec<Summary>) -> Option<Slot> {
-        let slot = step.edge().and_then(|edge| self.scope.slot(edge.pair));
-        outcomes.clear();
-        match (step, slot.map(|slot| (&self.details[slot.index()], state.queues[slot.index()]))) {
-            (Move::Send(_), Some((_, Summary::DEAD))) => outcomes.push(Summary::DEAD),
-            (Move::Send(edge), Some((_, summary))) if self.scope.group.kind(edge.message).is_lost => {
-                outcomes.push(summary)
-            }
-            (Move::Send(edge), Some((detail, summary))) => {
-                outcomes.push(self.table.send(detail, summary, detail.symbol(edge)))
-            }
-            (Move::Receive(_), Some((detail, summary))) => outcomes.extend(self.table.receive(detail, summary)),
-            _ => outcomes.push(Summary::EMPTY),
-        }
-        slot
     }
 
     fn drop_if_dead(&self, state: &mut State, slot: Slot) {
@@ -381,17 +368,24 @@ impl<'a> Fixpoint<'a> {
         }
     }
 
-    /// Returns false if some states had to be forced, and so are to be expanded again.
+    /// The [ignoring proviso](crate::search::partial_order), case by case. Returns false if some states had to be forced,
+    /// and so are to be expanded again.
     fn enforce_proviso(&mut self) -> bool {
-        for case in 0..self.cases.len() {
-            if !self.is_sought[case] {
-                continue;
-            }
-            for index in ignoring_proviso::states_to_force(&self.postponed, case, &mut self.work) {
+        for case in (0..self.cases.len()).filter(|&case| self.is_sought[case]).collect::<Vec<_>>() {
+            let (mut walk, count) = (CycleWalk::default(), self.postponed.len());
+            self.work += 2 * count as Work;
+            while let Some(index) = walk.next(count, |state| self.postponed[state.index()].followers_for(case)) {
                 self.forced.entry(index).or_default().push(case);
                 self.schedule(index);
             }
         }
         self.pending.is_empty()
+    }
+}
+
+impl Postponed {
+    /// A state that serves the case ends every path.
+    fn followers_for(&self, case: usize) -> &[StateIndex] {
+        if self.cases.contains(&(case as u32)) { &self.followers } else { &[] }
     }
 }

@@ -10,15 +10,7 @@ use crate::support::collections::Lists;
 use crate::support::tuning::Work;
 use crate::support::unknown::Reason;
 
-use super::scope::Slot;
-
-/// What a step does to the queues.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Access {
-    None,
-    Reads(Slot),
-    Writes(Slot),
-}
+use crate::model::scope::{Access, Slot};
 
 pub(super) struct Step {
     pub(super) from: StateIndex,

@@ -2,7 +2,7 @@
 
 use super::fixpoint::Fixpoint;
 
-use crate::model::ordered_queues::Configuration;
+use crate::model::configuration::Configuration;
 use crate::search::{StateIndex, Store};
 use crate::support::collections::Packer;
 use crate::support::tuning::Work;
@@ -33,7 +33,7 @@ pub(super) fn compare(fixpoint: &Fixpoint<'_>, listed: &mut Store, work: &mut Wo
         if !listed.has(&control) {
             let moves = fixpoint.path_to(index);
             *work += 100 + 10 * moves.len() as Work;
-            if Configuration::after(group, &moves).is_some() {
+            if Configuration::after(&fixpoint.real_scope, &moves).is_some() {
                 listed.add(&control)?;
             }
         }

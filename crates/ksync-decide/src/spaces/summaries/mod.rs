@@ -10,17 +10,14 @@ mod case;
 mod fixpoint;
 mod flooding;
 mod game;
-mod ignoring_proviso;
 mod key;
 mod listing;
-mod localisation;
 mod precision;
 mod prover;
 mod queue;
 mod refinement;
 mod replay;
-mod scope;
-mod summary_stubborn_sets;
+mod stubborn_sets;
 mod table;
 mod victims;
 

@@ -2,8 +2,8 @@
 
 use super::flooding::Flooding;
 use super::queue::{Detail, Symbol};
-use super::scope::{Mailboxes, Scope, Slot};
 use crate::model::compiled::{Edge, Group, Process};
+use crate::model::scope::{Mailboxes, Scope, Slot};
 use crate::support::tuning::HIGHEST_LEVEL;
 
 /// An order in which to try the ways of sharpening a queue. Each ends in ever longer prefixes, so it is exact in the
@@ -14,8 +14,6 @@ pub(super) enum Sharpening {
     Tags,
     /// For protocols with a few rare messages among many frequent ones.
     Counts,
-    /// It has one level, which keeps every queue whole. That makes the fixpoint a search of the real queues.
-    Exact,
 }
 
 #[derive(Clone)]
@@ -57,7 +55,6 @@ impl Precision {
             return only_prefix(capacity);
         }
         let (wants_tags, many, prefix) = match (self.sharpening, level) {
-            (Sharpening::Exact, _) => return only_prefix(usize::MAX),
             (_, 0) => return only_prefix(1),
             (Sharpening::Tags, _) => (true, None, 1 << (level - 1)),
             (Sharpening::Counts, 1) => (false, Some(2), 1),

@@ -5,7 +5,7 @@ use super::fixpoint::Fixpoint;
 use super::flooding::Flooding;
 use super::precision::Sharpening;
 use super::refinement::{Conclusion, Problem, Refinement, Strategy};
-use crate::model::compiled::{Group, PairId};
+use crate::model::compiled::Group;
 use crate::model::goal::{GoalId, Goals};
 use crate::search::Store;
 use crate::soundness::reduction::Switches;
@@ -22,18 +22,6 @@ impl<'a> Prover<'a> {
         let reductions = switches.given(goals.needs(group));
         let problem = Problem { group, goals, strategy, reductions, flooding: Flooding::of(group) };
         Self { refinements: vec![Refinement::new(problem, Sharpening::Tags)] }
-    }
-
-    /// One that summarises nothing, and so searches the real queues of any network.
-    pub(crate) fn exact(group: &'a Group, goals: Goals<'a>, strategy: Strategy, switches: Switches) -> Self {
-        let reductions = switches.given(goals.needs(group));
-        let problem = Problem { group, goals, strategy, reductions, flooding: Flooding::of(group) };
-        Self { refinements: vec![Refinement::new(problem, Sharpening::Exact)] }
-    }
-
-    /// For an [exact](Prover::exact) one: the pairs on which it has seen a queue that may grow without end.
-    pub(crate) fn growing_pairs(&self) -> impl Iterator<Item = PairId> {
-        self.refinements.iter().flat_map(Refinement::growing_pairs)
     }
 
     /// Whether it has settled, or given up, every goal.

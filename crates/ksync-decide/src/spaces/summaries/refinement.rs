@@ -3,14 +3,14 @@
 use super::case::Case;
 use super::fixpoint::{Fixpoint, Pause};
 use super::flooding::Flooding;
+use super::listing;
 use super::precision::{Precision, Sharpening};
 use super::replay;
-use super::scope::{Mailboxes, Scope, Slot};
 use super::victims::{self, Judgement};
-use super::{listing, localisation};
-use crate::model::compiled::{Group, Move, PairId};
+use crate::model::compiled::{Group, Move};
+use crate::model::configuration::{Configuration, ExactQueues};
 use crate::model::goal::{GoalId, Goals};
-use crate::model::ordered_queues::Configuration;
+use crate::model::scope::{Mailboxes, Scope, Slot};
 use crate::search::{StateIndex, Store};
 use crate::soundness::GoalKinds;
 use crate::soundness::reduction::{Reduction, Reductions};
@@ -81,7 +81,7 @@ impl<'a> Refinement<'a> {
         let mut conclusions = Vec::new();
         for (id, goal) in problem.goals.iter() {
             let cases = match problem.strategy {
-                Strategy::Localised => localisation::cases(problem.group, goal),
+                Strategy::Localised => Case::fine(problem.group, goal),
                 Strategy::Whole | Strategy::OneFixpoint | Strategy::Victims => Case::coarse(problem.group, goal),
             };
             if cases.is_empty() {
@@ -121,10 +121,6 @@ impl<'a> Refinement<'a> {
 
     pub(super) fn bytes(&self) -> usize {
         self.attempt.as_ref().map_or(0, |attempt| attempt.fixpoint.bytes())
-    }
-
-    pub(super) fn growing_pairs(&self) -> impl Iterator<Item = PairId> {
-        self.attempt.iter().flat_map(|attempt| attempt.fixpoint.growing_pairs())
     }
 
     /// Stops working on the goals that are settled or given up.
@@ -185,9 +181,7 @@ impl<'a> Refinement<'a> {
         let scope = Scope::new(group, precision.processes.clone(), precision.mailboxes);
         let details = scope.slots().map(|slot| precision.detail(&scope, slot, flooding)).collect();
 
-        let fits = |at: &usize| {
-            localisation::named_processes(group, self.open[*at].1).into_iter().all(|process| scope.has(process))
-        };
+        let fits = |at: &usize| self.open[*at].1.named_processes(group).into_iter().all(|process| scope.has(process));
         let positions: Vec<usize> = (0..self.open.len()).filter(fits).collect();
         let cases = positions.iter().map(|&at| self.open[at].1).collect();
 
@@ -239,15 +233,17 @@ impl<'a> Refinement<'a> {
 
     /// Looks at the path to a state in which a case may hold. Returns whether the attempt can still show something.
     fn examine(&mut self, attempt: &mut Attempt<'a>, case: usize, state: StateIndex) -> bool {
-        let Problem { group, strategy, ref goals, .. } = self.problem;
+        let Problem { strategy, ref goals, .. } = self.problem;
         let (id, case) = self.open[attempt.positions[case]];
         let moves = attempt.fixpoint.path_to(state);
         self.earlier_work += 10 * moves.len() as Work;
 
-        if let Some((real, goal)) = Configuration::after(group, &moves).zip(goals.get(id))
-            && real.reaches(group, goal)
+        let real_scope = &attempt.fixpoint.real_scope;
+        if let Some((end, goal)) = Configuration::after(real_scope, &moves).zip(goals.get(id))
+            && let real = ExactQueues(real_scope, &end)
+            && real.reaches(goal, real.is_stuck())
         {
-            self.conclusions.push(Conclusion::Reached(id, [moves, real.heads(group, goal)].concat()));
+            self.conclusions.push(Conclusion::Reached(id, [moves, real.heads(goal)].concat()));
             self.retain(|other| other != id);
             return false;
         }
@@ -278,7 +274,9 @@ impl<'a> Refinement<'a> {
             return self.sharpen_slots(attempt, &blamed);
         }
 
-        if let Some(process) = localisation::missing_process(&fixpoint.scope, case, &moves) {
+        if let Some(process) =
+            scope.missing_sender(&moves).or_else(|| case.missing_process(scope, &fixpoint.real_scope, &moves))
+        {
             self.precision.processes.push(process);
             // With every process, this would repeat the other strategy.
             return self.precision.processes.len() < self.problem.group.process_count();
@@ -345,12 +343,10 @@ impl<'a> Refinement<'a> {
 impl Problem<'_> {
     fn coarsest(&self, open: &[(GoalId, Case<'_>)], sharpening: Sharpening) -> Precision {
         let processes = match (self.strategy, open.first()) {
-            (Strategy::Localised, Some(&(_, case))) => localisation::named_processes(self.group, case),
+            (Strategy::Localised, Some(&(_, case))) => case.named_processes(self.group),
             _ => self.group.processes().collect(),
         };
-        let splits = self.reductions.has(Reduction::SplitMailboxes)
-            && self.group.layout.has_shared_queue()
-            && sharpening != Sharpening::Exact;
+        let splits = self.reductions.has(Reduction::SplitMailboxes) && self.group.layout.has_shared_queue();
         Precision::coarsest(self.group, processes, if splits { Mailboxes::Split } else { Mailboxes::Exact }, sharpening)
     }
 }

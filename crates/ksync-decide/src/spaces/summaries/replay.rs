@@ -4,28 +4,33 @@ use std::collections::VecDeque;
 
 use super::key::Key;
 use super::queue::{self, Detail};
-use super::scope::{Scope, Slot};
 use super::table::Summary;
 use crate::model::compiled::{Edge, Move};
+use crate::model::queues::{Queues, Update};
+use crate::model::scope::{Scope, Slot};
 
 /// Real queues for the slots of a scope. They hold the sends themselves.
-fn run(scope: &Scope<'_>, moves: &[Move], mut misfit: impl FnMut(Slot)) -> Vec<VecDeque<Edge>> {
-    let mut queues: Vec<VecDeque<Edge>> = vec![VecDeque::new(); scope.slots().len()];
-    for &step in moves {
-        let Some((edge, slot)) = step.edge().and_then(|edge| Some((edge, scope.slot(edge.pair)?))) else { continue };
-        if matches!(step, Move::Send(_)) {
-            queues[slot.index()].extend((!scope.group.kind(edge.message).is_lost).then_some(edge));
-        } else if queues[slot.index()].pop_front().is_none_or(|sent| sent.message != edge.message) {
-            misfit(slot);
-        }
+struct Replay {
+    queues: Vec<VecDeque<Edge>>,
+    misread: Vec<Slot>,
+}
+
+impl Update for Replay {
+    fn put(&mut self, _: &Scope<'_>, slot: Slot, send: Edge) {
+        self.queues[slot.index()].push_back(send);
     }
-    queues
+
+    fn take(&mut self, _: &Scope<'_>, slot: Slot, receive: Edge) {
+        let sent = self.queues[slot.index()].pop_front();
+        self.misread.extend(sent.is_none_or(|sent| sent.message != receive.message).then_some(slot));
+    }
 }
 
 /// The slots that the path does not read as it wrote them, or whose contents at its end do not fit.
 fn blame(scope: &Scope<'_>, moves: &[Move], fits: impl Fn(Slot, &VecDeque<Edge>) -> bool) -> Vec<Slot> {
-    let mut slots = Vec::new();
-    let queues = run(scope, moves, |slot| slots.push(slot));
+    let mut replay = Replay { queues: vec![VecDeque::new(); scope.slots().len()], misread: Vec::new() };
+    moves.iter().for_each(|&step| replay.apply(scope, step));
+    let Replay { queues, misread: mut slots } = replay;
     slots.extend(scope.slots().filter(|&slot| !fits(slot, &queues[slot.index()])));
     slots.sort_unstable();
     slots.dedup();

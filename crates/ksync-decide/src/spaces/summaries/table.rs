@@ -101,10 +101,6 @@ impl Table {
         &self.shapes.values[summary.shape.index()]
     }
 
-    pub(super) fn shapes(&self) -> impl Iterator<Item = &Shape> {
-        self.shapes.values.iter().map(|shape| &**shape)
-    }
-
     pub(crate) fn adjacent(&self, summary: Summary) -> &Adjacent {
         &self.sets.values[summary.adjacent.index()]
     }

@@ -7,10 +7,11 @@
 use super::fixpoint::Fixpoint;
 use super::game::Game;
 use super::replay;
-use super::scope::Slot;
 use crate::model::compiled::{Move, Victim};
+use crate::model::configuration::{Configuration, ExactQueues};
 use crate::model::goal::Goal;
-use crate::model::ordered_queues::Configuration;
+use crate::model::queues::Queues;
+use crate::model::scope::Slot;
 use crate::search::StateIndex;
 use crate::support::budget::Alarm;
 use crate::support::tuning::{MOST_VICTIM_PATHS, Work};
@@ -31,10 +32,7 @@ pub(super) fn judge(
     alarm: &Alarm,
     work: &mut Work,
 ) -> Result<Judgement, Reason> {
-    let (scope, group) = (&fixpoint.scope, fixpoint.scope.group);
-    let queues = scope.slots().map(|slot| Victim::Queue(group.layout.queue_of(scope.pairs(slot)[0])));
-    let suspects: Vec<Victim> =
-        group.processes().map(Victim::Process).chain(queues).filter(|&victim| goal.has_victim(victim)).collect();
+    let suspects: Vec<Victim> = goal.suspects(fixpoint.scope.group).collect();
 
     let mut is_clear = vec![Vec::new(); suspects.len()];
     for index in fixpoint.states() {
@@ -80,6 +78,6 @@ fn real_way_to(
     if !blamed.is_empty() {
         return Err(blamed);
     }
-    let group = fixpoint.scope.group;
-    Configuration::after(group, &moves).map(|real| [moves, real.heads(group, goal)].concat()).ok_or(blamed)
+    let end = Configuration::after(&fixpoint.real_scope, &moves).ok_or(blamed)?;
+    Ok([moves, ExactQueues(&fixpoint.real_scope, &end).heads(goal)].concat())
 }
