@@ -41,7 +41,6 @@ pub enum BuildError {
 /// Arguments read left to right along the edge: source state, peer, label, target state.
 ///
 /// ```
-/// # mod ksync { pub use ksync_automata::*; }
 /// let server = ksync::Automaton::new("server", "idle")
 ///     .receive("idle", "client", "ask", "busy")
 ///     .send("busy", "client", "answer", "idle")

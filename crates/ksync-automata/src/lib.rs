@@ -4,7 +4,6 @@
 //! feature). Step it on real queues with [`Configuration`], and turn an [`Execution`] into a chart.
 //!
 //! ```
-//! # mod ksync { pub use ksync_automata::*; }
 //! use ksync::{Automaton, Execution, Fault, System};
 //!
 //! let system = System::builder()

@@ -13,7 +13,6 @@ id_type! {
 /// A FIFO queue with a name, which any processes may send on and receive from.
 ///
 /// ```
-/// # mod ksync { pub use ksync_automata::*; }
 /// use std::num::NonZeroUsize;
 ///
 /// use ksync::{Automaton, Channel, System};

@@ -12,7 +12,6 @@ use crate::{Automaton, BuildError, Effect, Execution, LabelId, StateId, System};
 /// State machines given as Rust values and a transition function. Names come from `Debug`.
 ///
 /// ```
-/// # mod ksync { pub use ksync_automata::*; }
 /// use ksync::{Effect, Protocol, TypedTransition};
 ///
 /// /// Process 0 sends the numbers below `self.0`, and process 1 expects them in order.

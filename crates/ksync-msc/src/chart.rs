@@ -64,7 +64,6 @@ impl Chart {
     /// If a receive comes before its send, or has none.
     ///
     /// ```
-    /// # mod ksync { pub use ksync_msc::{self as msc, Chart, Semantics}; }
     /// use ksync::msc::{Action, Chart};
     ///
     /// let chart = Chart::from_actions([Action::send("p", "q", "m"), Action::receive("q", "p", "m")])?;

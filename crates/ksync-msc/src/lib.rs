@@ -5,7 +5,6 @@
 //! sends before it receives ([`Chart::split`]). These analyses are linear in the number of events.
 //!
 //! ```
-//! # mod ksync { pub use ksync_msc::{self as msc, Chart, Semantics}; }
 //! use ksync::msc::{Chart, Semantics};
 //!
 //! // Two messages cross, so they share an exchange.

@@ -5,7 +5,6 @@ use std::fmt::{self, Write};
 /// Displays text with control and bidirectional-override characters spelt out, so that it cannot steer a terminal.
 ///
 /// ```
-/// # mod ksync { pub use ksync_msc::{self as msc, Chart, Semantics}; }
 /// assert_eq!(ksync::msc::Printable("é\x1b[2J").to_string(), r"é\u{1b}[2J");
 /// ```
 #[derive(Clone, Copy, Debug)]
@@ -27,7 +26,6 @@ impl fmt::Display for Printable<'_> {
 /// Displays text so that it stays text in HTML or XML, inside an element or an attribute.
 ///
 /// ```
-/// # mod ksync { pub use ksync_msc::{self as msc, Chart, Semantics}; }
 /// assert_eq!(ksync::msc::Markup("<b>").to_string(), "&#60;b&#62;");
 /// ```
 #[derive(Clone, Copy, Debug)]

@@ -1,12 +1,12 @@
-//! Proves message-passing protocols safe for **unbounded** FIFO queues, or shows an execution in which they go wrong.
+//! Proves message-passing protocols right for **unbounded** FIFO queues, or shows an execution in which they go wrong.
 //!
-//! A [`System`] is a set of finite automata that send and receive, through one mailbox each or through a queue for each
-//! pair. Questions about such systems are undecidable in general. They become decidable when the system is
-//! *k-synchronizable*: every execution can be rearranged into exchanges of at most k sends followed by their receives.
-//! ksync decides that, finds the least k, and then decides deadlock, orphan messages, unspecified receptions and
-//! reachability. The theory is that of Di Giusto, Laversa and Lozes, *On the k-synchronizability of systems*
-//! (arXiv 1909.01627). [`Checker::verify`] also proves protocols that have no k, by summarising their queues, and adds
-//! starvation, messages that are never received, and [invariants](Invariant).
+//! There are three ways in: [`Checker::verify`] for automata, [`Claims`](handlers::Claims) for message handlers that
+//! are written in Rust, and [`is_k_synchronizable`] for the question that the crate is named after.
+//!
+//! # Verifying automata
+//!
+//! A [`System`] is a set of finite automata that send and receive messages. [`Checker::verify`] looks for deadlocks,
+//! starved processes, messages that are never received, and states that you call bad.
 //!
 //! ```
 //! use ksync::{Automaton, Checker, Property, System};
@@ -20,12 +20,69 @@
 //!         .send("told", you, "ack", "closed")
 //! };
 //! let system = System::builder().process(side("a", "b")).process(side("b", "a")).build()?;
-//! assert!(ksync::is_k_synchronizable(&system, 1));
 //!
-//! let report = Checker::new().check(&system);
+//! let report = Checker::new().verify(&system);
 //! let witness = report.witness(Property::Deadlock).expect("each waits for an ack and finds a bye");
 //! assert_eq!(witness.execution().steps().len(), 2);
 //! println!("{witness}"); // a sequence diagram, and why it is a violation
+//! # Ok::<(), ksync::BuildError>(())
+//! ```
+//!
+//! # Verifying your own handlers
+//!
+//! You need not write the automata. Implement [`Handlers`](handlers::Handlers), and say what must hold with
+//! [`Claims`](handlers::Claims). ksync finds the states by running your code.
+//!
+//! ```
+//! use ksync::handlers::{Claims, Context, Handlers};
+//!
+//! /// Two peers greet each other, and count the greetings that they get.
+//! struct Greeting;
+//!
+//! impl Handlers for Greeting {
+//!     type Process = bool;
+//!     type State = u8;
+//!     type Message = ();
+//!     type Timer = ();
+//!
+//!     fn processes(&self) -> Vec<bool> {
+//!         vec![false, true]
+//!     }
+//!
+//!     fn on_start(&self, context: &mut Context<'_, Self>) -> u8 {
+//!         context.send(!context.me(), ());
+//!         0
+//!     }
+//!
+//!     fn on_message(&self, count: &mut u8, _: &bool, _: &(), _: &mut Context<'_, Self>) {
+//!         *count += 1;
+//!     }
+//!
+//!     fn may_rest(&self, _: &bool, count: &u8) -> bool {
+//!         *count == 1
+//!     }
+//! }
+//!
+//! let claims = Claims::new().always("nobody is greeted twice", |counts| *counts[0] <= 1 && *counts[1] <= 1);
+//! assert!(claims.verify(&Greeting)?.all_hold());
+//! # Ok::<(), ksync::handlers::ExploreError>(())
+//! ```
+//!
+//! # Is it k-synchronizable?
+//!
+//! Questions about unbounded queues are undecidable in general. They become decidable when a system is
+//! *k-synchronizable*, which means that every execution can be rearranged into exchanges of at most k sends followed by
+//! their receives. [`is_k_synchronizable`] decides that, and [`Checker::check`] finds the least k. The theory is that
+//! of Di Giusto, Laversa and Lozes, *On the k-synchronizability of systems* (arXiv 1909.01627). `verify` needs no k.
+//!
+//! ```
+//! use ksync::{Automaton, System, is_k_synchronizable};
+//!
+//! // The two greetings can cross, so they need an exchange of two messages.
+//! let side = |me, you| Automaton::new(me, "new").send("new", you, "hi", "sent").receive("sent", you, "hi", "done");
+//! let system = System::builder().process(side("a", "b")).process(side("b", "a")).build()?;
+//! assert!(!is_k_synchronizable(&system, 1));
+//! assert!(is_k_synchronizable(&system, 2));
 //! # Ok::<(), ksync::BuildError>(())
 //! ```
 //!

@@ -1,7 +1,6 @@
 //! Reading and writing systems and traces. `docs/formats.md` describes each format.
 //!
 //! ```
-//! # mod ksync { pub use ksync_automata::*; }
 //! use ksync::System;
 //! use ksync::format::Output;
 //!

@@ -17,7 +17,6 @@ pub type AbstractConfiguration = (Vec<StateId>, Summary);
 /// If the system is k-synchronizable, the control states here are exactly the reachable ones (Theorems 3 and 5).
 ///
 /// ```
-/// # mod ksync { pub use ksync_automata::*; }
 /// use ksync::msc::Chart;
 /// use ksync::paper::SynchronousAutomaton;
 /// use ksync::{Automaton, System};

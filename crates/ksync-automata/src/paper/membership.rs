@@ -16,7 +16,6 @@ use crate::System;
 /// If a product has more than `max_states` states, k is 0, or the system cannot be [`instrumented()`].
 ///
 /// ```
-/// # mod ksync { pub use ksync_automata::*; }
 /// use ksync::paper::borderline_violation;
 /// use ksync::{Automaton, System};
 ///

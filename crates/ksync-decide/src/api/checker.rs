@@ -35,7 +35,6 @@ use crate::support::target::Target;
 /// the network.
 ///
 /// ```
-/// # mod ksync { pub use ksync_decide::{automata::*, *}; }
 /// use ksync::{Automaton, System, is_k_synchronizable};
 ///
 /// let peer = |me, you| Automaton::new(me, "0").send("0", you, "hi", "1").receive("1", you, "hi", "2");
@@ -61,7 +60,6 @@ pub fn is_k_synchronizable(system: &System, k: usize) -> bool {
 /// threads, unless time or memory runs out.
 ///
 /// ```
-/// # mod ksync { pub use ksync_decide::{automata::*, *}; }
 /// use std::time::Duration;
 ///
 /// use ksync::{Automaton, Checker, Property, System};
@@ -109,7 +107,8 @@ impl Checker {
         Self { k: Some(k), ..self }
     }
 
-    /// Checks only these properties. If that leaves out bad states that were given, the report [says so](Report::not_asked).
+    /// Checks only these properties. If that leaves out bad states that were given, the report
+    /// [says so](Report::not_asked).
     pub fn only(mut self, properties: impl IntoIterator<Item = impl std::borrow::Borrow<Property>>) -> Self {
         let mut properties: Vec<Property> = properties.into_iter().map(|property| *property.borrow()).collect();
         properties.sort_unstable();
@@ -196,7 +195,6 @@ impl Checker {
     /// [`Target::new`] they may be anywhere.
     ///
     /// ```
-    /// # mod ksync { pub use ksync_decide::{automata::*, *}; }
     /// use ksync::{Automaton, Checker, Pattern, Property, QueueContents, System, Target};
     ///
     /// let system = System::builder()
@@ -267,7 +265,6 @@ impl Checker {
     /// [`Checker::only`] says otherwise. It does not ask for a k, which a correct protocol need not have.
     ///
     /// ```
-    /// # mod ksync { pub use ksync_decide::{automata::*, *}; }
     /// use ksync::{Automaton, Checker, Property, System};
     ///
     /// // The clock keeps the system from ever being stuck, but nobody answers the client.
@@ -344,7 +341,6 @@ impl Checker {
     /// Whether some execution ends in the target.
     ///
     /// ```
-    /// # mod ksync { pub use ksync_decide::{automata::*, *}; }
     /// use ksync::{Automaton, Checker, Reach, System, Target};
     ///
     /// let system = System::builder()
@@ -375,7 +371,6 @@ impl Checker {
     /// many places, no send into it ever waits. The limits are for all queues together.
     ///
     /// ```
-    /// # mod ksync { pub use ksync_decide::{automata::*, *}; }
     /// use ksync::{Automaton, Bound, Checker, System};
     ///
     /// let system = System::builder()
@@ -401,7 +396,6 @@ impl Checker {
     /// If a claim turns out to be false, or a limit is hit.
     ///
     /// ```
-    /// # mod ksync { pub use ksync_decide::{automata::*, *}; }
     /// use ksync::{Automaton, Checker, Fault, System};
     ///
     /// let system = System::builder()

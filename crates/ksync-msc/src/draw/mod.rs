@@ -17,7 +17,6 @@ use crate::{Chart, EventId, MessageId, ProcessId};
 /// A chart to draw, with the parts that deserve attention. `Display` draws it for a terminal.
 ///
 /// ```
-/// # mod ksync { pub use ksync_msc::{self as msc, Chart, Semantics}; }
 /// use ksync::msc::{Chart, Diagram};
 ///
 /// let chart = Chart::builder().send("p", "q", "hi").receive("q", "p", "hi").build()?;

@@ -97,7 +97,6 @@ impl fmt::Display for Format {
 /// Reads one system from one or more sources.
 ///
 /// ```
-/// # mod ksync { pub use ksync_automata::*; }
 /// use ksync::format::{Reader, Source};
 ///
 /// let client = Source::new("c.dot", r#"digraph G { 0 -> 1 [label="S!hi()"] }"#)?.with_role("C");

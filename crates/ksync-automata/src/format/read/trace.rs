@@ -11,7 +11,6 @@ use crate::{Effect, Network, Record};
 /// A recorded execution.
 ///
 /// ```
-/// # mod ksync { pub use ksync_automata::*; }
 /// use ksync::format::{Source, Trace};
 ///
 /// let trace = Trace::read(&Source::new("log", "p q!ping\nq receives ping from p")?, None)?;

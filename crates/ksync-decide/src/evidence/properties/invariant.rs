@@ -25,7 +25,6 @@ type Condition = dyn Fn(&[StateId]) -> bool + Send + Sync;
 /// the system that they come from.
 ///
 /// ```
-/// # mod ksync { pub use ksync_decide::{automata::*, *}; }
 /// use ksync::{Automaton, Checker, Invariant, System};
 ///
 /// let system = System::builder()
