@@ -1,11 +1,15 @@
-//! Deciding k-synchronizability, and then safety and reachability, for unbounded queues.
+//! The searches behind `ksync`, with their verdicts and witnesses. Depend on `ksync`, which re-exports all of this.
 //!
-//! Start at [`Checker`], or at [`is_k_synchronizable`] for a plain answer.
+//! Start at [`Checker::verify`], which proves or refutes that a system is free of deadlock and its kin, for queues of
+//! any length. [`is_k_synchronizable`] gives a plain answer to the question of the paper.
 //!
-//! Several exact searches take turns, and the first to finish answers. One steps by whole exchanges through abstract
-//! configurations: it is the paper's procedure, and ends for every k. Another steps through real queues: it is much
-//! smaller when it ends, and needs no k. A third summarises the queues, for when they grow and there is no k.
-//! `docs/architecture.md` is the map, and `docs/glossary.md` has the terms.
+//! No single search suits every system, so several take turns, and the first to finish answers. One follows the paper,
+//! and steps by whole exchanges of messages; it ends whenever the system has a k. Others step through real queues; they
+//! are much smaller when they end, and need no k. A third kind summarises the queues, for when they grow and there is
+//! no k.
+//!
+//! The folders of the source are its layers. `docs/architecture.md` follows a question through them, and
+//! `docs/glossary.md` defines the terms.
 
 mod api;
 mod certificate;

@@ -1,9 +1,14 @@
 //! What a certificate means, with its names resolved.
 //!
-//! Write each message in a queue as a symbol. The queue's *shape* is its first `prefix` symbols and, if there are more,
-//! its last symbol and how often each counted symbol occurs after the prefix, up to `many`. A state stands for the
-//! configurations with its control state and its shapes in which, from the end of each prefix on, every two adjacent
-//! symbols are among its pairs.
+//! A certificate lists finitely many states, each of which stands for a set of configurations that may be infinite. For
+//! example, one state can say: "the queue starts with `a`, ends with `b`, and in between an `a` is always followed by a
+//! `b` and a `b` by an `a`".
+//!
+//! To be exact, write each message in a queue as a symbol. The queue's *shape* is its first `prefix` symbols. If there
+//! are more, the shape also has its last symbol, and how often each counted symbol occurs after the prefix, up to
+//! `many`. A state has a control state and, for each queue, a shape and a set of pairs of symbols. It stands for the
+//! configurations with that control state and those shapes in which, from the end of each prefix on, every two adjacent
+//! symbols are among the pairs.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::rc::Rc;

@@ -1,12 +1,12 @@
 //! The engines, and the portfolio in which they take turns.
 //!
 //! An *engine* runs one kind of search on a [`Task`], and writes what that shows into the task's [facts](facts::Facts).
-//! No engine is always the quickest. Real queues are tiny for a ring whose least k is 200, but they never end if a queue
-//! grows; summaries end then, but may be too coarse. So the [portfolio](portfolio) gives each a share of the work, and
-//! the first to settle a goal wins.
+//! No engine is always the quickest. Real queues are tiny for a ring whose least k is 200, but they never end if a
+//! queue grows; summaries end then, but may be too coarse. So the [`portfolio`] gives each a share of the
+//! work, and the first to settle a goal wins.
 //!
-//! [`registry`] lists the engines with what each supports. An engine never picks its own goals: it is handed those that it
-//! has declared.
+//! [`registry`] lists the engines with what each supports. An engine never picks its own goals: it is handed those that
+//! it has declared.
 
 mod atomic_steps;
 mod exchanges;

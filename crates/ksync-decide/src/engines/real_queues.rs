@@ -24,7 +24,8 @@ pub(super) enum Role {
     Reduced,
     /// Also for the goals about victims, which are judged once it has ended.
     Victims,
-    /// In every order: for the other goals, and for an unspecified reception that an endless reduced search would ignore.
+    /// In every order: for the other goals, and for an unspecified reception that an endless reduced search would
+    /// ignore.
     Unreduced,
 }
 

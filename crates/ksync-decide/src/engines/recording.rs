@@ -53,7 +53,7 @@ fn is_news(finding: Finding, facts: &Facts) -> bool {
 }
 
 /// Records that a search for these goals has ended, so that those which are still open cannot be reached. That says
-/// nothing of those about the future.
+/// nothing of those about victims.
 pub(super) fn rule_out(goals: &Goals<'_>, basis: Basis, facts: &mut Facts) {
     for (goal, _) in goals.iter().filter(|(_, goal)| goal.is(GoalKinds::REACHABILITY)) {
         facts.settle(goal, Status::Unreachable(basis));

@@ -1,5 +1,8 @@
-//! The engines of a [relaxed](crate::model::static_reductions::relaxation) group. They share facts of their own, of which only
-//! what is ruled out is passed on.
+//! The engines of a [relaxed](crate::model::static_reductions::relaxation) group, which is the same group on a network
+//! that allows more.
+//!
+//! They are the ordinary engines, but they write into facts of their own. A violation that they find may be impossible
+//! on the real network, so only what they rule out is passed on to the real task.
 
 use std::cell::RefCell;
 use std::rc::Rc;

@@ -1,11 +1,17 @@
-//! [`Reduction::SpareCapacity`]: proving that the capacities are never in the way.
+//! [`Reduction::SpareCapacity`]: proving that no queue is ever full when somebody wants to send.
 //!
-//! Take the first send that has to wait in some execution. The steps before it are an execution without capacities too,
-//! and there the send, or its twin that does not lose the message, takes the queue past its capacity. So if that cannot
-//! happen, no send ever waits, both networks have the same executions, and every property of one holds for the other.
+//! A channel is often given a capacity of 100 although it never holds more than three messages. The capacity then
+//! changes nothing, and the many reductions that need unbounded queues could be used. This module proves that this is
+//! so.
 //!
-//! Each queue gets its own search by [atomic steps](crate::spaces::atomic_steps), since that can then leave out most orders of
-//! the steps on the others. A queue needs none if a symmetric one, with no more room, has had it.
+//! Take the first send that has to wait in some execution. The steps before it are also an execution without
+//! capacities. There, the send takes the queue past its capacity. (If the send loses its message, take the same send
+//! without the loss.) So if no queue of the unbounded system ever gets longer than its capacity, then no send ever
+//! waits. Both networks then have the same executions, and every property of one holds for the other.
+//!
+//! Each queue gets its own search by [atomic steps](crate::spaces::atomic_steps), because a search that watches one
+//! queue can leave out most orders of the steps on the others. A queue needs no search if a symmetric one, with no more
+//! room, has had one.
 
 use super::task::Task;
 use crate::model::compiled::QueueId;

@@ -1,16 +1,16 @@
 //! Which processes a search follows, and how it stores their queues.
 //!
 //! A search stores its messages in *slots*. In the simplest scope every process takes part and every queue is one slot.
-//! There are two ways to store less. Both allow more executions than the system has, so what they rule out is ruled out,
-//! and what they find has to be tried on the real queues.
+//! There are two ways to store less. Both allow more executions than the system has, so what they rule out is ruled
+//! out, and what they find has to be tried on the real queues.
 //!
 //! # Splitting mailboxes
 //!
 //! If two clients each send one request to a server, its mailbox can be in two orders, and ten clients give millions. A
 //! scope that splits mailboxes has a slot for each sender instead, and so never stores that order. Every execution with
-//! mailboxes is also one with a queue for each pair, and the head of a mailbox is the head of one of its pairs. So no goal
-//! is lost, provided that a process counts as possibly blocked as soon as it refuses the head of any of its pairs. Atomic
-//! steps do this unless they are exact, and summaries do it as [`Reduction::SplitMailboxes`](crate::Reduction).
+//! mailboxes is also one with a queue for each pair, and the head of a mailbox is the head of one of its pairs. So no
+//! goal is lost, provided that a process counts as possibly blocked as soon as it refuses the head of any of its pairs.
+//! Atomic steps do this unless they are exact, and summaries do it as [`Reduction::SplitMailboxes`](crate::Reduction).
 //!
 //! # Leaving processes out
 //!
@@ -18,8 +18,8 @@
 //! is [`Reduction::Localisation`](crate::Reduction), after Kurshan's reduction of that name. A process that is left out
 //! may have sent, at any time, any message that it has a transition for, and need have sent none. What is sent to it is
 //! dropped. Take any execution, and keep only the steps of the processes in the scope. Those are an execution of the
-//! smaller system, with the same local states and the same queues between them, so the smaller system reaches every goal
-//! that the real one does.
+//! smaller system, with the same local states and the same queues between them, so the smaller system reaches every
+//! goal that the real one does.
 //!
 //! A localised search starts with the processes that its goal names. Whenever it finds a path that counts on a message
 //! which was never sent, it starts again with [that sender](Scope::missing_sender) added.

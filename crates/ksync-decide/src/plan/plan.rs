@@ -1,6 +1,7 @@
-//! Which tasks some questions need, and what is known about them without a search.
+//! Turning the user's questions into tasks, and noting what is known about them without a search.
 //!
-//! Specifications that can share their searches are a [batch](GoalKinds::batch), which has a task for each group.
+//! A *task* is one group of processes with the goals to look for in it. Properties whose goals can share a search, such
+//! as deadlock and orphan messages, form a [batch](GoalKinds::batch). Each batch gets one task for each group.
 
 use std::ops::Range;
 use std::rc::Rc;

@@ -1,8 +1,8 @@
 //! Keeping verdicts away from behaviour that was never explored.
 //!
-//! A state that is [marked unexplored](ksync_automata::Automaton::unexplored) stands for anything that its process might
-//! do next. So nothing is proved about a system unless no execution enters such a state. A violation still counts if
-//! its execution stays clear of them, and shows all that is wrong without a claim about what could follow.
+//! A state that is [marked unexplored](ksync_automata::Automaton::unexplored) stands for anything that its process
+//! might do next. So nothing is proved about a system unless no execution enters such a state. A violation still counts
+//! if its execution stays clear of them, and shows all that is wrong without a claim about what could follow.
 
 use ksync_automata::System;
 

@@ -1,6 +1,11 @@
-//! Random walks, which prove nothing, but find deep violations that a breadth-first search would drown before reaching.
+//! Random walks through a space.
 //!
-//! The sequence of choices is fixed, so every run is the same. A walk that returns to a state forgets the loop.
+//! A bug that takes 200 steps to reach is out of range for a breadth-first search, which must first store everything
+//! that is nearer. A walk stores almost nothing, and often runs into such a bug at once. It can never prove that there
+//! is none.
+//!
+//! The random choices come from a fixed sequence, so every run is the same. A walk that returns to a state forgets the
+//! loop that it has made, which keeps its witness short.
 
 use super::findings::Finding;
 use super::space::{Halt, Link, Space, Visitor};

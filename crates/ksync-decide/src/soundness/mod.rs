@@ -1,14 +1,14 @@
 //! Which methods may be used on which problem.
 //!
 //! Most of what makes ksync fast is sound only under assumptions. Taking a message early, for example, loses no
-//! deadlock, but it may hide a starving process, and it says nothing about a queue that can be full. If such assumptions
-//! lived only in the code that makes them, a new kind of queue or a new property would be handed to methods that have
-//! never heard of it, and they would prove things that are false.
+//! deadlock, but it may hide a starving process, and it says nothing about a queue that can be full. If such
+//! assumptions lived only in the code that makes them, a new kind of queue or a new property would be handed to methods
+//! that have never heard of it, and they would prove things that are false.
 //!
-//! So nothing applies unless it says so. A problem is described by its [`Needs`]: the [`Features`] of its network and the
-//! [`GoalKinds`] that are asked. Each engine, reduction and shortcut, and the certificates, list what they can handle as
-//! a [`Support`]. [`Support::covers`] is the one place where the two are compared. A feature or a kind of goal that
-//! nobody lists is handled by nobody, and the verdict is `unknown`.
+//! So nothing applies unless it says so. A problem is described by its [`Needs`]: the [`Features`] of its network and
+//! the [`GoalKinds`] that are asked. Each engine, reduction and shortcut, and the certificates, list what they can
+//! handle as a [`Support`]. [`Support::covers`] is the one place where the two are compared. A feature or a kind of
+//! goal that nobody lists is handled by nobody, and the verdict is `unknown`.
 //!
 //! The declarations of the reductions are in [`reduction`], and those of the engines in `engines/registry.rs`.
 //! `docs/support.md` is generated from them.

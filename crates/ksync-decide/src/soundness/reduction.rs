@@ -63,13 +63,14 @@ pub enum Reduction {
     UnlabelledBound,
     /// Among many processes, also look for a large k while only a few of them move.
     FewProcesses,
-    /// Atomic steps: also watch for a message that could jam a mailbox, in place of waiting for it.
+    /// Atomic steps: also notice that a message could have blocked a mailbox, without trying the order in which it
+    /// does.
     Races,
     /// Know that k is 1 if every message is a call, its reply, or goes to a process that only reads one queue.
     Calls,
     /// With capacities or named channels: also try to prove a property on unbounded queues, one for each pair.
     Relaxation,
-    /// Relaxation: try to prove that no send ever waits, and so that the capacities change nothing.
+    /// Relaxation: try to prove that no queue is ever full at a send, in which case the capacities change nothing.
     SpareCapacity,
 }
 

@@ -30,7 +30,8 @@ pub enum Reason {
     GrowingQueues,
     /// k-synchronizability is [not defined](ksync_automata::System::is_sync_defined) for this network.
     NotDefined,
-    /// On this network an execution can enter a state that is [marked unexplored](ksync_automata::Automaton::unexplored).
+    /// On this network an execution can enter a state that is
+    /// [marked unexplored](ksync_automata::Automaton::unexplored).
     NotExplored,
 }
 

@@ -155,7 +155,8 @@ impl<H: Handlers> Explorer<'_, H> {
         true
     }
 
-    /// A configuration in which some state faces an envelope that it has not met, unless it is proved that there is none.
+    /// A configuration in which some state faces an envelope that it has not met, unless it is proved that there is
+    /// none.
     fn find_unexplored(
         &mut self,
         unfolded: &Unfolded<Automata<H>>,

@@ -20,8 +20,9 @@ type CallOf<H> = (TriggerOf<H>, Outcome);
 /// The system has exactly their executions under [their semantics](Handlers::semantics). A handler is called only on
 /// what those executions bring about, so each other pair of a state and a message leads to a state that is
 /// [marked unexplored](crate::Automaton::unexplored). If you give the system another network, say with
-/// [`System::with_loss`], a checker first looks for a way into such a state, and proves nothing if there is one. The same
-/// goes for the system of a [`Verification`](super::Verification) that [stopped early](super::Verification::is_complete).
+/// [`System::with_loss`], a checker first looks for a way into such a state, and proves nothing if there is one. The
+/// same goes for the system of a [`Verification`](super::Verification) that
+/// [stopped early](super::Verification::is_complete).
 pub struct Explored<H: Handlers> {
     pub(super) table: Table<H>,
     unfolded: Unfolded<Automata<H>>,
@@ -90,8 +91,8 @@ impl<H: Handlers> Explored<H> {
     /// The calls of handlers in an execution of the system, such as a witness.
     ///
     /// To replay them, take the message of each trigger from the head of its queue, and append the sends to theirs.
-    /// Every queue then has the order that it has in the execution. With mailboxes, that order sometimes needs two calls
-    /// to overlap. One of them then has only its first sends, and the rest follow as [`Trigger::Resume`].
+    /// Every queue then has the order that it has in the execution. With mailboxes, that order sometimes needs two
+    /// calls to overlap. One of them then has only its first sends, and the rest follow as [`Trigger::Resume`].
     pub fn events(&self, execution: &Execution) -> Vec<Event<H>> {
         let (calls, orders) = self.calls(execution);
         let event = |Piece { process, call, is_first, sends }| {

@@ -24,8 +24,8 @@ pub(super) struct Repeater {
 }
 
 impl Repeater {
-    /// An answer that differs from the `first`, if repeating the call gives one. One call runs the handler `runs` times,
-    /// once for each combination of its choices.
+    /// An answer that differs from the `first`, if repeating the call gives one. One call runs the handler `runs`
+    /// times, once for each combination of its choices.
     pub(super) fn find_other<T: PartialEq>(&mut self, first: &T, runs: usize, call: impl Fn() -> T) -> Option<T> {
         // A choice among few options in a changing order repeats itself most easily, so it is always tried often.
         let is_generous = self.runs < MOST_GENEROUS_RUNS || (2..MANY_REPEATS).contains(&runs);

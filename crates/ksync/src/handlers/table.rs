@@ -179,7 +179,8 @@ impl<H: Handlers> Table<H> {
         self.row(receiver, row).on_messages.get(column)?.as_deref()
     }
 
-    /// Calls the handler for a state and an envelope that an execution has brought together. Returns whether that is new.
+    /// Calls the handler for a state and an envelope that an execution has brought together. Returns whether that is
+    /// new.
     pub(super) fn meet(&mut self, handlers: &H, row: RowId, envelope: EnvelopeId) -> Result<bool, ExploreError> {
         if self.on_message(row, envelope).is_some() {
             return Ok(false);

@@ -63,7 +63,8 @@ pub(super) fn read<'a>(source: &'a Source, is_alone: bool, linker: &mut Linker<'
 /// The accents of a source are composed before it is parsed, but an escape such as `e\u0301` gets past that. So names
 /// that differ only in this way get one spelling here: the first if the file is alone, or else that of the other files.
 ///
-/// Two states or processes that are declared side by side stay apart, since the library can make and store such a system.
+/// Two states or processes that are declared side by side stay apart, since the library can make and store such a
+/// system.
 fn with_one_spelling(text: &str, stored: &StoredSystem, is_alone: bool) -> Option<String> {
     let composed = |name: &str| name.nfc().collect::<String>();
     let mut declared_apart = HashSet::new();

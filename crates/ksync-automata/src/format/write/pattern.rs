@@ -10,8 +10,8 @@ enum Binding {
     Operand,
 }
 
-/// `spell` gives the names that a message has in the file, of which any will do. `None` if it gives none, or the pattern
-/// has a wildcard, which the syntax lacks.
+/// `spell` gives the names that a message has in the file, of which any will do. `None` if it gives none, or the
+/// pattern has a wildcard, which the syntax lacks.
 pub(super) fn text(pattern: &Pattern, spell: impl Fn(&str) -> Vec<String>) -> Option<String> {
     let mut parts: Vec<(String, Binding)> = Vec::new();
     for token in &pattern.0 {

@@ -1,9 +1,14 @@
 //! Finding, in an execution, a loop that can be repeated for ever and makes a queue longer each time.
 //!
-//! Take a stretch that ends in the control state that it starts in. Say that a queue holds w at its start, and that the
-//! stretch sends s and receives r there. If s is no shorter than r, each turn finds at least as many messages as the
-//! first did. They are the right ones if w s s … and r r … are the same endless word, and two words with these periods
-//! are, once they agree for |w| + |s| + |r| letters. A queue with a capacity must keep its length.
+//! Say that a producer sends two messages for each one that its consumer takes. Then some stretch of an execution ends
+//! in the control state that it starts in, with one more message queued. Repeating that stretch shows that the queue
+//! has no bound, provided that each turn finds the messages that it needs.
+//!
+//! To check that, say that a queue holds the word w at the start of the stretch, and that the stretch sends s and
+//! receives r there. If s is no shorter than r, each turn finds at least as many messages as the first did. They are
+//! the right ones if w s s … and r r … are the same endless word. Two words with these periods are the same once they
+//! agree on their first
+//! |w| + |s| + |r| messages. A queue with a capacity must also keep its length, or a later turn would find it full.
 
 use std::collections::HashMap;
 use std::ops::Range;

@@ -1,7 +1,8 @@
 //! How long each queue can get.
 //!
-//! "Can it hold more than n?" is asked for ever larger n, and then between the last yes and the first no. Each yes is
-//! an execution, in which a [loop](loops) may show that there is no bound.
+//! The searches can answer "can this queue hold more than n messages?". That question is asked for ever larger n, until
+//! the answer is no, and then the exact bound is found by bisection. Each yes comes with an execution, in which a
+//! [loop](loops) may show that there is no bound at all.
 
 mod loops;
 

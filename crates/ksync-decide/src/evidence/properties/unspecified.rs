@@ -42,7 +42,7 @@ impl Specification for Unspecified {
     }
 }
 
-/// The blocked process whose jam depends on the fewest steps, and those steps.
+/// The blocked process whose unspecified reception depends on the fewest steps, and those steps.
 fn first_blocked(history: &History) -> Option<(ProcessId, Vec<usize>)> {
     let end = history.execution().end();
     let cone = |id| history.cone(history.steps_of(&history.heads(id)).chain(history.last_step(id)));

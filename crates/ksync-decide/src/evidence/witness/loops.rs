@@ -1,7 +1,8 @@
-//! Dropping the turns of loops that a violation does not need. Random walks leave many.
+//! Dropping the turns of loops that a violation does not need.
 //!
-//! A turn of one process's loop goes together with the turns, in other processes, that take what it sends or send what
-//! it takes. What is left is replayed and judged again, so a wrong guess costs only time.
+//! A random walk may have a client make forty successful requests before the one that goes wrong. The witness is easier
+//! to read without them. A turn of one process's loop has to go together with the turns, in other processes, that take
+//! what it sends or send what it takes. What is left is replayed and judged again, so a wrong guess costs only time.
 
 use std::collections::BTreeSet;
 

@@ -24,7 +24,8 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
-    /// The queues are in the order of their pairs. `features` has those that the queues' ends and capacities do not show.
+    /// The queues are in the order of their pairs. `features` has those that the queues' ends and capacities do not
+    /// show.
     pub(super) fn new(process_count: usize, queues: Vec<Queue>, mut features: Features) -> Self {
         let mut reads_shared_queue = vec![false; process_count];
         let mut queues_by_pair = Vec::new();

@@ -1,7 +1,10 @@
-//! An order of a search's moves that real queues allow.
+//! Putting the moves of a search into an order that real mailboxes allow.
 //!
-//! The moves fix each process's line, and the order of each mailbox: its matched messages as they are received, then
-//! its head, then the rest. Any order that respects those and the arrows will do. This one receives as early as it can.
+//! Most searches never decide in which order two senders reach one mailbox, so their moves are in order only for each
+//! process. That is enough to work the order out. A mailbox must get its messages in the order in which they are
+//! received. After those comes the message that the search wants at its head, if there is one, and then the rest. Any
+//! order of the moves will do that respects this, keeps the order of each process, and puts each send before its
+//! receive. The order made here receives as early as it can.
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};

@@ -1,21 +1,28 @@
-//! [`Reduction::Bridges`](crate::Reduction::Bridges): no violation needs to end with a receive across a bridge.
+//! [`Reduction::Bridges`](crate::Reduction::Bridges): looking for no violation of synchronizability across a link that
+//! lies on no cycle.
 //!
-//! Take the undirected multigraph with an edge for each pair that carries messages; a self-send is a loop. A bridge is
-//! an edge on no cycle, so its messages are the only traffic between its two sides, and they flow one way.
+//! In a pipeline, messages only flow one way, so no two of them can cross. In general, draw the processes as an
+//! undirected graph, with an edge for each pair that carries messages. Two processes that send to each other get two
+//! edges, and one that sends to itself gets a loop. A *bridge* is an edge that lies on no cycle. Its messages are the
+//! only traffic between its two sides, and they flow one way.
 //!
-//! Take a shortest violating execution, and suppose that each of its last events, those that no other depends on, is a
-//! receive across a bridge. Call such a bridge *final*, and let m be the message of that receive, which is the last to
-//! be received there. Without the receive there is no violation, so m is on a cycle of the conflict graph. The cycle
-//! leaves m along its sender's line, and to come back it must go back in time, at another receive that follows the send
-//! of m. That receive is, or leads to, a last event. So a causal path runs from the send of m, not by way of its own
-//! receive, to the receiver of some final bridge. Map the first bridge to that one.
+//! The search by exchanges looks for a violation that ends with one more receive. The claim is that this receive need
+//! never be across a bridge. So a group whose edges are all bridges is 1-synchronizable, and needs no search.
 //!
-//! The map has a cycle. Its paths, each followed by a step backwards over the bridge at its end, are a closed walk
-//! among the processes. A closed walk crosses a bridge as often one way as the other, so each bridge of the cycle is
-//! also crossed forwards, by a message on one of the paths. That message is sent after the m at the start of the path,
-//! and no later than the m of the bridge that it crosses. So each m of the cycle has an earlier one, which cannot be.
+//! # Why it is sound
 //!
-//! So no pin is needed on a bridge, and a group whose links are all bridges is 1-synchronizable.
+//! Take a shortest violating execution. Call an event *last* if no other depends on it, and suppose that each last
+//! event is a receive across a bridge. Call such a bridge *final*, and let m be the message of that receive. Without
+//! the receive there is no violation, so m is on a cycle of the conflict graph. The cycle leaves m along its sender's
+//! line. To come back it must go back in time, at another receive that follows the send of m. That receive is a last
+//! event, or leads to one. So a causal path runs from the send of m, not by way of its own receive, to the receiver of
+//! some final bridge. Map the first bridge to that one.
+//!
+//! There are finitely many bridges, so this map has a cycle. Its paths, each followed by a step backwards over the
+//! bridge at its end, are a closed walk among the processes. A closed walk crosses a bridge as often one way as the
+//! other, so each bridge of the cycle is also crossed forwards, by a message on one of the paths. That message is sent
+//! after the m at the start of the path, and no later than the m of the bridge that it crosses. So each m of the cycle
+//! has an earlier one, which is impossible.
 
 use std::collections::VecDeque;
 

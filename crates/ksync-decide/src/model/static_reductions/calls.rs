@@ -1,13 +1,18 @@
-//! [`Reduction::Calls`](crate::Reduction::Calls): processes that only call each other, and report to sinks, have k = 1.
+//! [`Reduction::Calls`](crate::Reduction::Calls): knowing without a search that remote procedure calls have k = 1.
 //!
-//! A process *calls* another if it does nothing after each send to it but receive from it, receives from it at no other
-//! time, and is sent no reply before the other has taken a further message of its own. A *sink* sends nothing, and
-//! reads one queue.
+//! A client that always waits for the reply to its request can never have messages crossing with its server. To be
+//! exact, a process *calls* another if three things hold: after each send to the other it does nothing but receive from
+//! it, it receives from it at no other time, and it is sent no reply before the other has taken a further message from
+//! it. A *sink* is a process that sends nothing and reads one queue, such as a log. If every message is a call, a
+//! reply, or goes to a sink, then the system is 1-synchronizable.
 //!
-//! Take any execution. Date each call by its receive, and each other message by its send. Along every line the dates
-//! rise. A call is followed only by its reply, and a reply follows only its call. A sink receives in the order of the
-//! sends. Of any other two neighbours, the first is dated no later than its event, and the second no earlier. So the
-//! conflict graph has no cycle.
+//! # Why it is sound
+//!
+//! Take any execution, and give each message a date: a call has the time of its receive, and any other message has the
+//! time of its send. We show that the dates rise along the line of every process. A call is followed only by its reply,
+//! and a reply follows only its call. A sink receives in the order of the sends. Of any other two neighbours on a line,
+//! the first is dated no later than its event, and the second no earlier. The edges of the conflict graph follow the
+//! lines, so it has no cycle.
 
 use ksync_automata::msc::Kind;
 

@@ -1,8 +1,11 @@
-//! [`Reduction::Groups`]: deciding apart the processes that never talk to each other.
+//! [`Reduction::Groups`]: deciding separately about processes that never talk to each other.
 //!
-//! Sound because an execution of the system is any interleaving of executions of its groups, and no conflict edge
-//! joins two groups. So the least k is the largest of theirs, a control state is reachable when each part is, and the
-//! system is stuck when every group is.
+//! A *group* is a set of processes that are connected by messages. Two independent protocols with 1,000 states each
+//! have a million together, but need only 2,000 when they are searched one by one.
+//!
+//! This is sound because an execution of the system is any interleaving of executions of its groups, and no edge of the
+//! conflict graph joins two groups. So the least k is the largest of theirs, a control state is reachable when each of
+//! its parts is, and the system is stuck when every group is.
 
 use ksync_automata::msc::ProcessId;
 use ksync_automata::msc::petgraph::unionfind::UnionFind;

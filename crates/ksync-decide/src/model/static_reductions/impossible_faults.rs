@@ -1,6 +1,8 @@
-//! [`Reduction::ImpossibleFaults`](crate::Reduction::ImpossibleFaults): goals that no local state could show.
+//! [`Reduction::ImpossibleFaults`](crate::Reduction::ImpossibleFaults): ruling a goal out from the automata alone.
 //!
-//! Each test is a necessary condition read off the definition of the goal, so it holds whatever the queues do.
+//! For example, a process that can send in every one of its local states is never stuck, so its group has no deadlock.
+//! Each test here is a necessary condition that is read off the definition of the goal, so it holds whatever the queues
+//! do.
 
 use crate::model::compiled::{Group, LocalState};
 use crate::model::goal::{Ending, Goal};

@@ -1,15 +1,17 @@
-//! [`Reduction::Quotient`](crate::Reduction::Quotient): merging like local states and like messages.
+//! [`Reduction::Quotient`](crate::Reduction::Quotient): merging local states, and messages, that nobody can tell apart.
 //!
-//! Local states and messages are partitioned together, as coarsely as two rules allow:
+//! If a server treats `read` and `write` in the same way, a queue of five requests need not be stored in 32 variants.
+//! Merging those messages may make some local states equal, and merging those may make more messages equal. So local
+//! states and messages are partitioned together, into blocks that are as large as two rules allow:
 //!
-//! - local states of a block have one process, agree on being final and on their class for every goal, and have the
-//!   same moves up to blocks;
-//! - messages of a block are of one [kind](Group::kind), and from each local state they are received into the same
+//! - The local states of a block belong to one process. They agree on being final and on their class for every goal,
+//!   and they have the same moves, up to blocks.
+//! - The messages of a block are of one [kind](Group::kind), and from each local state they are received into the same
 //!   blocks.
 //!
-//! Configurations that agree up to blocks are then strongly bisimilar: the same steps are enabled, since a head fits
-//! exactly when any message of its block would. So the charts are the same but for labels, and so are the goals
-//! reached.
+//! Configurations that agree up to blocks are then strongly bisimilar. The same steps are enabled in them, because a
+//! head can be taken exactly when any other message of its block could be. So the charts are the same but for their
+//! labels, and the same goals are reached.
 
 use ksync_automata::msc::Kind;
 

@@ -1,9 +1,13 @@
 //! [`Reduction::Relaxation`](crate::Reduction::Relaxation): ruling goals out on a network that allows more.
 //!
-//! Without capacities, every execution is still one, and ends in the same configuration. So a control state, a jam or a
-//! content of the queues that cannot be reached there, cannot be with them. If each queue has one reader, every
-//! execution is also one with a queue for each pair, and ends in the same control state. Far more reductions work on
-//! those networks. What is reached there means nothing, and nor does what is stuck, unless the capacities are
+//! Far more reductions work on unbounded queues than on queues that can be full, so it can be quicker to prove more
+//! than was asked. An execution with capacities is still an execution when they are taken away, and it ends in the same
+//! configuration. So if the unbounded system cannot reach a control state, an unspecified reception or some contents of
+//! its queues, then neither can the real one. In the same way, if each queue has one reader, every execution is also
+//! one with a queue for each pair, and ends in the same control state.
+//!
+//! This works in one direction only. What the relaxed system reaches may be impossible in the real one. It says nothing
+//! about deadlock either, since a full queue can cause one, unless the capacities are
 //! [spare](crate::Reduction::SpareCapacity).
 
 use ksync_automata::msc::Kind;

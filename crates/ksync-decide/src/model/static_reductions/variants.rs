@@ -10,13 +10,15 @@ use crate::support::unknown::Reason;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Variant {
-    /// [`Reduction::PairBound`](crate::Reduction::PairBound): a queue for each pair. Every execution with mailboxes is one of it, with the same
-    /// chart.
+    /// [`Reduction::PairBound`](crate::Reduction::PairBound): a queue for each pair. Every execution with mailboxes is
+    /// one of it, with the same chart.
     Pairs,
-    /// [`Reduction::UnlabelledBound`](crate::Reduction::UnlabelledBound): also one label on each pair. Every execution is one of it, with the same chart
-    /// but for the labels, and states that differ only by what they remember of labels merge.
+    /// [`Reduction::UnlabelledBound`](crate::Reduction::UnlabelledBound): also one label on each pair. Every execution
+    /// is one of it, with the same chart but for the labels, and states that differ only by what they remember of
+    /// labels merge.
     Unlabelled,
-    /// [`Reduction::FewProcesses`](crate::Reduction::FewProcesses): only the best connected processes move. Each of its executions is one of the group.
+    /// [`Reduction::FewProcesses`](crate::Reduction::FewProcesses): only the best connected processes move. Each of its
+    /// executions is one of the group.
     FewProcesses,
 }
 

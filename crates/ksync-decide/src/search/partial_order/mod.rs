@@ -8,9 +8,9 @@
 //! # Stubborn sets
 //!
 //! A process *waits for* another if some future step of the other could enable a step of the process, disable one, or
-//! fail to commute with one. For example, a process that reads an empty queue waits for its sender. A [`StubbornSet`] is a
-//! set of processes that waits for no outsider, and in which somebody can move. In each state, the search takes only the
-//! steps of one such set.
+//! fail to commute with one. For example, a process that reads an empty queue waits for its sender. A [`StubbornSet`]
+//! is a set of processes that waits for no outsider, and in which somebody can move. In each state, the search takes
+//! only the steps of one such set.
 //!
 //! Take any run from that state to a goal. There are two cases.
 //!
@@ -19,24 +19,24 @@
 //! 2. No member moves. Then the run is still possible after any step of a member. A step is *reliable* if the run then
 //!    still ends in the goal. The search can take such a step, but the run gets no shorter.
 //!
-//! A set *serves* a goal if case 2 cannot happen. Every set serves a goal about stuck configurations, since a member that
-//! can move stays able to. A set serves "process p is in state s" if it has p, and p is not there yet.
+//! A set *serves* a goal if case 2 cannot happen. Every set serves a goal about stuck configurations, since a member
+//! that can move stays able to. A set serves "process p is in state s" if it has p, and p is not there yet.
 //!
 //! # The ignoring proviso
 //!
 //! Case 2 could go on for ever. If one process loops on an internal step, it is a stubborn set in every state, and the
 //! others never move. The *ignoring proviso* forbids that. Each state names a reliable successor as its *follower*, and
-//! following those leads to a cycle. Once the search has run out of states, one state of each such cycle is *forced*: its
-//! set is enlarged until it serves the goal, and it is expanded again. So from every state, reliable steps lead to a set that
-//! serves the goal, and there the run gets shorter. By induction the search reaches the goal.
+//! following those leads to a cycle. Once the search has run out of states, one state of each such cycle is *forced*:
+//! its set is enlarged until it serves the goal, and it is expanded again. So from every state, reliable steps lead to
+//! a set that serves the goal, and there the run gets shorter. By induction the search reaches the goal.
 //!
 //! Forcing a state can add states and findings like any other expansion. That is why the proviso is part of
 //! [`Search::run`](super::Search::run), and not something that its callers do afterwards.
 //!
 //! # What a space adds
 //!
-//! A space says who waits for whom ([`Waits`]), which steps are reliable, and what it takes to serve its goals. It is free to
-//! choose among the stubborn sets, and that choice decides only how fast it is.
+//! A space says who waits for whom ([`Waits`]), which steps are reliable, and what it takes to serve its goals. It is
+//! free to choose among the stubborn sets, and that choice decides only how fast it is.
 
 mod cycles;
 mod proviso;

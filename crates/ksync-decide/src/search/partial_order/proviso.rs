@@ -30,8 +30,8 @@ impl<S: Space> Search<S> {
         Ok(())
     }
 
-    /// Those of the `suspects` that survive every state which `root` leads to. `keep` is given the search and each state,
-    /// and drops those that do not survive it. None survives a state that the `walk` is done with.
+    /// Those of the `suspects` that survive every state which `root` leads to. `keep` is given the search and each
+    /// state, and drops those that do not survive it. None survives a state that the `walk` is done with.
     pub(crate) fn survivors<T>(
         &mut self,
         root: StateIndex,

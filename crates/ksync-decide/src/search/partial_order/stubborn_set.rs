@@ -91,10 +91,11 @@ impl StubbornSet {
         }
     }
 
-    /// Makes an empty set the cheapest of the smallest stubborn sets that the `roots` lead to. A process that cannot move
-    /// has the `cost` 0. The first set that costs no more than `enough` ends the choice.
+    /// Makes an empty set the cheapest of the smallest stubborn sets that the `roots` lead to. A process that cannot
+    /// move has the `cost` 0. The first set that costs no more than `enough` ends the choice.
     ///
-    /// The smallest sets are the strongly connected components of the waits that can move, and wait for no other that can.
+    /// The smallest sets are the strongly connected components of the waits that can move, and wait for no other that
+    /// can.
     pub(crate) fn choose(
         &mut self,
         waits: impl Waits,

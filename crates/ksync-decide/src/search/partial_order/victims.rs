@@ -1,12 +1,12 @@
 //! Finding a process that can never move again, or a queue that can never be read, once a search has ended.
 //!
-//! Such a *victim* stays one for ever. So if a state has a victim, then so has the cycle that its followers lead to, and it
-//! is enough to look at one state of each such cycle. A victim of that state is whoever waits in it, and in every state that
-//! it leads to.
+//! Such a *victim* stays one for ever. So if a state has a victim, then so has the cycle that its followers lead to,
+//! and it is enough to look at one state of each such cycle. A victim of that state is whoever waits in it, and in
+//! every state that it leads to.
 //!
-//! The ignoring proviso lets a reduced search stand in for the full one here. With it, every run can be extended to one that
-//! the search has, in some order. So the search has a state with a victim if the system has one, and a step that is possible
-//! after some state is also taken after it.
+//! The ignoring proviso lets a reduced search stand in for the full one here. With it, every run can be extended to one
+//! that the search has, in some order. So the search has a state with a victim if the system has one, and a step that
+//! is possible after some state is also taken after it.
 
 use super::cycles::CycleWalk;
 use crate::model::compiled::{Group, Victim};

@@ -1,7 +1,11 @@
-//! Choosing among the [symmetric](super::symmetry) images of a state, by sorting symmetric processes.
+//! Choosing one among the [symmetric](super::symmetry) images of a state, by sorting the symmetric processes.
 //!
-//! Each gets a key from what every local state and every queued message is to it: its own, one that names it, or
-//! nothing special. The keys only steer which swaps are applied. A poor key stores more states, and loses none.
+//! If client 1 is waiting and client 2 is idle, or the other way round, the search should store the same state. So each
+//! process gets a key that describes its situation without naming it, and the processes are swapped until their keys
+//! are in order. The key is a hash of what each local state and each queued message is to that process: its own, one
+//! that refers to it, or nothing special.
+//!
+//! The keys only steer which swaps are applied, and any swap is sound. A poor key stores more states, but loses none.
 
 use super::steps::Steps;
 use super::symmetry::{self, Swap};

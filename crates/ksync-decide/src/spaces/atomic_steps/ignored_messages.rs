@@ -1,13 +1,17 @@
 //! [`Reduction::IgnoredMessages`](crate::Reduction::IgnoredMessages): dropping a message that can no longer change its
-//! receiver, such as a vote from an old term.
+//! receiver.
 //!
-//! A local state *ignores* a message if its one step on that message sends nothing and leads back to it. Say that every
-//! state that the receiver can still get to either ignores a message, or does not read its queue. Then the message
-//! blocks nothing, and taking it changes nothing, so the same control states are reached without it, wherever in its
-//! queue it stands.
+//! In an election, a node that has moved on to term 3 takes any vote from term 2 and does nothing. Storing such votes
+//! only multiplies the states.
 //!
-//! For faults, each of those states that is quiet must ignore it, so that it is taken before anything is stuck or
-//! blocked. For delivery they all must, so that it can always be taken. A queue whose length is asked about keeps all.
+//! A local state *ignores* a message if its one step on that message sends nothing and leads back to the same local
+//! state. Say that every local state that the receiver can still get to either ignores a message, or does not read its
+//! queue. Then the message blocks nothing, and taking it changes nothing. So the same control states are reached
+//! without it, wherever in its queue it stands.
+//!
+//! Other goals need more. For faults, every one of those local states that cannot move by itself must ignore the
+//! message, so that it is taken before anything is stuck or blocked. For delivery they must all ignore it, so that it
+//! can always be taken. A queue whose length is asked about keeps all of its messages.
 
 use super::steps::Steps;
 use crate::model::compiled::{LocalState, Message, PathMarks};

@@ -1,15 +1,15 @@
-//! [`Reduction::Races`](crate::Reduction::Races): noticing that a message could have blocked a mailbox, without trying the
-//! order in which it does.
+//! [`Reduction::Races`](crate::Reduction::Races): noticing that a message could have blocked a mailbox, without trying
+//! the order in which it does.
 //!
-//! Say that a server has one mailbox, and is waiting for a reply from one worker. A request from any client would block it,
-//! if that came first. An ordinary stubborn set must therefore contain every client that may still send one, which is
-//! nearly everybody. This search lets the server move on, and watches for such a request instead.
+//! Say that a server has one mailbox, and is waiting for a reply from one worker. A request from any client would block
+//! it, if that came first. An ordinary stubborn set must therefore contain every client that may still send one, which
+//! is nearly everybody. This search lets the server move on, and watches for such a request instead.
 //!
 //! Say that a process leaves a local state that refuses some message, while the queue of that message is empty. If the
-//! message is the next to be sent on that queue, and no chain of messages leads from the leaving to the sending, then the
-//! two *race*: in another order of the same steps, the process faces a head that it refuses. Every such head is either met
-//! or shown by a race, in whichever order the steps are taken. So if the search finds neither, no mailbox ever blocks. For
-//! each pair only the latest leaving is followed, which can only add races.
+//! message is the next to be sent on that queue, and no chain of messages leads from the leaving to the sending, then
+//! the two *race*: in another order of the same steps, the process faces a head that it refuses. Every such head is
+//! either met or shown by a race, in whichever order the steps are taken. So if the search finds neither, no mailbox
+//! ever blocks. For each pair only the latest leaving is followed, which can only add races.
 //!
 //! The racing steps have to be taken in the end, whoever else loops. So this search needs the
 //! [ignoring proviso](crate::search::partial_order) even if it looks only for stuck configurations, and a forced state

@@ -1,8 +1,10 @@
-//! [`Reduction::Slicing`](crate::Reduction::Slicing): leaving out what no execution to a control state can do.
+//! [`Reduction::Slicing`](crate::Reduction::Slicing): leaving out the transitions that cannot be on the way to a bad
+//! control state.
 //!
-//! Such an execution receives only messages that it sends, and each process in it enters only local states from which
-//! its own automaton leads to one that the goal allows. Dropping the other transitions may silence more messages, so
-//! the two rules are applied in turn.
+//! Say that we ask whether two nodes can both be leaders. Once one of them has resigned for good, the answer is no, and
+//! there is no need to search on. So a transition is dropped if its own automaton has no path from there to a local
+//! state that the goal allows. A receive is also dropped if no remaining transition sends its message. Either rule may
+//! let the other drop more, so they are applied in turn.
 
 use ksync_automata::msc::Kind;
 

@@ -3,12 +3,12 @@
 //! A server that receives a request and then sends three messages has three local states in between. Nothing that other
 //! processes do in the meantime matters, so there is no need to store those states.
 //!
-//! A send is *free* if its slot has no capacity and no other writer. A local state is *passing* if all that it can do is
-//! one free send or one internal step, and that spoils no goal. Such a transition can be moved earlier, right up to the
-//! previous one of its process, because a free send disables nothing and changes the order of no queue. And an execution
-//! that ends in a goal with a process in a passing state is still in the goal after that transition. So no goal is lost if
-//! passing states are never stored. This is Lipton's reduction (*Reduction: a method of proving properties of parallel
-//! programs*, 1975).
+//! A send is *free* if its slot has no capacity and no other writer. A local state is *passing* if all that it can do
+//! is one free send or one internal step, and that spoils no goal. Such a transition can be moved earlier, right up to
+//! the previous one of its process, because a free send disables nothing and changes the order of no queue. And an
+//! execution that ends in a goal with a process in a passing state is still in the goal after that transition. So no
+//! goal is lost if passing states are never stored. This is Lipton's reduction (*Reduction: a method of proving
+//! properties of parallel programs*, 1975).
 //!
 //! The sends of a step are sorted by slot, since their order across slots makes no difference.
 

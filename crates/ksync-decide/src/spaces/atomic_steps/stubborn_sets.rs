@@ -1,13 +1,13 @@
 //! [`Reduction::AtomicStubbornSets`](crate::Reduction::AtomicStubbornSets):
 //! [partial-order reduction](crate::search::partial_order) for atomic steps.
 //!
-//! A process waits for another if that one may still send it, into an empty slot, a message that it could take now. Where
-//! faults are looked for in a split mailbox, a message that could block it counts too. It also waits for its
+//! A process waits for another if that one may still send it, into an empty slot, a message that it could take now.
+//! Where faults are looked for in a split mailbox, a message that could block it counts too. It also waits for its
 //! [competitors](Queues::list_competitors). A step is reliable if it [keeps the goals](Step::keeps_goals).
 //!
 //! A set serves a target if one of its members is not yet in an allowed state (Schmidt, *Stubborn sets for standard
-//! properties*, 1999), and it serves a test if it has every process that the test depends on. A set without a reliable step
-//! is made to serve every goal at once. None of this depends on who is who, so it can be combined with symmetry.
+//! properties*, 1999), and it serves a test if it has every process that the test depends on. A set without a reliable
+//! step is made to serve every goal at once. None of this depends on who is who, so it can be combined with symmetry.
 
 use super::ignored_messages::KeptMessages;
 use super::steps::{Step, Steps};

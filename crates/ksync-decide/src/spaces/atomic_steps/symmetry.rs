@@ -1,12 +1,12 @@
 //! [`Reduction::Symmetry`](crate::Reduction::Symmetry): finding the processes that can trade places.
 //!
-//! If ten clients run the same code, it does not matter which of them has sent its request, only how many have. Nobody has
-//! to declare that. A *swap* of two processes renames their messages, keeping the labels, and maps the local states of every
-//! process so that steps go to steps, queues go to queues of the same capacity, and the goals go to each other. It is found
-//! by walking each automaton beside its image, which checks every step.
+//! If ten clients run the same code, it does not matter which of them has sent its request, only how many have. Nobody
+//! has to declare that. A *swap* of two processes renames their messages, keeping the labels, and maps the local states
+//! of every process so that steps go to steps, queues go to queues of the same capacity, and the goals go to each
+//! other. It is found by walking each automaton beside its image, which checks every step.
 //!
-//! A swap maps executions to executions and goals to goals. So a search may replace any state by its image under any swaps
-//! (Ip and Dill, *Better verification through symmetry*, 1996).
+//! A swap maps executions to executions and goals to goals. So a search may replace any state by its image under any
+//! swaps (Ip and Dill, *Better verification through symmetry*, 1996).
 
 use super::steps::{Step, Steps};
 use crate::model::compiled::{Group, LocalState, Message, Process, QueueId};

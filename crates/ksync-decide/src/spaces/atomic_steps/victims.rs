@@ -1,9 +1,9 @@
 //! [Victims](crate::search::partial_order::VictimSpace) in a search by atomic steps.
 //!
-//! With symmetry, a process has another name in the next stored state, so it cannot be followed through the stored graph.
-//! It is still true that, if any state has a victim, then some cycle of followers has one. So it is enough to show, for one
-//! state of each such cycle, some execution from it in which everything that waits gets its turn. A random walk looks for
-//! that. If it fails, nothing is known.
+//! With symmetry, a process has another name in the next stored state, so it cannot be followed through the stored
+//! graph. It is still true that, if any state has a victim, then some cycle of followers has one. So it is enough to
+//! show, for one state of each such cycle, some execution from it in which everything that waits gets its turn. A
+//! random walk looks for that. If it fails, nothing is known.
 
 use super::space::{AtomicSteps, Scratch};
 use crate::model::compiled::Victim;

@@ -1,8 +1,12 @@
-//! Listing the atomic exchanges of a state, by backtracking.
+//! Listing the atomic exchanges that are possible in a state, by backtracking.
 //!
-//! An exchange starts with the first send of its lowest sender and grows only on demand: a pending message pulls in its
-//! receiver, and an awaited pair pulls in its sender. So every message reaches the first in the conflict graph. It is
-//! finished when nothing is pending, and abandoned as soon as a part of it is finished by itself. Each is found once.
+//! Trying every set of at most k sends would mostly give exchanges that fall apart into smaller ones. So an exchange
+//! starts with the first send of its lowest sender, and grows only on demand. A message that is *pending*, that is,
+//! sent and yet to be received, pulls in its receiver. A process that wants to receive what has not been sent pulls in
+//! the sender. In this way every message reaches the first one in the conflict graph.
+//!
+//! The exchange is finished when nothing is pending. It is abandoned as soon as a part of it is finished by itself,
+//! since it is then not atomic. Each atomic exchange is found once.
 
 use std::ops::Range;
 

@@ -1,8 +1,13 @@
-//! [`Reduction::DeadPins`](crate::Reduction::DeadPins): dropping a pin through which no cycle can close.
+//! [`Reduction::DeadPins`](crate::Reduction::DeadPins): giving up a [pin](super::pin) once no cycle can close through
+//! it.
 //!
-//! A pinned state that does not close now needs a next exchange, which must involve a process that has acted since the
-//! pin, and a last one, which must involve the receiver and leave it able to receive. Each test here is a necessary
-//! condition for one of these, read off the automata. Faults are looked for in states without a pin, so none is lost.
+//! For example, if the receiver of the pinned message will never receive again, nothing is learnt by following that
+//! pin.
+//!
+//! If a pinned state does not close a component now, it needs two more things. The next exchange must involve a process
+//! that has acted since the pin. The last exchange must involve the receiver, and leave it able to receive. Each test
+//! here is a necessary condition for one of these, read off the automata. Faults are looked for in the states without a
+//! pin, so none of them is lost.
 
 use super::space::Exchanges;
 use super::state::{Phase, State};

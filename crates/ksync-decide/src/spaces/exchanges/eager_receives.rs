@@ -1,11 +1,15 @@
-//! [`Reduction::EagerReceives`]: not leaving unmatched a message that is awaited.
+//! [`Reduction::EagerReceives`]: not leaving a message unmatched if its receiver is waiting for it.
 //!
-//! Say that a send is an exchange by itself and stays unmatched, while its receiver can do nothing but receive from
-//! that queue, has it empty, and takes that label. Under mailboxes it must have no other sender, which could get ahead.
-//! The receiver then never moves again, so adding the receive to that exchange changes nothing that follows. A cycle or
-//! another process's jam is still there, and the execution without the receive was not stuck.
+//! With 64 clients that each wait for a reply, any subset of the replies could be left unmatched. None of those
+//! executions shows anything new.
 //!
-//! The control state without the receive is lost, so reachability does not use this.
+//! Say that a send is an exchange by itself, and stays unmatched. Say also that its receiver can do nothing but receive
+//! from that queue, has it empty, and takes that label. With mailboxes the receiver must have no other sender, which
+//! could get ahead. The receiver then never moves again, so adding the receive to that exchange changes nothing that
+//! follows. A cycle, or another process's unspecified reception, is still there, and the execution without the receive
+//! was not stuck.
+//!
+//! The control state without the receive is lost, so a search for control states does not use this.
 
 use super::space::Exchanges;
 use super::state::State;

@@ -1,7 +1,11 @@
-//! How large a component the pinned receives can close.
+//! How large a component of the conflict graph the [pinned](super::pin) receives can close.
 //!
-//! That is the weight, in messages, of the heaviest path from a pin to a closing state, so states need no counter. If
-//! such a path can take a cycle, there is no heaviest, and no k. On an unfinished search the answer is a lower bound.
+//! Every exchange between a pin and its receive adds its messages to the component. Give each edge of the search the
+//! number of its messages as a weight. The largest component is then the heaviest path from a pin to a state that
+//! closes it, so the states need no counter. If such a path can go round a cycle, there is no heaviest one, and the
+//! system has no k.
+//!
+//! On a search that has not ended, the answer is a lower bound.
 
 use std::collections::VecDeque;
 use std::ops::ControlFlow;

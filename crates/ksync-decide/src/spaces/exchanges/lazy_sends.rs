@@ -1,9 +1,13 @@
 //! [`Reduction::LazySends`](crate::Reduction::LazySends): sending unmatched messages as late as possible.
 //!
-//! An unmatched send that is an exchange by itself precedes nothing but its sender's later events. So it can move to
-//! just before its sender's next exchange, and the chart stays the same. Such sends are that exchange's *prefix*, and
-//! get no states of their own. Those with no next exchange are left to [`settling`](super::settling). After a pin, the
-//! sends of a process that has already acted count towards the component, so they stay steps.
+//! A process that can send a message which nobody receives could do so between any two exchanges of the others. All
+//! those executions have the same chart, so one of them is enough.
+//!
+//! An unmatched send that is an exchange by itself precedes nothing but its sender's later events. So it can be moved
+//! to just before its sender's next exchange, and the chart stays the same. Such sends are called the *prefix* of that
+//! exchange, and get no states of their own. Those that have no next exchange are left to
+//! [`settling`](super::settling). There is one exception. After a pin, the sends of a process that has already acted
+//! count towards the component, so they remain steps.
 
 use std::ops::Range;
 

@@ -5,7 +5,7 @@ use crate::support::collections::BitRow;
 
 /// The columns, before one for each addressee.
 const RESTS: usize = 0;
-const JAMS: usize = 1;
+const MAY_BLOCK: usize = 1;
 const FIRST_ADDRESSEE: usize = 2;
 
 pub(super) struct OwnPaths(PathMarks);
@@ -25,7 +25,7 @@ impl OwnPaths {
                     row.add(RESTS);
                 }
                 if group.may_be_blocked(local) {
-                    row.add(JAMS);
+                    row.add(MAY_BLOCK);
                 }
             },
         ))
@@ -42,9 +42,9 @@ impl OwnPaths {
         self.0.has(local, RESTS)
     }
 
-    /// Whether it can get to a local state that [may jam](Group::may_be_blocked).
+    /// Whether it can get to a local state that [may be blocked](Group::may_be_blocked).
     #[inline]
-    pub(super) fn jams(&self, local: LocalState) -> bool {
-        self.0.has(local, JAMS)
+    pub(super) fn may_block(&self, local: LocalState) -> bool {
+        self.0.has(local, MAY_BLOCK)
     }
 }

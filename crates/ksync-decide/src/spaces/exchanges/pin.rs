@@ -1,9 +1,13 @@
-//! Following a borderline violation: a k-synchronous execution, and one more receive that spoils it.
+//! Following a *borderline violation*, which is a k-synchronous execution and one more receive that spoils it.
 //!
-//! The message of that receive is *pinned* when it is sent, which stands for the paper's detour through π. Exchanges
-//! that do not follow from its own could as well have come before it, so from then on each must share a process with an
-//! earlier one. The last exchanges of such chains are the *sinks*. When just one sink is left and the receiver is in
-//! it, every exchange since the pin leads to the receive: their messages are exactly the component that it closes.
+//! If a system is not k-synchronizable, it has such an execution. The last receive takes a message that was sent long
+//! before, and was unmatched until then. The search guesses that message when it is sent, and *pins* it. (The paper
+//! sends it on a detour through an extra process, π.)
+//!
+//! An exchange that does not follow from the pinned one could as well have come before it. So after the pin, each
+//! exchange must share a process with an earlier one, which makes chains of exchanges. The last exchange of a chain is
+//! a *sink*. When just one sink is left, and the receiver of the pinned message is in it, every exchange since the pin
+//! leads to the receive. Their messages are then exactly the component that the receive closes.
 
 use crate::model::compiled::{Group, Message, Process};
 use crate::support::collections::{Packer, Unpacker, bits_for};

@@ -1,10 +1,15 @@
-//! Causal delivery in mailboxes, from one exchange to the next: the paper's sets C_S and C_R, extended to heads.
+//! Keeping the order of mailboxes consistent from one exchange to the next.
 //!
-//! The sends into a mailbox come in three parts, in this order: the matched ones, the head, and the tail of other
-//! unmatched ones. A chart is causal when these orders, the lines and the arrows have no cycle. An exchange can close
-//! one only by sending into an earlier part than an old unmatched send that precedes it. So the head and the tail of
-//! each mailbox have a row of what they precede, closed under transitivity. A mailbox with one sender needs none: its
-//! order is that of the sender's line.
+//! Say that p has left a message unmatched in the mailbox of r, and has then talked to q. Whatever q now sends to r is
+//! behind that message, so it cannot be received. The search has to remember enough to know that. The paper does so
+//! with its sets C_S and C_R, which are extended here to say which message is at the head.
+//!
+//! The sends into a mailbox come in three parts, in this order: the matched ones, the *head*, and the *tail* of all
+//! other unmatched ones. A chart is *causal*, and so possible with mailboxes, if these orders, the lines of the
+//! processes and the arrows of the messages form no cycle. An exchange can close such a cycle only by sending into an
+//! earlier part than some old unmatched send that precedes it. So the head and the tail of each mailbox have a *row* of
+//! bits, which says what they precede and is closed under transitivity. A mailbox with one sender needs no rows, since
+//! its order is that of the sender.
 
 use super::fate::Fate;
 use crate::model::compiled::{Group, PairId, Process};

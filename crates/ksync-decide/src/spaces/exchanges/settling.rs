@@ -1,8 +1,9 @@
 //! The end of an execution: the sends and internal steps that lead to no further exchange.
 //!
-//! Those of different processes are independent, so with [lazy sends](super::lazy_sends) they are taken one process at
-//! a time, by only the processes that the goal needs, and only while it can still come about. Without lazy sends they
-//! are ordinary steps.
+//! Before a system is stuck, each process may still make some steps by itself. Those of different processes are
+//! independent. So with [lazy sends](super::lazy_sends) they are taken for one process at a time, only by the processes
+//! that the goal needs, and only for as long as the goal can still come about. Without lazy sends they are ordinary
+//! steps.
 
 use super::fate::{Fate, Sent};
 use super::faults::Standing;
@@ -138,7 +139,7 @@ fn is_promising(space: &Exchanges<'_>, state: &State, phase: Phase) -> bool {
     match phase {
         Phase::Stalling => space.group.processes().all(|process| may_stall(space, state, process)),
         Phase::Blocking(target, pair) => {
-            space.own_paths.jams(state.control[target.index()]) && may_be_blocked(space, state, target, pair)
+            space.own_paths.may_block(state.control[target.index()]) && may_be_blocked(space, state, target, pair)
         }
         Phase::Running | Phase::Pinned(_) | Phase::Reaching(_) => true,
     }
@@ -148,7 +149,7 @@ fn may_stall(space: &Exchanges<'_>, state: &State, process: Process) -> bool {
     let local = state.control[process.index()];
     match state.standing(space.group, process) {
         Standing::Active => !space.group.is_quiet(local) && space.own_paths.rests(local),
-        Standing::Undetermined => space.own_paths.jams(local) && may_be_blocked(space, state, process, None),
+        Standing::Undetermined => space.own_paths.may_block(local) && may_be_blocked(space, state, process, None),
         Standing::Waiting | Standing::Blocked => true,
     }
 }

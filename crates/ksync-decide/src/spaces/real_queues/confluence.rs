@@ -1,20 +1,25 @@
-//! [`Reduction::Confluence`](crate::Reduction::Confluence): taking at once a message that could as well be taken at
-//! once.
+//! [`Reduction::Confluence`](crate::Reduction::Confluence): taking a message at once, where nothing is gained by
+//! waiting.
 //!
-//! Say that a process can take the head of a queue that has one sender. Follow two copies of it, one of which has just
-//! taken that message and one of which has not, and suppose that wherever they get to:
+//! Think of a sender that counts credits. When a credit is waiting for it, it can either take that or send more data
+//! first. Both orders lead to the same place, and taking the credit early only gives it more to do. So that receive
+//! alone is tried.
+//!
+//! To be exact, say that a process can take the head of a queue that has one sender. Follow two copies of the process:
+//! an *early* one that has just taken the message, and a *late* one that has not. Suppose that wherever they get to:
 //!
 //! - the early copy can match each step of the late one, other than a receive from that queue;
 //! - if the late copy takes the message, it arrives exactly where the early one is;
 //! - the late copy can take the message whenever it can do nothing by itself.
 //!
-//! Then every run can be matched by one that starts with that receive, in which all other processes do the same. A run
-//! cannot end stuck, or with this process blocked, before the message is taken, and after that the two agree. So no
-//! fault is lost by trying only that receive; the [ignoring proviso](crate::search::partial_order) does not count the
-//! process as chosen there. A counter of credits is the usual case.
+//! Then every run can be matched by one that starts with that receive, and in which all other processes do the same. A
+//! run cannot end stuck, or with this process blocked, before the message is taken, and after that the two runs agree.
+//! So no fault is lost. The [ignoring proviso](crate::search::partial_order) does not count the process as chosen in
+//! such a state.
 //!
-//! The chart changes, so a search that measures components does not use this. For the same reason the message must not
-//! be known to follow one in a contested mailbox, or taking it early would put the process's sends behind that one.
+//! The chart does change, so a search that measures components does not use this. For the same reason, the message must
+//! not be known to follow one in a shared mailbox that has rivals. Taking it early would put the process's sends behind
+//! that one.
 
 use super::receptions::{Reaction, Reception};
 use super::settings::Settings;

@@ -1,8 +1,10 @@
 //! [`Reduction::DeadQueues`]: forgetting the messages that can never be read.
 //!
-//! Once no path of a process looks at a queue, what that queue holds enables and blocks nothing. All that is left of
-//! such a message is that it is left over, which one bit remembers, and what its send did to the order of other sends
-//! and to the conflict graph, which is recorded before it goes.
+//! A server may go on sending to a client that has ended, and a search that stored those messages would never end. A
+//! queue is *dead* once no path of its reader looks at it again. What it holds then enables nothing and blocks nothing.
+//!
+//! Two things about such a message still matter. One bit remembers that some message is left over. And what its send
+//! did to the order of other sends, and to the conflict graph, is recorded before the message is dropped.
 
 use super::settings::Settings;
 use crate::model::compiled::{LocalState, Message};

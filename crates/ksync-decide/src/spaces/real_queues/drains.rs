@@ -1,10 +1,11 @@
-//! [`Reduction::Drains`]: delivering at once to a process that only swallows.
+//! [`Reduction::Drains`]: leaving out the receives of a process that takes everything and never answers, such as a log.
 //!
-//! A *drain* is a local state whose transitions are all receives that lead back to it, one for each message that anyone
-//! sends to its process. A process there stays there, affects nobody, never jams, and has empty queues whenever the
-//! group is stuck. So its receives can all wait until the end, and the search leaves them out. They do shape the
-//! conflict graph, which is why a search that measures components has no drains. A drain that is not final may starve,
-//! so a search for that has only the final ones.
+//! A *drain* is a local state whose transitions are all receives that lead back to it, with one for each message that
+//! anyone sends to its process. A process in a drain stays there, affects nobody, never blocks, and has empty queues
+//! whenever the group is stuck. So its receives can all wait until the end, and the search leaves them out.
+//!
+//! They do shape the conflict graph, so a search that measures components has no drains. A process in a drain that is
+//! not final may starve, so a search for starvation has only the final drains.
 
 use crate::model::compiled::{Group, LocalState};
 use crate::model::goal::{Goal, Goals};

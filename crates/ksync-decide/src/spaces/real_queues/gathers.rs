@@ -1,23 +1,31 @@
 //! [`Reduction::Gathers`](crate::Reduction::Gathers): collecting replies in one order, where the order makes no
 //! difference.
 //!
-//! Say that a process is the only one chosen, has one message waiting on each of several pairs, and that:
+//! A coordinator that has ten votes waiting can take them in any order, which gives 1,024 states on the way to the same
+//! end. This reduction takes them in one order.
 //!
-//! 1. no further message can be sent to it until it sends;
-//! 2. whichever of the others it takes first, it can still only receive, can still take the first message, and gets to
-//!    no local state that it could not get to by taking that one first;
-//! 3. no other queued message reaches these messages or the process's line in the conflict graph;
-//! 4. in a shared mailbox, none of them is known to follow another queued message, and none can jam the process.
+//! To be exact, say that a process is the only one in the stubborn set, that it has one message waiting on each of
+//! several pairs, and that:
+//!
+//! 1. No further message can be sent to it until it sends.
+//! 2. Whichever of the other messages it takes first, it can still only receive, and can still take the first message.
+//!    It gets to no local state that it could not get to by taking that one first.
+//! 3. No other queued message reaches these messages, or the line of the process, in the conflict graph.
+//! 4. In a shared mailbox, none of them is known to follow another queued message, and none can block the process.
+//!
+//! Then only the first message is tried.
+//!
+//! # Why it is sound
 //!
 //! By 1 and 2, a run that takes the first message does so before the process does anything but receive, and that
 //! receive can be moved to the front with the same end. By 3 these messages are on no cycle in any order, and by 4
-//! their order constrains no other mailbox. So only the first message is tried.
+//! their order constrains no other mailbox.
 //!
-//! A run that never takes the first message does not end stuck, nor with this process blocked, so its violation is
-//! another process's jam or a cycle. In it this process only receives, by 2. Those receives can be dropped: no step of
-//! another process depends on them, by 3 they are on no cycle, and without them no mailbox is more constrained. What is
-//! left is shorter, and still possible after the first message is taken, as the [ignoring
-//! proviso](crate::search::partial_order) needs.
+//! A run that never takes the first message does not end stuck, nor with this process blocked. So its violation is a
+//! cycle, or an unspecified reception of another process. By 2, this process only receives in that run. Those receives
+//! can be dropped: no step of another process depends on them, by 3 they are on no cycle, and without them no mailbox
+//! is more constrained. What is left is shorter, and is still possible after the first message is taken, as the
+//! [ignoring proviso](crate::search::partial_order) needs.
 
 use bitvec::vec::BitVec;
 

@@ -1,12 +1,14 @@
 //! The order of a mailbox, decided only as it is read.
 //!
-//! Sends into one mailbox do not commute, so a search that fixed their order at once would try every order. Here the
-//! receiver decides instead: taking a message declares that it was sent before all others into that mailbox that are
-//! still queued or yet to be sent. That is allowed unless one of them is already known to have been sent earlier.
-//! This is causal delivery (Theorem 2), checked one receive at a time, so the charts are exactly those of real
-//! mailboxes.
+//! If five clients send to one server, its mailbox can be in 120 orders, and a search that fixed the order at each send
+//! would store them all. Here the receiver decides instead. Taking a message declares that it was sent before all
+//! others into that mailbox that are still queued, or are yet to be sent.
 //!
-//! Each message in a shared mailbox has a row, closed under transitivity, of what its send is known to precede.
+//! That is allowed unless one of the others is already known to have been sent earlier. For example, if p sent to the
+//! server and then told q to do so, then q's message cannot be first. To know such things, each message in a shared
+//! mailbox has a *row* of bits, closed under transitivity, that says what its send is known to precede. This is the
+//! paper's condition of causal delivery (Theorem 2), checked one receive at a time. So the charts are exactly those of
+//! real mailboxes.
 
 use super::position::{Position, Positions};
 use crate::model::compiled::{Group, Message, Process};

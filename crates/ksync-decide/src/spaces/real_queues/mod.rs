@@ -1,8 +1,12 @@
-//! The search of real configurations. If it ends it is exact, whether or not the system has a k.
+//! The search of real configurations, step by step. If it ends it is exact, whether or not the system has a k.
 //!
-//! The messages of each pair are kept apart, even in a shared mailbox: [`mailbox_order`] says which of them may be
-//! first. A [`monitor`] can measure the conflict graph on the way. A process with an unspecified reception *jams*, as a
-//! step of its own, and never moves again; the group is stuck when no step of any kind is left.
+//! Two things set it apart from a plain search. First, the messages of each pair are stored apart, even in a shared
+//! mailbox, and [`mailbox_order`] says which of them may be first. Second, a [`monitor`] can measure the conflict graph
+//! on the way, which gives the least k.
+//!
+//! Because the order of a mailbox is left open, a process that waits may face either a message that it takes or one
+//! that it refuses. The second case is a step of its own, in which the process *blocks*: it has an unspecified
+//! reception, and never moves again. The group is stuck when no step of any kind is left.
 
 mod confluence;
 mod dead_queues;

@@ -1,9 +1,15 @@
-//! The part of the conflict graph that can still join a cycle.
+//! Measuring the conflict graph of an execution while it is searched.
 //!
-//! A message that has been received gets no further edge into it, so every new cycle passes through a queued message,
-//! and only what such a message reaches can be on one. Those messages are counted in *classes*, by the queued messages
-//! that reach them and by the queued messages and line ends that they reach. Both sets are closed under paths, and a
-//! queued message reaches itself. An RS edge is a member of a class too. With nothing queued there is no class.
+//! The least k is the size of the largest strongly connected component that the conflict graph of any execution has.
+//! That graph grows without end, so a state cannot hold it. The *monitor* holds only the part that can still join a
+//! cycle.
+//!
+//! A message that has been received gets no further edge into it. So every new cycle passes through a message that is
+//! still queued, and only what such a message reaches can be on one. The monitor does not tell those messages apart,
+//! but counts them in *classes*. Two messages are in the same class if the same queued messages reach them, and if they
+//! reach the same queued messages and the same ends of lines. Both sets are closed under paths, and a queued message
+//! reaches itself. An RS edge, from a receive to a later send, is a member of a class too, because one on a cycle means
+//! that there is no k. When nothing is queued, the monitor is empty.
 
 use super::position::{Position, Positions};
 use crate::model::compiled::Process;

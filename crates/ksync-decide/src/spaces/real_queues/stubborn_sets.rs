@@ -1,14 +1,14 @@
 //! [`Reduction::StubbornSets`](crate::Reduction::StubbornSets): [partial-order reduction](crate::search::partial_order)
 //! for real queues.
 //!
-//! Sends never wait here, and the order of a mailbox is decided only as it is read. So a process waits for another only if
-//! a message that the other has yet to send could give it a new first step. Moving a step to the front of a run keeps the
-//! run's chart, so the cycles of the conflict graph are kept along with the faults.
+//! Sends never wait here, and the order of a mailbox is decided only as it is read. So a process waits for another only
+//! if a message that the other has yet to send could give it a new first step. Moving a step to the front of a run
+//! keeps the run's chart, so the cycles of the conflict graph are kept along with the faults.
 //!
-//! A step is reliable unless it is a reception from a shared mailbox that the run could forbid, by putting a rival message
-//! first. A set serves an unspecified reception or a cycle if it has a process that moves on the way there. Which those are
-//! is not known, so the proviso asks that reliable steps lead, for every process that can move, to a set that has it.
-//! [Gathers](super::gathers) says why the run gets shorter there too.
+//! A step is reliable unless it is a reception from a shared mailbox that the run could forbid, by putting a rival
+//! message first. A set serves an unspecified reception or a cycle if it has a process that moves on the way there.
+//! Which those are is not known, so the proviso asks that reliable steps lead, for every process that can move, to a
+//! set that has it. [Gathers](super::gathers) says why the run gets shorter there too.
 //!
 //! The choice of a set aims to keep the queues short, since the search ends only if they stay bounded.
 

@@ -1,9 +1,9 @@
 //! [Victims](crate::search::partial_order::VictimSpace) in the search of real queues.
 //!
 //! A state here stands for every order of a shared mailbox that is still possible. If it has a victim, so has each of
-//! those orders. For the converse, take a real configuration with a victim, and run on until each of its messages is taken
-//! or never will be. Every order of what has been sent since is then one that could really have come about, and so has the
-//! victim too.
+//! those orders. For the converse, take a real configuration with a victim, and run on until each of its messages is
+//! taken or never will be. Every order of what has been sent since is then one that could really have come about, and
+//! so has the victim too.
 //!
 //! A message that is never taken does no harm to that argument if its receiver never looks at the mailbox again, or is
 //! blocked for good. That leaves a receiver that can refuse a head and do something else. If there is one, finding no

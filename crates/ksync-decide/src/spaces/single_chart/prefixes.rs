@@ -1,8 +1,9 @@
 //! Finding, among the prefixes of a chart that mailboxes allow, one that needs the largest k.
 //!
-//! A prefix needs no more than any longer one. So the search always takes the neediest prefix that is left. If
-//! mailboxes allow the part of it that its neediest component depends on, that is the answer. If not, some of its moves
-//! cannot all be made, and it is replaced by one shorter prefix for each of them.
+//! A prefix never needs a larger k than a longer one does. So the search always looks at the remaining prefix that
+//! needs the largest k, starting with the whole chart. If mailboxes allow the part of it that its largest component
+//! depends on, that is the answer. If they do not, then some of its moves cannot all be made. The prefix is then
+//! replaced by several shorter ones, each of which lacks one of those moves.
 
 use std::collections::BinaryHeap;
 

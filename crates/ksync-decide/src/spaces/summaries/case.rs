@@ -1,4 +1,7 @@
-//! Goals, split into cases that each speak of few processes.
+//! Goals, split into *cases* that each speak of few processes.
+//!
+//! "Somebody has an unspecified reception" depends on every process, but "this process has one" depends on few. Each
+//! case can be ruled out by itself, by a search that leaves the other processes out.
 
 use super::key::Key;
 use crate::model::compiled::{Group, LocalState, Move, PairId, Process};
@@ -13,7 +16,7 @@ use crate::model::scope::Scope;
 pub(super) enum Case<'a> {
     Unspecified(Process),
     Stuck(Ending, Culprit),
-    /// A goal about the future has one of these for every process. It never holds, but a fixpoint that serves them all
+    /// A goal about victims has one of these for every process. It never holds, but a fixpoint that serves them all
     /// puts no process off for ever.
     Waits(Process),
     /// A goal about control states or the contents of queues, whole.

@@ -1,10 +1,11 @@
 //! The least set of summarised states that has the initial one and is closed under steps, at one precision.
 //!
-//! States with the same key are joined, and expanded again when one of their sets grows.
+//! A state is a key and, for each queue, a set that says which message may follow which. States with the same key are
+//! joined into one, by the union of those sets. When a set grows, its state is expanded again.
 //!
-//! With [`Reduction::DeadQueues`], a queue that can never be read again keeps only that it is not empty. The argument
-//! is that for [real queues](crate::spaces::real_queues): nothing else about it enables or blocks a step, unless it has a
-//! capacity.
+//! With [`Reduction::DeadQueues`], a queue that can never be read again keeps only the fact that it is not empty. The
+//! argument is the same as for [real queues](crate::spaces::real_queues): nothing else about it enables or blocks a
+//! step, unless it has a capacity.
 
 use std::collections::VecDeque;
 
@@ -368,8 +369,8 @@ impl<'a> Fixpoint<'a> {
         }
     }
 
-    /// The [ignoring proviso](crate::search::partial_order), case by case. Returns false if some states had to be forced,
-    /// and so are to be expanded again.
+    /// The [ignoring proviso](crate::search::partial_order), case by case. Returns false if some states had to be
+    /// forced, and so are to be expanded again.
     fn enforce_proviso(&mut self) -> bool {
         for case in (0..self.cases.len()).filter(|&case| self.is_sought[case]).collect::<Vec<_>>() {
             let (mut walk, count) = (CycleWalk::default(), self.postponed.len());

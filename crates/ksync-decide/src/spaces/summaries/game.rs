@@ -1,8 +1,12 @@
-//! Whether a step can always still be taken, judged on a fixpoint.
+//! Showing on a fixpoint that a step can always still be taken.
 //!
-//! We choose the steps, and an opponent chooses which key a receive leads to. If we can force our way to a key in which
-//! the step is enabled, then every configuration with the first key has a run to one. The opponent cannot have a queue
-//! read for ever while it is not written, since real queues are finite.
+//! A path between keys is not enough for that. After a receive, a summary may not know which message is next, and a
+//! real configuration has only one of the successors. So this is a game. We choose the steps, and an opponent chooses
+//! which key a receive leads to. If we can force our way to a key in which the step is enabled, then every
+//! configuration with the first key has a run to one.
+//!
+//! The opponent is bound by one rule. It cannot let a queue be read for ever while nothing is written to it, since real
+//! queues are finite.
 
 use crate::search::StateIndex;
 use crate::support::budget::Alarm;

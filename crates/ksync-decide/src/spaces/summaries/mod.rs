@@ -1,10 +1,16 @@
-//! Proofs for queues that grow, by summarising them. This needs no k.
+//! Proofs for queues that grow without bound, by summarising them. This needs no k.
 //!
-//! A [`queue`] keeps its first messages exactly, and of the rest little more than which may follow which. Every real
-//! configuration then has one *key*, which decides the steps that are enabled and the goals that are reached. The
-//! [`fixpoint`] of the steps between keys covers every reachable configuration, so a goal that no key reaches is
-//! unreachable. A goal that some key does reach is never reported on that ground: [`refinement`] tries the path on real
-//! queues, and gets a witness or else a sharper summary. That is counterexample-guided abstraction refinement.
+//! Say that a sender repeats `data` until it is told to stop, and then sends `end`. Its queue can have infinitely many
+//! contents, but they all look alike: `data` may follow `data`, `end` may follow `data`, and nothing follows `end`. The
+//! summary of a [`queue`] keeps its first messages exactly, and of the rest little more than which may follow which.
+//!
+//! Every real configuration then has one *key*, which is its control state and the exact parts of its summaries. The
+//! key decides which steps are enabled and which goals are reached. There are finitely many keys, and the [`fixpoint`]
+//! of the steps between them covers every reachable configuration. So a goal that no key reaches is unreachable.
+//!
+//! A goal that some key does reach may still be unreachable, so it is never reported on that ground. Instead,
+//! [`refinement`] tries the path to that key on real queues. Either that gives a witness, or it shows which queue needs
+//! a sharper summary, and the search starts again. This is known as counterexample-guided abstraction refinement.
 
 mod case;
 mod fixpoint;

@@ -1,9 +1,12 @@
 //! The summary of one queue.
 //!
-//! It keeps a *prefix* of the queue exactly. If there is more, it keeps of that *tail* the last symbol, how often some
-//! symbols occur, and a set that includes every two symbols that are adjacent from the end of the prefix on. All but
-//! that set is the queue's [`Shape`], which is a function of its contents. Sets are joined by union, and both
-//! operations are monotone in them.
+//! Take the contents `a b b b c`, with a *prefix* of length one. The summary keeps the prefix `a` exactly. Of the
+//! *tail* `b b b c` it keeps the last symbol, `c`, and the pairs of adjacent symbols from the end of the prefix on:
+//! `ab`, `bb` and `bc`. A sharper summary may also count how often some symbols occur in the tail.
+//!
+//! Everything but the set of pairs is the queue's [`Shape`], which is a function of its contents. The set may have more
+//! pairs than the contents do. Sets are joined by union, and a larger set never loses an outcome of a send or a
+//! receive.
 
 use std::collections::BTreeMap;
 

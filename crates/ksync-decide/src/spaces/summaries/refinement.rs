@@ -26,7 +26,7 @@ pub(crate) enum Strategy {
     OneFixpoint,
     /// Case by case, on as few processes as each needs.
     Localised,
-    /// The goals about the future, on all processes and with exact mailboxes.
+    /// The goals about victims, on all processes and with exact mailboxes.
     Victims,
 }
 

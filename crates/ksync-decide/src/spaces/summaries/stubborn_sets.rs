@@ -1,13 +1,13 @@
 //! [`Reduction::SummaryStubbornSets`](crate::Reduction::SummaryStubbornSets):
 //! [partial-order reduction](crate::search::partial_order) on keys.
 //!
-//! The set that moves depends on the key alone. So it defines a reduced graph of *real* configurations, which the fixpoint
-//! covers, and it is enough that this graph reaches each case that can be reached.
+//! The set that moves depends on the key alone. So it defines a reduced graph of *real* configurations, which the
+//! fixpoint covers, and it is enough that this graph reaches each case that can be reached.
 //!
 //! A process waits for those that may yet send into an empty queue that it looks at, and for its
-//! [competitors](Queues::list_competitors). A run in which no member moves then changes neither the members' local states
-//! nor any head that they look at. The set serves a case if that makes the case impossible. For the cases that it does not
-//! serve, it must have one step that is reliable for them all.
+//! [competitors](Queues::list_competitors). A run in which no member moves then changes neither the members' local
+//! states nor any head that they look at. The set serves a case if that makes the case impossible. For the cases that
+//! it does not serve, it must have one step that is reliable for them all.
 
 use super::case::Case;
 use super::flooding::Flooding;
