@@ -28,6 +28,9 @@ const BYTES_PER_ITEM: usize = 50;
 pub(super) type Symbol = (Envelope, Option<StateId>);
 pub(super) type Pairs = BTreeSet<(Symbol, Symbol)>;
 
+/// Many states have the same summary of a queue.
+type SharedSummary = Rc<(Shape, Pairs)>;
+
 pub(super) struct Detail {
     pub(super) prefix: usize,
     pub(super) is_tagged: bool,
@@ -47,7 +50,7 @@ pub(super) struct Shape {
 pub(super) struct State {
     pub(super) control: Vec<StateId>,
     /// Those that are not empty.
-    pub(super) queues: BTreeMap<Queue, Rc<(Shape, Pairs)>>,
+    pub(super) queues: BTreeMap<Queue, SharedSummary>,
 }
 
 pub(super) struct Invariant {
@@ -85,7 +88,7 @@ struct Names<'a> {
     /// By process.
     states: Vec<HashMap<&'a Name, StateId>>,
     symbols: Vec<Symbol>,
-    summaries: HashMap<&'a contents::Summary, (Queue, Rc<(Shape, Pairs)>)>,
+    summaries: HashMap<&'a contents::Summary, (Queue, SharedSummary)>,
     /// About how much it takes to check the states so far.
     bytes: usize,
 }

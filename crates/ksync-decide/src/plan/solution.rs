@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use ksync_automata::Execution;
 
-use super::plan::{Part, Plan, Questions};
+use super::tasks::{Part, Plan, Questions};
 use super::unexplored;
 use crate::engines::facts::{Facts, LeastK, Status, SyncQuestion};
 use crate::engines::portfolio::Portfolio;

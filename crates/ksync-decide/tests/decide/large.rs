@@ -58,7 +58,7 @@ fn ring(size: usize, cell: impl Fn(usize, usize) -> String) -> String {
 }
 
 #[test]
-fn like_voters_are_counted_and_not_told_apart() {
+fn symmetric_voters_are_counted_and_not_told_apart() {
     let system = commit(14, "abort");
     for reduction in [Reduction::AtomicSteps, Reduction::Symmetry, Reduction::AtomicStubbornSets] {
         assert!(needs(reduction, &system, &Property::VERIFY[..5]).all_hold());
@@ -75,7 +75,7 @@ fn late_engines_wait_once_for_the_least_k_and_the_faults() {
 }
 
 #[test]
-fn the_queues_of_like_voters_are_sized_by_atomic_steps() {
+fn the_queues_of_symmetric_voters_are_sized_by_atomic_steps() {
     let system = commit(8, "abort").with_semantics(Semantics::Mailbox);
     let lengths = |checker: Checker| {
         let bounds = checker.max_states(12 * STATES).queue_bounds(&system).queues.into_iter();
@@ -96,7 +96,7 @@ fn a_capacity_that_is_never_in_the_way_changes_nothing() {
 }
 
 #[test]
-fn a_witness_among_like_voters_is_real() {
+fn a_witness_among_symmetric_voters_is_real() {
     let report = Checker::new().max_states(STATES).only([Property::Unspecified]).check(&commit(14, "commit"));
     assert!(report.witness(Property::Unspecified).is_some(), "{report}");
 
@@ -182,7 +182,7 @@ fn tree(size: usize, waits_for_both: bool) -> System {
 }
 
 #[test]
-fn a_mailbox_without_races_cannot_jam() {
+fn a_mailbox_without_races_is_never_blocked() {
     assert!(needs(Reduction::Races, &tree(31, true), Property::SAFETY).all_hold());
     assert!(
         Checker::new().only([Property::Unspecified]).check(&tree(31, false)).witness(Property::Unspecified).is_some()

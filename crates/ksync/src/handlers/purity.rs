@@ -35,14 +35,17 @@ impl Repeater {
     }
 }
 
+/// What a handler did for each of its choices. `None` is a refusal.
+type Run<P, S, M> = [Option<Reaction<P, S, M>>];
+
 /// The error for two runs of a handler that should have been the same.
 pub(super) fn differing_runs<P: Debug + PartialEq, S: Debug + PartialEq, M: Debug + PartialEq>(
     process: Name,
     call: String,
-    runs: [&[Option<Reaction<P, S, M>>]; 2],
+    runs: [&Run<P, S, M>; 2],
 ) -> ExploreError {
     let same = runs[0].iter().zip(runs[1]).take_while(|(first, second)| first == second).count();
-    let describe = |runs: &[Option<Reaction<P, S, M>>]| match runs.get(same) {
+    let describe = |run: &Run<P, S, M>| match run.get(same) {
         Some(Some(Reaction { state, sends })) => format!("the state {state:?} and the sends {sends:?}"),
         Some(None) => "a refusal".to_owned(),
         None => "no further choice".to_owned(),
