@@ -93,8 +93,12 @@ pub fn model(bytes: &[u8]) -> Model {
 pub fn mutant(bytes: &[u8]) -> Model {
     let dice = &mut Dice(bytes.iter());
     let (_, family) = protocols::ALL[dice.below(protocols::ALL.len())];
-    let mut model = Model { mailbox: dice.one_in(2), ..family(1 + dice.below(2)).model };
+    let model = Model { mailbox: dice.one_in(2), ..family(1 + dice.below(2)).model };
+    with_edits(model, dice)
+}
 
+/// Changes up to three transitions.
+pub(crate) fn with_edits(mut model: Model, dice: &mut Dice) -> Model {
     for _ in 0..dice.below(4) {
         let process = dice.below(model.machines.len());
         let edges = &mut model.machines[process].edges;

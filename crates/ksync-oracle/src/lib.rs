@@ -13,6 +13,7 @@ pub mod loops;
 pub mod model;
 pub mod networks;
 pub mod protocols;
+pub mod replies;
 pub mod stars;
 pub mod summary;
 pub mod workers;

@@ -10,7 +10,7 @@ mod support;
 use std::collections::BTreeMap;
 
 use ksync_oracle::model::Model;
-use ksync_oracle::{generate, networks, stars};
+use ksync_oracle::{generate, networks, replies, stars};
 
 use self::alone::{Score, Trial};
 use self::question::{Case, Question};
@@ -92,8 +92,9 @@ fn every_engine_alone_agrees_with_the_oracle() {
     let mut tally = Tally::default();
     for seed in seeds {
         judge(&ksync_oracle::any_model(seed), seed, limit, &mut tally);
-        if seed % 8 == 0 {
-            judge(&networks::pool(&generate::bytes(seed)), seed, limit, &mut tally);
+        let shapes = [networks::pool, replies::votes, replies::credits];
+        if let Some(shape) = shapes.get(seed as usize % 6) {
+            judge(&shape(&generate::bytes(seed)), seed, limit, &mut tally);
         }
         if seed % 20 == 0 {
             judge(&generate::many_processes(&generate::bytes(seed)), seed, limit, &mut tally);

@@ -81,12 +81,15 @@ impl Case {
         batches.push(match salt / 2 % 7 {
             0 => vec![Target(vec![one, third])],
             1 => vec![Target(vec![one])],
-            2 => vec![Target(vec![one]), Target(vec![twin(one)])],
+            2 => vec![Target(vec![one]), Target(vec![other])],
             3 => vec![Test([one, other])],
             4 => vec![Test([one, twin(one)])],
             5 => vec![Target(vec![one, third]), Target(vec![other]), Test([other, third])],
             _ => vec![Listing],
         });
+        if group.process_count() > 2 && group.owner(one).index() > 0 {
+            batches.push(vec![Target(vec![one]), Target(vec![twin(one)])]);
+        }
         if let Some(queue) = (salt / 3).checked_rem(group.layout.queues().len()).map(QueueId::new) {
             batches.push(match salt % 3 {
                 0 => vec![LongerThan(Vec::new(), queue, salt / 13 % 4)],
