@@ -6,6 +6,7 @@
 mod alone;
 mod question;
 mod support;
+mod traps;
 
 use std::collections::BTreeMap;
 
@@ -13,7 +14,7 @@ use ksync_oracle::model::Model;
 use ksync_oracle::{generate, networks, replies, stars};
 
 use self::alone::{Score, Trial};
-use self::question::{Case, Question};
+use self::question::Case;
 use crate::engines::facts::SyncQuestion;
 use crate::engines::registry::ENGINES;
 use crate::model::compiled::QueueId;
@@ -116,31 +117,6 @@ fn every_engine_alone_agrees_with_the_oracle() {
     for reduction in Reduction::ALL.iter().filter(|&&reduction| !users(reduction).0.is_empty()) {
         assert!(tally.effects[reduction.name()] >= 3, "{reduction:?} seldom did anything");
     }
-}
-
-/// The search for races once ended without judging a race that it met while it made up for an ignored process.
-#[test]
-fn a_race_behind_a_busy_loop_is_judged() {
-    use ksync_oracle::model::Act::{Receive, Send, Tau};
-    use ksync_oracle::model::Machine;
-
-    let machine = |edges: &[_]| Machine { edges: edges.to_vec(), accepting: vec![0] };
-    let machines = vec![
-        machine(&[(0, Send(1, 0), 1), (1, Send(2, 0), 2), (2, Tau, 2)]),
-        machine(&[(0, Receive(0, 0), 1)]),
-        machine(&[(0, Send(0, 0), 1), (1, Send(1, 0), 2)]),
-    ];
-    let mut case = Case::new(&Model { machines, mailbox: true, ..Model::default() }, 1000);
-    assert!(case.seen.faults.unspecified);
-    let trial = Trial {
-        engine: "atomic steps, with races",
-        questions: &[Question::Unspecified],
-        sync: SyncQuestion::NotAsked,
-        switches: Switches::ALL_ON,
-        has_short_turns: false,
-        max_states: 1000,
-    };
-    assert!(matches!(trial.run(&mut case, 0), Score { has_run: true, proofs: 0, .. }));
 }
 
 #[test]
