@@ -4,7 +4,8 @@ use std::fmt::{self, Write};
 
 use petgraph::visit::EdgeRef;
 
-use super::Diagram;
+use super::rows::{Part, Row};
+use super::{Diagram, NoteKind};
 use crate::{Dependency, Printable};
 
 fn escape(text: &str) -> String {
@@ -26,11 +27,19 @@ pub(super) fn write(diagram: &Diagram, out: &mut String) -> fmt::Result {
                 [&message.label, chart.name(message.sender), chart.name(message.receiver)].map(|name| escape(name));
             let style = if message.receive.is_some() { "solid" } else { "dashed" };
             let colour = if diagram.highlighted[id.index()] { "red3" } else { "black" };
-            writeln!(out, "  m{} [label=\"{label}\\n{from} → {to}\", style={style}, color={colour}];", id.index())?;
+            let row = Row { event: message.send, message: id, part: Part::Whole };
+            let (to, remarks) =
+                (if diagram.arrow(row).is_unaddressed { "" } else { &to }, escape(&diagram.remarks(row)));
+            let text = format!("{label}{remarks}\\n{from} → {to}");
+            writeln!(out, "  m{} [label=\"{text}\", style={style}, color={colour}];", id.index())?;
         }
         if is_cyclic {
             writeln!(out, "  }}")?;
         }
+    }
+    for (index, note) in diagram.all_notes().filter(|note| note.kind == NoteKind::Crash).enumerate() {
+        let (process, text) = (escape(chart.name(note.process)), escape(&note.text));
+        writeln!(out, "  crash{index} [label=\"{process} {text}\", shape=note, color=red3];")?;
     }
     let component = chart.component_indexes(&components);
     for edge in chart.sparse_conflict_graph().edge_references() {

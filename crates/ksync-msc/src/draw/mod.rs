@@ -32,7 +32,7 @@ pub struct Diagram {
     /// By message.
     highlighted: Vec<bool>,
     /// By message.
-    lost: Vec<bool>,
+    arrows: Vec<Arrow>,
     /// By event.
     repeated: Vec<bool>,
     /// By the event that they come before; `None` is the end.
@@ -40,6 +40,32 @@ pub struct Diagram {
     caption: Option<String>,
     /// The order of the rows in a terminal.
     order: Vec<EventId>,
+    shows_exchanges: bool,
+}
+
+/// How one message is drawn.
+#[derive(Clone, Debug, Default)]
+struct Arrow {
+    style: Style,
+    /// Whether it is for no process in particular.
+    is_unaddressed: bool,
+    remark: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Style {
+    #[default]
+    Plain,
+    Lost,
+    Copy,
+    Rendezvous,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum NoteKind {
+    InternalStep,
+    Crash,
+    EndState,
 }
 
 /// A remark on a lifeline.
@@ -50,15 +76,30 @@ struct Note {
     tag: String,
     /// What the process does, as the rest of a sentence that starts with its name.
     text: String,
-    is_highlighted: bool,
+    kind: NoteKind,
+}
+
+impl Note {
+    fn is_highlighted(&self) -> bool {
+        self.kind == NoteKind::EndState
+    }
 }
 
 impl Diagram {
     /// A plain drawing of the chart.
     pub fn new(chart: Chart) -> Self {
         let (highlighted, repeated) = (vec![false; chart.messages().len()], vec![false; chart.events().len()]);
-        let order = chart.events().collect();
-        Self { chart, lost: highlighted.clone(), highlighted, repeated, notes: BTreeMap::new(), caption: None, order }
+        let (order, arrows) = (chart.events().collect(), vec![Arrow::default(); chart.messages().len()]);
+        Self {
+            chart,
+            arrows,
+            highlighted,
+            repeated,
+            notes: BTreeMap::new(),
+            caption: None,
+            order,
+            shows_exchanges: true,
+        }
     }
 
     /// Makes these messages of the chart stand out.
@@ -68,10 +109,43 @@ impl Diagram {
     }
 
     /// Shows that a message which is never received was lost, and writes it with this label.
-    pub fn lose(mut self, message: MessageId, label: &str) -> Self {
-        self.lost[message.index()] = true;
+    pub fn lose(self, message: MessageId, label: &str) -> Self {
+        self.restyle(message, Style::Lost, label)
+    }
+
+    /// Shows that a message is a copy which the network made, and writes it with this label.
+    pub fn copy(self, message: MessageId, label: &str) -> Self {
+        self.restyle(message, Style::Copy, label)
+    }
+
+    fn restyle(mut self, message: MessageId, style: Style, label: &str) -> Self {
+        self.arrows[message.index()].style = style;
         self.chart.messages[message.index()].label = label.into();
         self
+    }
+
+    /// Shows that the send and the receive of a message are one joint step.
+    pub fn rendezvous(mut self, message: MessageId) -> Self {
+        self.arrows[message.index()].style = Style::Rendezvous;
+        self
+    }
+
+    /// Shows that a message which is never received was for no process in particular.
+    pub fn unaddressed(mut self, message: MessageId) -> Self {
+        self.arrows[message.index()].is_unaddressed = true;
+        self.chart.messages[message.index()].receiver = self.chart.message(message).sender;
+        self
+    }
+
+    /// Writes a few words beside a message, such as which other it overtakes.
+    pub fn remark(mut self, message: MessageId, text: &str) -> Self {
+        self.arrows[message.index()].remark = Some(text.into());
+        self
+    }
+
+    /// Draws no bands for the exchanges, so that every form has the [order](Diagram::in_order) of a terminal.
+    pub fn without_exchanges(self) -> Self {
+        Self { shows_exchanges: false, ..self }
     }
 
     /// Lists the events in this order in a terminal, and not in that of the chart. A send that is followed at once by
@@ -96,12 +170,21 @@ impl Diagram {
     /// last one.
     pub fn internal_step(self, process: ProcessId, before: Option<EventId>, from: &str, to: &str) -> Self {
         let text = format!("steps from {from} to {to}");
-        self.note(before, Note { process, tag: to.into(), text, is_highlighted: false })
+        self.note(before, Note { process, tag: to.into(), text, kind: NoteKind::InternalStep })
+    }
+
+    /// Shows a crash, where an [internal step](Diagram::internal_step) would be shown.
+    pub fn crash(self, process: ProcessId, before: Option<EventId>, from: &str, to: &str) -> Self {
+        let text = format!("crashes in {from}, and is then in {to}");
+        self.note(before, Note { process, tag: "crash".into(), text, kind: NoteKind::Crash })
     }
 
     /// Shows, so that it stands out, the state that a process ends in.
     pub fn end_state(self, process: ProcessId, state: &str) -> Self {
-        self.note(None, Note { process, tag: state.into(), text: format!("is in state {state}"), is_highlighted: true })
+        self.note(
+            None,
+            Note { process, tag: state.into(), text: format!("is in state {state}"), kind: NoteKind::EndState },
+        )
     }
 
     fn note(mut self, before: Option<EventId>, note: Note) -> Self {

@@ -1,6 +1,6 @@
 //! Laying a chart's events out from top to bottom.
 
-use super::{Diagram, Note};
+use super::{Arrow, Diagram, Note, Style};
 use crate::{Chart, EventId, Kind, MessageId};
 
 /// What a row shows of its message.
@@ -23,7 +23,7 @@ pub(super) struct Row {
     pub(super) part: Part,
 }
 
-/// The rows of one component of the conflict graph.
+/// The rows of one component of the conflict graph, or all rows if the exchanges are not shown.
 pub(super) struct Band {
     pub(super) rows: Vec<Row>,
     pub(super) size: usize,
@@ -59,7 +59,16 @@ pub(super) fn rows(chart: &Chart, events: impl IntoIterator<Item = EventId>) -> 
     rows
 }
 
-pub(super) fn bands(chart: &Chart) -> Vec<Band> {
+pub(super) fn bands(diagram: &Diagram) -> Vec<Band> {
+    let chart = &diagram.chart;
+    if !diagram.shows_exchanges {
+        let rows = rows(chart, diagram.order.iter().copied());
+        return Vec::from_iter((!rows.is_empty()).then_some(Band {
+            rows,
+            size: chart.messages().len(),
+            is_tangled: false,
+        }));
+    }
     let components = chart.components();
     let component = chart.component_indexes(&components);
     let of = |event: EventId| component[chart.event(event).message.index()];
@@ -80,13 +89,24 @@ impl Diagram {
         self.highlighted[row.message.index()]
     }
 
-    pub(super) fn is_lost(&self, row: Row) -> bool {
-        self.lost[row.message.index()]
+    pub(super) fn arrow(&self, row: Row) -> &Arrow {
+        &self.arrows[row.message.index()]
     }
 
     /// What became of an unmatched message.
     pub(super) fn fate(&self, row: Row) -> &'static str {
-        if self.is_lost(row) { "lost" } else { "not received" }
+        if self.arrow(row).style == Style::Lost { "lost" } else { "not received" }
+    }
+
+    /// What is special about the message, as in ` (copy, overtakes a)`. It is empty if nothing is.
+    pub(super) fn remarks(&self, row: Row) -> String {
+        let style = match self.arrow(row).style {
+            Style::Copy => Some("copy"),
+            Style::Rendezvous => Some("rendezvous"),
+            Style::Plain | Style::Lost => None,
+        };
+        let remarks: Vec<&str> = style.into_iter().chain(self.arrow(row).remark.as_deref()).collect();
+        if remarks.is_empty() { String::new() } else { format!(" ({})", remarks.join(", ")) }
     }
 
     /// The notes that come before an event of this row.

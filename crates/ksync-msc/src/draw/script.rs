@@ -6,7 +6,7 @@
 use std::fmt::{self, Write};
 
 use super::rows::{Part, Row, bands};
-use super::{Diagram, Note, wrap};
+use super::{Diagram, Note, Style, wrap};
 use crate::Printable;
 
 const CAPTION_WIDTH: usize = 60;
@@ -21,15 +21,17 @@ fn text(diagram: &Diagram, row: Row) -> String {
     let (label, number) = (&diagram.chart.message(row.message).label, row.message.index() + 1);
     let text = match row.part {
         Part::Whole => label.to_string(),
+        Part::Departure if diagram.arrow(row).style == Style::Copy => format!("{label} is copied ({number})"),
         Part::Departure => format!("sends {label} ({number})"),
         Part::Arrival => format!("{label} ({number})"),
         Part::Unmatched => format!("{label} ({})", diagram.fate(row)),
     };
+    let text = if row.part == Part::Departure { text } else { text + &diagram.remarks(row) };
     if diagram.is_repeated(row) { text + " (loop)" } else { text }
 }
 
 fn note_text(note: &Note) -> String {
-    format!("{}{}", if note.is_highlighted { "★ " } else { "" }, note.text)
+    format!("{}{}", if note.is_highlighted() { "★ " } else { "" }, note.text)
 }
 
 fn ends(diagram: &Diagram, row: Row) -> (usize, usize) {
@@ -47,7 +49,7 @@ pub(super) fn mermaid(diagram: &Diagram, out: &mut String) -> fmt::Result {
     for process in chart.processes() {
         writeln!(out, "  participant p{} as {}", process.index(), escape(chart.name(process)))?;
     }
-    for (band, shade) in bands(chart).iter().zip(["226, 236, 246", "244, 247, 250"].into_iter().cycle()) {
+    for (band, shade) in bands(diagram).iter().zip(["226, 236, 246", "244, 247, 250"].into_iter().cycle()) {
         writeln!(out, "  rect rgb({})", if band.is_tangled { "253, 230, 230" } else { shade })?;
         for &row in &band.rows {
             diagram.notes_before(row).try_for_each(|next| note(out, next))?;
@@ -56,6 +58,7 @@ pub(super) fn mermaid(diagram: &Diagram, out: &mut String) -> fmt::Result {
                 escape(&format!("{}{}", if diagram.is_highlighted(row) { "★ " } else { "" }, text(diagram, row)));
             match row.part {
                 Part::Departure => writeln!(out, "    Note over p{from}: {text}")?,
+                Part::Unmatched if diagram.arrow(row).is_unaddressed => writeln!(out, "    Note over p{from}: {text}")?,
                 Part::Unmatched => writeln!(out, "    p{from}--xp{to}: {text}")?,
                 Part::Whole | Part::Arrival => writeln!(out, "    p{from}->>p{to}: {text}")?,
             }
@@ -81,19 +84,27 @@ pub(super) fn plantuml(diagram: &Diagram, out: &mut String) -> fmt::Result {
     for process in chart.processes() {
         writeln!(out, "participant \"{}\" as p{}", escape(chart.name(process)), process.index())?;
     }
-    for band in bands(chart) {
-        writeln!(out, "group {}", band.title())?;
+    for band in bands(diagram) {
+        if diagram.shows_exchanges {
+            writeln!(out, "group {}", band.title())?;
+        }
         for &row in &band.rows {
             diagram.notes_before(row).try_for_each(|next| note(out, next))?;
             let ((from, to), text) = (ends(diagram, row), escape(&text(diagram, row)));
             let colour = if diagram.is_highlighted(row) { "[#C62828]" } else { "[#1F2933]" };
             match row.part {
                 Part::Departure => writeln!(out, "  rnote over p{from} : {text}")?,
+                Part::Unmatched if diagram.arrow(row).is_unaddressed => writeln!(out, "  rnote over p{from} : {text}")?,
+                Part::Whole if diagram.arrow(row).style == Style::Rendezvous => {
+                    writeln!(out, "  p{from} o-{colour}>o p{to} : {text}")?
+                }
                 Part::Unmatched => writeln!(out, "  p{from} -{colour}->x p{to} : {text}")?,
                 Part::Whole | Part::Arrival => writeln!(out, "  p{from} -{colour}> p{to} : {text}")?,
             }
         }
-        writeln!(out, "end")?;
+        if diagram.shows_exchanges {
+            writeln!(out, "end")?;
+        }
     }
     diagram.final_notes().try_for_each(|next| note(out, next))?;
     if let Some(caption) = &diagram.caption {

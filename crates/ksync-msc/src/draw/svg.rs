@@ -3,8 +3,9 @@
 use std::fmt::{self, Write};
 
 use super::abbreviations::Abbreviations;
+use super::abbreviations::clip;
 use super::rows::{Part, Row, bands};
-use super::{Diagram, Note, wrap};
+use super::{Diagram, Note, NoteKind, Style, wrap};
 use crate::{Markup, ProcessId};
 
 const ROW: usize = 30;
@@ -30,7 +31,7 @@ struct Canvas<'a> {
 
 pub(super) fn write(diagram: &Diagram, out: &mut String) -> fmt::Result {
     let chart = &diagram.chart;
-    let bands = bands(chart);
+    let bands = bands(diagram);
     let names = chart.processes().map(|process| &**chart.name(process));
     let labels = chart.messages().map(|id| &*chart.message(id).label);
     let names = Abbreviations::new(names.chain(labels).chain(diagram.all_notes().map(|note| &*note.tag)), LONGEST_NAME);
@@ -62,7 +63,9 @@ pub(super) fn write(diagram: &Diagram, out: &mut String) -> fmt::Result {
     writeln!(out, r#" font-family="monospace" font-size="13" fill="{INK}" role="img">"#)?;
     writeln!(out, r#"<title>Message sequence chart</title><rect width="100%" height="100%" fill="white"/>"#)?;
     let mut top = HEADER;
-    for (band, shade) in bands.iter().zip(["#eef3f8", "#f9fbfc"].into_iter().cycle()) {
+    for (band, shade) in
+        bands.iter().zip(["#eef3f8", "#f9fbfc"].into_iter().cycle()).filter(|_| diagram.shows_exchanges)
+    {
         let shade = if band.is_tangled { "#fdecec" } else { shade };
         let height = ROW * band.rows.iter().map(|&row| 1 + diagram.notes_before(row).count()).sum::<usize>();
         writeln!(out, r#"<rect y="{top}" width="{width}" height="{height}" fill="{shade}"/>"#)?;
@@ -77,6 +80,7 @@ pub(super) fn write(diagram: &Diagram, out: &mut String) -> fmt::Result {
     chart.processes().try_for_each(|process| canvas.lifeline(process, bottom, out))?;
     rows.iter().try_for_each(|&row| canvas.arrow(row, out))?;
     rows.iter().try_for_each(|&row| canvas.label(row, out))?;
+    rows.iter().try_for_each(|&row| canvas.remarks(row, out))?;
     notes.iter().try_for_each(|&(note, y)| canvas.note(note, y, out))?;
     for (line, y) in caption.iter().zip((bottom + 18..).step_by(18)) {
         writeln!(out, r#"<text x="{MARGIN}" y="{y}">{}</text>"#, Markup(line))?;
@@ -92,7 +96,11 @@ impl Canvas<'_> {
 
     fn note(&self, note: &Note, y: usize, out: &mut String) -> fmt::Result {
         let (x, width) = (self.x(note.process), self.spacing - 2 * GLYPH);
-        let (colour, dashes, arrow) = if note.is_highlighted { (ALARM, "none", "") } else { (FAINT, "3 2", "→ ") };
+        let (colour, dashes, arrow) = match note.kind {
+            NoteKind::InternalStep => (FAINT, "3 2", "→ "),
+            NoteKind::Crash => (ALARM, "3 2", "↯ "),
+            NoteKind::EndState => (ALARM, "none", ""),
+        };
         write!(out, r#"<rect x="{}" y="{}" width="{width}" height="22" rx="11" fill="white""#, x - width / 2, y - 15)?;
         writeln!(out, r#" stroke="{colour}" stroke-dasharray="{dashes}"/>"#)?;
         writeln!(
@@ -142,9 +150,33 @@ impl Canvas<'_> {
         };
         let (dashes, tip) =
             if row.part == Part::Unmatched { ("5 4", "M-4-4L4 4M-4 4L4-4") } else { ("none", "M-1 0L-10-4V4Z") };
+        let style = self.diagram.arrow(row).style;
+        let dashes = if style == Style::Copy { "2 3" } else { dashes };
         write!(out, r#"<g stroke="{colour}" fill="{colour}" stroke-width="1.4"><circle cx="{x1}" cy="{y1}" r="2"/>"#)?;
+        if style == Style::Rendezvous {
+            write!(out, r#"<path d="M{x1} {}v14M{x2} {}v14" stroke-width="4"/>"#, y1 - 7, y2 - 7)?;
+            write!(out, r#"<path d="M{x1} {y1}{path}" stroke-width="3"/>"#)?;
+        }
         write!(out, r#"<path d="M{x1} {y1}{path}" fill="none" stroke-dasharray="{dashes}"/>"#)?;
         writeln!(out, r#"<path d="{tip}" transform="translate({x} {y}) rotate({angle:.1})"/></g>"#)
+    }
+
+    /// Where the titles of the bands would be, since a remark can be longer than its arrow.
+    fn remarks(&self, row: Row, out: &mut String) -> fmt::Result {
+        let remarks = self.diagram.remarks(row);
+        let Some(remarks) = remarks.strip_prefix(" (").and_then(|rest| rest.strip_suffix(')')) else { return Ok(()) };
+        if row.part == Part::Departure {
+            return Ok(());
+        }
+        let (x, y) =
+            (MARGIN + self.diagram.chart.processes().len() * self.spacing, self.heights[row.event.index()] + 4);
+        let shown = clip(remarks, (TITLES + self.spacing / 2) / (GLYPH - 1));
+        writeln!(
+            out,
+            r#"<text x="{x}" y="{y}" font-size="11" fill="{FAINT}"><title>{}</title>{}</text>"#,
+            Markup(remarks),
+            Markup(&shown)
+        )
     }
 
     fn label(&self, row: Row, out: &mut String) -> fmt::Result {
@@ -156,7 +188,7 @@ impl Canvas<'_> {
             return Ok(());
         }
         let x = self.x(message.sender);
-        let lost = if self.diagram.is_lost(row) { " (lost)" } else { "" };
+        let lost = if self.diagram.arrow(row).style == Style::Lost { " (lost)" } else { "" };
         let (x, anchor) = if message.receiver < message.sender { (x - 10, "end") } else { (x + 10, "start") };
         write!(out, r#"<text x="{x}" y="{}" text-anchor="{anchor}" fill="{}""#, y - 6, self.colour(row))?;
         writeln!(

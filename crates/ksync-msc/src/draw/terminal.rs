@@ -7,7 +7,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::abbreviations::{Abbreviations, clip};
 use super::rows::{Part, Row, rows};
-use super::{Diagram, Note, wrap};
+use super::{Diagram, Note, NoteKind, Style, wrap};
 use crate::{Printable, ProcessId};
 
 /// Longer charts lose the middle of their rows.
@@ -56,7 +56,7 @@ pub(super) fn write(diagram: &Diagram, f: &mut fmt::Formatter<'_>) -> fmt::Resul
         }
         let mark = if diagram.is_highlighted(row) { '*' } else { ' ' };
         let picture = lifelines.as_ref().map(|lifelines| lifelines.draw(diagram, row)).unwrap_or_default();
-        write!(f, "{:digits$} {mark} {picture}{}", numbers[row.event.index()], chart.action(row.event))?;
+        write!(f, "{:digits$} {mark} {picture}{}", numbers[row.event.index()], sentence(diagram, row))?;
         let message = chart.message(row.message);
         match (row.part, message.receive) {
             (Part::Departure, Some(receive)) => write!(f, " (received at {})", numbers[receive.index()])?,
@@ -64,6 +64,7 @@ pub(super) fn write(diagram: &Diagram, f: &mut fmt::Formatter<'_>) -> fmt::Resul
             (Part::Unmatched, _) => write!(f, " ({})", diagram.fate(row))?,
             _ => {}
         }
+        diagram.arrow(row).remark.iter().try_for_each(|remark| write!(f, " ({})", Printable(remark)))?;
         writeln!(f, "{}", if diagram.is_repeated(row) { " ↻ loop" } else { "" })?;
     }
     for note in diagram.final_notes() {
@@ -74,6 +75,19 @@ pub(super) fn write(diagram: &Diagram, f: &mut fmt::Formatter<'_>) -> fmt::Resul
     diagram.caption.iter().map(|_| String::new()).chain(caption).try_for_each(|line| writeln!(f, "{line}"))
 }
 
+fn sentence(diagram: &Diagram, row: Row) -> String {
+    let (chart, message) = (&diagram.chart, diagram.chart.message(row.message));
+    let [sender, receiver, label] =
+        [chart.name(message.sender), chart.name(message.receiver), &message.label].map(|name| Printable(name));
+    match (diagram.arrow(row).style, row.part) {
+        (Style::Rendezvous, _) => format!("{sender} hands {label} to {receiver}, in one step"),
+        (Style::Copy, Part::Departure) => format!("the network copies {label}"),
+        (Style::Copy, _) => format!("{receiver} receives a copy of {label} from {sender}"),
+        _ if diagram.arrow(row).is_unaddressed => format!("{sender} sends {label}"),
+        _ => chart.action(row.event).to_string(),
+    }
+}
+
 fn write_note(
     diagram: &Diagram,
     note: &Note,
@@ -81,7 +95,7 @@ fn write_note(
     digits: usize,
     f: &mut fmt::Formatter<'_>,
 ) -> fmt::Result {
-    let mark = if note.is_highlighted { '*' } else { ' ' };
+    let mark = if note.is_highlighted() { '*' } else { ' ' };
     let picture = lifelines.map(|lifelines| lifelines.draw_note(note)).unwrap_or_default();
     writeln!(
         f,
@@ -156,15 +170,16 @@ impl<'a> Lifelines<'a> {
         if (roomy + 1) * gaps.len() <= LIFELINES_WIDTH { vec![roomy; gaps.len()] } else { gaps }
     }
 
-    /// The lifelines, with a diamond for an internal step and a square for a state at the end.
+    /// The lifelines, with a diamond for an internal step, a bolt for a crash and a square for a state at the end.
     fn draw_note(&self, note: &Note) -> String {
         let mut picture = String::new();
         for (at, &process) in self.processes.iter().enumerate() {
             let is_last = at + 1 == self.processes.len();
-            let symbol = match (process == note.process, note.is_highlighted) {
-                (false, _) => '│',
-                (true, false) => '◇',
-                (true, true) => '■',
+            let symbol = match note.kind {
+                _ if process != note.process => '│',
+                NoteKind::InternalStep => '◇',
+                NoteKind::Crash => '↯',
+                NoteKind::EndState => '■',
             };
             // The sentence follows the last lifeline at once, and names the state too.
             let tag = Printable(&note.tag).to_string();
@@ -184,7 +199,12 @@ impl<'a> Lifelines<'a> {
         let message = diagram.chart.message(row.message);
         let (from, to) = (self.column(message.sender), self.column(message.receiver));
         let (left, right) = (from.min(to), from.max(to));
-        let stroke = if matches!(row.part, Part::Whole | Part::Arrival) { '─' } else { '╌' };
+        let style = diagram.arrow(row).style;
+        let stroke = match row.part {
+            Part::Whole if style == Style::Rendezvous => '═',
+            Part::Whole | Part::Arrival => '─',
+            Part::Departure | Part::Unmatched => '╌',
+        };
         let tip = match row.part {
             Part::Unmatched => '×',
             Part::Departure => stroke,
@@ -194,7 +214,7 @@ impl<'a> Lifelines<'a> {
         };
         let mut picture = String::new();
         for column in 0..self.processes.len() {
-            let acts = (column == from && row.part != Part::Arrival)
+            let acts = (column == from && row.part != Part::Arrival && style != Style::Copy)
                 || (column == to && matches!(row.part, Part::Whole | Part::Arrival));
             picture.push(if acts {
                 '●'
