@@ -1,5 +1,6 @@
 //! Describing a system by name, then checking and freezing it.
 
+use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 
@@ -7,8 +8,9 @@ use ksync_msc::{Kind, Name, Printable, ProcessId, Semantics};
 
 use crate::names::Interner;
 use crate::routing::LabelParts;
+use crate::unhandled::{Rules, Unhandled};
 use crate::wiring::{ChannelTransition, Wiring};
-use crate::{Channel, Effect, LabelId, Network, Process, StateId, System, Transition, UnknownName};
+use crate::{Channel, Contradiction, Effect, LabelId, Network, Process, StateId, System, Transition, UnknownName};
 
 /// The most processes that a system can have.
 pub const MAX_PROCESSES: usize = 1024;
@@ -34,6 +36,9 @@ pub enum BuildError {
         /// The name that refers to nothing.
         name: UnknownName,
     },
+    /// The settings of a queue do not go together.
+    #[error(transparent)]
+    Contradiction(#[from] Contradiction),
 }
 
 /// One process, described by names. A state exists once a transition mentions it.
@@ -59,6 +64,9 @@ pub struct Automaton {
     pub(crate) accepting: Vec<Name>,
     pub(crate) bad: Vec<Name>,
     unexplored: Vec<Name>,
+    crashes: Vec<Transition>,
+    /// By the name of a state.
+    pub(crate) unhandled: BTreeMap<Name, Unhandled>,
 }
 
 impl Automaton {
@@ -75,6 +83,8 @@ impl Automaton {
             accepting: Vec::new(),
             bad: Vec::new(),
             unexplored: Vec::new(),
+            crashes: Vec::new(),
+            unhandled: BTreeMap::new(),
         }
         .state(initial)
     }
@@ -116,7 +126,48 @@ impl Automaton {
         self.transition(from, Effect::<&str, &str>::Internal, to)
     }
 
-    /// Adds a transition of any kind.
+    /// In state `from` it may crash, and come back in `to`. Its queues keep their messages.
+    ///
+    /// Nothing can count on a crash. So a system in which only a crash is possible is stuck, and a state whose only
+    /// step is a crash is final. [`SystemBuilder::max_crashes`] limits how often it happens.
+    pub fn crash(mut self, from: &str, to: &str) -> Self {
+        let (from, to) = (StateId::new(self.states.intern(from)), StateId::new(self.states.intern(to)));
+        self.crashes.push(Transition { from, effect: Effect::Internal, to });
+        self
+    }
+
+    /// In this state it passes over the messages with this label, unless it has a receive for them. They keep their
+    /// places for a later state, as with Erlang's selective receive, Akka's stash or P's `defer`.
+    pub fn defer(mut self, state: &str, label: &str) -> Self {
+        self.rules(state).deferred.include([label.into()], false);
+        self
+    }
+
+    /// In this state it [defers](Automaton::defer) every message that it has no receive for.
+    pub fn defer_others(mut self, state: &str) -> Self {
+        self.rules(state).deferred.include([], true);
+        self
+    }
+
+    /// In this state it takes the messages with this label and does nothing, unless it has a receive for them. The
+    /// state stays final if it was.
+    pub fn ignore(mut self, state: &str, label: &str) -> Self {
+        self.rules(state).ignored.include([label.into()], false);
+        self
+    }
+
+    /// In this state it [ignores](Automaton::ignore) every message that it has no receive for, and does not defer by
+    /// name.
+    pub fn ignore_others(mut self, state: &str) -> Self {
+        self.rules(state).ignored.include([], true);
+        self
+    }
+
+    pub(crate) fn rules(&mut self, state: &str) -> &mut Unhandled {
+        self.unhandled.entry(state.into()).or_default()
+    }
+
+    /// Adds a send, a receive or an internal step.
     pub fn transition(mut self, from: &str, effect: Effect<impl AsRef<str>, impl AsRef<str>>, to: &str) -> Self {
         let (from, to) = (StateId::new(self.states.intern(from)), StateId::new(self.states.intern(to)));
         let effect = effect.map(
@@ -152,12 +203,20 @@ impl Automaton {
         self
     }
 
+    fn find_state(&self, name: &str) -> Result<StateId, UnknownName> {
+        self.states.get(name).map(StateId::new).ok_or_else(|| UnknownName::state(name, &self.name, &self.states.names))
+    }
+
+    fn numbered_rules(&self) -> Result<Rules, BuildError> {
+        let rules = self.unhandled.iter().map(|(state, rules)| Ok((self.find_state(state)?, rules.clone())));
+        rules.collect::<Result<_, _>>().map_err(|name| BuildError::Unknown { process: self.name.clone(), name })
+    }
+
     /// For each state, whether it is among these.
     fn marks(&self, names: &[Name]) -> Result<Vec<bool>, UnknownName> {
         let mut marks = vec![false; self.states.names.len()];
         for name in names {
-            marks[self.states.get(name).ok_or_else(|| UnknownName::state(name, &self.name, &self.states.names))?] =
-                true;
+            marks[self.find_state(name)?.index()] = true;
         }
         Ok(marks)
     }
@@ -183,10 +242,16 @@ impl Automaton {
             transition.effect = transition.effect.map(|peer| peers[peer.index()], |label| labels[label.index()]);
         }
         self.transitions.extend(self.channel_transitions.iter().flat_map(|given| wiring.transitions(id, given)));
-        let (transitions, starts) = Default::default();
-        let process =
-            Process { name: self.name, states: self.states.names, accepting, bad, unexplored, transitions, starts };
-        Ok(process.with_transitions(self.transitions))
+        let (name, states, (transitions, starts, crashes, deferred)) =
+            (self.name, self.states.names, Default::default());
+        let mut process = Process { name, states, accepting, bad, unexplored, transitions, starts, crashes, deferred }
+            .with_transitions(self.transitions);
+        // A crash adds nothing to an internal step between the same states, and could not be told from it.
+        self.crashes.retain(|crash| process.transitions.binary_search(crash).is_err());
+        self.crashes.sort_unstable();
+        self.crashes.dedup();
+        process.crashes = self.crashes;
+        Ok(process)
     }
 }
 
@@ -206,9 +271,28 @@ impl SystemBuilder {
     }
 
     /// Makes a send wait while its queue holds this many messages. A channel's own capacity goes before this.
-    pub fn capacity(mut self, capacity: NonZeroUsize) -> Self {
-        self.network.capacity = Some(capacity);
-        self
+    pub fn capacity(self, capacity: NonZeroUsize) -> Self {
+        Self { network: self.network.with_capacity(capacity), ..self }
+    }
+
+    /// Makes the capacity 0: a send and its receive are one step. A channel's own capacity goes before this.
+    pub fn rendezvous(self) -> Self {
+        Self { network: self.network.with_rendezvous(), ..self }
+    }
+
+    /// Lets the messages of every queue be received in any order.
+    pub fn unordered(self) -> Self {
+        Self { network: self.network.with_disorder(), ..self }
+    }
+
+    /// Lets any receive, on any queue, leave its message there to be received again.
+    pub fn duplicating(self) -> Self {
+        Self { network: self.network.with_duplicates(), ..self }
+    }
+
+    /// Limits the [crashes](Automaton::crash) of one execution, of all processes together.
+    pub fn max_crashes(self, most: usize) -> Self {
+        Self { network: self.network.with_max_crashes(most), ..self }
     }
 
     /// Lets any send, on any queue, lose its message.
@@ -223,7 +307,7 @@ impl SystemBuilder {
         self
     }
 
-    /// Sets the semantics, the capacity, the loss and the channels at once, as for a variant of another system.
+    /// Sets the whole network at once, as for a variant of another system.
     pub fn network(self, network: Network) -> Self {
         Self { network, ..self }
     }
@@ -242,11 +326,12 @@ impl SystemBuilder {
     /// Checks the names and freezes the system.
     ///
     /// # Errors
-    /// If a name is repeated or refers to nothing, or there are too many processes.
+    /// If a name is repeated or refers to nothing, there are too many processes, or the network contradicts itself.
     pub fn build(self) -> Result<System, BuildError> {
         if self.automata.len() > MAX_PROCESSES {
             return Err(BuildError::TooManyProcesses(self.automata.len()));
         }
+        self.network.check()?;
         let (mut names, mut labels) = (Interner::default(), Interner::default());
         for (index, automaton) in self.automata.iter().enumerate() {
             if names.intern(&automaton.name) != index {
@@ -257,10 +342,10 @@ impl SystemBuilder {
         for label in self.automata.iter().flat_map(|automaton| &automaton.labels.names) {
             labels.intern(label);
         }
-        let plain = |text: &Name| LabelParts { text: text.clone(), channel: None, is_lost: false };
-        let mut label_parts: Vec<LabelParts> = labels.names.iter().map(plain).collect();
+        let mut label_parts: Vec<LabelParts> = labels.names.iter().map(|text| LabelParts::new(text, None)).collect();
         let wiring = Wiring::new(&self.automata, &self.network.channels, &mut labels, &mut label_parts)?;
 
+        let rules: Vec<Rules> = self.automata.iter().map(Automaton::numbered_rules).collect::<Result<_, _>>()?;
         let numbered = self.automata.into_iter().zip((0..).map(ProcessId::new));
         let processes = numbered.map(|(automaton, id)| automaton.freeze(id, &names, &mut labels, &wiring));
         let system = System {
@@ -269,9 +354,9 @@ impl SystemBuilder {
             label_parts: label_parts.into(),
             channel_ends: wiring.ends.into(),
             network: Arc::new(self.network),
-            explored_with: None,
+            explored_on: None,
         };
-        Ok(system.with_twins())
+        Ok(system.with_rules(&rules).with_twins())
     }
 }
 
@@ -291,6 +376,12 @@ impl System {
         automaton.accepting.extend(process.states().filter(|&state| process.is_accepting(state)).map(name).cloned());
         automaton.bad.extend(process.states().filter(|&state| process.is_bad(state)).map(name).cloned());
         automaton.unexplored.extend(process.unexplored_states().map(name).cloned());
+        automaton = process
+            .crashes
+            .iter()
+            .fold(automaton, |automaton, crash| automaton.crash(name(crash.from), name(crash.to)));
+        automaton =
+            process.deferred.iter().fold(automaton, |automaton, (state, text)| automaton.defer(name(*state), text));
         self.declared_transitions(process).flat_map(edit).fold(
             automaton,
             |automaton, Transition { from, effect, to }| match self.channel_action(effect) {

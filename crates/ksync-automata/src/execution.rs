@@ -1,12 +1,10 @@
 //! Executions: sequences of steps that have been run on real queues.
 
-use std::collections::{HashMap, HashSet, VecDeque};
 use std::fmt;
 
-use ksync_msc::{Chart, Kind, Name, ProcessId};
+use ksync_msc::Printable;
 
-use crate::names::find_name;
-use crate::{Configuration, Effect, Queue, Record, StateId, Step, StepError, System, Transition, UnknownName};
+use crate::{Configuration, Record, Step, StepError, System, UnknownName};
 
 /// The first step of a sequence that does not fit its system. A `position` counts the steps from 0.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -65,30 +63,6 @@ impl Execution {
         Ok(execution)
     }
 
-    /// Finds an execution that does what the records say. It may add internal steps, and where a record leaves the
-    /// state entered open, it tries every one.
-    ///
-    /// # Errors
-    /// At the first record that no execution of the earlier ones can continue with.
-    pub fn follow(system: &System, records: &[Record]) -> Result<Self, ReplayError> {
-        let mut trails: Vec<Trail> = system.processes().map(|process| Trail::new(system, process)).collect();
-        let mut queues = system.start();
-        for (position, record) in records.iter().enumerate() {
-            let unknown = |name| ReplayError::Unknown { position, name };
-            let not_enabled = |cause| ReplayError::NotEnabled { position, cause };
-            let process = system.find_process(&record.process).map_err(unknown)?;
-            let record = &respelt(system, process, record).map_err(unknown)?;
-            let effect = trails[process.index()].extend(system, position, record).map_err(|cause| {
-                let misspelt = record.to.as_ref().and_then(|to| system.process(process).find_state(to).err());
-                misspelt.map_or(not_enabled(cause), unknown)
-            })?;
-            queues.communicate(process, effect).map_err(not_enabled)?;
-        }
-        let mut steps: Vec<(usize, Step)> = trails.iter().flat_map(Trail::steps).collect();
-        steps.sort_by_key(|&(position, _)| position);
-        Self::replay(system, steps.into_iter().map(|(_, step)| step))
-    }
-
     /// Appends a step.
     ///
     /// # Errors
@@ -109,62 +83,36 @@ impl Execution {
         &self.steps
     }
 
-    /// The steps, by name. A send on a channel with several readers names the one that took its message.
+    /// The steps, by name. A send on a channel with several readers names the one that took its message, or the sender
+    /// itself if none did. A crash is an internal step.
     pub fn records(&self) -> impl ExactSizeIterator<Item = Record> + '_ {
-        let system = self.system();
-        let readers = self.readers_of_shared_messages();
-        self.steps.iter().enumerate().map(move |(at, &(mut step))| {
-            if let (Effect::Send(peer, _), Some(&reader)) = (&mut step.transition.effect, readers.get(&at)) {
-                *peer = reader;
-            }
-            system.record(step)
-        })
+        self.addressed_steps().into_iter().map(|step| self.system().record(step))
     }
 
-    /// By the position of its send: who received each message from a channel with several readers.
-    fn readers_of_shared_messages(&self) -> HashMap<usize, ProcessId> {
-        let system = self.system();
-        let mut unread: HashMap<Queue, VecDeque<usize>> = HashMap::new();
-        let mut readers = HashMap::new();
-        for (at, step) in self.steps.iter().enumerate() {
-            let Some((kind, message)) = step.transition.effect.envelope(step.process) else { continue };
-            let queue = system.queue_of(message);
-            if system.readers(&queue).len() < 2 || system.is_lost(message.label) {
-                continue;
-            }
-            let sends = unread.entry(queue).or_default();
-            match kind {
-                Kind::Send => sends.push_back(at),
-                Kind::Receive => readers.extend(sends.pop_front().map(|send| (send, step.process))),
-            }
-        }
-        readers
+    /// The steps in words, which a trace can be read from.
+    pub fn sentences(&self) -> impl Iterator<Item = String> + '_ {
+        self.records().zip(&self.steps).map(|(record, &step)| match self.system().is_crash(step) {
+            true => format!("{} crashes", Printable(&record.process)),
+            false => record.to_string(),
+        })
     }
 
     /// The configuration after the last step.
     pub fn end(&self) -> &Configuration {
         &self.end
     }
-
-    /// Its chart. Processes keep their ids, and the events are the steps that are not internal, in order.
-    pub fn chart(&self) -> Chart {
-        let names = self.system().processes.iter().map(|process| process.name());
-        let builder = names.fold(Chart::builder(), |builder, name| builder.process(name));
-        let chart = builder.actions(self.records().filter_map(|record| record.action())).build();
-        chart.expect("queues deliver only what was sent earlier")
-    }
 }
 
 /// One step a line.
 impl fmt::Display for Execution {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.records().try_for_each(|record| writeln!(f, "{record}"))
+        self.sentences().try_for_each(|sentence| writeln!(f, "{sentence}"))
     }
 }
 
 impl fmt::Debug for Execution {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries(self.records().map(|record| record.to_string())).finish()
+        f.debug_list().entries(self.sentences()).finish()
     }
 }
 
@@ -172,90 +120,5 @@ impl fmt::Debug for Execution {
 impl serde::Serialize for Execution {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_seq(self.records())
-    }
-}
-
-/// The record with its names spelt as the system spells them. A label or a state that the system lacks stays as it is.
-fn respelt(system: &System, process: ProcessId, record: &Record) -> Result<Record, UnknownName> {
-    let spell = |names: &[Name], name: &Name| {
-        let known = (!name.is_ascii()).then(|| find_name(names.iter(), name)).flatten();
-        known.map_or(name, |at| &names[at]).clone()
-    };
-    let effect = match record.effect.parts() {
-        Some((kind, peer, label)) => {
-            let (peer, label) = (system.find_process(peer)?, spell(&system.labels, label));
-            let peer = if kind == Kind::Send { addressee(system, peer, &label) } else { peer };
-            Effect::new(kind, system.process(peer).name().clone(), label)
-        }
-        None => Effect::Internal,
-    };
-    let to = record.to.as_ref().map(|to| spell(&system.process(process).states, to));
-    Ok(Record { process: record.process.clone(), effect, to })
-}
-
-/// The peer that the system gives a send which this process received.
-fn addressee(system: &System, reader: ProcessId, label: &Name) -> ProcessId {
-    if system.network.channels.is_empty() {
-        return reader;
-    }
-    let channel = system.labels().find(|&id| system.label(id) == label).and_then(|id| system.channel_of(id));
-    let readers = channel.map_or(&[][..], |channel| &system.channel_ends[channel.index()].readers);
-    if readers.contains(&reader) { readers[0] } else { reader }
-}
-
-/// Every state that one process may be in after its records so far, with a way to get there.
-struct Trail {
-    process: ProcessId,
-    nodes: Vec<Node>,
-    /// The nodes from here on are the current ones.
-    current: usize,
-}
-
-#[derive(Clone, Copy)]
-struct Node {
-    state: StateId,
-    /// The node before, the record being followed, and the transition taken.
-    origin: Option<(usize, usize, Transition)>,
-}
-
-impl Trail {
-    fn new(system: &System, process: ProcessId) -> Self {
-        Self { process, nodes: vec![Node { state: system.process(process).initial(), origin: None }], current: 0 }
-    }
-
-    fn extend(&mut self, system: &System, position: usize, record: &Record) -> Result<Effect, StepError> {
-        let process = system.process(self.process);
-        let mut seen: HashSet<StateId> = self.nodes[self.current..].iter().map(|node| node.state).collect();
-        let (mut next, mut entered, mut effect) = (Vec::new(), HashSet::new(), None);
-        let mut at = self.current;
-        while let Some(&Node { state, .. }) = self.nodes.get(at) {
-            for &transition in process.outgoing(state) {
-                let node = Node { state: transition.to, origin: Some((at, position, transition)) };
-                let fits = system.named(transition.effect) == record.effect
-                    && record.to.as_ref().is_none_or(|to| to == process.state_name(transition.to));
-                if fits && entered.insert(transition.to) {
-                    next.push(node);
-                    effect = Some(transition.effect);
-                }
-                if transition.effect == Effect::Internal && seen.insert(transition.to) {
-                    self.nodes.push(node);
-                }
-            }
-            at += 1;
-        }
-        let effect = effect
-            .ok_or_else(|| StepError::NoTransition(process.state_name(self.nodes[self.current].state).clone()))?;
-        self.current = self.nodes.len();
-        self.nodes.extend(next);
-        Ok(effect)
-    }
-
-    /// One way to a current state: each step with the position of the record that it serves.
-    fn steps(&self) -> Vec<(usize, Step)> {
-        let origins = std::iter::successors(self.nodes[self.current].origin, |origin| self.nodes[origin.0].origin);
-        let mut steps: Vec<(usize, Step)> =
-            origins.map(|(_, position, transition)| (position, Step { process: self.process, transition })).collect();
-        steps.reverse();
-        steps
     }
 }

@@ -77,7 +77,8 @@ fn unreachable_states(process: &Process) -> Option<Lint> {
     let mut pending = vec![process.initial()];
     while let Some(state) = pending.pop() {
         if !std::mem::replace(&mut reached[state.index()], true) {
-            pending.extend(process.outgoing(state).iter().map(|transition| transition.to));
+            let leaving = process.outgoing(state).iter().chain(process.crashes_from(state));
+            pending.extend(leaving.map(|transition| transition.to));
         }
     }
     let states: Vec<Name> = process

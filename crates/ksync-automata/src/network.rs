@@ -1,16 +1,18 @@
-//! What carries the messages: the queues, how much they hold, and whether they lose any.
+//! What carries the messages: the queues, and the settings that say how each behaves.
 
 use std::fmt;
 use std::num::NonZeroUsize;
 
 use ksync_msc::{Name, Printable, ProcessId, Semantics, id_type};
 
+use crate::{Contradiction, Feature, QueueKind};
+
 id_type! {
     /// A named channel of a system.
     pub ChannelId
 }
 
-/// A FIFO queue with a name, which any processes may send on and receive from.
+/// A queue with a name, which any processes may send on and receive from.
 ///
 /// ```
 /// use std::num::NonZeroUsize;
@@ -29,38 +31,73 @@ id_type! {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
 #[non_exhaustive]
 #[must_use]
 pub struct Channel {
     /// Its name, unique among the channels.
     pub name: Name,
     /// How many messages it holds. Without a capacity of its own, it has that of the system.
-    #[cfg_attr(feature = "serde", serde(default))]
     pub capacity: Option<NonZeroUsize>,
     /// Whether any send on it may lose its message.
-    #[cfg_attr(feature = "serde", serde(default, rename = "lossy"))]
     pub is_lossy: bool,
+    /// Whether its messages may be received in any order.
+    pub is_unordered: bool,
+    /// Whether a receive may leave its message in it.
+    pub is_duplicating: bool,
+    /// Whether its capacity is 0. This goes before [`Channel::capacity`].
+    pub is_rendezvous: bool,
 }
 
 impl Channel {
-    /// A channel that holds any number of messages, and loses none.
+    /// A channel that holds any number of messages, and delivers each once, in order.
     pub fn new(name: &str) -> Self {
-        Self { name: name.into(), capacity: None, is_lossy: false }
+        Self::of_kind(name.into(), QueueKind::default())
+    }
+
+    pub(crate) fn of_kind(name: Name, kind: QueueKind) -> Self {
+        let QueueKind { capacity, is_lossy, is_unordered, is_duplicating } = kind;
+        let (capacity, is_rendezvous) = (capacity.and_then(NonZeroUsize::new), kind.is_rendezvous());
+        Self { name, capacity, is_lossy, is_unordered, is_duplicating, is_rendezvous }
+    }
+
+    /// What the channel itself asks for, whatever its network does.
+    pub(crate) fn own_kind(&self) -> QueueKind {
+        // These patterns name every field, so that a new one cannot be left out.
+        let &Self { name: _, capacity, is_lossy, is_unordered, is_duplicating, is_rendezvous } = self;
+        QueueKind { capacity: places(capacity, is_rendezvous), is_lossy, is_unordered, is_duplicating }
     }
 
     /// Makes a send wait while the channel holds this many messages.
     pub fn with_capacity(self, capacity: NonZeroUsize) -> Self {
-        Self { capacity: Some(capacity), ..self }
+        Self { capacity: Some(capacity), is_rendezvous: false, ..self }
+    }
+
+    /// Gives it the capacity 0, as an unbuffered channel has in Go: a send and its receive are one step.
+    pub fn with_rendezvous(self) -> Self {
+        Self { capacity: None, is_rendezvous: true, ..self }
     }
 
     /// Lets any send lose its message.
     pub fn with_loss(self) -> Self {
         Self { is_lossy: true, ..self }
     }
+
+    /// Lets its messages be received in any order.
+    pub fn with_disorder(self) -> Self {
+        Self { is_unordered: true, ..self }
+    }
+
+    /// Lets a receive leave its message where it is, to be received again.
+    pub fn with_duplicates(self) -> Self {
+        Self { is_duplicating: true, ..self }
+    }
 }
 
-/// One FIFO queue of a system.
+fn places(capacity: Option<NonZeroUsize>, is_rendezvous: bool) -> Option<usize> {
+    if is_rendezvous { Some(0) } else { capacity.map(usize::from) }
+}
+
+/// One queue of a system.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Queue {
@@ -88,8 +125,15 @@ impl Queue {
 }
 
 /// The network that a verdict holds for. `Display` describes it, as in `lossy p2p queues of any length`.
+///
+/// ```
+/// use ksync::{Network, Semantics};
+///
+/// let udp = Network::new(Semantics::P2p).with_loss().with_disorder().with_duplicates();
+/// assert_eq!(udp.to_string(), "lossy, unordered, duplicating p2p queues of any length");
+/// assert!(udp.with_rendezvous().check().is_err());
+/// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Network {
     /// Which of the messages that name no channel share a queue.
@@ -97,43 +141,113 @@ pub struct Network {
     /// How many messages each queue holds, unless it is a channel with a capacity of its own.
     pub capacity: Option<NonZeroUsize>,
     /// Whether every queue is lossy.
-    #[cfg_attr(feature = "serde", serde(rename = "lossy"))]
     pub is_lossy: bool,
     /// The named channels.
     pub channels: Vec<Channel>,
-}
-
-/// A way in which a queue differs from the plain kind, which holds any number of messages and delivers each once, in
-/// order. Code that reasons about queues should list the features that it can handle, and refuse all others.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum QueueFeature {
-    /// A send waits while the queue is full.
-    Capacity,
-    /// A send may lose its message.
-    Loss,
+    /// Whether every queue is unordered.
+    pub is_unordered: bool,
+    /// Whether every queue is duplicating.
+    pub is_duplicating: bool,
+    /// Whether the capacity is 0. This goes before [`Network::capacity`].
+    pub is_rendezvous: bool,
+    /// The most [crashes](crate::Automaton::crash) that one execution may have, of all processes together.
+    pub max_crashes: Option<usize>,
 }
 
 impl Network {
-    /// The features of a named channel, or with `None` those of every other queue.
-    pub fn features_of(&self, channel: Option<ChannelId>) -> impl Iterator<Item = QueueFeature> + use<> {
-        // These patterns name every field, so that a new one cannot be left out here.
-        let &Self { semantics: _, mut capacity, mut is_lossy, ref channels } = self;
-        if let Some(&Channel { name: _, capacity: own, is_lossy: loses }) = channel.map(|id| &channels[id.index()]) {
-            (capacity, is_lossy) = (own.or(capacity), is_lossy || loses);
-        }
-        [capacity.map(|_| QueueFeature::Capacity), is_lossy.then_some(QueueFeature::Loss)].into_iter().flatten()
+    /// Queues of any length that deliver each message once and in order, and no named channel.
+    pub fn new(semantics: Semantics) -> Self {
+        Self { semantics, ..Self::default() }
+    }
+
+    /// Makes a send wait while its queue holds this many messages. A channel's own capacity goes before this.
+    #[must_use]
+    pub fn with_capacity(self, capacity: NonZeroUsize) -> Self {
+        Self { capacity: Some(capacity), is_rendezvous: false, ..self }
+    }
+
+    /// Makes the capacity 0: a send and its receive are one step. A channel's own capacity goes before this.
+    #[must_use]
+    pub fn with_rendezvous(self) -> Self {
+        Self { capacity: None, is_rendezvous: true, ..self }
+    }
+
+    /// Lets any send lose its message.
+    #[must_use]
+    pub fn with_loss(self) -> Self {
+        Self { is_lossy: true, ..self }
+    }
+
+    /// Lets the messages of every queue be received in any order.
+    #[must_use]
+    pub fn with_disorder(self) -> Self {
+        Self { is_unordered: true, ..self }
+    }
+
+    /// Lets any receive leave its message where it is, to be received again.
+    #[must_use]
+    pub fn with_duplicates(self) -> Self {
+        Self { is_duplicating: true, ..self }
+    }
+
+    /// Limits the crashes of one execution.
+    #[must_use]
+    pub fn with_max_crashes(self, most: usize) -> Self {
+        Self { max_crashes: Some(most), ..self }
+    }
+
+    /// Declares a named channel.
+    #[must_use]
+    pub fn with_channel(mut self, channel: Channel) -> Self {
+        self.channels.push(channel);
+        self
+    }
+
+    /// With these settings for every queue.
+    pub(crate) fn with_kind(self, kind: QueueKind) -> Self {
+        let QueueKind { capacity, is_lossy, is_unordered, is_duplicating } = kind;
+        let (capacity, is_rendezvous) = (capacity.and_then(NonZeroUsize::new), kind.is_rendezvous());
+        Self { capacity, is_lossy, is_unordered, is_duplicating, is_rendezvous, ..self }
+    }
+
+    /// What is asked of a named channel, or with `None` of every other queue. It may contradict itself.
+    pub(crate) fn asked_of(&self, channel: Option<ChannelId>) -> QueueKind {
+        let &Self {
+            semantics: _,
+            capacity,
+            is_lossy,
+            ref channels,
+            is_unordered,
+            is_duplicating,
+            is_rendezvous,
+            max_crashes: _,
+        } = self;
+        let common = QueueKind { capacity: places(capacity, is_rendezvous), is_lossy, is_unordered, is_duplicating };
+        channel.map_or(common, |id| channels[id.index()].own_kind().over(common))
+    }
+
+    /// How a named channel behaves, or with `None` every other queue.
+    pub fn kind_of(&self, channel: Option<ChannelId>) -> QueueKind {
+        Some(self.asked_of(channel)).filter(|asked| !asked.is_rendezvous()).unwrap_or(QueueKind::RENDEZVOUS)
+    }
+
+    fn routes(&self) -> impl Iterator<Item = Option<ChannelId>> + use<> {
+        [None].into_iter().chain((0..self.channels.len()).map(|channel| Some(ChannelId::new(channel))))
     }
 
     /// The features of all its queues, some perhaps more than once.
-    pub fn features(&self) -> impl Iterator<Item = QueueFeature> + '_ {
-        let channels = (0..self.channels.len()).map(|channel| Some(ChannelId::new(channel)));
-        channels.chain([None]).flat_map(|channel| self.features_of(channel))
+    pub fn features(&self) -> impl Iterator<Item = Feature> + '_ {
+        self.routes().flat_map(|channel| self.kind_of(channel).features())
     }
 
-    /// Queues of any length that lose nothing, and no named channel.
-    pub fn new(semantics: Semantics) -> Self {
-        Self { semantics, ..Self::default() }
+    /// Whether its settings go together.
+    ///
+    /// # Errors
+    /// If a queue of capacity 0 is also to be lossy, unordered or duplicating.
+    pub fn check(&self) -> Result<(), Contradiction> {
+        self.routes().try_for_each(|channel| {
+            self.asked_of(channel).check(channel.map(|id| self.channels[id.index()].name.clone()))
+        })
     }
 
     /// Whether its semantics is all that there is to say.
@@ -141,36 +255,52 @@ impl Network {
         *self == Self::new(self.semantics)
     }
 
-    /// Whether some queue has a capacity.
+    /// Whether some queue has a capacity of 1 or more.
     pub fn has_capacity(&self) -> bool {
-        self.capacity.is_some() || self.channels.iter().any(|channel| channel.capacity.is_some())
+        self.has(Feature::Capacity)
     }
 
     /// Whether some queue is lossy.
     pub fn has_loss(&self) -> bool {
-        self.is_lossy || self.channels.iter().any(|channel| channel.is_lossy)
+        self.has(Feature::Loss)
+    }
+
+    /// Whether some queue has the feature.
+    pub fn has(&self, feature: Feature) -> bool {
+        self.features().any(|other| other == feature)
     }
 }
 
 impl fmt::Display for Network {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let length = |capacity: Option<NonZeroUsize>| match capacity {
-            Some(NonZeroUsize::MIN) => "of at most 1 message".to_owned(),
+        let length = |capacity: Option<usize>| match capacity {
+            Some(0) => "of capacity 0".to_owned(),
+            Some(1) => "of at most 1 message".to_owned(),
             Some(capacity) => format!("of at most {capacity} messages"),
             None => "of any length".to_owned(),
         };
-        let lossy = if self.is_lossy { "lossy " } else { "" };
+        let common: Vec<&str> = self.kind_of(None).adjectives().collect();
+        let separator = if common.is_empty() { "" } else { " " };
         let channels = if self.channels.is_empty() { "" } else { " and named channels" };
-        write!(f, "{lossy}{} queues{channels} {}", self.semantics, length(self.capacity))?;
+        let capacity = length(self.kind_of(None).capacity);
+        write!(f, "{}{separator}{} queues{channels} {capacity}", common.join(", "), self.semantics)?;
 
-        let exceptions: Vec<String> = (self.channels.iter())
-            .filter_map(|channel| {
-                let lossy = if channel.is_lossy && !self.is_lossy { " lossy" } else { "" };
-                let length = channel.capacity.map(|own| format!(" {}", length(Some(own)))).unwrap_or_default();
-                (!lossy.is_empty() || !length.is_empty())
-                    .then(|| format!("{}{lossy}{length}", Printable(&channel.name)))
-            })
-            .collect();
-        if exceptions.is_empty() { Ok(()) } else { write!(f, " (but channel {})", exceptions.join(", channel ")) }
+        let exception = |channel: &Channel| {
+            let own = channel.own_kind();
+            let mut words: Vec<String> =
+                own.adjectives().filter(|word| !common.contains(word)).map(Into::into).collect();
+            words.extend(own.capacity.map(|own| length(Some(own))));
+            (!words.is_empty()).then(|| format!("{} {}", Printable(&channel.name), words.join(" ")))
+        };
+        let exceptions: Vec<String> = self.channels.iter().filter_map(exception).collect();
+        if !exceptions.is_empty() {
+            write!(f, " (but channel {})", exceptions.join(", channel "))?;
+        }
+        match self.max_crashes {
+            None => Ok(()),
+            Some(0) => f.write_str(", no crash"),
+            Some(1) => f.write_str(", at most 1 crash"),
+            Some(most) => write!(f, ", at most {most} crashes"),
+        }
     }
 }

@@ -7,7 +7,7 @@ use std::hash::Hash;
 use ksync_msc::{Name, ProcessId, Semantics};
 
 use crate::names::Distinct;
-use crate::{Automaton, BuildError, Effect, Execution, LabelId, StateId, System};
+use crate::{Automaton, BuildError, Effect, Execution, LabelId, Network, StateId, System};
 
 /// State machines given as Rust values and a transition function. Names come from `Debug`.
 ///
@@ -62,9 +62,30 @@ pub trait Protocol {
         false
     }
 
-    /// The network. By default, mailboxes.
+    /// Which messages share a queue. By default, each process has a mailbox.
     fn semantics(&self) -> Semantics {
         Semantics::default()
+    }
+
+    /// The whole network. By default, plain queues with the [semantics](Protocol::semantics).
+    fn network(&self) -> Network {
+        Network::new(self.semantics())
+    }
+
+    /// The channel of the [network](Protocol::network) that carries a message, in which case the peer of its effects does
+    /// not matter. By default, none.
+    fn channel(&self, _message: &Self::Message) -> Option<Name> {
+        None
+    }
+
+    /// The states that a [crash](Automaton::crash) in this one can lead to. By default, none.
+    fn crashes(&self, _process: &Self::Process, _state: &Self::State) -> Vec<Self::State> {
+        Vec::new()
+    }
+
+    /// The messages that the state [defers](Automaton::defer). By default, none.
+    fn deferred(&self, _process: &Self::Process, _state: &Self::State) -> Vec<Self::Message> {
+        Vec::new()
     }
 
     /// Follows each process's transitions to make a finite automaton of at most `max_states` states.
@@ -104,6 +125,7 @@ pub struct Unfolded<P: Protocol + ?Sized> {
     system: System,
     processes: Vec<P::Process>,
     states: Vec<Vec<P::State>>,
+    /// By label.
     messages: Vec<P::Message>,
 }
 
@@ -133,9 +155,9 @@ impl<P: Protocol + ?Sized> Unfolded<P> {
         let (mut processes, mut messages) = (Catalogue::new(), Catalogue::new());
         let listed = protocol.processes();
         let names: Vec<Name> = listed.iter().map(|(process, _)| processes.name(process)).collect();
-        let (mut builder, mut all_states) = (System::builder().semantics(protocol.semantics()), Vec::new());
+        let (mut builder, mut all_states) = (System::builder().network(protocol.network()), Vec::new());
         for ((process, initial), name) in listed.iter().zip(names) {
-            // The builder numbers states and labels in order of first mention, as the catalogues do.
+            // The builder numbers states in order of first mention, as the catalogue does.
             let mut states = Catalogue::new();
             let mut automaton = Automaton::new(&name, &states.name(initial));
             let mut visited = 0;
@@ -145,8 +167,26 @@ impl<P: Protocol + ?Sized> Unfolded<P> {
                 }
                 let from = states.name(&state);
                 for (effect, next) in protocol.transitions(process, &state) {
-                    let effect = effect.map(|peer| processes.name(peer), |message| messages.name(message));
-                    automaton = automaton.transition(&from, effect, &states.name(&next));
+                    let to = states.name(&next);
+                    automaton = match effect
+                        .parts()
+                        .and_then(|(kind, _, message)| Some((kind, protocol.channel(message)?, message)))
+                    {
+                        Some((kind, channel, message)) => {
+                            automaton.channel_transition(&from, kind, &channel, &messages.name(message), &to)
+                        }
+                        None => automaton.transition(
+                            &from,
+                            effect.map(|peer| processes.name(peer), |message| messages.name(message)),
+                            &to,
+                        ),
+                    };
+                }
+                for next in protocol.crashes(process, &state) {
+                    automaton = automaton.crash(&from, &states.name(&next));
+                }
+                for message in protocol.deferred(process, &state) {
+                    automaton = automaton.defer(&from, &messages.name(&message));
                 }
                 if protocol.is_accepting(process, &state) {
                     automaton = automaton.accepting(&from);
@@ -159,12 +199,10 @@ impl<P: Protocol + ?Sized> Unfolded<P> {
             builder = builder.process(automaton);
             all_states.push(states.values);
         }
-        Ok(Self {
-            system: builder.build()?,
-            processes: processes.values,
-            states: all_states,
-            messages: messages.values,
-        })
+        let system = builder.build()?;
+        let by_name: HashMap<&Name, &P::Message> = messages.names.iter().map(|(value, name)| (name, value)).collect();
+        let messages = system.labels().map(|label| by_name[system.label_text(label)].clone()).collect();
+        Ok(Self { system, processes: processes.values, states: all_states, messages })
     }
 
     /// The system to check.
@@ -189,7 +227,8 @@ impl<P: Protocol + ?Sized> Unfolded<P> {
 
     /// One of its executions, such as a witness, in the protocol's own values.
     pub fn steps(&self, execution: &Execution) -> Vec<TypedStep<P>> {
-        let typed = execution.steps().iter().map(|step| {
+        let typed = execution.steps().iter().map(|&step| {
+            let step = execution.system().without_copying(step);
             let effect =
                 step.transition.effect.map(|&peer| self.process(peer).clone(), |&label| self.message(label).clone());
             (self.process(step.process).clone(), (effect, self.state(step.process, step.transition.to).clone()))

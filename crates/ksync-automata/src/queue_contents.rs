@@ -30,8 +30,10 @@ impl QueueContents {
         }
     }
 
-    /// Whether the system can have each of those queues. With mailboxes, say, it has no queue for a pair.
+    /// Whether the system can have each of those queues. With mailboxes, say, it has no queue for a pair. A pattern
+    /// does not suit an unordered queue, which spells no word.
     pub fn suits(&self, system: &System) -> bool {
+        let spells_a_word = |queue| matches!(self, Self::LongerThan(..)) || !system.queue_kind(queue).is_unordered;
         let exists = |process: ProcessId| process.index() < system.processes().len();
         self.queues().into_iter().all(|queue| match queue {
             Queue::Mailbox(receiver) => system.semantics() == Semantics::Mailbox && exists(receiver),
@@ -39,7 +41,7 @@ impl QueueContents {
                 system.semantics() == Semantics::P2p && exists(receiver) && exists(sender)
             }
             Queue::Channel(channel) => channel.index() < system.network().channels.len(),
-        })
+        }) && self.queues().into_iter().all(spells_a_word)
     }
 
     /// Whether some alternative of its pattern has too few or too many separators for its queues. That part can never

@@ -6,14 +6,30 @@ use std::num::NonZeroUsize;
 use ksync_msc::{Kind, Name, Printable, ProcessId, Semantics};
 
 use crate::names::find_name;
-use crate::{ChannelId, Effect, Envelope, LabelId, Network, Queue, System, UnknownName};
+use crate::{ChannelId, Effect, Envelope, Feature, LabelId, Network, Queue, QueueKind, Step, System, UnknownName};
 
 /// What a label is made of. Its name shows all of this, so that charts and traces need nothing else.
 #[derive(Clone, Debug)]
 pub(crate) struct LabelParts {
     pub(crate) text: Name,
     pub(crate) channel: Option<ChannelId>,
-    pub(crate) is_lost: bool,
+    pub(crate) role: Role,
+    /// For an original that is received from a duplicating queue: its twin.
+    pub(crate) copy: Option<LabelId>,
+}
+
+/// Whether a label is the user's, or the [twin](crate::twins) of one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Original,
+    Lost,
+    CopyOf(LabelId),
+}
+
+impl LabelParts {
+    pub(crate) fn new(text: &Name, channel: Option<ChannelId>) -> Self {
+        Self { text: text.clone(), channel, role: Role::Original, copy: None }
+    }
 }
 
 /// The processes that have a transition on one channel, each list in order.
@@ -33,13 +49,13 @@ impl Effect {
 }
 
 impl System {
-    /// Its semantics, capacity, loss and named channels.
+    /// Its semantics, its named channels, and how its queues behave.
     pub fn network(&self) -> &Network {
         &self.network
     }
 
-    /// What the messages with this label say. [`System::label`] adds `@channel` to that for a named channel, and
-    /// `(lost)` for a send that loses its message.
+    /// What the messages with this label say. [`System::label`] adds `@channel` to that for a named channel,
+    /// `(lost)` for a send that loses its message, and `(copy)` for a receive that leaves its message in the queue.
     pub fn label_text(&self, label: LabelId) -> &Name {
         &self.label_parts[label.index()].text
     }
@@ -51,7 +67,40 @@ impl System {
 
     /// Whether a send with this label loses its message. Each send on a lossy queue has such a twin.
     pub fn is_lost(&self, label: LabelId) -> bool {
-        self.label_parts[label.index()].is_lost
+        self.label_parts[label.index()].role == Role::Lost
+    }
+
+    /// Whether a receive with this label leaves its message in the queue. On a duplicating queue each receive can also
+    /// be taken in that form, though its automaton does not list it.
+    pub fn is_copy(&self, label: LabelId) -> bool {
+        matches!(self.label_parts[label.index()].role, Role::CopyOf(_))
+    }
+
+    /// For a receive from a duplicating queue: the same step, but leaving its message there.
+    pub fn copying(&self, mut step: Step) -> Option<Step> {
+        let Effect::Receive(_, label) = &mut step.transition.effect else { return None };
+        *label = self.label_parts[label.index()].copy?;
+        Some(step)
+    }
+
+    /// A step as its automaton lists it, which differs only for one that [takes a copy](System::is_copy).
+    pub fn without_copying(&self, mut step: Step) -> Step {
+        if let Effect::Receive(_, label) = &mut step.transition.effect
+            && let Some(&LabelParts { role: Role::CopyOf(original), .. }) = self.label_parts.get(label.index())
+        {
+            *label = original;
+        }
+        step
+    }
+
+    /// What a step sends or receives. For one that takes a copy, this is the message that stays.
+    pub fn message_of(&self, step: Step) -> Option<(Kind, Envelope)> {
+        self.without_copying(step).transition.effect.envelope(step.process)
+    }
+
+    /// Whether the step is one of its process's [crashes](crate::Process::crashes).
+    pub fn is_crash(&self, step: Step) -> bool {
+        self.process(step.process).crashes().binary_search(&step.transition).is_ok()
     }
 
     /// The queue that carries a message.
@@ -95,17 +144,37 @@ impl System {
         self.process(process).transitions().iter().any(|t| t.effect == Effect::Receive(message.sender, message.label))
     }
 
-    /// How many messages a queue holds, if there is a limit.
+    /// How a queue behaves.
+    pub fn queue_kind(&self, queue: Queue) -> QueueKind {
+        self.network.kind_of(if let Queue::Channel(channel) = queue { Some(channel) } else { None })
+    }
+
+    /// How many messages a queue holds, if there is a limit of 1 or more. [`System::queue_kind`] also tells of 0.
     pub fn capacity(&self, queue: Queue) -> Option<NonZeroUsize> {
-        let own =
-            if let Queue::Channel(channel) = queue { self.network.channels[channel.index()].capacity } else { None };
-        own.or(self.network.capacity)
+        self.queue_kind(queue).capacity.and_then(NonZeroUsize::new)
     }
 
     /// Whether a send on this queue may lose its message.
     pub fn is_lossy(&self, queue: Queue) -> bool {
-        self.network.is_lossy
-            || matches!(queue, Queue::Channel(channel) if self.network.channels[channel.index()].is_lossy)
+        self.queue_kind(queue).is_lossy
+    }
+
+    /// Whether a queue is FIFO, and one of its readers has a state that defers something.
+    pub fn is_read_selectively(&self, queue: Queue) -> bool {
+        let defers = |&reader: &ProcessId| !self.process(reader).deferred.is_empty();
+        let kind = self.queue_kind(queue);
+        !kind.is_unordered && !kind.is_rendezvous() && self.readers(&queue).iter().any(defers)
+    }
+
+    /// The ways in which it differs from automata on plain queues.
+    pub fn features(&self) -> BTreeSet<Feature> {
+        let has_crashes = self.processes.iter().any(|process| !process.crashes.is_empty());
+        let own = [
+            self.processes.iter().any(|process| !process.deferred.is_empty()).then_some(Feature::Deferral),
+            has_crashes.then_some(Feature::Crashes),
+            (has_crashes && self.network.max_crashes.is_some()).then_some(Feature::CrashBudget),
+        ];
+        self.network.features().chain(own.into_iter().flatten()).collect()
     }
 
     /// The name of a channel, that of a mailbox's owner, or `sender:receiver`.
@@ -157,9 +226,9 @@ impl System {
         [self.semantics(), Semantics::P2p, Semantics::Mailbox].into_iter().find(fits)
     }
 
-    /// Whether k-synchronizability means anything for it. That takes one of the two [layouts](System::layout), with no
-    /// capacity and no loss.
+    /// Whether k-synchronizability means anything for it. That takes one of the two [layouts](System::layout), and no
+    /// [feature](System::features).
     pub fn is_sync_defined(&self) -> bool {
-        self.network.features().next().is_none() && self.layout().is_some()
+        self.features().is_empty() && self.layout().is_some()
     }
 }

@@ -2,7 +2,7 @@
 
 use ksync_msc::{Kind, Printable, ProcessId};
 
-use crate::{Configuration, Envelope, Queue};
+use crate::{Configuration, Envelope, Queue, Step};
 
 /// Longer lists are cut short.
 const MOST_LISTED: usize = 4;
@@ -25,10 +25,10 @@ impl Configuration {
         let (system, state) = (self.system(), self.state(process));
         let (automaton, name) = (system.process(process), |id: ProcessId| Printable(system.process(id).name()));
         let state_name = Printable(automaton.state_name(state));
-        let effects = automaton.outgoing(state).iter().map(|transition| transition.effect.envelope(process));
-        let is_blocked_send = |message: &Envelope| self.is_full(system.queue_of(*message));
-        let waits =
-            effects.map(|action| action.filter(|(kind, message)| *kind == Kind::Receive || is_blocked_send(message)));
+        let waits = automaton.outgoing(state).iter().map(|&transition| {
+            let action = transition.effect.envelope(process);
+            action.filter(|&(kind, _)| kind == Kind::Receive || !self.is_possible(Step { process, transition }))
+        });
         let Some(mut waits) = waits.collect::<Option<Vec<_>>>() else {
             return format!("{} is in state {state_name}, and can go on", name(process));
         };
@@ -44,7 +44,7 @@ impl Configuration {
         let (sends, receives): (Vec<Envelope>, Vec<Envelope>) = (of_kind(Kind::Send), of_kind(Kind::Receive));
         let mut clauses = Vec::new();
         clauses.extend((!sends.is_empty()).then(|| self.wait_for_room(process, &sends)));
-        clauses.extend((!receives.is_empty()).then(|| self.wait_for_messages(&receives)));
+        clauses.extend((!receives.is_empty()).then(|| self.wait_for_messages(process, &receives)));
         let mark = match (automaton.is_bad(state), automaton.is_accepting(state)) {
             (true, _) => "the bad ",
             (false, true) => "accepting ",
@@ -56,13 +56,18 @@ impl Configuration {
     fn wait_for_room(&self, process: ProcessId, sends: &[Envelope]) -> String {
         let system = self.system();
         let labels = sends.iter().map(|message| Printable(system.label_text(message.label)).to_string()).collect();
-        let queues: Vec<String> =
-            self.queues_in_use(process, Kind::Send).into_iter().map(|queue| system.describe_queue(queue)).collect();
-        let verb = if queues.len() == 1 { "is" } else { "are" };
-        format!("to send {}, but {} {verb} full", listed(labels, "or"), listed(queues, "and"))
+        let (unbuffered, full): (Vec<Queue>, Vec<Queue>) = (self.queues_in_use(process, Kind::Send).into_iter())
+            .partition(|&queue| system.queue_kind(queue).is_rendezvous());
+        let describe =
+            |queues: &[Queue]| listed(queues.iter().map(|&queue| system.describe_queue(queue)).collect(), "and");
+        let verb = if full.len() == 1 { "is" } else { "are" };
+        let mut causes = Vec::from_iter((!full.is_empty()).then(|| format!("{} {verb} full", describe(&full))));
+        causes
+            .extend((!unbuffered.is_empty()).then(|| format!("nobody is receiving that on {}", describe(&unbuffered))));
+        format!("to send {}, but {}", listed(labels, "or"), causes.join(", and "))
     }
 
-    fn wait_for_messages(&self, awaited: &[Envelope]) -> String {
+    fn wait_for_messages(&self, process: ProcessId, awaited: &[Envelope]) -> String {
         let system = self.system();
         let describe = |message: &Envelope| {
             format!(
@@ -72,11 +77,17 @@ impl Configuration {
             )
         };
         let mut heads: Vec<Envelope> =
-            awaited.iter().filter_map(|&message| self.contents(system.queue_of(message)).next()).collect();
+            awaited.iter().filter_map(|&message| self.head_for(process, system.queue_of(message))).collect();
         heads.dedup();
-        let fits = heads.iter().any(|head| awaited.iter().any(|&message| head.is_like(message)));
+        let others = || awaited.iter().flat_map(|&message| self.contents(system.queue_of(message)));
+        let is_awaited = |offered: Envelope| awaited.iter().any(|&message| offered.is_like(message));
+        let is_deferring = heads.iter().any(|&head| self.contents(system.queue_of(head)).next() != Some(head));
+        let fits = if heads.is_empty() { others().any(is_awaited) } else { heads.iter().copied().any(is_awaited) };
         let queues = match heads[..] {
+            [] if fits => "that has come".to_owned(),
+            [] if others().next().is_some() => "only other messages have come".to_owned(),
             [] => "none has come".to_owned(),
+            _ if is_deferring => "after what it defers comes ".to_owned(),
             [head] => match system.queue_of(head) {
                 Queue::Mailbox(_) => "its mailbox starts with ".to_owned(),
                 Queue::Pair { .. } => "the queue starts with ".to_owned(),

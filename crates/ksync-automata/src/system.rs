@@ -9,10 +9,10 @@ use ksync_msc::{Name, Printable, ProcessId, Semantics};
 
 use crate::names::{find_name, matches_pattern};
 use crate::routing::{ChannelEnds, LabelParts};
-use crate::{Effect, LabelId, Network, StateId, SystemBuilder, Transition, UnknownName};
+use crate::{Contradiction, Effect, Envelope, LabelId, Network, StateId, SystemBuilder, Transition, UnknownName};
 
-/// Finite automata that talk over FIFO queues, which are unbounded unless given a capacity. Immutable, and cheap to
-/// clone.
+/// Finite automata that talk over queues, which are FIFO and unbounded unless its [`Network`] says otherwise.
+/// Immutable, and cheap to clone.
 ///
 /// Two systems are equal when they have the same network and, in the same order, processes that agree name for name.
 /// Methods that take an id panic if it is not one of this system's.
@@ -25,12 +25,12 @@ use crate::{Effect, LabelId, Network, StateId, SystemBuilder, Transition, Unknow
 pub struct System {
     pub(crate) processes: Arc<[Process]>,
     pub(crate) labels: Arc<[Name]>,
-    /// By label. Those of lost messages come last.
+    /// By label. The twins come last.
     pub(crate) label_parts: Arc<[LabelParts]>,
     pub(crate) channel_ends: Arc<[ChannelEnds]>,
     pub(crate) network: Arc<Network>,
-    /// The semantics under which no unexplored state can be entered, if that has been proved.
-    pub(crate) explored_with: Option<Semantics>,
+    /// A network on which no unexplored state can be entered, if that has been proved.
+    pub(crate) explored_on: Option<Arc<Network>>,
 }
 
 /// One automaton of a [`System`].
@@ -45,6 +45,10 @@ pub struct Process {
     pub(crate) transitions: Vec<Transition>,
     /// Where the transitions of each state start, and where the last ones end.
     pub(crate) starts: Vec<usize>,
+    /// Sorted, and none is among the transitions.
+    pub(crate) crashes: Vec<Transition>,
+    /// Each state, with the text of a message that it defers. Sorted.
+    pub(crate) deferred: Vec<(StateId, Name)>,
 }
 
 impl System {
@@ -61,30 +65,50 @@ impl System {
     /// The same automata on another kind of network.
     #[must_use]
     pub fn with_semantics(&self, semantics: Semantics) -> Self {
-        self.with_network(|network| network.semantics = semantics)
+        self.with_changed_network(|network| network.semantics = semantics)
     }
 
     /// The same system, in which a send waits while its queue holds this many messages. A channel's own capacity goes
     /// before this. `None` lifts the limit.
     #[must_use]
     pub fn with_capacity(&self, capacity: Option<NonZeroUsize>) -> Self {
-        self.with_network(|network| network.capacity = capacity)
+        self.with_changed_network(|network| (network.capacity, network.is_rendezvous) = (capacity, false)).with_twins()
     }
 
     /// The same system, in which any send may lose its message, or else only those on a lossy
-    /// [channel](crate::Channel).
+    /// [channel](crate::Channel). A queue of capacity 0 loses nothing even so; [`System::on_network`] refuses that.
     #[must_use]
     pub fn with_loss(&self, is_lossy: bool) -> Self {
-        self.with_network(|network| network.is_lossy = is_lossy).with_twins()
+        self.with_changed_network(|network| network.is_lossy = is_lossy).with_twins()
     }
 
-    /// The same system with the semantics, the capacity and the loss of this network. Its channels stay its own.
+    /// The same system with the settings of this network. Its channels stay its own.
     #[must_use]
     pub fn with_settings_of(&self, network: &Network) -> Self {
-        self.with_semantics(network.semantics).with_capacity(network.capacity).with_loss(network.is_lossy)
+        let settings =
+            |own: &mut Network| *own = Network { channels: std::mem::take(&mut own.channels), ..network.clone() };
+        self.with_changed_network(settings).with_twins()
     }
 
-    pub(crate) fn with_network(&self, change: impl FnOnce(&mut Network)) -> Self {
+    /// As [`System::with_settings_of`], but it checks that the settings go together, and with those of the channels.
+    ///
+    /// ```
+    /// use ksync::{Network, Semantics, System};
+    ///
+    /// let system: System = "A: B!one; B!two; end  B: A?one; A?two; end".parse()?;
+    /// let unordered = system.on_network(&Network::new(Semantics::P2p).with_disorder())?;
+    /// assert!(unordered.queue_kind(unordered.queues()[0]).is_unordered);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a queue of capacity 0 would be lossy, unordered or duplicating.
+    pub fn on_network(&self, network: &Network) -> Result<Self, Contradiction> {
+        let system = self.with_settings_of(network);
+        system.network.check().map(|()| system)
+    }
+
+    pub(crate) fn with_changed_network(&self, change: impl FnOnce(&mut Network)) -> Self {
         let mut system = self.clone();
         change(Arc::make_mut(&mut system.network));
         system
@@ -143,6 +167,14 @@ impl System {
         effect.map(|&peer| self.process(peer).name.clone(), |&label| self.label(label).clone())
     }
 
+    /// Whether a process in this state passes over the message, because it defers it and has no receive for it.
+    pub fn skips(&self, process: ProcessId, state: StateId, message: Envelope) -> bool {
+        let (process, receive) = (self.process(process), Effect::Receive(message.sender, message.label));
+        let text = self.label_text(message.label);
+        process.deferred.binary_search_by(|(other, name)| (*other, name).cmp(&(state, text))).is_ok()
+            && process.outgoing(state).iter().all(|transition| transition.effect != receive)
+    }
+
     /// What a process is, with no trace of how its states and labels are numbered.
     fn canonical<'a>(&'a self, process: &'a Process) -> impl Eq + 'a {
         let state = |id: StateId| process.state_name(id);
@@ -154,7 +186,9 @@ impl System {
             .iter()
             .map(|t| (state(t.from), self.named(t.effect), channel(t.effect), state(t.to)))
             .collect();
-        (&process.name, state(process.initial()), states, edges)
+        let crashes: BTreeSet<_> = process.crashes.iter().map(|t| (state(t.from), state(t.to))).collect();
+        let deferred: BTreeSet<_> = process.deferred.iter().map(|(id, text)| (state(*id), text)).collect();
+        (&process.name, state(process.initial()), states, edges, crashes, deferred)
     }
 }
 
@@ -208,7 +242,7 @@ impl Process {
         })
     }
 
-    /// All its transitions, grouped by the state that they leave.
+    /// All its transitions, grouped by the state that they leave. Its [crashes](Process::crashes) are not among them.
     pub fn transitions(&self) -> &[Transition] {
         &self.transitions
     }
@@ -216,6 +250,24 @@ impl Process {
     /// The transitions that leave a state.
     pub fn outgoing(&self, state: StateId) -> &[Transition] {
         &self.transitions[self.starts[state.index()]..self.starts[state.index() + 1]]
+    }
+
+    /// The ways in which it can [crash](crate::Automaton::crash), as internal transitions, grouped by the state that
+    /// they leave.
+    pub fn crashes(&self) -> &[Transition] {
+        &self.crashes
+    }
+
+    /// The crashes that leave a state.
+    pub fn crashes_from(&self, state: StateId) -> &[Transition] {
+        let later = &self.crashes[self.crashes.partition_point(|crash| crash.from < state)..];
+        &later[..later.partition_point(|crash| crash.from == state)]
+    }
+
+    /// The texts of the messages that a state [defers](crate::Automaton::defer), in order.
+    pub fn deferred(&self, state: StateId) -> impl Iterator<Item = &Name> + Clone {
+        let later = &self.deferred[self.deferred.partition_point(|(other, _)| *other < state)..];
+        later.iter().take_while(move |(other, _)| *other == state).map(|(_, text)| text)
     }
 
     /// Whether the state is marked as one in which the process may wait for ever.
@@ -273,6 +325,12 @@ impl fmt::Debug for System {
                     self.named(transition.effect),
                     state(transition.to)
                 )?;
+            }
+            for crash in &process.crashes {
+                writeln!(f, "    {} --crash-> {}", state(crash.from), state(crash.to))?;
+            }
+            for (id, text) in &process.deferred {
+                writeln!(f, "    {} defers {}", state(*id), Printable(text))?;
             }
         }
         write!(f, "}}")

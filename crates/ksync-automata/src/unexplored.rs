@@ -7,10 +7,7 @@
 
 use ksync_msc::Semantics;
 
-use crate::{Process, QueueFeature, StateId, System};
-
-/// What was explored on plain queues is complete on queues with these features too. A capacity only makes a send wait.
-const FEATURES_THAT_ADD_NO_EXECUTION: [QueueFeature; 1] = [QueueFeature::Capacity];
+use crate::{Network, Process, StateId, System};
 
 impl System {
     /// Whether some state of some process is [marked unexplored](crate::Automaton::unexplored).
@@ -18,22 +15,28 @@ impl System {
         self.processes.iter().any(|process| process.unexplored.contains(&true))
     }
 
-    /// Records that no execution with this semantics and plain queues enters an unexplored state, or with `None`
-    /// forgets that. A checker takes it on trust, so it is for code that has just proved it. It is not stored.
+    /// Records that no execution on its present network enters an unexplored state, or with `false` forgets that. A
+    /// checker takes it on trust, so it is for code that has just proved it. It is not stored.
     #[doc(hidden)]
     #[must_use]
-    pub fn explored_with(&self, semantics: Option<Semantics>) -> Self {
-        Self { explored_with: semantics, ..self.clone() }
+    pub fn with_proof_of_exploration(&self, is_proved: bool) -> Self {
+        Self { explored_on: is_proved.then(|| self.network.clone()), ..self.clone() }
     }
 
     /// Whether it is known, without a search, that no execution on its network enters an unexplored state.
     pub fn is_known_to_be_explored(&self) -> bool {
-        // Mailboxes only take executions away from those with a queue for each pair.
-        let covers = |explored| {
-            (explored == Semantics::P2p || explored == self.semantics())
-                && self.network.features().all(|feature| FEATURES_THAT_ADD_NO_EXECUTION.contains(&feature))
+        // A capacity only makes a send wait, and mailboxes only take executions away from those of pairs.
+        let covers = |explored: &Network| {
+            let mut widened = Network::clone(&self.network);
+            if explored.semantics == Semantics::P2p {
+                widened.semantics = Semantics::P2p;
+            }
+            if explored.capacity.is_none() {
+                widened.capacity = None;
+            }
+            widened == *explored
         };
-        self.explored_with.is_some_and(covers) || !self.has_unexplored_states()
+        self.explored_on.as_deref().is_some_and(covers) || !self.has_unexplored_states()
     }
 
     /// For a format that has no such mark: the same system with its unexplored states marked bad instead.

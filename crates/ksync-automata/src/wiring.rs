@@ -63,7 +63,7 @@ impl Wiring {
         }
         for ((channel, text), message) in &mut wiring.messages {
             message.label = LabelId::new(labels.intern_fresh(format!("{text}@{channel}")));
-            label_parts.push(LabelParts { text: text.clone(), channel: Some(message.channel), is_lost: false });
+            label_parts.push(LabelParts::new(text, Some(message.channel)));
         }
         Ok(wiring)
     }

@@ -39,6 +39,7 @@ Examples:
   ksync verify protocol.fsa
   ksync verify lock.fsa --never alice=inside,bob=inside
   ksync verify protocol.fsa --capacity 2 --lossy
+  ksync verify protocol.fsa --unordered --duplicating --max-crashes 1
   ksync verify raft.json --never 'a=leader_*,b=leader_*' --never a=crashed --report out.html
 
 Exit codes: 0 all holds, 1 something is violated, 2 bad input, 3 something is unknown.")]
@@ -242,12 +243,22 @@ pub struct Reading {
     /// One queue for each receiver, or one for each pair [default: what the files say or imply]
     #[arg(long, value_parser = choice(&[("mailbox", Semantics::Mailbox), ("p2p", Semantics::P2p)]))]
     pub semantics: Option<Semantics>,
-    /// Make a send wait while its queue holds N messages, unless that is a channel with a capacity of its own
-    #[arg(long, value_name = "N", value_parser = parse_capacity)]
-    pub capacity: Option<NonZeroUsize>,
+    /// Make a send wait while its queue holds N messages, unless that is a channel with a capacity of its own; with 0, a
+    /// send and its receive are one step
+    #[arg(long, value_name = "N", value_parser = parse_count)]
+    pub capacity: Option<usize>,
     /// Let any send lose its message
     #[arg(long)]
     pub lossy: bool,
+    /// Let the messages of every queue be received in any order
+    #[arg(long)]
+    pub unordered: bool,
+    /// Let any receive leave its message in the queue, to be received again
+    #[arg(long)]
+    pub duplicating: bool,
+    /// Allow at most N of the crashes that the system describes, in one execution
+    #[arg(long, value_name = "N", value_parser = parse_count)]
+    pub max_crashes: Option<usize>,
     /// The format of the system's files [default: told from their content]
     #[arg(long, value_parser = choice(&[
         ("fsa", Format::Fsa),
@@ -255,7 +266,7 @@ pub struct Reading {
         ("dot", Format::Dot),
         ("scm", Format::Scm),
         ("json", Format::Json),
-("mpstk", Format::Mpstk),
+        ("mpstk", Format::Mpstk),
     ]))]
     pub format: Option<Format>,
     /// Let a process wait in this state for ever; may be repeated
@@ -341,8 +352,8 @@ fn parse_k(text: &str) -> Result<usize, &'static str> {
     text.parse().ok().filter(|&k| k > 0).ok_or("k is a whole number, at least 1")
 }
 
-fn parse_capacity(text: &str) -> Result<NonZeroUsize, &'static str> {
-    text.parse().map_err(|_| "a capacity is a whole number, at least 1")
+fn parse_count(text: &str) -> Result<usize, &'static str> {
+    text.parse().map_err(|_| "expected a whole number, at least 0")
 }
 
 fn parse_seconds(text: &str) -> Result<Duration, &'static str> {

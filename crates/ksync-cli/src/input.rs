@@ -2,11 +2,12 @@
 
 use std::ffi::{OsStr, OsString};
 use std::io::Read;
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use ksync::System;
-use ksync::format::{MAX_FILE_BYTES, Model, Reader, Source};
+use ksync::format::{Format, MAX_FILE_BYTES, Model, Reader, Source};
+use ksync::{Feature, Network, System};
 use serde_json::Value;
 
 use crate::args::Reading;
@@ -84,7 +85,13 @@ pub fn load(files: &[OsString], reading: &Reading) -> Result<Model, Error> {
         let (process, state) = states::process_and_state(&model.system, pair)?;
         model.system = model.system.with_accepting(process, state)?;
     }
-    model.system = reading.apply_network(&model.system);
+    model.system = reading.apply_network(&model.system)?;
+    if reading.max_crashes.is_some() && !model.system.features().contains(&Feature::Crashes) {
+        output::warning("--max-crashes changes nothing, since no process has a `crash` transition");
+    }
+    if model.formats.contains(&Format::Mpstk) && reading.capacity.is_none() {
+        output::note("mpstk itself makes each send and its receive one step; for that meaning, give --capacity 0");
+    }
     let lints = model.system.lints();
     let warnings =
         model.warnings.iter().map(|warning| format!("{warning:#}")).chain(lints.iter().map(ToString::to_string));
@@ -96,11 +103,26 @@ pub fn load(files: &[OsString], reading: &Reading) -> Result<Model, Error> {
 }
 
 impl Reading {
-    /// The system, with what the options say about its queues.
-    pub fn apply_network(&self, system: &System) -> System {
-        let own = system.network();
-        let system = system.with_semantics(self.semantics.unwrap_or(own.semantics));
-        system.with_capacity(self.capacity.or(own.capacity)).with_loss(self.lossy || own.is_lossy)
+    /// The network, with what the options say about its queues.
+    pub fn network(&self, mut network: Network) -> Network {
+        network = match self.capacity.map(NonZeroUsize::new) {
+            Some(Some(capacity)) => network.with_capacity(capacity),
+            Some(None) => network.with_rendezvous(),
+            None => network,
+        };
+        network.semantics = self.semantics.unwrap_or(network.semantics);
+        network.is_lossy |= self.lossy;
+        network.is_unordered |= self.unordered;
+        network.is_duplicating |= self.duplicating;
+        network.max_crashes = self.max_crashes.or(network.max_crashes);
+        network
+    }
+
+    pub fn apply_network(&self, system: &System) -> Result<System, Error> {
+        let network = self.network(system.network().clone());
+        system
+            .on_network(&network)
+            .map_err(|contradiction| Error::Usage(format!("with these options, {contradiction}")))
     }
 }
 

@@ -5,6 +5,7 @@ mod commands;
 mod destination;
 mod exit;
 mod input;
+mod late_replies;
 mod output;
 mod render;
 mod search;

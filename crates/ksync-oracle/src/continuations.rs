@@ -9,8 +9,8 @@ use crate::model::{Model, World};
 pub enum Duty {
     /// This process takes a step.
     Step(usize),
-    /// The head of the queue with this key is received.
-    Take((usize, usize)),
+    /// This message is received from the queue with this key, where it is the oldest unless the queue is unordered.
+    Take((usize, usize), (usize, usize)),
 }
 
 /// Whether each property holds, where the enumeration tells.
@@ -25,12 +25,25 @@ pub struct Possibilities {
 /// What must be possible in some continuation of this configuration.
 pub fn duties(model: &Model, world: &World) -> Vec<Duty> {
     let unfinished = (0..model.machines.len()).filter(|&process| !model.is_final(world, process));
-    unfinished.map(Duty::Step).chain(world.queues.keys().copied().map(Duty::Take)).collect()
+    unfinished
+        .map(Duty::Step)
+        .chain(
+            world
+                .queues
+                .keys()
+                .flat_map(|&key| due(model, world, key).iter().map(move |&message| Duty::Take(key, message))),
+        )
+        .collect()
+}
+
+fn due<'a>(model: &Model, world: &'a World, key: (usize, usize)) -> &'a [(usize, usize)] {
+    let queue = world.queue(key);
+    if model.medium(key).unordered { queue } else { &queue[..queue.len().min(1)] }
 }
 
 /// Judges by up to about `limit` configurations.
 pub fn possibilities(model: &Model, limit: usize) -> Possibilities {
-    let graph = Graph::new(model, model.start(), limit);
+    let graph = Graph::new(model, model.start(), limit, true);
     let owed: Vec<Vec<Duty>> = graph.worlds.iter().map(|world| duties(model, world)).collect();
     let all: BTreeSet<Duty> = owed.iter().flatten().copied().collect();
     let is_failed = |duty: &Duty| {
@@ -44,31 +57,42 @@ pub fn possibilities(model: &Model, limit: usize) -> Possibilities {
 
 /// Whether one of the first `limit` or so configurations after this one can meet the duty.
 pub fn is_seen_met(model: &Model, world: &World, duty: Duty, limit: usize) -> bool {
-    Graph::new(model, world.clone(), limit).may_meet(duty, false)[0]
+    Graph::new(model, world.clone(), limit, false).may_meet(duty, false)[0]
 }
 
 struct Graph {
     worlds: Vec<World>,
+    /// A crash is in no continuation, so it makes no predecessor.
     predecessors: Vec<Vec<usize>>,
     /// What one step can meet, for the worlds that were expanded. They are the first ones.
     met: Vec<Vec<Duty>>,
 }
 
 impl Graph {
-    fn new(model: &Model, start: World, limit: usize) -> Self {
+    fn new(model: &Model, start: World, limit: usize, with_crashes: bool) -> Self {
         let mut numbers = HashMap::from([(start.clone(), 0)]);
         let mut graph = Self { worlds: vec![start], predecessors: vec![Vec::new()], met: Vec::new() };
         while !graph.is_complete() && graph.worlds.len() <= limit {
             let (from, mut met) = (graph.met.len(), Vec::new());
-            for (process, act, next) in model.steps(&graph.worlds[from]) {
-                met.push(Duty::Step(process));
-                met.extend(model.queue_of(process, act).filter(|_| act.is_receive()).map(Duty::Take));
-                let to = *numbers.entry(next.clone()).or_insert(graph.worlds.len());
-                if to == graph.worlds.len() {
+            let world = graph.worlds[from].clone();
+            let mut number = |graph: &mut Self, next: World| {
+                *numbers.entry(next.clone()).or_insert_with(|| {
                     graph.worlds.push(next);
                     graph.predecessors.push(Vec::new());
+                    graph.worlds.len() - 1
+                })
+            };
+            for (process, act, next) in model.steps(&world) {
+                met.push(Duty::Step(process));
+                if let Some(key) = model.queue_of(process, act) {
+                    let taken = due(model, &world, key).iter().filter(|&&message| act.takes(message));
+                    met.extend(taken.map(|&message| Duty::Take(key, message)));
                 }
+                let to = number(&mut graph, next);
                 graph.predecessors[to].push(from);
+            }
+            for (_, next) in model.crashes(&world).into_iter().filter(|_| with_crashes) {
+                number(&mut graph, next);
             }
             graph.met.push(met);
         }

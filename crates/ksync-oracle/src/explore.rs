@@ -31,7 +31,9 @@ pub fn configurations(model: &Model, limit: usize) -> Configurations {
         found.faults.deadlock |= deadlock;
         found.faults.orphan |= orphan;
         found.faults.unspecified |= unspecified;
-        frontier.extend(model.steps(&world).into_iter().map(|step| step.2).filter(|next| seen.insert(next.clone())));
+        let after_crashes = model.crashes(&world).into_iter().map(|crash| crash.1);
+        let successors = model.steps(&world).into_iter().map(|step| step.2).chain(after_crashes);
+        frontier.extend(successors.filter(|next| seen.insert(next.clone())));
         found.control_states.insert(world.control.clone());
         found.worlds.push(world);
     }

@@ -10,6 +10,7 @@ pub mod explore;
 pub mod expressions;
 pub mod generate;
 pub mod loops;
+pub mod mishaps;
 pub mod model;
 pub mod networks;
 pub mod protocols;
@@ -17,6 +18,7 @@ pub mod replies;
 pub mod stars;
 pub mod summary;
 pub mod workers;
+mod writing;
 
 use std::ops::Range;
 

@@ -1,7 +1,6 @@
 //! Systems and real queues, as plain data.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fmt::Write;
 
 /// What a transition does. Peers and labels are numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -34,19 +33,32 @@ pub struct Model {
     pub machines: Vec<Machine>,
     /// Mailboxes, or else one queue for each ordered pair.
     pub mailbox: bool,
-    /// The capacity and the loss of every queue.
+    /// How every queue behaves.
     pub all_queues: Medium,
     /// Those of each named channel. Its own capacity goes first.
     pub channels: Vec<Medium>,
+    /// The process, the source and the target of each crash.
+    pub crashes: Vec<(usize, usize, usize)>,
+    /// The most crashes in one execution.
+    pub max_crashes: Option<usize>,
+    /// A process, a state of it, and a label that it defers there. `None` is every label.
+    pub defers: Vec<(usize, usize, Option<usize>)>,
+    /// The same for what is ignored.
+    pub ignores: Vec<(usize, usize, Option<usize>)>,
 }
 
 /// How a queue behaves.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Medium {
-    /// A send waits while the queue holds this many messages, even if it then loses its own.
+    /// A send waits while the queue holds this many messages, even if it then loses its own. With 0, a send and a
+    /// receive are one step.
     pub capacity: Option<usize>,
     /// Whether a send may lose its message.
     pub lossy: bool,
+    /// Whether any message may be received, and not only the oldest.
+    pub unordered: bool,
+    /// Whether a receive may leave its message.
+    pub duplicating: bool,
 }
 
 /// The key of a named channel has this in place of a receiver.
@@ -57,8 +69,10 @@ pub const CHANNEL: usize = usize::MAX;
 pub struct World {
     /// The state of each process.
     pub control: Vec<usize>,
-    /// The non-empty queues: senders and labels, oldest first.
+    /// The non-empty queues: senders and labels, oldest first, or sorted if the queue is unordered.
     pub queues: BTreeMap<(usize, usize), Vec<(usize, usize)>>,
+    /// How many crashes there have been, if they are limited.
+    pub crashes: usize,
 }
 
 /// Which faults occur.
@@ -83,7 +97,8 @@ impl Act {
         matches!(self, Self::Receive(..) | Self::ReceiveOn(..))
     }
 
-    fn takes(self, (sender, label): (usize, usize)) -> bool {
+    /// Whether it receives the message with this sender and label, if that is on its queue.
+    pub fn takes(self, (sender, label): (usize, usize)) -> bool {
         self == Self::Receive(sender, label) || matches!(self, Self::ReceiveOn(_, wanted) if wanted == label)
     }
 }
@@ -98,17 +113,54 @@ impl World {
 impl Model {
     /// The initial configuration.
     pub fn start(&self) -> World {
-        World { control: vec![0; self.machines.len()], queues: BTreeMap::new() }
+        World { control: vec![0; self.machines.len()], queues: BTreeMap::new(), crashes: 0 }
     }
 
-    fn options(&self, world: &World, process: usize) -> Vec<(Act, usize)> {
-        let edges = self.machines[process].edges.iter();
-        edges.filter(|edge| edge.0 == world.control[process]).map(|edge| (edge.1, edge.2)).collect()
+    /// The transitions that are written down for a state.
+    fn written(&self, process: usize, state: usize) -> Vec<(Act, usize)> {
+        self.machines[process].edges.iter().filter(|edge| edge.0 == state).map(|edge| (edge.1, edge.2)).collect()
     }
 
-    /// Whether it has no channel, capacity or loss.
+    /// Those, and a loop for each message that is sent to the process and that the state ignores.
+    fn options(&self, process: usize, state: usize) -> Vec<(Act, usize)> {
+        let mut options = self.written(process, state);
+        if !self.ignores.iter().any(|rule| (rule.0, rule.1) == (process, state)) {
+            return options;
+        }
+        let reads = |channel| {
+            self.machines[process].edges.iter().any(|edge| matches!(edge.1, Act::ReceiveOn(on, _) if on == channel))
+        };
+        for (sender, machine) in self.machines.iter().enumerate() {
+            for &(_, act, _) in &machine.edges {
+                let (receive, label) = match act {
+                    Act::Send(to, label) if to == process => (Act::Receive(sender, label), label),
+                    Act::SendOn(channel, label) if reads(channel) => (Act::ReceiveOn(channel, label), label),
+                    _ => continue,
+                };
+                let is_ignored = self.ignores.contains(&(process, state, Some(label)))
+                    || self.ignores.contains(&(process, state, None))
+                        && !self.defers.contains(&(process, state, Some(label)));
+                if is_ignored && options.iter().all(|option| option.0 != receive) {
+                    options.push((receive, state));
+                }
+            }
+        }
+        options
+    }
+
+    /// Whether it has no channel, capacity or loss, and none of the features of [`Model::is_fifo`] either.
     pub fn is_plain(&self) -> bool {
-        self.all_queues == Medium::default() && self.channels.is_empty()
+        self.all_queues == Medium::default() && self.channels.is_empty() && self.is_fifo()
+    }
+
+    /// Whether its queues have at most a capacity and loss, and nobody crashes, defers or ignores.
+    pub fn is_fifo(&self) -> bool {
+        let is_fifo = |medium: &Medium| !medium.unordered && !medium.duplicating && medium.capacity != Some(0);
+        self.channels.iter().chain([&self.all_queues]).all(is_fifo)
+            && self.crashes.is_empty()
+            && self.max_crashes.is_none()
+            && self.defers.is_empty()
+            && self.ignores.is_empty()
     }
 
     /// The key of the queue that a process uses by this action.
@@ -121,44 +173,114 @@ impl Model {
         }
     }
 
-    fn medium(&self, key: (usize, usize)) -> Medium {
-        let own = if key.0 == CHANNEL { self.channels[key.1] } else { Medium::default() };
-        Medium { capacity: own.capacity.or(self.all_queues.capacity), lossy: own.lossy || self.all_queues.lossy }
+    /// How the queue with this key behaves.
+    pub fn medium(&self, key: (usize, usize)) -> Medium {
+        let (own, all) = (if key.0 == CHANNEL { self.channels[key.1] } else { Medium::default() }, self.all_queues);
+        Medium {
+            capacity: own.capacity.or(all.capacity),
+            lossy: own.lossy || all.lossy,
+            unordered: own.unordered || all.unordered,
+            duplicating: own.duplicating || all.duplicating,
+        }
     }
 
-    /// Every enabled step: who takes it, what it does, and where it leads.
+    /// The place of the oldest message that the process does not skip. An unordered queue has no such head.
+    fn head(&self, world: &World, process: usize, key: (usize, usize)) -> Option<usize> {
+        let state = world.control[process];
+        let is_skipped = |&message: &(usize, usize)| {
+            let takes = |&(act, _): &(Act, usize)| self.queue_of(process, act) == Some(key) && act.takes(message);
+            [Some(message.1), None].iter().any(|&label| self.defers.contains(&(process, state, label)))
+                && !self.options(process, state).iter().any(takes)
+        };
+        world.queue(key).iter().position(|message| !is_skipped(message)).filter(|_| !self.medium(key).unordered)
+    }
+
+    /// Every enabled step but the crashes: who takes it, what it does, and where it leads. A rendezvous is listed for
+    /// both its processes.
     pub fn steps(&self, world: &World) -> Vec<(usize, Act, World)> {
         let mut steps = Vec::new();
         for process in 0..self.machines.len() {
-            for (act, target) in self.options(world, process) {
+            for (act, target) in self.options(process, world.control[process]) {
                 let mut next = world.clone();
                 next.control[process] = target;
-                match (act, self.queue_of(process, act)) {
-                    (_, None) => {}
-                    (Act::Send(_, label) | Act::SendOn(_, label), Some(key)) => {
-                        if self.medium(key).capacity == Some(world.queue(key).len()) {
-                            continue;
+                let Some(key) = self.queue_of(process, act) else {
+                    steps.push((process, act, next));
+                    continue;
+                };
+                match act {
+                    Act::Send(_, label) | Act::SendOn(_, label) if self.medium(key).capacity == Some(0) => {
+                        for (other, receive, joint) in self.meetings(&next, key, (process, label)) {
+                            steps.extend([(process, act, joint.clone()), (other, receive, joint)]);
                         }
-                        if self.medium(key).lossy {
-                            steps.push((process, act, next.clone()));
+                    }
+                    Act::Send(_, label) | Act::SendOn(_, label) => {
+                        steps.extend(
+                            self.sends(next, key, (process, label)).into_iter().map(|next| (process, act, next)),
+                        );
+                    }
+                    _ => {
+                        let is_offered =
+                            |&at: &usize| self.medium(key).unordered || self.head(world, process, key) == Some(at);
+                        for at in
+                            (0..world.queue(key).len()).filter(|&at| act.takes(world.queue(key)[at])).filter(is_offered)
+                        {
+                            let mut without = next.clone();
+                            without.queues.entry(key).or_default().remove(at);
+                            without.queues.retain(|_, messages| !messages.is_empty());
+                            steps.push((process, act, without));
+                            steps.extend(self.medium(key).duplicating.then(|| (process, act, next.clone())));
                         }
-                        next.queues.entry(key).or_default().push((process, label));
                     }
-                    (_, Some(key)) if world.queue(key).first().is_some_and(|&head| act.takes(head)) => {
-                        next.queues.entry(key).or_default().remove(0);
-                        next.queues.retain(|_, messages| !messages.is_empty());
-                    }
-                    _ => continue,
                 }
-                steps.push((process, act, next));
             }
         }
         steps
     }
 
+    fn sends(&self, world: World, key: (usize, usize), message: (usize, usize)) -> Vec<World> {
+        let medium = self.medium(key);
+        if medium.capacity == Some(world.queue(key).len()) {
+            return Vec::new();
+        }
+        let mut with = world.clone();
+        with.queues.entry(key).or_default().push(message);
+        if medium.unordered {
+            with.queues.entry(key).or_default().sort_unstable();
+        }
+        if medium.lossy { vec![world, with] } else { vec![with] }
+    }
+
+    /// Each way for another process to receive the message at once.
+    fn meetings(&self, world: &World, key: (usize, usize), message: (usize, usize)) -> Vec<(usize, Act, World)> {
+        let mut meetings = Vec::new();
+        for other in (0..self.machines.len()).filter(|&other| other != message.0) {
+            for (act, target) in self.options(other, world.control[other]) {
+                if self.queue_of(other, act) == Some(key) && act.takes(message) {
+                    let mut next = world.clone();
+                    next.control[other] = target;
+                    meetings.push((other, act, next));
+                }
+            }
+        }
+        meetings
+    }
+
+    /// Every crash that can happen: who crashes, and where that leads.
+    pub fn crashes(&self, world: &World) -> Vec<(usize, World)> {
+        let possible = self.crashes.iter().filter(|crash| world.control[crash.0] == crash.1);
+        let after = |&(process, _, target): &(usize, usize, usize)| {
+            let mut next = world.clone();
+            next.control[process] = target;
+            next.crashes += usize::from(self.max_crashes.is_some());
+            (process, next)
+        };
+        possible.filter(|_| self.max_crashes != Some(world.crashes)).map(after).collect()
+    }
+
     /// Whether the process has no transition left, or may wait where it is.
     pub fn is_final(&self, world: &World, process: usize) -> bool {
-        self.options(world, process).is_empty() || self.machines[process].accepting.contains(&world.control[process])
+        let state = world.control[process];
+        self.written(process, state).is_empty() || self.machines[process].accepting.contains(&state)
     }
 
     /// The faults that this configuration shows.
@@ -167,22 +289,28 @@ impl Model {
         let stuck = self.steps(world).is_empty();
         let all_final = processes.clone().all(|process| self.is_final(world, process));
         let unspecified = processes.clone().any(|process| {
-            let options = self.options(world, process);
+            let options = self.options(process, world.control[process]);
             let others = || (0..self.machines.len()).filter(|&other| other != process);
             let hopeless = |&(act, _): &(Act, usize)| {
                 let Some(key) = self.queue_of(process, act).filter(|_| act.is_receive()) else { return false };
                 let could_take = |other: usize, head| {
-                    let mut acts = self.machines[other].edges.iter().map(|edge| edge.1);
-                    acts.any(|act| self.queue_of(other, act) == Some(key) && act.takes(head))
+                    let mut options = self.states(other).into_iter().flat_map(|state| self.options(other, state));
+                    options.any(|(act, _)| self.queue_of(other, act) == Some(key) && act.takes(head))
                 };
-                world
-                    .queue(key)
-                    .first()
-                    .is_some_and(|&head| !act.takes(head) && !others().any(|other| could_take(other, head)))
+                let head = self.head(world, process, key).map(|at| world.queue(key)[at]);
+                head.is_some_and(|head| !act.takes(head) && !others().any(|other| could_take(other, head)))
             };
             !options.is_empty() && options.iter().all(hopeless)
         });
         Faults { deadlock: stuck && !all_final, orphan: stuck && all_final && !world.queues.is_empty(), unspecified }
+    }
+
+    /// Those that something mentions.
+    pub fn states(&self, process: usize) -> BTreeSet<usize> {
+        let machine = &self.machines[process];
+        let crashes = self.crashes.iter().filter(|crash| crash.0 == process).flat_map(|crash| [crash.1, crash.2]);
+        let edges = machine.edges.iter().flat_map(|edge| [edge.0, edge.2]);
+        edges.chain(crashes).chain(machine.accepting.iter().copied()).chain([0]).collect()
     }
 
     /// Whether some machine can come back to a state.
@@ -197,65 +325,4 @@ impl Model {
             !edges.is_empty()
         })
     }
-
-    /// The whole model in JSON. Its names are those of [`Model::to_fsa`], and its channels are `c0`, `c1`, ….
-    pub fn to_json(&self) -> String {
-        let medium = |Medium { capacity, lossy }| {
-            format!(r#""capacity": {}, "lossy": {lossy}"#, capacity.map_or("null".to_owned(), |most| most.to_string()))
-        };
-        let edge = |&(source, act, target): &(usize, Act, usize)| {
-            let kind = if act.is_receive() { "receive" } else { "send" };
-            let effect = match act {
-                Act::Send(peer, label) | Act::Receive(peer, label) => {
-                    format!(r#""{kind}", "peer": "{peer}", "message": "m{label}""#)
-                }
-                Act::SendOn(on, label) | Act::ReceiveOn(on, label) => {
-                    format!(r#""{kind}", "channel": "c{on}", "message": "m{label}""#)
-                }
-                Act::Tau => r#""internal""#.to_owned(),
-            };
-            format!(r#"{{"from": "s{source}", "kind": {effect}, "to": "s{target}"}}"#)
-        };
-        let process = |(name, machine): (usize, &Machine)| {
-            let accepting =
-                list(machine.accepting.iter().collect::<BTreeSet<_>>().iter().map(|state| format!(r#""s{state}""#)));
-            let edges = list(machine.edges.iter().map(edge));
-            format!(
-                r#"{{"name": "{name}", "initial": "s0", "states": {accepting}, "accepting": {accepting}, "transitions": {edges}}}"#
-            )
-        };
-        format!(
-            r#"{{"version": 3, "semantics": "{}", {}, "channels": {}, "processes": {}}}"#,
-            if self.mailbox { "mailbox" } else { "p2p" },
-            medium(self.all_queues),
-            list(self.channels.iter().enumerate().map(|(at, &own)| format!(r#"{{"name": "c{at}", {}}}"#, medium(own)))),
-            list(self.machines.iter().enumerate().map(process)),
-        )
-    }
-
-    /// The automata in `.fsa` form: processes `0`, `1`, …, states `s0`, `s1`, …, labels `m0`, `m1`, ….
-    pub fn to_fsa(&self) -> String {
-        let mut text = String::new();
-        for machine in &self.machines {
-            text += ".outputs\n.state graph\n";
-            for &(source, act, target) in &machine.edges {
-                let _ = match act {
-                    Act::Send(to, label) => writeln!(text, "s{source} {to} ! m{label} s{target}"),
-                    Act::Receive(from, label) => writeln!(text, "s{source} {from} ? m{label} s{target}"),
-                    Act::Tau => writeln!(text, "s{source} tau s{target}"),
-                    Act::SendOn(..) | Act::ReceiveOn(..) => panic!("the format has no channels"),
-                };
-            }
-            text += ".marking s0\n";
-            for state in &machine.accepting {
-                let _ = writeln!(text, ".accepting s{state}");
-            }
-            text += ".end\n";
-        }
-        text
-    }
-}
-
-fn list(items: impl Iterator<Item = String>) -> String {
-    format!("[{}]", items.collect::<Vec<_>>().join(", "))
 }

@@ -31,7 +31,11 @@ pub fn pool(bytes: &[u8]) -> Model {
         model.machines[2].edges.push((9, Act::ReceiveOn(1, dice.below(2)), 9));
     }
     model.channels = vec![Medium::default(); 2];
-    model.all_queues = Medium { capacity: dice.below(4).checked_sub(1).map(|extra| 1 + extra), lossy: dice.one_in(8) };
+    model.all_queues = Medium {
+        capacity: dice.below(4).checked_sub(1).map(|extra| 1 + extra),
+        lossy: dice.one_in(8),
+        ..Medium::default()
+    };
     model
 }
 
@@ -44,6 +48,7 @@ pub fn on_a_network(mut model: Model, bytes: &[u8]) -> Model {
     let medium = |dice: &mut Dice, odds| Medium {
         capacity: dice.one_in(odds).then(|| 1 + dice.below(3)),
         lossy: dice.one_in(odds + 1),
+        ..Medium::default()
     };
     model.all_queues = medium(dice, 4);
     if dice.one_in(2) {
@@ -51,9 +56,9 @@ pub fn on_a_network(mut model: Model, bytes: &[u8]) -> Model {
     }
     if model.is_plain() {
         model.all_queues = if dice.one_in(3) {
-            Medium { capacity: None, lossy: true }
+            Medium { lossy: true, ..Medium::default() }
         } else {
-            Medium { capacity: Some(1 + dice.below(3)), lossy: dice.one_in(4) }
+            Medium { capacity: Some(1 + dice.below(3)), lossy: dice.one_in(4), ..Medium::default() }
         };
     }
     model
@@ -61,7 +66,7 @@ pub fn on_a_network(mut model: Model, bytes: &[u8]) -> Model {
 
 /// Moves some or all of the messages to channels. Those that agree on some of their sender, receiver and label share
 /// one, or else they are spread over a few at random.
-fn route(dice: &mut Dice, model: &mut Model) {
+pub(crate) fn route(dice: &mut Dice, model: &mut Model) {
     let (sharing, is_partial) = (dice.below(7), dice.one_in(2));
     let mut channels = BTreeMap::new();
     let mut routes = BTreeMap::new();

@@ -19,7 +19,8 @@ pub fn workers(bytes: &[u8]) -> Model {
     for _ in 0..2 + dice.below(2) {
         machines.push(if dice.one_in(3) { worker(dice) } else { usual.clone() });
     }
-    let mut medium = || Medium { capacity: dice.one_in(3).then(|| 1 + dice.below(2)), lossy: dice.one_in(8) };
+    let mut medium =
+        || Medium { capacity: dice.one_in(3).then(|| 1 + dice.below(2)), lossy: dice.one_in(8), ..Medium::default() };
     Model { machines, channels: vec![medium(), medium()], ..Model::default() }
 }
 

@@ -139,10 +139,10 @@ pub use ksync_decide::automata::format;
 pub use ksync_decide::automata::msc::{self, Chart, ProcessId, Semantics};
 #[doc(inline)]
 pub use ksync_decide::automata::{
-    Automaton, BuildError, Channel, ChannelId, Configuration, Effect, Envelope, Execution, Fault, LabelId, Lint,
-    MAX_PROCESSES, Matcher, Network, Pattern, Positions, Process, Protocol, Queue, QueueContents, QueueFeature, Record,
-    ReplayError, StateId, Step, StepError, System, SystemBuilder, Transition, TypedStep, TypedTransition, UnfoldError,
-    Unfolded, UnknownName,
+    Automaton, BuildError, Channel, ChannelId, Configuration, Contradiction, Effect, Envelope, Execution, Fault,
+    Feature, LabelId, Lint, MAX_PROCESSES, Matcher, Network, Pattern, Positions, Process, Protocol, Queue,
+    QueueContents, QueueKind, Record, ReplayError, StateId, Step, StepError, System, SystemBuilder, Transition,
+    TypedStep, TypedTransition, UnfoldError, Unfolded, UnknownName,
 };
 #[doc(inline)]
 pub use ksync_decide::{
@@ -163,6 +163,8 @@ mod manual {
     struct Library;
     #[doc = include_str!("../../../docs/channels.md")]
     struct Channels;
+    #[doc = include_str!("../../../docs/networks.md")]
+    struct Networks;
     #[doc = include_str!("../../../docs/tutorial.md")]
     struct Tutorial;
 }

@@ -80,7 +80,7 @@ pub enum Cause {
     /// It defines this name twice.
     #[error("`{}` is defined twice", Printable(.0))]
     Duplicate(Name),
-    /// It is well formed, but is not a system of finite automata on reliable FIFO queues.
+    /// It is well formed, but is not a system that ksync can model.
     #[error("{}", Printable(.0))]
     Unsupported(String),
     /// It is larger than ksync reads.

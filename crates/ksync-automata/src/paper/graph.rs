@@ -73,7 +73,7 @@ pub(super) fn observe<O: Clone + Eq + Hash>(
     observer: O,
     step: impl Fn(&O, &KExchange) -> Option<O>,
 ) -> Result<Graph<(Vec<StateId>, O)>, ConstructionError> {
-    if !system.network().is_plain() {
+    if !system.network().is_plain() || !system.features().is_empty() {
         return Err(ConstructionError::OtherNetwork);
     }
     if k == 0 {

@@ -12,7 +12,7 @@ use crate::{Automaton, Effect, System};
 /// # Errors
 /// If the system already has a process named π, or as many processes as a system can have.
 pub fn instrumented(system: &System) -> Result<System, ConstructionError> {
-    if !system.network().is_plain() {
+    if !system.network().is_plain() || !system.features().is_empty() {
         return Err(ConstructionError::OtherNetwork);
     }
     let (mut builder, mut pi) = (System::builder().semantics(system.semantics()), Automaton::new(PI, "ready"));

@@ -1,6 +1,8 @@
 //! The serialised forms of systems and steps. `docs/formats.md` specifies them; a change needs a new version.
 
 pub(crate) mod bad_states;
+mod network;
+mod process;
 mod step;
 mod system;
 

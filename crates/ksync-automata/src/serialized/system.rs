@@ -1,19 +1,19 @@
-//! Systems. Version 2 adds bad states, version 3 the network, and version 4 unexplored states and groups of bad
-//! states. Each is written only for a system that needs it.
+//! Systems. Version 2 adds bad states, version 3 the network, and version 4 all else: the other kinds of queue,
+//! crashes, deferred messages, unexplored states and groups of bad states. Each is written only for a system that needs it.
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::num::NonZeroUsize;
 
 use ksync_msc::{Name, Semantics};
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{Error, MapAccess, SeqAccess, Visitor};
-use serde::ser::SerializeStruct;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::bad_states::StoredBadStates;
+use super::network::StoredChannel;
+use super::process::{MarkedProcess, PlainProcess, StoredProcess};
 use super::step::{Edge, RoutedEdge};
-use crate::{Automaton, Channel, Effect, Network, Process, System, Transition, UnknownName};
+use crate::{Automaton, Channel, Feature, Network, QueueKind, System, UnknownName};
 
 const PLAIN: Version = Version(1);
 const WITH_BAD_STATES: Version = Version(2);
@@ -27,12 +27,15 @@ const FIELDS: &[&str] = &[
     "capacity",
     "lossy",
     "channels",
+    "unordered",
+    "duplicating",
+    "max_crashes",
     "unexplored",
     "bad_states",
     "unchecked_bad_states",
 ];
 
-#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "u32")]
 struct Version(u32);
 
@@ -48,19 +51,25 @@ impl TryFrom<u32> for Version {
 pub(crate) struct StoredSystem(Fields);
 
 /// Those of the latest version, which a format with field names reads every version as.
-#[derive(Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, rename = "System")]
 struct Fields {
     version: Version,
     #[serde(default)]
     semantics: Semantics,
-    processes: Vec<StoredProcess<RoutedEdge>>,
+    processes: Vec<StoredProcess>,
     #[serde(default)]
-    capacity: Option<NonZeroUsize>,
+    capacity: Option<usize>,
     #[serde(default)]
     lossy: bool,
     #[serde(default)]
-    channels: Vec<Channel>,
+    channels: Vec<StoredChannel>,
+    #[serde(default)]
+    unordered: bool,
+    #[serde(default)]
+    duplicating: bool,
+    #[serde(default)]
+    max_crashes: Option<usize>,
     /// By process.
     #[serde(default)]
     unexplored: BTreeMap<Name, Vec<Name>>,
@@ -70,90 +79,42 @@ struct Fields {
     unchecked_bad_states: usize,
 }
 
-impl Fields {
-    /// With nothing that version 3 or a later one adds.
-    fn new(version: Version, semantics: Semantics, processes: Vec<StoredProcess<RoutedEdge>>) -> Self {
-        let (capacity, lossy, channels, unexplored, bad_states, unchecked_bad_states) = Default::default();
-        Self { version, semantics, processes, capacity, lossy, channels, unexplored, bad_states, unchecked_bad_states }
-    }
-
-    /// As version 3 or 4.
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let has_additions = self.version == WITH_ADDITIONS;
-        let mut fields = serializer.serialize_struct("System", if has_additions { FIELDS.len() } else { 6 })?;
-        fields.serialize_field("version", &self.version)?;
-        fields.serialize_field("semantics", &self.semantics)?;
-        fields.serialize_field("processes", &self.processes)?;
-        fields.serialize_field("capacity", &self.capacity)?;
-        fields.serialize_field("lossy", &self.lossy)?;
-        fields.serialize_field("channels", &self.channels)?;
-        if has_additions {
-            fields.serialize_field("unexplored", &self.unexplored)?;
-            fields.serialize_field("bad_states", &self.bad_states)?;
-            fields.serialize_field("unchecked_bad_states", &self.unchecked_bad_states)?;
-        }
-        fields.end()
-    }
-}
-
 /// Those of versions 1 and 2.
 #[derive(Serialize)]
 #[serde(rename = "System")]
-struct EarlierFields<P> {
+struct PlainFields<P> {
     version: Version,
     semantics: Semantics,
     processes: Vec<P>,
 }
 
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields, rename = "Process")]
-struct StoredProcess<E> {
-    name: Name,
-    initial: Name,
-    #[serde(default)]
-    states: Vec<Name>,
-    #[serde(default)]
-    accepting: Vec<Name>,
-    #[serde(default)]
-    bad: Vec<Name>,
-    #[serde(default = "Vec::new")]
-    transitions: Vec<E>,
-}
-
-/// A process of version 1. A format without field names cannot leave a field out, so it needs a type of its own.
-#[derive(Serialize, Deserialize)]
-#[serde(rename = "Process")]
-struct PlainProcess {
-    name: Name,
-    initial: Name,
-    states: Vec<Name>,
-    accepting: Vec<Name>,
-    transitions: Vec<Edge>,
-}
-
-impl<E: Clone> StoredProcess<E> {
-    fn map<F>(&self, convert: impl FnMut(E) -> F) -> StoredProcess<F> {
-        StoredProcess {
-            name: self.name.clone(),
-            initial: self.initial.clone(),
-            states: self.states.clone(),
-            accepting: self.accepting.clone(),
-            bad: self.bad.clone(),
-            transitions: self.transitions.iter().cloned().map(convert).collect(),
-        }
-    }
+/// Those of version 3.
+#[derive(Serialize)]
+#[serde(rename = "System")]
+struct NetworkFields {
+    version: Version,
+    semantics: Semantics,
+    processes: Vec<MarkedProcess<RoutedEdge>>,
+    capacity: Option<usize>,
+    lossy: bool,
+    channels: Vec<Channel>,
 }
 
 impl Serialize for StoredSystem {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Fields { version, semantics, ref processes, .. } = self.0;
-        let earlier = processes
-            .iter()
-            .map(|process| process.map(|(RoutedEdge::Direct(edge) | RoutedEdge::OnChannel(edge))| edge));
+        let Fields { version, semantics, capacity, lossy, .. } = self.0;
+        let (processes, channels) = (self.0.processes.iter(), self.0.channels.iter().map(Channel::from));
         match version {
-            PLAIN => EarlierFields { version, semantics, processes: earlier.map(PlainProcess::from).collect() }
+            PLAIN => PlainFields { version, semantics, processes: processes.map(PlainProcess::from).collect() }
                 .serialize(serializer),
-            WITH_BAD_STATES => EarlierFields { version, semantics, processes: earlier.collect() }.serialize(serializer),
+            WITH_BAD_STATES => {
+                let processes = processes.map(MarkedProcess::<Edge>::from).collect();
+                PlainFields { version, semantics, processes }.serialize(serializer)
+            }
+            WITH_NETWORK => {
+                let (processes, channels) = (processes.map(MarkedProcess::from).collect(), channels.collect());
+                NetworkFields { version, semantics, processes, capacity, lossy, channels }.serialize(serializer)
+            }
             _ => self.0.serialize(serializer),
         }
     }
@@ -180,98 +141,66 @@ impl<'de> Visitor<'de> for SystemVisitor {
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut fields: A) -> Result<Fields, A::Error> {
         let fields = &mut fields;
-        let (version, semantics) = (next(fields)?, next(fields)?);
-        let earlier: Vec<StoredProcess<Edge>> = match version {
-            PLAIN => next::<Vec<PlainProcess>, _>(fields)?.into_iter().map(StoredProcess::from).collect(),
-            WITH_BAD_STATES => next(fields)?,
-            _ => {
-                let mut system = Fields::new(version, semantics, next(fields)?);
-                (system.capacity, system.lossy, system.channels) = (next(fields)?, next(fields)?, next(fields)?);
-                if version == WITH_ADDITIONS {
-                    system.unexplored = next(fields)?;
-                    (system.bad_states, system.unchecked_bad_states) = (next(fields)?, next(fields)?);
-                }
-                return Ok(system);
-            }
+        let mut system = Fields { version: next(fields)?, semantics: next(fields)?, ..Fields::default() };
+        system.processes = match system.version {
+            PLAIN => next_processes::<PlainProcess, _>(fields)?,
+            WITH_BAD_STATES => next_processes::<MarkedProcess<Edge>, _>(fields)?,
+            WITH_NETWORK => next_processes::<MarkedProcess<RoutedEdge>, _>(fields)?,
+            _ => next(fields)?,
         };
-        let processes = earlier.iter().map(|process| process.map(RoutedEdge::Direct)).collect();
-        Ok(Fields::new(version, semantics, processes))
+        if system.version == WITH_NETWORK {
+            (system.capacity, system.lossy) = (next(fields)?, next(fields)?);
+            system.channels = next::<Vec<Channel>, _>(fields)?.iter().map(StoredChannel::from).collect();
+        } else if system.version == WITH_ADDITIONS {
+            (system.capacity, system.lossy, system.channels) = (next(fields)?, next(fields)?, next(fields)?);
+            (system.unordered, system.duplicating, system.max_crashes) = (next(fields)?, next(fields)?, next(fields)?);
+            system.unexplored = next(fields)?;
+            (system.bad_states, system.unchecked_bad_states) = (next(fields)?, next(fields)?);
+        }
+        Ok(system)
     }
+}
+
+fn next_processes<'de, P: Deserialize<'de> + Into<StoredProcess>, A: SeqAccess<'de>>(
+    fields: &mut A,
+) -> Result<Vec<StoredProcess>, A::Error> {
+    Ok(next::<Vec<P>, _>(fields)?.into_iter().map(P::into).collect())
 }
 
 fn next<'de, T: Deserialize<'de>, A: SeqAccess<'de>>(fields: &mut A) -> Result<T, A::Error> {
     fields.next_element()?.ok_or_else(|| A::Error::custom("the system lacks a field"))
 }
 
-impl From<PlainProcess> for StoredProcess<Edge> {
-    fn from(PlainProcess { name, initial, states, accepting, transitions }: PlainProcess) -> Self {
-        Self { name, initial, states, accepting, bad: Vec::new(), transitions }
-    }
-}
-
-impl From<StoredProcess<Edge>> for PlainProcess {
-    fn from(StoredProcess { name, initial, states, accepting, transitions, .. }: StoredProcess<Edge>) -> Self {
-        Self { name, initial, states, accepting, transitions }
-    }
-}
-
 impl From<System> for StoredSystem {
     fn from(system: System) -> Self {
-        let Network { semantics, capacity, is_lossy, channels } = system.network().clone();
-        let version = match (system.network().is_plain(), system.has_bad_states()) {
-            _ if system.has_unexplored_states() => WITH_ADDITIONS,
+        let network = system.network();
+        let has_additions = system.has_unexplored_states()
+            || !network.has_only_capacity_and_loss()
+            || system.features().iter().any(|feature| !matches!(feature, Feature::Capacity | Feature::Loss));
+        let version = match (network.is_plain(), system.has_bad_states()) {
+            _ if has_additions => WITH_ADDITIONS,
             (true, false) => PLAIN,
             (true, true) => WITH_BAD_STATES,
             (false, _) => WITH_NETWORK,
         };
-        let processes = system.processes.iter().map(|process| store(&system, process)).collect();
         let unexplored = system.processes.iter().filter_map(|process| {
             let states: Vec<Name> =
                 process.unexplored_states().map(|state| process.state_name(state).clone()).collect();
             (!states.is_empty()).then(|| (process.name.clone(), states))
         });
-        let unexplored = unexplored.collect();
-        Self(Fields { capacity, lossy: is_lossy, channels, unexplored, ..Fields::new(version, semantics, processes) })
-    }
-}
-
-fn store(system: &System, process: &Process) -> StoredProcess<RoutedEdge> {
-    let name = |state| process.state_name(state).clone();
-    // A receive on a channel is one for each sender, and is written once.
-    let mut written = std::collections::HashSet::new();
-    let edge = |Transition { from, effect, to }| {
-        let Some((kind, channel, label)) = system.channel_action(effect) else {
-            return Some(RoutedEdge::Direct(Edge(name(from), system.named(effect), name(to))));
-        };
-        let effect = Effect::new(kind, channel.clone(), label.clone());
-        written.insert((from, effect.clone(), to)).then(|| RoutedEdge::OnChannel(Edge(name(from), effect, name(to))))
-    };
-    StoredProcess {
-        name: process.name.clone(),
-        initial: name(process.initial()),
-        states: process.states.clone(),
-        accepting: process.states().filter(|&state| process.is_accepting(state)).map(name).collect(),
-        bad: process.states().filter(|&state| process.is_bad(state)).map(name).collect(),
-        transitions: system.declared_transitions(process).filter_map(edge).collect(),
-    }
-}
-
-impl From<StoredProcess<RoutedEdge>> for Automaton {
-    fn from(stored: StoredProcess<RoutedEdge>) -> Self {
-        let mut automaton = Self::new(&stored.name, &stored.initial);
-        automaton = stored.states.iter().fold(automaton, |automaton, state| automaton.state(state));
-        automaton = stored.accepting.iter().fold(automaton, |automaton, state| automaton.accepting(state));
-        automaton = stored.bad.iter().fold(automaton, |automaton, state| automaton.bad(state));
-        stored.transitions.into_iter().fold(automaton, |automaton, edge| match edge {
-            RoutedEdge::OnChannel(Edge(from, Effect::Send(channel, label), to)) => {
-                automaton.send_on(&from, &channel, &label, &to)
-            }
-            RoutedEdge::OnChannel(Edge(from, Effect::Receive(channel, label), to)) => {
-                automaton.receive_on(&from, &channel, &label, &to)
-            }
-            RoutedEdge::Direct(Edge(from, effect, to)) | RoutedEdge::OnChannel(Edge(from, effect, to)) => {
-                automaton.transition(&from, effect, &to)
-            }
+        let QueueKind { capacity, is_lossy, is_unordered, is_duplicating } = network.asked_of(None);
+        Self(Fields {
+            version,
+            semantics: network.semantics,
+            processes: system.processes.iter().map(|process| StoredProcess::new(&system, process)).collect(),
+            capacity,
+            lossy: is_lossy,
+            channels: network.channels.iter().map(StoredChannel::from).collect(),
+            unordered: is_unordered,
+            duplicating: is_duplicating,
+            max_crashes: network.max_crashes,
+            unexplored: unexplored.collect(),
+            ..Fields::default()
         })
     }
 }
@@ -301,15 +230,19 @@ impl StoredSystem {
     }
 
     pub(crate) fn into_parts(self) -> Result<(Network, Vec<Automaton>), UnknownName> {
-        let Fields { semantics, processes, capacity, lossy, channels, mut unexplored, .. } = self.0;
-        let marked = |stored: StoredProcess<RoutedEdge>| {
+        let Fields {
+            semantics, processes, capacity, lossy, unordered, duplicating, max_crashes, mut unexplored, ..
+        } = self.0;
+        let channels = self.0.channels.iter().map(Channel::from).collect();
+        let kind = QueueKind { capacity, is_lossy: lossy, is_unordered: unordered, is_duplicating: duplicating };
+        let marked = |stored: StoredProcess| {
             let states = unexplored.remove(&stored.name).unwrap_or_default();
             states.iter().fold(Automaton::from(stored), |automaton, state| automaton.unexplored(state))
         };
         let automata: Vec<Automaton> = processes.into_iter().map(marked).collect();
         match unexplored.keys().next() {
             Some(name) => Err(UnknownName::new(name, "process", automata.iter().map(|automaton| &automaton.name))),
-            None => Ok((Network { semantics, capacity, is_lossy: lossy, channels }, automata)),
+            None => Ok((Network { channels, max_crashes, ..Network::new(semantics) }.with_kind(kind), automata)),
         }
     }
 }

@@ -8,7 +8,7 @@ use ksync_automata::msc::Semantics;
 use ksync_automata::{
     Automaton, BuildError, Channel, Execution, Fault, Pattern, QueueContents, StepError, System, SystemBuilder,
 };
-use ksync_oracle::{explore, networks};
+use ksync_oracle::{explore, mishaps, networks};
 
 use crate::support::{read, system, warnings};
 
@@ -16,29 +16,37 @@ use crate::support::{read, system, warnings};
 fn behaviour(system: &System) -> Option<(usize, BTreeSet<Fault>)> {
     let (mut seen, mut unvisited) = (HashSet::from([system.start()]), vec![system.start()]);
     while let Some(now) = unvisited.pop().filter(|_| seen.len() < 500) {
-        for step in now.enabled() {
+        for step in [now.enabled(), now.possible_crashes()].concat() {
             let mut next = now.clone();
             next.step(step).unwrap();
             unvisited.extend(seen.insert(next.clone()).then_some(next));
         }
     }
     let faults = Fault::ALL.iter().copied().filter(|&fault| seen.iter().any(|now| now.has(fault))).collect();
-    (seen.len() < 500).then(|| (seen.iter().map(|now| now.control()).collect::<HashSet<_>>().len(), faults))
+    (seen.len() < 500).then(|| {
+        (
+            seen.iter().filter(|now| !now.is_mid_rendezvous()).map(|now| now.control()).collect::<HashSet<_>>().len(),
+            faults,
+        )
+    })
 }
 
 #[test]
 fn real_queues_agree_with_the_oracle_and_survive_being_written() {
     let mut compared = 0;
-    for seed in 0..400 {
-        let model = networks::seeded_model(seed);
+    for seed in 0..1000 {
+        let model = if seed < 400 { networks::seeded_model(seed) } else { mishaps::seeded_model(seed) };
         let original = system(&model.to_json());
         assert_eq!(system(&Output::Json.write(&original).text), original);
         assert_eq!(postcard::from_bytes::<System>(&postcard::to_allocvec(&original).unwrap()).unwrap(), original);
         let copies = original.processes().map(|id| original.automaton(id, Some));
         assert_eq!(System::builder().network(original.network().clone()).processes(copies).build().unwrap(), original);
+        assert!(model.is_plain() || system(&model.to_fsa()) == original, "seed {seed}");
         for output in [Output::Fsa, Output::Kmc, Output::Dot, Output::Scm] {
             let written = output.write(&original);
-            assert!(system(&written.text) != original && !written.losses.is_empty(), "seed {seed}, {output:?}");
+            assert!(system(&written.text) == original || !written.losses.is_empty(), "seed {seed}, {output:?}");
+            let is_about_more = |loss: &String| !loss.contains("unreachable") && !loss.contains("mailbox");
+            assert!(output != Output::Fsa || !written.losses.iter().any(is_about_more), "seed {seed}");
         }
 
         let seen = explore::configurations(&model, 400);
@@ -49,12 +57,12 @@ fn real_queues_agree_with_the_oracle_and_survive_being_written() {
             (seen.control_states.len(), expected.to_vec()),
             "seed {seed}"
         );
-        if !original.network().has_capacity() {
+        if model.is_fifo() && !original.network().has_capacity() {
             assert_eq!(behaviour(&system(&Output::Scm.write(&original).text)).unwrap().0, controls, "seed {seed}");
         }
         compared += 1;
     }
-    assert!(compared > 150, "{compared}");
+    assert!(compared > 400, "{compared}");
 }
 
 fn pipe() -> SystemBuilder {

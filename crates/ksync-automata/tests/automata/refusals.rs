@@ -35,7 +35,7 @@ fn each_error_names_its_place_and_cause() {
         (format!("{} bad_states : (with a.(b|)", scm("")), "2:36", "expected a message"),
         (format!("{} bad_states : (with a^b)", scm("")), "2:33", "`*` or `+`"),
         (r#"{"version": 5, "semantics": "p2p", "processes": []}"#.into(), "1:", "version 5"),
-        (r#"{"version": 3, "capacity": 0, "processes": []}"#.into(), "1:28", "nonzero"),
+        (r#"{"version": 4, "capacity": 0, "lossy": true, "processes": []}"#.into(), "1:16", "cannot be lossy"),
         (json(r#""channel": "dta""#, r#"{"name": "data"}"#), "2:13", "no channel named `dta`; did you mean `data`?"),
         (json(r#""channel": "c", "peer": "p""#, r#"{"name": "c"}"#), "2:", "and not both"),
         (json(r#""peer": "p""#, r#"{"name": "c"}, {"name": "c"}"#), "2:", "`c` is defined twice"),
@@ -96,4 +96,33 @@ fn scm_skips_nothing_that_it_did_not_understand() {
     );
     let model = read(&[("f", &whole)]).unwrap();
     assert_eq!((model.bad_states.len(), model.unchecked_bad_states), (1, 2));
+}
+
+#[test]
+fn a_wrong_network_in_fsa_is_refused_at_its_place() {
+    let cases = [
+        (".network lossy capacity 0", "", "1:1", "cannot be lossy"),
+        (".network unordered\n.channel c capacity 0", "", "2:1", "channel `c` has capacity 0"),
+        (".network losy", "", "1:10", "did you mean `lossy`"),
+        (".channel c crashes 1", "", "1:12", "no setting of a channel"),
+        (".network capacity\n", "", "1:10", "a whole number"),
+        (".network capacity 99999999999999999999999", "", "1:19", "a whole number"),
+        (".network capacity 1 capacity 2", "", "1:21", "contradicts"),
+        (".network mailbox p2p", "", "1:18", "contradicts"),
+        (".channel c\n.channel c", "", "2:10", "defined twice"),
+        (".channel a", "", "1:10", "stands for a machine"),
+        (".channel 0", "", "1:10", "stands for a machine"),
+        (".channel\n", "", "1:1", "its name"),
+        (".channel jobs", "idle jbos ! m idle", "5:6", "did you mean `jobs`"),
+        ("", ".network lossy", "5:1", "before the first machine"),
+        ("", ".defer idle", "5:1", "messages or `*`"),
+        ("", ".ignore idel *", "5:9", "did you mean `idle`"),
+    ];
+    for (before, inside, place, cause) in cases {
+        let text = format!("{before}\n.outputs a\nidle a ! m idle\n.marking idle\n{inside}\n.end");
+        let error = read(&[("f", &text)]).unwrap_err().to_string();
+        assert!(error.starts_with(&format!("f:{place}:")) && error.contains(cause), "{text}\n{error}");
+    }
+    let warned = read(&[("f", ".outputs a\nx a ! write x\n.marking x\n.defer x wirte\n.end")]).unwrap().warnings;
+    assert!(warned[0].to_string().contains("f:4:10: there is no message named `wirte`; did you mean `write`?"));
 }

@@ -10,7 +10,7 @@ use crate::exit::{Error, Exit};
 use crate::render::{Finding, Html, Summary};
 use crate::search::Searches;
 use crate::watchdog::Watchdog;
-use crate::{input, output, states};
+use crate::{input, late_replies, output, states};
 
 #[derive(Serialize)]
 struct Json<'a> {
@@ -98,6 +98,7 @@ fn present(
     let partly_impossible = model.queue_bad_states.iter().filter(|(_, contents)| contents.has_impossible_part());
     let unchecked = model.uncheckable_bad_states() + partly_impossible.count();
     let finding = |(property, verdict)| Finding::of(report, property, verdict).with_unchecked(unchecked);
+    let is_for_people = !args.showing.json || args.report.is_some();
     let summary = Summary {
         system: &model.system,
         findings: report.verdicts().map(finding).collect(),
@@ -105,6 +106,9 @@ fn present(
         not_asked: report.not_asked(),
         statistics: report.statistics(),
         is_plain_check,
+        hint: is_for_people
+            .then(|| searches.run(|checker| late_replies::hint(&model.system, report, checker, args.limits.max_states)))
+            .flatten(),
     };
     let not_defined = (is_plain_check && !model.system.is_sync_defined()).then(|| [Property::Sync.name()]);
     let json = Json { report, not_defined, unchecked_bad_states: Some(unchecked).filter(|&count| count > 0) };

@@ -66,6 +66,7 @@ pub fn reach(args: &ReachArgs) -> Result<Exit, Error> {
         growing_queues: &report.growing_queues,
         not_asked: &[],
         statistics: report.statistics,
+        hint: None,
         is_plain_check: false,
     };
     args.showing.show(summary, &report, || verdict.witness().map(Witness::diagram))?;

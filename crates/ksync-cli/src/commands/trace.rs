@@ -5,7 +5,7 @@ use std::path::Path;
 
 use ksync::format::Trace;
 use ksync::msc::{Action, Diagram, Exchange, MessageId, Obstacle, Printable};
-use ksync::{Chart, Execution, Fault, Network, Reason, Semantics, System};
+use ksync::{Chart, Execution, Fault, Network, Reason, ReplayError, Semantics};
 use serde::Serialize;
 
 use super::{JSON_VERSION, in_short, unless_plain};
@@ -66,12 +66,15 @@ pub fn trace(args: &TraceArgs) -> Result<Exit, Error> {
         .then(|| input::load(&args.system, &args.reading))
         .transpose()?
         .map(|model| model.system);
-    let system = system.map(|system| match (&trace.network, trace.semantics) {
-        (Some(network), _) => args.reading.apply_network(&system.with_settings_of(network)),
-        (None, Some(semantics)) => args.reading.apply_network(&system.with_semantics(semantics)),
-        (None, None) => system,
-    });
+    let system = system
+        .map(|system| match (&trace.network, trace.semantics) {
+            (Some(network), _) => args.reading.apply_network(&system.with_settings_of(network)),
+            (None, Some(semantics)) => args.reading.apply_network(&system.with_semantics(semantics)),
+            (None, None) => Ok(system),
+        })
+        .transpose()?;
     let network = system.as_ref().map_or_else(|| stated_network(&trace, args), |system| system.network().clone());
+    network.check().map_err(|contradiction| Error::Usage(format!("with these options, {contradiction}")))?;
     let layout = match &system {
         Some(system) => system.layout().filter(|_| system.is_sync_defined()),
         None => network.is_plain().then_some(network.semantics),
@@ -80,14 +83,18 @@ pub fn trace(args: &TraceArgs) -> Result<Exit, Error> {
         return Err(Error::Usage(format!("-k asks about sync, but {}", Reason::NotDefined)));
     }
 
-    let replay = system.map(|system| Replay::new(&trace, &system));
+    let execution = system.map(|system| Execution::follow(&system, &trace.records));
+    let replay = execution.as_ref().map(|execution| Replay::new(&trace, execution));
     let fits = replay.as_ref().is_none_or(|replay| replay.fits);
-    let (chart, plain_diagram) = match (trace.chart(), layout) {
-        (Ok(chart), Some(layout)) => (Some(ChartAnalysis::new(chart, layout, args.k)), None),
-        (Ok(chart), None) => (None, Some(Diagram::new(chart))),
-        // The replay has named a step that is no later, or has matched the messages of a channel with several readers.
-        (Err(_), _) if !fits || replay.is_some() && layout.is_none() => (None, None),
-        (Err(error), _) => return Err(error.into()),
+    let (chart, plain_diagram) = match (layout, execution) {
+        (None, Some(Ok(execution))) => (None, Some(execution.diagram())),
+        (_, execution) => match (trace.chart(), layout) {
+            (Ok(chart), Some(layout)) => (Some(ChartAnalysis::new(chart, layout, args.k)), None),
+            (Ok(chart), None) => (None, Some(Diagram::new(chart))),
+            // The replay has named a step that is no later.
+            (Err(_), _) if matches!(execution, Some(Err(_))) => (None, None),
+            (Err(error), _) => return Err(error.into()),
+        },
     };
     let semantics = layout.unwrap_or(network.semantics);
     let analysis =
@@ -99,11 +106,7 @@ pub fn trace(args: &TraceArgs) -> Result<Exit, Error> {
 
 /// What the options and the report say, when there is no system to ask.
 fn stated_network(trace: &Trace, args: &TraceArgs) -> Network {
-    let mut network = trace.network.clone().unwrap_or_default();
-    network.semantics = args.reading.semantics.or(trace.semantics).unwrap_or_default();
-    network.capacity = args.reading.capacity.or(network.capacity);
-    network.is_lossy |= args.reading.lossy;
-    network
+    args.reading.network(trace.network.clone().unwrap_or_else(|| Network::new(trace.semantics.unwrap_or_default())))
 }
 
 impl ChartAnalysis {
@@ -153,8 +156,8 @@ fn describe(chart: &Chart, messages: &[MessageId]) -> String {
 }
 
 impl Replay {
-    fn new(trace: &Trace, system: &System) -> Self {
-        match Execution::follow(system, &trace.records) {
+    fn new(trace: &Trace, execution: &Result<Execution, ReplayError>) -> Self {
+        match execution {
             Ok(execution) => {
                 let faults =
                     [(Fault::Deadlock, "deadlock"), (Fault::Orphan, "orphan"), (Fault::Unspecified, "unspecified")];

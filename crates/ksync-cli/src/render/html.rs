@@ -35,6 +35,7 @@ impl fmt::Display for Html<'_> {
         for (name, witness) in summary.witnesses() {
             write_witness(name, witness, f)?;
         }
+        summary.hint.iter().try_for_each(|hint| writeln!(f, "<pre>{}</pre>", Markup(hint)))?;
         writeln!(f, "</body>\n</html>")
     }
 }
@@ -49,6 +50,6 @@ fn write_witness(name: &str, witness: &Witness, f: &mut fmt::Formatter<'_>) -> f
         .iter()
         .try_for_each(|hint| writeln!(f, "<p>{}</p>", Markup(&hint.replace('\n', " "))))?;
     writeln!(f, "<details><summary>Step by step</summary>\n<ol>")?;
-    execution.records().try_for_each(|record| writeln!(f, "<li>{}</li>", Markup(&record.to_string())))?;
+    execution.sentences().try_for_each(|sentence| writeln!(f, "<li>{}</li>", Markup(&sentence)))?;
     writeln!(f, "</ol>\n</details>")
 }

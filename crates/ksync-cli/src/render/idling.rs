@@ -10,9 +10,11 @@ use ksync::{Execution, Process, ProcessId, StateId, Step};
 /// The processes that are not final, have no conversation open, and listen only to others that are final or idle.
 pub fn idle_processes(execution: &Execution) -> Vec<ProcessId> {
     let (system, end) = (execution.system(), execution.end());
-    // A request may be missing because it was lost, or because its sender went wrong.
+    // A request may be missing because it was lost, or because its sender went wrong or crashed.
     let is_lost = |step: &Step| step.transition.effect.parts().is_some_and(|(_, _, &label)| system.is_lost(label));
-    if execution.steps().iter().any(is_lost) || system.processes().any(|id| system.process(id).is_bad(end.state(id))) {
+    if execution.steps().iter().any(|step| is_lost(step) || system.is_crash(*step))
+        || system.processes().any(|id| system.process(id).is_bad(end.state(id)))
+    {
         return Vec::new();
     }
 
@@ -56,7 +58,7 @@ fn has_no_conversation(execution: &Execution, id: ProcessId) -> bool {
     let is_where_it_first_waited = first_receive.is_none_or(|receive| receive.from == state);
     let has_mail = end.queued().any(|envelope| envelope.receiver == id || envelope.sender == id);
     is_where_it_first_waited
-        && end.full_queues_awaited(id).is_empty()
+        && end.queues_in_use(id, Kind::Send).is_empty()
         && !has_asked
         && !has_mail
         && serves_for_ever(process, state)

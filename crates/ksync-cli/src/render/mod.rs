@@ -19,6 +19,8 @@ pub struct Summary<'a> {
     pub statistics: Statistics,
     /// Whether it is of a plain `check`, and so says what that leaves out.
     pub is_plain_check: bool,
+    /// What to change, if the violations look harmless.
+    pub hint: Option<String>,
 }
 
 /// One verdict, in words.

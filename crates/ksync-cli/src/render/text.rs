@@ -46,7 +46,7 @@ impl fmt::Display for Summary<'_> {
             }
             write_end(witness, f)?;
         }
-        Ok(())
+        self.hint.iter().try_for_each(|hint| writeln!(f, "\n{hint}"))
     }
 }
 

@@ -50,7 +50,7 @@ pub(crate) fn certify(
     budget: &mut Budget<'_>,
 ) -> Result<Certificate, CertificateError> {
     // The checker takes nothing on trust, so the invariant has to exclude the unexplored states too.
-    let group = Group::compile(&system.explored_with(None), system.processes().collect());
+    let group = Group::compile(&system.with_proof_of_exploration(false), system.processes().collect());
     let unexplored = unexplored::targets(system);
     let (faults, mut goals): (Vec<FaultName>, Vec<Goal<'_>>) = faults.iter().map(|&fault| claim(fault)).unzip();
     goals.extend(never.iter().filter_map(|target| target.goal(&group)));
@@ -64,7 +64,7 @@ pub(crate) fn certify(
     let queues = writer.queues();
     let states = writer.states(budget).map_err(|reason| unknown(reason, budget))?;
     Ok(Certificate(Contents {
-        version: Version::CURRENT,
+        version: Version::needed_for(system),
         system: system.clone(),
         faults,
         never: never.iter().map(|target| target.by_name(system)).collect(),
@@ -177,6 +177,10 @@ impl Writer<'_> {
                 counted: detail.counted.iter().map(|&symbol| self.number(symbol)).collect(),
                 many: detail.many,
             };
+            // The parts of an unordered queue are all alike, and are described once.
+            if group.layout.parts(fixpoint.scope.queue(slot)).next() != Some(fixpoint.scope.queue(slot)) {
+                continue;
+            }
             if let Queue::Channel(channel) = group.layout.carrier(first_pair).name {
                 let contents::Queue { sender, receiver, .. } = channels[channel.index()].clone();
                 channels[channel.index()] = contents::Queue { sender, receiver, ..queue };
@@ -199,19 +203,26 @@ impl Writer<'_> {
             let names = system
                 .processes()
                 .zip(state.control)
-                .map(|(id, local)| system.process(id).state_name(origin.state(local)));
+                .map(|(id, local)| system.process(id).state_name(origin.state(local)).clone());
+            let crashes = system.network().max_crashes.map(|_| Name::from(state.crashes.to_string()));
             let mut queues = Vec::new();
             for summary in state.queues.into_iter().filter(|summary| !summary.is_empty()) {
                 let shape = fixpoint.table.shape(summary);
                 let pairs = fixpoint.table.adjacent(summary);
+                let count = |symbol| {
+                    shape.counts.iter().find(|&&(counted, _)| counted == symbol).map_or(1, |&(_, count)| count)
+                };
+                let firsts = shape.firsts.iter().map(|&symbol| (symbol, count(symbol)));
+                let counts = if shape.firsts.is_empty() { shape.counts.to_vec() } else { firsts.collect() };
                 queues.push(Arc::new(contents::Summary {
                     prefix: shape.prefix.iter().map(|&symbol| self.number(symbol)).collect(),
                     last: shape.last.map(|symbol| self.number(symbol)),
-                    counts: shape.counts.iter().map(|&(symbol, count)| (self.number(symbol), count)).collect(),
+                    counts: counts.into_iter().map(|(symbol, count)| (self.number(symbol), count)).collect(),
                     pairs: pairs.iter().map(|&(earlier, later)| (self.number(earlier), self.number(later))).collect(),
                 }));
             }
-            states.push(parts.share(contents::State { control: names.cloned().collect(), queues: queues.into() }));
+            states
+                .push(parts.share(contents::State { control: names.chain(crashes).collect(), queues: queues.into() }));
         }
         Ok(states)
     }

@@ -1,7 +1,7 @@
 //! The JSON of reports. `docs/cli.md` specifies it; keys may be added, but never removed or changed.
 
-use ksync_automata::Network;
 use ksync_automata::msc::{MessageId, Name};
+use ksync_automata::{Feature, Network};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use crate::api::queue_bounds::{Bound, QueueBound, QueueBounds};
@@ -117,6 +117,7 @@ fn proved<S: Serializer>(serializer: S, proof: &Proof) -> Result<S::Ok, S::Error
         Basis::Structure => "structure",
         Basis::Exchanges(_) => "exchanges",
         Basis::Summaries => "summaries",
+        Basis::Coverability => "coverability",
         Basis::RealQueues => "real_queues",
         Basis::BoundedQueues => "bounded_queues",
     };
@@ -156,7 +157,17 @@ fn refuted<S: Serializer>(serializer: S, witness: &Witness) -> Result<S::Ok, S::
     if witness.execution().system().network().has_loss() {
         map.serialize_entry("lost", &sends(witness.lost_messages()))?;
     }
-    if witness.execution().system().network().has_capacity() {
+    let (system, steps) = (witness.execution().system(), witness.execution().steps());
+    if system.features().contains(&Feature::Crashes) {
+        map.serialize_entry("crashes", &Vec::from_iter((0..steps.len()).filter(|&at| system.is_crash(steps[at]))))?;
+    }
+    if system.network().has(Feature::Duplicates) {
+        map.serialize_entry(
+            "copies",
+            &Vec::from_iter((0..steps.len()).filter(|&at| witness.execution().takes_copy(at))),
+        )?;
+    }
+    if system.network().has_capacity() {
         map.serialize_entry("full_queues", &full_queues(witness))?;
     }
     if let Violation::Starved(process) = *witness.violation() {

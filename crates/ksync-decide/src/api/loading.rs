@@ -106,7 +106,7 @@ fn malformed(cause: impl fmt::Display) -> LoadError {
 impl Report {
     /// Reads what a report was serialised as, or what `--json` printed, with this release or an earlier one.
     ///
-    /// Each witness is replayed on the system, with the report's semantics, capacity and loss, and judged as far as its
+    /// Each witness is replayed on the system, with the settings of the report's network, and judged as far as its
     /// end can tell. That a property holds is taken on trust: a [`Certificate`](crate::Certificate) is the way to check
     /// that.
     ///
@@ -196,6 +196,7 @@ fn bases_named(name: &str, explanation: &str) -> Option<Vec<Basis>> {
         "structure" => vec![Basis::Structure],
         "real_queues" => vec![Basis::RealQueues],
         "bounded_queues" => vec![Basis::BoundedQueues],
+        "coverability" => vec![Basis::Coverability],
         "summaries" => vec![Basis::Summaries],
         "exchanges" => {
             let ks = explanation.split(' ').filter_map(|word| word.strip_suffix("-synchronous,")?.parse().ok());
@@ -210,7 +211,8 @@ impl StoredWitness {
         let (chart, end) = (history.chart(), history.execution().end());
         let all_events: Vec<EventId> = chart.events().collect();
         let event = |&position: &usize| {
-            all_events.binary_search_by_key(&position, |&event| history.position(event)).ok().map(|at| all_events[at])
+            let first = all_events.get(all_events.partition_point(|&event| history.position(event) < position));
+            first.copied().filter(|&event| history.position(event) == position)
         };
         let message = |position| {
             Some(chart.event(event(position)?)).filter(|send| send.kind == Kind::Send).map(|send| send.message)
@@ -247,8 +249,7 @@ impl StoredWitness {
             }
             (Property::Delivery, "undeliverable") => {
                 let queue = end.system().queue_of(history.envelope(*culprits.first()?)?);
-                let head =
-                    end.contents(queue).next().filter(|&head| history.head_message(head) == Some(culprits[0]))?;
+                let head = end.due().into_iter().find(|&head| history.head_message(head) == Some(culprits[0]))?;
                 let is_taken = end.enabled().into_iter().any(|step| delivery::takes(end, step, head));
                 shown.extend(end.system().readers(&queue));
                 (!is_taken).then_some(Violation::Undeliverable(culprits[0]))?

@@ -1,13 +1,14 @@
 //! The checker of certificates. It is meant to be read, and is slow where that makes it plainer.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 use std::rc::Rc;
 
 use ksync_automata::msc::{Kind, ProcessId};
-use ksync_automata::{Fault, Queue, StateId, Step, System, Transition};
+use ksync_automata::{Envelope, Fault, Queue, StateId, Step, System, Transition};
 
 use super::contents::Contents;
-use super::invariant::{Detail, Invariant, Pairs, Shape, State, Symbol};
+use super::invariant::{Invariant, Lane, Pairs, Shape, State, lane_of};
+use super::queue::{with_symbol, without_head, without_oldest};
 use super::rejection::Rejection;
 use crate::soundness::{Features, GoalKinds, Needs, Support};
 use crate::support::budget::Budget;
@@ -24,9 +25,7 @@ pub(super) fn check(contents: &Contents, system: &System, budget: &mut Budget<'_
     if contents.system.network() != system.network() {
         return Err(Rejection::OtherNetwork(contents.system.network().clone()));
     }
-    if !Support::CERTIFICATES
-        .covers(Needs(system.network().features().map(Features::from).collect(), GoalKinds::empty()))
-    {
+    if !Support::CERTIFICATES.covers(Needs(Features::of(system), GoalKinds::empty())) {
         return Err(Rejection::Unfinished(Reason::NotChecked));
     }
     let invariant = Invariant::resolve(contents, system, budget)?;
@@ -37,7 +36,7 @@ pub(super) fn check(contents: &Contents, system: &System, budget: &mut Budget<'_
         by_key.get(&key(state)).is_some_and(has_its_pairs)
     };
 
-    if !is_covered(&State { control: system.start().control().to_vec(), queues: Default::default() }) {
+    if !is_covered(&State { control: system.start().control().to_vec(), queues: Default::default(), crashes: 0 }) {
         return Err(Rejection::NotInitial);
     }
     for (at, state) in invariant.states.iter().enumerate() {
@@ -50,9 +49,9 @@ pub(super) fn check(contents: &Contents, system: &System, budget: &mut Budget<'_
         if is_unexplored || invariant.never.iter().any(|target| target.contains(&state.control)) {
             return Err(Rejection::HasBadState { state: at });
         }
-        for step in enabled(system, state) {
+        for (step, partner) in enabled(system, state).into_iter().chain(crashes(system, state)) {
             budget.poll().map_err(Rejection::Unfinished)?;
-            if !after(system, &invariant, state, step).is_some_and(|states| states.iter().all(is_covered)) {
+            if !after(system, &invariant, state, step, partner).is_some_and(|states| states.iter().all(is_covered)) {
                 return Err(Rejection::NotInductive { state: at, step: system.record(step) });
             }
         }
@@ -60,46 +59,76 @@ pub(super) fn check(contents: &Contents, system: &System, budget: &mut Budget<'_
     Ok(())
 }
 
-type Key<'a> = (&'a [StateId], Vec<(Queue, &'a Shape)>);
+type Key<'a> = (&'a [StateId], usize, Vec<(Lane, &'a Shape)>);
+
+/// A step and, if it sends on a queue of capacity 0, the receive that it meets.
+type JointStep = (Step, Option<Step>);
 
 fn key(state: &State) -> Key<'_> {
-    (&state.control, state.queues.iter().map(|(&name, summary)| (name, &summary.0)).collect())
+    (&state.control, state.crashes, state.queues.iter().map(|(&lane, summary)| (lane, &summary.0)).collect())
 }
 
-/// The exact start of a queue. One with a capacity has no more.
-fn prefix(state: &State, queue: Queue) -> &[Symbol] {
-    state.queues.get(&queue).map_or(&[], |summary| &summary.0.prefix)
+/// It is exact for a queue with a capacity, which is kept whole in its prefixes.
+fn length(state: &State, queue: Queue) -> usize {
+    state.queues.iter().filter(|((other, _), _)| *other == queue).map(|(_, summary)| summary.0.prefix.len()).sum()
 }
 
-fn is_possible(system: &System, state: &State, process: ProcessId, transition: &Transition) -> bool {
-    let Some((kind, message)) = transition.effect.envelope(process) else { return true };
-    let queue = system.queue_of(message);
-    match kind {
-        Kind::Send => system.capacity(queue).is_none_or(|capacity| prefix(state, queue).len() < capacity.get()),
-        Kind::Receive => prefix(state, queue).first().is_some_and(|(head, _)| head.is_like(message)),
-    }
+/// The oldest message that the process does not skip, in the lane of the one that it wants.
+fn head(system: &System, state: &State, process: ProcessId, wanted: Envelope) -> Option<Envelope> {
+    let (shape, _) = &**state.queues.get(&lane_of(system, wanted))?;
+    let mut messages = shape.prefix.iter().chain(&shape.firsts).map(|&(message, _)| message);
+    messages.find(|&message| !system.skips(process, state.control[process.index()], message))
 }
 
 /// Whether it is a receive that faces another head, which no other reader has a transition for.
 fn is_blocked(system: &System, state: &State, process: ProcessId, transition: &Transition) -> bool {
     let Some((Kind::Receive, wanted)) = transition.effect.envelope(process) else { return false };
-    let queue = system.queue_of(wanted);
-    prefix(state, queue).first().is_some_and(|&(head, _)| {
+    head(system, state, process, wanted).is_some_and(|head| {
         let may_take = |&reader: &ProcessId| reader != process && system.has_receive_of(reader, head);
-        !head.is_like(wanted) && !system.readers(&queue).iter().any(may_take)
+        !head.is_like(wanted) && !system.readers(&system.queue_of(wanted)).iter().any(may_take)
     })
 }
 
-fn enabled(system: &System, state: &State) -> Vec<Step> {
+fn options<'a>(system: &'a System, state: &'a State) -> impl Iterator<Item = Step> + 'a {
+    system.processes().flat_map(|process| {
+        let outgoing = system.process(process).outgoing(state.control[process.index()]);
+        outgoing.iter().map(move |&transition| Step { process, transition })
+    })
+}
+
+/// All steps but the crashes.
+fn enabled(system: &System, state: &State) -> Vec<JointStep> {
     let mut steps = Vec::new();
-    for (process, &local) in system.processes().zip(&state.control) {
-        for &transition in system.process(process).outgoing(local) {
-            if is_possible(system, state, process, &transition) {
-                steps.push(Step { process, transition });
+    for step in options(system, state) {
+        let Some((kind, message)) = step.transition.effect.envelope(step.process) else {
+            steps.push((step, None));
+            continue;
+        };
+        let queue = system.queue_of(message);
+        let meets = |other: &Step| {
+            let action = other.transition.effect.envelope(other.process).filter(|_| other.process != step.process);
+            matches!(action, Some((Kind::Receive, wanted)) if wanted.is_like(message) && system.queue_of(wanted) == queue)
+        };
+        let is_possible = match (kind, system.queue_kind(queue).capacity) {
+            (Kind::Send, Some(0)) => {
+                steps.extend(options(system, state).filter(meets).map(|receive| (step, Some(receive))));
+                false
             }
-        }
+            (Kind::Send, capacity) => capacity.is_none_or(|capacity| length(state, queue) < capacity),
+            (Kind::Receive, _) => head(system, state, step.process, message).is_some_and(|head| head.is_like(message)),
+        };
+        steps.extend(is_possible.then_some((step, None)));
     }
     steps
+}
+
+fn crashes(system: &System, state: &State) -> Vec<JointStep> {
+    let may_crash = system.network().max_crashes.is_none_or(|most| state.crashes < most);
+    let of = |process: ProcessId| {
+        let crashes = system.process(process).crashes_from(state.control[process.index()]);
+        crashes.iter().map(move |&transition| (Step { process, transition }, None))
+    };
+    system.processes().filter(|_| may_crash).flat_map(of).collect()
 }
 
 fn has_fault(system: &System, state: &State, fault: Fault) -> bool {
@@ -122,95 +151,38 @@ fn after(
     system: &System,
     invariant: &Invariant,
     state: &State,
-    Step { process, transition }: Step,
+    step: Step,
+    partner: Option<Step>,
 ) -> Option<Vec<State>> {
     let mut next = state.clone();
-    next.control[process.index()] = transition.to;
-    let Some((kind, message)) =
-        transition.effect.envelope(process).filter(|(_, message)| !system.is_lost(message.label))
+    for Step { process, transition } in [step].into_iter().chain(partner) {
+        next.control[process.index()] = transition.to;
+    }
+    next.crashes += usize::from(system.is_crash(step) && system.network().max_crashes.is_some());
+    let action = step.transition.effect.envelope(step.process);
+    let Some((kind, message)) = action.filter(|(_, message)| !system.is_lost(message.label) && partner.is_none())
     else {
         return Some(vec![next]);
     };
-    let name = system.queue_of(message);
+    let lane @ (queue, _) = lane_of(system, message);
+    let after_a_copy = (kind == Kind::Receive && system.queue_kind(queue).is_duplicating).then(|| next.clone());
 
-    let detail = invariant.details.get(&name)?;
-    let (shape, pairs) = Rc::unwrap_or_clone(next.queues.remove(&name).unwrap_or_default());
+    let detail = invariant.details.get(&queue)?;
+    let (shape, pairs) = Rc::unwrap_or_clone(next.queues.remove(&lane).unwrap_or_default());
     let summaries = match kind {
-        Kind::Send => vec![with_symbol(detail, shape, pairs, (message, detail.is_tagged.then_some(transition.to)))],
+        Kind::Send => {
+            vec![with_symbol(detail, shape, pairs, (message, detail.is_tagged.then_some(step.transition.to)))]
+        }
+        Kind::Receive if detail.is_read_selectively => without_oldest(detail, &shape, message),
         Kind::Receive => without_head(detail, &shape, &pairs),
     };
 
     let with_summary = |summary: (Shape, Pairs)| {
         let mut state = next.clone();
         if !summary.0.prefix.is_empty() {
-            state.queues.insert(name, Rc::new(summary));
+            state.queues.insert(lane, Rc::new(summary));
         }
         state
     };
-    Some(summaries.into_iter().map(with_summary).collect())
-}
-
-fn with_symbol(detail: &Detail, mut shape: Shape, mut pairs: Pairs, symbol: Symbol) -> (Shape, Pairs) {
-    if shape.prefix.len() < detail.prefix {
-        shape.prefix.push(symbol);
-    } else {
-        pairs.insert((shape.last.replace(symbol).unwrap_or(shape.prefix[detail.prefix - 1]), symbol));
-        if detail.counted.contains(&symbol) {
-            let count = shape.counts.entry(symbol).or_default();
-            *count = detail.many.min(count.saturating_add(1));
-        }
-    }
-    (shape, pairs)
-}
-
-fn without_head(detail: &Detail, shape: &Shape, pairs: &Pairs) -> Vec<(Shape, Pairs)> {
-    let exactly = |prefix: Vec<Symbol>| (Shape { prefix, ..Shape::default() }, Pairs::new());
-    let Some(last) = shape.last else { return vec![exactly(shape.prefix[1..].to_vec())] };
-
-    // The first symbol of the tail moves up into the prefix.
-    let mut summaries = Vec::new();
-    for &(_, moved) in pairs.iter().filter(|(earlier, _)| Some(earlier) == shape.prefix.last()) {
-        let prefix = [&shape.prefix[1..], &[moved]].concat();
-        let remaining = match shape.counts.get(&moved) {
-            None if detail.counted.contains(&moved) => vec![],
-            None => vec![0],
-            Some(&count) if count == detail.many => vec![count - 1, count],
-            Some(&count) => vec![count - 1],
-        };
-
-        for count in remaining {
-            let mut counts = shape.counts.clone();
-            counts.insert(moved, count);
-            counts.retain(|_, count| *count > 0);
-            if moved == last && counts.is_empty() {
-                summaries.push(exactly(prefix.clone()));
-            }
-
-            let is_present = |symbol| counts.contains_key(symbol) || !detail.counted.contains(symbol);
-            let possible: Pairs = pairs.iter().filter(|(_, later)| is_present(later)).copied().collect();
-            let used = on_a_path(&possible, moved, last);
-            if !used.is_empty() && counts.keys().all(|symbol| used.iter().any(|(_, later)| later == symbol)) {
-                summaries.push((Shape { prefix: prefix.clone(), last: Some(last), counts }, used));
-            }
-        }
-    }
-    summaries
-}
-
-/// The pairs that lie on some path from `first` to `last`.
-fn on_a_path(pairs: &Pairs, first: Symbol, last: Symbol) -> Pairs {
-    let mut after_first = BTreeSet::from([first]);
-    let mut before_last = BTreeSet::from([last]);
-    let mut has_grown = true;
-    while std::mem::take(&mut has_grown) {
-        for &(earlier, later) in pairs {
-            has_grown |= after_first.contains(&earlier) && after_first.insert(later);
-            has_grown |= before_last.contains(&later) && before_last.insert(earlier);
-        }
-    }
-    pairs
-        .iter()
-        .filter(|(earlier, later)| after_first.contains(earlier) && before_last.contains(later))
-        .copied()
-        .collect()
+    Some(summaries.into_iter().map(with_summary).chain(after_a_copy).collect())
 }

@@ -5,7 +5,7 @@ use std::hash::Hash;
 use std::sync::Arc;
 
 use ksync_automata::msc::Name;
-use ksync_automata::{Fault, System};
+use ksync_automata::{Fault, Feature, System};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
@@ -26,17 +26,23 @@ pub(crate) struct Contents {
 pub(crate) struct Version(u32);
 
 impl Version {
-    pub(crate) const CURRENT: Self = Self(1);
+    const LATEST: Self = Self(2);
+
+    /// Version 2 gives the same fields a meaning on the networks that version 1 does not know.
+    pub(crate) fn needed_for(system: &System) -> Self {
+        let is_earlier = system.features().iter().all(|feature| matches!(feature, Feature::Capacity | Feature::Loss));
+        if is_earlier { Self(1) } else { Self::LATEST }
+    }
 }
 
 impl TryFrom<u32> for Version {
     type Error = String;
 
     fn try_from(version: u32) -> Result<Self, String> {
-        if Self(version) == Self::CURRENT {
-            Ok(Self::CURRENT)
+        if (1..=Self::LATEST.0).contains(&version) {
+            Ok(Self(version))
         } else {
-            Err(format!("this ksync reads certificates of version {}, not version {version}", Self::CURRENT.0))
+            Err(format!("this ksync reads certificates up to version {}, not version {version}", Self::LATEST.0))
         }
     }
 }
@@ -84,8 +90,9 @@ pub(crate) struct Queue {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
 pub(crate) struct State {
+    /// The state of each process and then, if crashes are limited, how many there have been.
     pub(crate) control: Arc<[Name]>,
-    /// Those that are not empty.
+    /// Those that are not empty. An unordered queue has one for each kind of message in it.
     pub(crate) queues: Box<[Arc<Summary>]>,
 }
 
@@ -95,6 +102,7 @@ pub(crate) struct State {
 pub(crate) struct Summary {
     pub(crate) prefix: Vec<usize>,
     pub(crate) last: Option<usize>,
+    /// If the queue is read selectively, every symbol of the tail is here, in the order in which they first occur.
     pub(crate) counts: Vec<(usize, u32)>,
     pub(crate) pairs: Vec<(usize, usize)>,
 }

@@ -9,6 +9,10 @@
 //! `many`. A state has a control state and, for each queue, a shape and a set of pairs of symbols. It stands for the
 //! configurations with that control state and those shapes in which, from the end of each prefix on, every two adjacent
 //! symbols are among the pairs.
+//!
+//! Two kinds of queue are described otherwise. An unordered one is a FIFO [`Lane`] for each kind of message. And one
+//! that is [read selectively](System::is_read_selectively) has no last symbol and no pairs. Its shape has instead the symbols of
+//! its tail, in the order in which they first occur.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::rc::Rc;
@@ -28,6 +32,14 @@ const BYTES_PER_ITEM: usize = 50;
 pub(super) type Symbol = (Envelope, Option<StateId>);
 pub(super) type Pairs = BTreeSet<(Symbol, Symbol)>;
 
+/// A queue or, if that is unordered, its messages with one sender and label.
+pub(super) type Lane = (Queue, Option<(ProcessId, LabelId)>);
+
+pub(super) fn lane_of(system: &System, message: Envelope) -> Lane {
+    let queue = system.queue_of(message);
+    (queue, system.queue_kind(queue).is_unordered.then_some((message.sender, message.label)))
+}
+
 /// Many states have the same summary of a queue.
 type SharedSummary = Rc<(Shape, Pairs)>;
 
@@ -36,6 +48,7 @@ pub(super) struct Detail {
     pub(super) is_tagged: bool,
     pub(super) counted: BTreeSet<Symbol>,
     pub(super) many: u32,
+    pub(super) is_read_selectively: bool,
 }
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -44,13 +57,16 @@ pub(super) struct Shape {
     pub(super) last: Option<Symbol>,
     /// None is 0.
     pub(super) counts: BTreeMap<Symbol, u32>,
+    pub(super) firsts: Vec<Symbol>,
 }
 
 #[derive(Clone)]
 pub(super) struct State {
     pub(super) control: Vec<StateId>,
     /// Those that are not empty.
-    pub(super) queues: BTreeMap<Queue, SharedSummary>,
+    pub(super) queues: BTreeMap<Lane, SharedSummary>,
+    /// 0 if there is no limit.
+    pub(super) crashes: usize,
 }
 
 pub(super) struct Invariant {
@@ -88,7 +104,7 @@ struct Names<'a> {
     /// By process.
     states: Vec<HashMap<&'a Name, StateId>>,
     symbols: Vec<Symbol>,
-    summaries: HashMap<&'a contents::Summary, (Queue, SharedSummary)>,
+    summaries: HashMap<&'a contents::Summary, (Lane, SharedSummary)>,
     /// About how much it takes to check the states so far.
     bytes: usize,
 }
@@ -143,7 +159,16 @@ impl<'a> Names<'a> {
             return Err(malformed("a queue with a capacity must be kept whole"));
         }
         let counted = queue.counted.iter().map(|&symbol| self.symbol(symbol)).collect::<Result<_, _>>()?;
-        Ok((name, Detail { prefix: queue.prefix, is_tagged: queue.tagged, counted, many: queue.many }))
+        Ok((
+            name,
+            Detail {
+                prefix: queue.prefix,
+                is_tagged: queue.tagged,
+                counted,
+                many: queue.many,
+                is_read_selectively: self.system.is_read_selectively(name),
+            },
+        ))
     }
 
     fn target(&self, conditions: &BTreeMap<Name, Vec<Name>>) -> Result<Target, Rejection> {
@@ -156,9 +181,15 @@ impl<'a> Names<'a> {
     }
 
     fn state(&mut self, state: &'a contents::State, details: &BTreeMap<Queue, Detail>) -> Result<State, Rejection> {
-        if state.control.len() != self.system.processes().len() {
-            return Err(malformed("a control state has one state for each process"));
-        }
+        let crashes = match (state.control.get(self.system.processes().len()..), self.system.network().max_crashes) {
+            (Some([]), None) => 0,
+            (Some([count]), Some(_)) => count.parse().map_err(|_| malformed("a count of crashes is no number"))?,
+            _ => {
+                return Err(malformed(
+                    "a control state has one state for each process, and a count if crashes are limited",
+                ));
+            }
+        };
         self.bytes +=
             BYTES_PER_STATE + size_of::<StateId>() * state.control.len() + BYTES_PER_ITEM * state.queues.len();
 
@@ -172,15 +203,16 @@ impl<'a> Names<'a> {
             queues.extend([self.summaries[&**stored].clone()]);
         }
         let control = self.system.processes().zip(&*state.control).map(|(id, name)| self.local_state(id, name));
-        Ok(State { control: control.collect::<Result<_, _>>()?, queues })
+        Ok(State { control: control.collect::<Result<_, _>>()?, queues, crashes })
     }
 
     fn summary(
         &self,
         summary: &contents::Summary,
         details: &BTreeMap<Queue, Detail>,
-    ) -> Result<(Queue, (Shape, Pairs)), Rejection> {
-        let shape = Shape {
+    ) -> Result<(Lane, (Shape, Pairs)), Rejection> {
+        let mut shape = Shape {
+            firsts: Vec::new(),
             prefix: summary.prefix.iter().map(|&symbol| self.symbol(symbol)).collect::<Result<_, _>>()?,
             last: summary.last.map(|symbol| self.symbol(symbol)).transpose()?,
             counts: summary
@@ -192,15 +224,18 @@ impl<'a> Names<'a> {
         let pairs = summary.pairs.iter().map(|&(earlier, later)| Ok((self.symbol(earlier)?, self.symbol(later)?)));
 
         let (head, _) = shape.prefix.first().ok_or_else(|| malformed("a summary has no head"))?;
-        let name = self.system.queue_of(*head);
-        let fits = |detail: &Detail| {
-            let has_right_prefix =
-                shape.prefix.len() == detail.prefix || shape.last.is_none() && shape.prefix.len() < detail.prefix;
-            has_right_prefix && shape.counts.values().all(|count| (1..=detail.many).contains(count))
-        };
-        if !details.get(&name).is_some_and(fits) {
-            return Err(malformed("a summary does not keep what its queue is said to keep"));
+        let lane = lane_of(self.system, *head);
+        let misfit = || malformed("a summary does not keep what its queue is said to keep");
+        let detail = details.get(&lane.0).ok_or_else(misfit)?;
+        if detail.is_read_selectively {
+            shape.firsts = summary.counts.iter().map(|&(symbol, _)| self.symbol(symbol)).collect::<Result<_, _>>()?;
+            shape.counts.retain(|symbol, _| detail.counted.contains(symbol));
         }
-        Ok((name, (shape, pairs.collect::<Result<_, _>>()?)))
+        let has_tail = shape.last.is_some() || !shape.firsts.is_empty();
+        let has_right_prefix = shape.prefix.len() == detail.prefix || !has_tail && shape.prefix.len() < detail.prefix;
+        if !has_right_prefix || shape.counts.values().any(|count| !(1..=detail.many).contains(count)) {
+            return Err(misfit());
+        }
+        Ok((lane, (shape, pairs.collect::<Result<_, _>>()?)))
     }
 }

@@ -5,6 +5,7 @@
 mod check;
 pub(crate) mod contents;
 mod invariant;
+mod queue;
 #[cfg(feature = "formats")]
 mod reading;
 mod rejection;

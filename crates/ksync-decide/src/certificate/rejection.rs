@@ -15,7 +15,7 @@ pub enum Rejection {
     OtherSystem,
     /// It is about these automata, but with this other kind of queue.
     OtherSemantics(Semantics),
-    /// It is about these automata, but with another capacity or loss: those of this network.
+    /// It is about these automata, but on queues that behave otherwise: those of this network.
     OtherNetwork(Network),
     /// It refers to something that does not exist, or a summary in it stands for no queue.
     Malformed(String),

@@ -9,6 +9,7 @@
 //! it has declared.
 
 mod atomic_steps;
+mod coverability;
 mod exchanges;
 pub(crate) mod facts;
 pub(crate) mod portfolio;

@@ -5,7 +5,8 @@ use super::portfolio::{Member, Share};
 use super::real_queues::Role;
 use super::task::Task;
 use super::{
-    MaybeEngine, atomic_steps, exchanges, random_walks, real_queues, relaxation, single_chart, summaries, variants,
+    MaybeEngine, atomic_steps, coverability, exchanges, random_walks, real_queues, relaxation, single_chart, summaries,
+    variants,
 };
 use crate::model::static_reductions::variants::Variant;
 use crate::soundness::reduction::Reduction;
@@ -43,14 +44,16 @@ pub(super) const BY_PAIRS: Support = Support(F::SEPARABLE, G::BLOCKING.union(G::
 const LEAST_K: Support = Support(F::PAPER, G::SYNC);
 const FAULTS: Support = Support(F::SEPARABLE, G::FAULTS);
 const BAD_STATES: Support = Support(F::SEPARABLE, G::BAD_CONTROL.union(G::QUEUE_LENGTH));
-const IN_ORDER: [Support; 2] = [Support(F::FIFO, G::REACHABILITY), Support(F::FIFO, G::VICTIMS)];
+const IN_ORDER: [Support; 2] = [Support(F::STEPS, G::REACHABILITY), Support(F::STEPS, G::VICTIMS)];
 
 /// What is still possible with a queue for each pair may not be with mailboxes.
 const VICTIMS_OF_PAIRS: Support = Support(F::LOSS.union(F::FREE_LAYOUT), G::VICTIMS);
 
 /// Of engines with equal shares, the earlier goes first.
 pub(crate) const ENGINES: &[Declaration] = {
-    use Reduction::{AtomicSteps, FewProcesses, Localisation, PairBound, Races, SingleChart, UnlabelledBound};
+    use Reduction::{
+        AtomicSteps, Coverability, FewProcesses, Localisation, PairBound, Races, SingleChart, UnlabelledBound,
+    };
     &[
         declare("atomic steps", &[FAULTS, BAD_STATES, VICTIMS_OF_PAIRS], &[AtomicSteps], |task| {
             atomic_steps::engine(task, Extent::Whole)
@@ -89,6 +92,7 @@ pub(crate) const ENGINES: &[Declaration] = {
             |task| summaries::engine(task, Strategy::Localised),
         ),
         declare("summaries, for victims", &[IN_ORDER[1]], &[], |task| summaries::engine(task, Strategy::Victims)),
+        declare("coverability", &[Support(F::STEPS, G::BAD_CONTROL)], &[Coverability], coverability::engine),
     ]
 };
 

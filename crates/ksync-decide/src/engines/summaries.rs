@@ -19,7 +19,7 @@ struct SummaryEngine<'a> {
 }
 
 pub(super) fn engine<'a>(task: &'a Task<'a>, strategy: Strategy) -> MaybeEngine<'a> {
-    let can_grow = task.group.layout.queues().iter().any(|queue| queue.capacity.is_none());
+    let can_grow = task.group.layout.queues().iter().any(|queue| queue.can_grow());
     let is_of_use = can_grow && (strategy != Strategy::Localised || task.group.process_count() > 2);
     is_of_use.then(|| Box::new(SummaryEngine { task, strategy, prover: None }) as _)
 }

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use super::compiled::{Edge, Group, LocalState, Message, Move, PairId, Process, QueueId};
+use super::compiled::{Edge, Group, LocalState, Message, Move, PairId, Process, QueueId, Storage};
 use super::goal::{Goal, Snapshot};
 use super::queues::{Queues, Update};
 use super::scope::{Mailboxes, Scope, Slot};
-use crate::soundness::GoalKinds;
+use crate::soundness::{Features, GoalKinds};
 use crate::support::collections::{Packer, Unpacker, bits_for};
 
 #[derive(Clone, Default, PartialEq, Eq)]
@@ -14,6 +14,8 @@ pub(crate) struct Configuration {
     pub(crate) control: Vec<LocalState>,
     /// Slot by slot, oldest first. Most queues are empty, so one list is much smaller than a list for each.
     pub(crate) queued: Vec<Message>,
+    /// How many there have been, if there is a limit.
+    pub(crate) crashes: usize,
 }
 
 /// A configuration, with the scope that says what its slots are.
@@ -25,11 +27,17 @@ impl Configuration {
     pub(crate) fn after(scope: &Scope<'_>, moves: &[Move]) -> Option<Self> {
         let mut end = Self::unpacked(scope.group, &[]);
         for &step in moves {
-            let to = step.target().filter(|_| ExactQueues(scope, &end).may_allow(step))?;
-            end.control[scope.group.owner(to).index()] = to;
-            end.apply(scope, step);
+            step.target().filter(|_| ExactQueues(scope, &end).may_allow(step))?;
+            end.make(scope, step);
         }
         Some(end)
+    }
+
+    /// Makes a move that is possible.
+    pub(crate) fn make(&mut self, scope: &Scope<'_>, step: Move) {
+        step.targets().for_each(|to| self.control[scope.group.owner(to).index()] = to);
+        self.crashes += scope.group.counted_crashes(step);
+        self.apply(scope, step);
     }
 
     /// How many queued messages come before this one. It must be the first of a slot, or just after the last.
@@ -45,22 +53,28 @@ impl Configuration {
         start..start + self.queued[start..].iter().take_while(|&&message| message < messages.end).count()
     }
 
-    /// Puts a message at the end of its slot.
+    /// Puts a message at the end of its slot, unless that is a set and has it.
     #[inline]
     pub(crate) fn push(&mut self, scope: &Scope<'_>, message: Message) {
-        self.queued.insert(self.position(scope.messages(scope.slot_of(message)).end), message);
+        let slot = scope.slot_of(message);
+        let end = self.position(scope.messages(slot).end);
+        if scope.storage(slot) == Storage::Exact || self.queued[..end].last() != Some(&message) {
+            self.queued.insert(end, message);
+        }
     }
 
-    /// Takes out a message that is at the head of its slot.
+    /// Takes out the oldest message of this kind.
     #[inline]
-    pub(crate) fn pop(&mut self, scope: &Scope<'_>, head: Message) {
-        self.queued.remove(self.position(scope.messages(scope.slot_of(head)).start));
+    pub(crate) fn pop(&mut self, scope: &Scope<'_>, message: Message) {
+        let start = self.position(scope.messages(scope.slot_of(message)).start);
+        self.queued.remove(start + self.queued[start..].iter().take_while(|&&skipped| skipped != message).count());
     }
 
     #[inline]
     pub(crate) fn copy_from(&mut self, other: &Self) {
         self.control.clone_from(&other.control);
         self.queued.clone_from(&other.queued);
+        self.crashes = other.crashes;
     }
 
     /// About how much work it is to copy, change or pack it.
@@ -71,12 +85,14 @@ impl Configuration {
     #[inline]
     pub(crate) fn pack(&self, group: &Group, packer: &mut Packer<'_>) {
         group.pack_control(&self.control, packer);
+        group.pack_crashes(self.crashes, packer);
         packer.put_list(self.queued.iter().map(|message| message.index()), bits_for(group.message_count()));
     }
 
     #[inline]
     pub(crate) fn unpack(&mut self, group: &Group, unpacker: &mut Unpacker<'_>) {
         group.unpack_control(unpacker, &mut self.control);
+        self.crashes = group.unpack_crashes(unpacker);
         unpacker.take_list(&mut self.queued, bits_for(group.message_count()), Message::new);
     }
 
@@ -119,6 +135,18 @@ impl<'a> Queues<'a> for ExactQueues<'a> {
         let messages = self.0.messages(slot);
         self.1.queued.get(self.1.position(messages.start)).copied().filter(|&first| first < messages.end)
     }
+
+    #[inline]
+    fn head_for(self, local: LocalState, slot: Slot) -> Option<Message> {
+        let messages = self.0.messages(slot);
+        let later = self.1.queued[self.1.position(messages.start)..].iter().copied();
+        self.0.group.head_for(local, later.take_while(|&message| message < messages.end))
+    }
+
+    #[inline]
+    fn crashes(self) -> usize {
+        self.1.crashes
+    }
 }
 
 impl<'a> ExactQueues<'a> {
@@ -139,14 +167,15 @@ impl<'a> ExactQueues<'a> {
     #[inline]
     pub(crate) fn blocking_pair(self) -> Option<PairId> {
         let group = self.0.group;
-        let blocks = |&head: &Message| {
-            let is_blocked = |&reader: &Process| {
-                let local = self.local(reader);
-                group.only_receives(local) && !group.takes(local, head) && self.may_be_blocked(reader)
+        let blocking_head = |queue: &[Message]| {
+            let blocks = |&reader: &Process| {
+                let local = Some(self.local(reader)).filter(|&local| group.only_receives(local))?;
+                let head = group.head_for(local, queue.iter().copied());
+                head.filter(|&head| !group.takes(local, head) && self.may_be_blocked(reader))
             };
-            group.layout.carrier(group.pair_of(head)).readers.iter().any(is_blocked)
+            group.layout.carrier(group.pair_of(queue[0])).readers.iter().find_map(blocks)
         };
-        self.filled().map(|queue| queue[0]).find(blocks).map(|head| group.pair_of(head))
+        self.filled().find_map(blocking_head).map(|head| group.pair_of(head))
     }
 
     /// For a goal about victims, this tells only the plain cases. `is_stuck` is whether no process has a move.
@@ -156,8 +185,10 @@ impl<'a> ExactQueues<'a> {
         if let Goal::Queues(test) = goal {
             return test.may_pass(control, |queue| self.contents(queue));
         }
-        let has_unspecified =
-            goal.is(GoalKinds::UNSPECIFIED | GoalKinds::UNDELIVERABLE) && self.blocking_pair().is_some();
+        // What a blocked process has skipped is older than its head, and another reader may yet take that.
+        let may_be_shared = self.0.group.layout.has(Features::DEFERRAL | Features::SEVERAL_READERS);
+        let shows_goal = goal.is(GoalKinds::UNSPECIFIED) || goal.is(GoalKinds::UNDELIVERABLE) && !may_be_shared;
+        let has_unspecified = shows_goal && self.blocking_pair().is_some();
         goal.is_reached(
             self.0.group,
             Snapshot { control, is_stuck, has_unspecified, has_messages, has_dead_message: false },
@@ -165,7 +196,7 @@ impl<'a> ExactQueues<'a> {
     }
 
     pub(crate) fn is_stuck(self) -> bool {
-        self.0.processes.iter().all(|&process| self.moves(process).next().is_none())
+        self.0.processes.iter().all(|&process| !self.may_move(process))
     }
 
     /// What a witness for the goal needs beside its moves: whose message is first in a queue, or the whole order.

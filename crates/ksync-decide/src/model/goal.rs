@@ -72,7 +72,7 @@ impl Goal<'_> {
             Self::Undeliverable => GoalKinds::UNDELIVERABLE,
             Self::Target(_) => GoalKinds::TARGET,
             Self::Test(_) => GoalKinds::TEST,
-            Self::Queues(test) if test.length_to_exceed().is_some() => GoalKinds::QUEUE_LENGTH,
+            Self::Queues(test) if test.is_about_length() => GoalKinds::QUEUE_LENGTH,
             Self::Queues(_) => GoalKinds::QUEUE_PATTERN,
             Self::Listing => GoalKinds::LISTING,
             #[cfg(test)]

@@ -8,8 +8,8 @@ use crate::model::compiled::{Group, LocalState, Message, Move, Process, QueueId}
 pub(crate) struct QueueTest {
     /// Every process must be in a local state that is marked here.
     pub(crate) is_allowed: Vec<bool>,
-    /// `None` is always empty.
-    queues: Vec<Option<QueueId>>,
+    /// The parts of each. One with none is always empty, and only a test of the length has one with several.
+    queues: Vec<Vec<QueueId>>,
     condition: Condition,
     /// By queue.
     is_watched: Vec<bool>,
@@ -25,8 +25,8 @@ enum Condition {
 
 /// What is known of the contents of a queue.
 pub(crate) trait Word {
-    /// Whether it may have more than this many messages.
-    fn may_exceed(&self, length: usize) -> bool;
+    /// How many messages it may have.
+    fn most_messages(&self) -> usize;
     /// Where a matcher may be after it, given where it is after one message.
     fn read(&self, before: Positions, after: impl Fn(&Positions, Message) -> Positions) -> Positions;
 }
@@ -43,22 +43,18 @@ impl QueueTest {
             QueueContents::LongerThan(queue, length) => (vec![Some(*queue)], Condition::LongerThan(*length)),
             _ => unreachable!("both crates are of one release"),
         };
-        let queues = queues.into_iter().map(|queue| group.layout.find(queue?)).collect();
+        let queues =
+            queues.into_iter().map(|queue| queue.map(|name| group.layout.find(name)).unwrap_or_default()).collect();
         Self::with_condition(group, is_allowed, queues, condition)
     }
 
     /// That a queue is longer than this, in any control state.
     pub(crate) fn longer_than(group: &Group, queue: QueueId, length: usize) -> Self {
         let is_allowed = vec![true; group.local_state_count()];
-        Self::with_condition(group, is_allowed, vec![Some(queue)], Condition::LongerThan(length))
+        Self::with_condition(group, is_allowed, vec![vec![queue]], Condition::LongerThan(length))
     }
 
-    fn with_condition(
-        group: &Group,
-        is_allowed: Vec<bool>,
-        queues: Vec<Option<QueueId>>,
-        condition: Condition,
-    ) -> Self {
+    fn with_condition(group: &Group, is_allowed: Vec<bool>, queues: Vec<Vec<QueueId>>, condition: Condition) -> Self {
         let mut is_watched = vec![false; group.layout.queues().len()];
         let is_named = |process| group.local_states_of(process).any(|local| !is_allowed[local.index()]);
         let mut can_help: Vec<bool> = group.processes().map(is_named).collect();
@@ -75,16 +71,15 @@ impl QueueTest {
     /// Whether the queues could ever meet the condition, for all that their capacities and sends show.
     pub(crate) fn may_fit(&self, group: &Group) -> bool {
         let Condition::LongerThan(length) = self.condition else { return true };
-        self.queues[0].map(|queue| group.layout.queue(queue)).is_some_and(|queue| {
+        self.queues[0].iter().map(|&queue| group.layout.queue(queue)).any(|queue| {
             queue.capacity.is_none_or(|capacity| capacity > length)
                 && queue.pairs.iter().any(|&pair| group.pair(pair).send_count > 0)
         })
     }
 
-    /// If it asks only whether a queue is longer than some length: that queue, and that length.
-    pub(crate) fn length_to_exceed(&self) -> Option<(QueueId, usize)> {
-        let Condition::LongerThan(length) = self.condition else { return None };
-        Some((self.queues[0]?, length))
+    /// Whether it asks only whether a queue of this group is longer than some length.
+    pub(crate) fn is_about_length(&self) -> bool {
+        matches!(self.condition, Condition::LongerThan(_)) && !self.queues[0].is_empty()
     }
 
     /// Whether a step of the process can change what the test sees.
@@ -122,7 +117,8 @@ impl QueueTest {
         }
         let (matcher, texts) = match &self.condition {
             Condition::LongerThan(length) => {
-                return self.queues[0].is_some_and(|queue| word(queue).may_exceed(*length));
+                return self.queues[0].iter().map(|&part| word(part).most_messages()).fold(0, usize::saturating_add)
+                    > *length;
             }
             Condition::Matching(matcher, texts) => (matcher, texts),
         };
@@ -131,7 +127,7 @@ impl QueueTest {
             if at > 0 {
                 positions = matcher.after_separator(&positions);
             }
-            if let Some(queue) = queue.filter(|_| !positions.is_empty()) {
+            if let Some(&queue) = queue.first().filter(|_| !positions.is_empty()) {
                 let after =
                     |before: &Positions, message: Message| matcher.after_message(before, &texts[message.index()]);
                 positions = word(queue).read(positions, after);
@@ -142,8 +138,8 @@ impl QueueTest {
 }
 
 impl Word for &[Message] {
-    fn may_exceed(&self, length: usize) -> bool {
-        self.len() > length
+    fn most_messages(&self) -> usize {
+        self.len()
     }
 
     fn read(&self, before: Positions, after: impl Fn(&Positions, Message) -> Positions) -> Positions {

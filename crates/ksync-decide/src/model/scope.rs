@@ -28,7 +28,7 @@ use std::ops::Range;
 
 use ksync_automata::msc::id_type;
 
-use super::compiled::{Group, Message, Move, PairId, Process};
+use super::compiled::{Group, Message, Move, PairId, Process, QueueId, Storage};
 use crate::support::collections::Lists;
 
 id_type! {
@@ -47,6 +47,8 @@ pub(crate) enum Mailboxes {
 pub(crate) enum Access {
     None,
     Reads(Slot),
+    /// It receives from the slot, and leaves the message there.
+    Copies(Slot),
     Writes(Slot),
 }
 
@@ -63,6 +65,8 @@ pub(crate) struct Scope<'a> {
     messages: Vec<Range<Message>>,
     /// By message, and meaningless for one that has no slot.
     slots_by_message: Vec<Slot>,
+    /// By slot.
+    storages: Vec<Storage>,
 }
 
 impl<'a> Scope<'a> {
@@ -74,8 +78,18 @@ impl<'a> Scope<'a> {
         processes.sort_unstable();
         processes.dedup();
         let inbound = processes.iter().flat_map(|&process| group.inbound(process));
-        let kept: Vec<PairId> =
-            inbound.filter(|&pair| processes.binary_search(&group.pair(pair).sender).is_ok()).collect();
+        let kept = inbound.filter(|&pair| processes.binary_search(&group.pair(pair).sender).is_ok()).collect();
+        Self::with_pairs(group, processes, kept, mailboxes)
+    }
+
+    /// All processes, but only the queues that have a capacity. The others may offer anything that is sent on them.
+    pub(crate) fn finite_part(group: &'a Group) -> Self {
+        let pairs = (0..group.pairs().len()).map(PairId::new);
+        let kept = pairs.filter(|&pair| group.layout.carrier(pair).capacity.is_some()).collect();
+        Self::with_pairs(group, group.processes().collect(), kept, Mailboxes::Exact)
+    }
+
+    fn with_pairs(group: &'a Group, processes: Vec<Process>, kept: Vec<PairId>, mailboxes: Mailboxes) -> Self {
         let share_a_slot = |first: &PairId, second: &PairId| {
             mailboxes == Mailboxes::Exact && group.layout.queue_of(*first) == group.layout.queue_of(*second)
         };
@@ -89,7 +103,8 @@ impl<'a> Scope<'a> {
             pairs.push(sharing.iter().copied());
             messages.push(range);
         }
-        Self { group, mailboxes, processes, slots, pairs, messages, slots_by_message }
+        let storages = (0..messages.len()).map(|slot| group.layout.carrier(pairs[slot][0]).storage).collect();
+        Self { group, mailboxes, processes, slots, pairs, messages, slots_by_message, storages }
     }
 
     pub(crate) fn has(&self, process: Process) -> bool {
@@ -133,10 +148,26 @@ impl<'a> Scope<'a> {
     }
 
     #[inline]
+    pub(crate) fn storage(&self, slot: Slot) -> Storage {
+        self.storages[slot.index()]
+    }
+
+    /// The queue that the slot is, or is split from.
+    #[inline]
+    pub(crate) fn queue(&self, slot: Slot) -> QueueId {
+        self.group.layout.queue_of(self.pairs(slot)[0])
+    }
+
+    #[inline]
     pub(crate) fn access(&self, step: Move) -> Access {
         match (step, step.edge().and_then(|edge| self.slot(edge.pair))) {
-            (Move::Send(edge), Some(slot)) if !self.group.kind(edge.message).is_lost => Access::Writes(slot),
-            (Move::Receive(_), Some(slot)) => Access::Reads(slot),
+            (Move::Send(edge), Some(slot))
+                if !self.group.kind(edge.message).is_lost && self.capacity(slot) != Some(0) =>
+            {
+                Access::Writes(slot)
+            }
+            (Move::Receive(_), Some(slot)) if self.storage(slot) != Storage::GrowingSet => Access::Reads(slot),
+            (Move::Receive(_) | Move::Copy(_), Some(slot)) => Access::Copies(slot),
             _ => Access::None,
         }
     }

@@ -1,6 +1,7 @@
 //! Running one engine with no other beside it, and holding what it says against the oracle.
 
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 use super::question::{Case, Question};
 use crate::engines::facts::{Excess, Facts, LeastK, Status, SyncQuestion};
@@ -8,8 +9,8 @@ use crate::engines::portfolio::Member;
 use crate::engines::registry::ENGINES;
 use crate::engines::{Task, relaxation};
 use crate::evidence::witness::Run;
-use crate::model::compiled::{Group, PairId};
-use crate::model::goal::GoalId;
+use crate::model::compiled::{Group, MessageSets, PairId};
+use crate::model::goal::{Goal, GoalId, Goals};
 use crate::search::StateIndex;
 use crate::soundness::reduction::Switches;
 use crate::support::budget::{Budget, Limits};
@@ -44,8 +45,11 @@ pub(super) struct Score {
 pub(super) const RELAXED: &str = "relaxed";
 
 fn task(case: &Case, questions: &[Question], switches: Switches) -> Task<'static> {
-    let goals = questions.iter().map(|question| case.goal(question)).collect();
-    let mut task = Task::new(Group::assemble(case.group.to_parts()), goals, switches);
+    let goals: Rc<[Goal<'_>]> = questions.iter().map(|question| case.goal(question)).collect();
+    let needs = Goals::new(&goals, (0..goals.len()).map(GoalId::new)).needs(&case.group);
+    let sets = MessageSets::choose(needs.1, switches.given(needs));
+    let mut task =
+        Task::new(Group::compile_with(&case.system, case.system.processes().collect(), sets), goals, switches);
     task.relax();
     task
 }

@@ -11,7 +11,7 @@ mod traps;
 use std::collections::BTreeMap;
 
 use ksync_oracle::model::Model;
-use ksync_oracle::{generate, networks, replies, stars};
+use ksync_oracle::{generate, mishaps, networks, replies, stars};
 
 use self::alone::{Score, Trial};
 use self::question::Case;
@@ -40,6 +40,8 @@ fn users(reduction: Reduction) -> (&'static [&'static str], &'static [Reduction]
         }
         Races => (&["atomic steps, with races"], &[AtomicSteps]),
         SingleChart => (&["single chart"], &[]),
+        Coverability => (&["coverability"], &[]),
+        MessageSets => (&["exact", "atomic", "summaries", "coverability"], &[Summaries, Coverability, AtomicSteps]),
         PairBound => (&["variant with pairs"], &[]),
         UnlabelledBound => (&["variant without labels"], &[]),
         FewProcesses => (&["variant with few processes"], &[]),
@@ -97,6 +99,7 @@ fn every_engine_alone_agrees_with_the_oracle() {
         if let Some(shape) = shapes.get(seed as usize % 6) {
             judge(&shape(&generate::bytes(seed)), seed, limit, &mut tally);
         }
+        judge(&mishaps::seeded_model(seed), seed, limit, &mut tally);
         if seed % 20 == 0 {
             judge(&generate::many_processes(&generate::bytes(seed)), seed, limit, &mut tally);
         }

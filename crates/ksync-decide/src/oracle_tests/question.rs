@@ -94,6 +94,7 @@ impl Case {
             batches.push(match salt % 3 {
                 0 => vec![LongerThan(Vec::new(), queue, salt / 13 % 4)],
                 1 => vec![LongerThan(vec![one], queue, salt / 13 % 3)],
+                _ if group.layout.queue(queue).sole_message.is_some() => vec![LongerThan(Vec::new(), queue, 2)],
                 _ => vec![Matching(queue, salt as u64)],
             });
         }

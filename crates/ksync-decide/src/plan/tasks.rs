@@ -11,7 +11,7 @@ use ksync_automata::System;
 use crate::engines::Task;
 use crate::engines::facts::{Facts, Status, SyncQuestion};
 use crate::evidence::properties::{Specification, sync};
-use crate::model::compiled::Group;
+use crate::model::compiled::{Group, MessageSets};
 use crate::model::goal::{Goal, GoalId};
 use crate::model::static_reductions::{calls, groups, impossible_faults, quotient};
 use crate::soundness::reduction::{Reduction, Switches};
@@ -82,13 +82,14 @@ impl<'a> Plan<'a> {
         let Questions { system, switches, .. } = *questions;
         let members =
             || questions.specifications.iter().enumerate().filter(|(_, member)| member.kinds().batch() == batch);
-        let needs = Needs(system.network().features().map(Features::from).collect(), batch | GoalKinds::SYNC);
+        let needs = Needs(Features::of(system), batch | GoalKinds::SYNC);
+        let sets = MessageSets::choose(batch, switches.given(Needs(needs.0, batch)));
         let groups = groups::split(system, members().map(|(_, member)| member.ties()), switches.given(needs));
         let has_others = groups.len() > 1;
 
         let first = self.tasks.len();
         for ids in groups {
-            let group = Group::compile(system, ids);
+            let group = Group::compile_with(system, ids, sets);
             let mut goals = Vec::new();
             for (at, &member) in members() {
                 let goal = member.goal(&group).map(|goal| add_goal(&mut goals, goal));

@@ -47,10 +47,12 @@ pub(crate) struct Link {
     pub(crate) weight: usize,
     /// Whether the ignoring proviso may count on it.
     pub(crate) is_reliable: bool,
+    /// A crash is never reliable, and is no way out for a victim.
+    pub(crate) is_crash: bool,
 }
 
 impl Link {
-    pub(crate) const PLAIN: Self = Self { weight: 0, is_reliable: true };
+    pub(crate) const PLAIN: Self = Self { weight: 0, is_reliable: true, is_crash: false };
 }
 
 /// Takes what an expansion produces. Moves come as closures, since they are only wanted for a witness.

@@ -16,7 +16,7 @@
 pub(crate) mod reduction;
 
 use bitflags::bitflags;
-use ksync_automata::QueueFeature;
+use ksync_automata::{Feature, System};
 
 bitflags! {
     /// The ways in which a network differs from a plain queue for each pair of processes.
@@ -25,13 +25,21 @@ bitflags! {
         /// Several processes send into one queue, as into a mailbox.
         const SHARED_QUEUES = 1 << 0;
         const LOSS = 1 << 1;
-        /// There are named channels that amount neither to mailboxes nor to one queue for each pair.
+        /// The queues amount neither to mailboxes nor to one for each pair. That includes unordered ones, since each is
+        /// [compiled](crate::model::compiled) into a FIFO queue for each kind of message.
         const FREE_LAYOUT = 1 << 2;
         const CAPACITY = 1 << 3;
         /// A process reads a queue that has several senders, and another queue besides.
         const MIXED_QUEUES = 1 << 4;
         const SEVERAL_READERS = 1 << 5;
-        /// A [`QueueFeature`] that this crate has no flag for. Nothing supports it.
+        /// An unordered queue has a capacity, which the queues that it is compiled into share.
+        const SHARED_CAPACITY = 1 << 6;
+        const DUPLICATES = 1 << 7;
+        const RENDEZVOUS = 1 << 8;
+        const DEFERRAL = 1 << 9;
+        const CRASHES = 1 << 10;
+        const CRASH_BUDGET = 1 << 11;
+        /// A [`Feature`] that this crate has no flag for. Nothing supports it.
         const OTHER = 1 << 15;
     }
 
@@ -63,6 +71,16 @@ impl Features {
     /// FIFO queues in any layout, with capacities and loss.
     pub(crate) const FIFO: Self =
         Self::SEPARABLE.union(Self::CAPACITY).union(Self::MIXED_QUEUES).union(Self::SEVERAL_READERS);
+    /// Queues of every kind, among processes that neither defer nor crash.
+    pub(crate) const QUEUES: Self =
+        Self::FIFO.union(Self::SHARED_CAPACITY).union(Self::DUPLICATES).union(Self::RENDEZVOUS);
+    /// All for which [`Queues`](crate::model::queues::Queues) defines the steps.
+    pub(crate) const STEPS: Self = Self::QUEUES.union(Self::DEFERRAL).union(Self::CRASHES).union(Self::CRASH_BUDGET);
+
+    /// Those that can be told without compiling the system.
+    pub(crate) fn of(system: &System) -> Self {
+        system.features().into_iter().map(Self::from).collect()
+    }
 }
 
 impl GoalKinds {
@@ -85,11 +103,17 @@ impl GoalKinds {
     }
 }
 
-impl From<QueueFeature> for Features {
-    fn from(feature: QueueFeature) -> Self {
+impl From<Feature> for Features {
+    fn from(feature: Feature) -> Self {
         match feature {
-            QueueFeature::Capacity => Self::CAPACITY,
-            QueueFeature::Loss => Self::LOSS,
+            Feature::Capacity => Self::CAPACITY,
+            Feature::Loss => Self::LOSS,
+            Feature::Disorder => Self::FREE_LAYOUT,
+            Feature::Duplicates => Self::DUPLICATES,
+            Feature::Rendezvous => Self::RENDEZVOUS,
+            Feature::Deferral => Self::DEFERRAL,
+            Feature::Crashes => Self::CRASHES,
+            Feature::CrashBudget => Self::CRASH_BUDGET,
             _ => Self::OTHER,
         }
     }
@@ -107,10 +131,11 @@ impl Support {
     pub(crate) const NOTHING: Self = Self(Features::empty(), GoalKinds::empty());
 
     /// Making a certificate, and checking one.
-    pub(crate) const CERTIFICATES: Self = Self(Features::FIFO, GoalKinds::FAULTS.union(GoalKinds::TARGET));
+    pub(crate) const CERTIFICATES: Self = Self(Features::STEPS, GoalKinds::FAULTS.union(GoalKinds::TARGET));
 
     /// Settling one goal by [another that implies it](crate::model::goal::Goal::implies).
-    pub(crate) const IMPLICATIONS: Self = Self(Features::FIFO, GoalKinds::BLOCKING);
+    pub(crate) const IMPLICATIONS: Self =
+        Self(Features::QUEUES.union(Features::CRASHES).union(Features::CRASH_BUDGET), GoalKinds::BLOCKING);
 
     #[inline]
     pub(crate) fn covers(self, Needs(features, goals): Needs) -> bool {

@@ -72,6 +72,10 @@ pub enum Reduction {
     Relaxation,
     /// Relaxation: try to prove that no queue is ever full at a send, in which case the capacities change nothing.
     SpareCapacity,
+    /// Of an unordered queue, keep only which messages it has, where their number and their loss make no difference.
+    MessageSets,
+    /// If every queue without a capacity is lossy or unordered, also search backwards from the bad states.
+    Coverability,
 }
 
 impl Reduction {
@@ -108,6 +112,8 @@ impl Reduction {
         Self::Calls,
         Self::Relaxation,
         Self::SpareCapacity,
+        Self::MessageSets,
+        Self::Coverability,
     ];
 
     /// Its name on the command line.
@@ -129,43 +135,51 @@ impl Reduction {
         let exchanges = Support(F::PAPER, G::SYNC | G::BLOCKING | G::CONTROL);
         let least_k = Support(F::PAPER, G::SYNC);
         match self {
-            Self::Groups => ("groups", Support(F::FIFO, G::SYNC | safety)),
-            Self::Quotient => ("quotient", Support(F::FIFO, G::SYNC | G::BLOCKING | G::CONTROL)),
+            Self::Groups => ("groups", Support(F::QUEUES | F::DEFERRAL | F::CRASHES, G::SYNC | safety)),
+            Self::Quotient => ("quotient", Support(F::QUEUES, G::SYNC | G::BLOCKING | G::CONTROL)),
             Self::Bridges => ("bridges", least_k),
-            Self::ImpossibleFaults => ("impossible-faults", Support(F::FIFO, G::BLOCKING | G::TARGET | G::CONTENTS)),
+            Self::ImpossibleFaults => ("impossible-faults", Support(F::STEPS, G::BLOCKING | G::TARGET | G::CONTENTS)),
             Self::LazySends => ("lazy-sends", exchanges),
             Self::EagerReceives => ("eager-receives", Support(F::PAPER, G::SYNC | G::BLOCKING)),
             Self::DeadPins => ("dead-pins", exchanges),
-            Self::FastPath => ("fast-path", Support(F::FIFO, G::SYNC | safety)),
+            Self::FastPath => ("fast-path", Support(F::STEPS, G::SYNC | safety)),
             Self::StubbornSets => ("stubborn-sets", Support(F::SEPARABLE, G::SYNC | G::BLOCKING)),
             Self::Gathers => ("gathers", Support(F::SEPARABLE, G::SYNC | G::BLOCKING)),
             Self::Confluence => ("confluence", Support(F::SEPARABLE, G::FAULTS)),
-            Self::DeadQueues => ("dead-queues", Support(F::FIFO, G::SYNC | safety)),
+            Self::DeadQueues => ("dead-queues", Support(F::STEPS, G::SYNC | safety)),
             Self::Drains => ("drains", Support(F::SEPARABLE, G::BLOCKING | G::CONTROL)),
             Self::Upstream => ("upstream", Support::NOTHING),
-            Self::Summaries => ("summaries", Support(F::FIFO, safety)),
+            Self::Summaries => ("summaries", Support(F::STEPS, safety)),
             Self::SummaryStubbornSets => {
-                ("summary-stubborn-sets", Support(F::FIFO, G::BLOCKING | G::BAD_CONTROL | G::CONTENTS))
+                ("summary-stubborn-sets", Support(F::STEPS, G::BLOCKING | G::BAD_CONTROL | G::CONTENTS))
             }
             Self::Localisation => ("localisation", Support(F::SEPARABLE, G::FAULTS | G::CONTROL | G::QUEUE_LENGTH)),
             Self::SplitMailboxes => ("split-mailboxes", Support(F::SEPARABLE, G::FAULTS | G::CONTROL)),
-            Self::AtomicSteps => ("atomic-steps", Support(F::FIFO, safety)),
-            Self::Slicing => ("slicing", Support(F::FIFO, G::BAD_CONTROL | G::CONTENTS)),
-            Self::IgnoredMessages => {
-                ("ignored-messages", Support(F::SEPARABLE, G::BLOCKING | G::BAD_CONTROL | G::QUEUE_LENGTH))
-            }
+            Self::AtomicSteps => ("atomic-steps", Support(F::STEPS, safety)),
+            Self::Slicing => ("slicing", Support(F::STEPS, G::BAD_CONTROL | G::CONTENTS)),
+            Self::IgnoredMessages => (
+                "ignored-messages",
+                Support(
+                    F::SEPARABLE | F::DUPLICATES | F::CRASHES | F::CRASH_BUDGET,
+                    G::BLOCKING | G::BAD_CONTROL | G::QUEUE_LENGTH,
+                ),
+            ),
             Self::AtomicStubbornSets => {
-                ("atomic-stubborn-sets", Support(F::FIFO, G::BLOCKING | G::BAD_CONTROL | G::CONTENTS))
+                ("atomic-stubborn-sets", Support(F::STEPS, G::BLOCKING | G::BAD_CONTROL | G::CONTENTS))
             }
-            Self::Symmetry => ("symmetry", Support(F::FIFO, G::BLOCKING | G::BAD_CONTROL | G::QUEUE_LENGTH)),
+            Self::Symmetry => ("symmetry", Support(F::STEPS, G::BLOCKING | G::BAD_CONTROL | G::QUEUE_LENGTH)),
             Self::SingleChart => ("single-chart", Support(F::PAPER, G::SYNC | G::BLOCKING)),
             Self::PairBound => ("pair-bound", least_k),
             Self::UnlabelledBound => ("unlabelled-bound", least_k),
             Self::FewProcesses => ("few-processes", least_k),
             Self::Races => ("races", Support(F::SEPARABLE, G::FAULTS)),
             Self::Calls => ("calls", least_k),
-            Self::Relaxation => ("relaxation", Support(F::FIFO, G::UNSPECIFIED | G::BAD_CONTROL | G::CONTENTS)),
+            Self::Relaxation => {
+                ("relaxation", Support(F::FIFO | F::SHARED_CAPACITY, G::UNSPECIFIED | G::BAD_CONTROL | G::CONTENTS))
+            }
             Self::SpareCapacity => ("spare-capacity", Support(F::SEPARABLE | F::CAPACITY, G::BLOCKING)),
+            Self::MessageSets => ("message-sets", Support(F::STEPS, G::BLOCKING | G::CONTROL)),
+            Self::Coverability => ("coverability", Support(F::STEPS, G::BAD_CONTROL)),
         }
     }
 }

@@ -16,6 +16,8 @@ pub enum Basis {
     Summaries,
     /// A search of the real configurations, within the capacities of their queues, ran to its end.
     BoundedQueues,
+    /// A search backwards from the bad states found every configuration that leads to one, and not the initial one.
+    Coverability,
 }
 
 impl fmt::Display for Basis {
@@ -27,6 +29,7 @@ impl fmt::Display for Basis {
                 f.write_str("a summary of the queues, which covers all of their lengths, rules a violation out")
             }
             Self::BoundedQueues => f.write_str("a search of the real queues, within their capacities, ran to its end"),
+            Self::Coverability => f.write_str("a search backwards, over queues of any length, never got to the start"),
             Self::RealQueues => f.write_str("a search of the real queues, with no bound on them, ran to its end"),
         }
     }

@@ -85,6 +85,8 @@ pub(crate) mod step_costs {
 pub(crate) const MOST_MESSAGE_MARKS: usize = 100_000_000;
 /// It joins no steps if they would have more moves than this in all.
 pub(crate) const MOST_ATOMIC_SENDS: usize = 4_000_000;
+/// Nor does it join sends that may be lost, if one step would have more of them than this.
+pub(crate) const MOST_ATOMIC_LOSSES: usize = 10;
 
 /// Slicing forwards and backwards seldom finds more after this many rounds.
 pub(crate) const MOST_SLICING_ROUNDS: usize = 4;

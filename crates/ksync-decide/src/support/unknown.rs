@@ -51,7 +51,7 @@ impl fmt::Display for Reason {
             Self::SummaryTooLarge => "the summary kept growing, so the search was stopped",
             Self::GrowingQueues => "the queues keep growing, and no summary of them was sharp enough",
             Self::NotDefined => {
-                "it is defined only for mailboxes or a queue for each pair, with no capacity and no loss"
+                "it is defined only for reliable FIFO mailboxes or pairs with no capacity, where nobody defers or crashes"
             }
             Self::NotExplored => "on this network, a process can get into a situation that was never explored",
             Self::NotChecked => "some of what was asked cannot be checked",

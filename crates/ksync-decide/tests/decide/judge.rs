@@ -43,6 +43,8 @@ pub fn checkers(max_states: usize) -> Vec<(String, Checker)> {
         | Reduction::PairBound
         | Reduction::UnlabelledBound
         | Reduction::Relaxation
+        | Reduction::MessageSets
+        | Reduction::Coverability
         | Reduction::FewProcesses => only(&[reduction, Reduction::FastPath]),
         Reduction::Slicing
         | Reduction::IgnoredMessages
@@ -75,35 +77,67 @@ pub fn key(queue: Queue) -> (usize, usize) {
     }
 }
 
-/// Takes a step on the oracle's queues, if it is enabled there.
-pub fn take(model: &Model, system: &System, world: &World, step: Step) -> Option<(Act, World)> {
-    let (process, effect) = (step.process.index(), step.transition.effect);
+fn act(system: &System, step: Step) -> Act {
+    let effect = step.transition.effect;
     let label = effect.parts().map(|(_, _, &label)| label);
     let text = label.map_or(0, |label| number(system.label_text(label)));
-    let act = match (effect, label.and_then(|label| system.channel_of(label))) {
+    match (effect, label.and_then(|label| system.channel_of(label))) {
         (Effect::Send(peer, _), None) => Act::Send(peer.index(), text),
         (Effect::Receive(peer, _), None) => Act::Receive(peer.index(), text),
         (Effect::Send(..), Some(channel)) => Act::SendOn(channel.index(), text),
         (Effect::Receive(..), Some(channel)) => Act::ReceiveOn(channel.index(), text),
         (Effect::Internal, _) => Act::Tau,
-    };
-    let to = number(system.process(step.process).state_name(step.transition.to));
-    let keeps_queues = label.is_none_or(|label| system.is_lost(label));
-    let is_meant = |(who, what, next): &(usize, Act, World)| {
-        (*who, *what, next.control[process], next.queues == world.queues) == (process, act, to, keeps_queues)
-    };
-    model.steps(world).into_iter().find(is_meant).map(|(_, act, next)| (act, next))
+    }
+}
+
+/// Takes the steps on the oracle's queues, if they are enabled there. The two halves of a rendezvous are one step.
+pub fn take(model: &Model, system: &System, mut world: World, steps: &[Step]) -> Option<World> {
+    let mut steps = steps.iter().copied();
+    while let Some(step) = steps.next() {
+        let action = system.message_of(step).map(|(kind, message)| (kind, key(system.queue_of(message)), message));
+        let is_joint = action.is_some_and(|(_, key, _)| model.medium(key).capacity == Some(0));
+        let halves = if is_joint { vec![step, steps.next()?] } else { vec![step] };
+        let mut control = world.control.clone();
+        for Step { process, transition } in &halves {
+            control[process.index()] = number(system.process(*process).state_name(transition.to));
+        }
+
+        let label = step.transition.effect.parts().map(|(_, _, &label)| label);
+        let keeps_queues = is_joint || label.is_none_or(|label| system.is_lost(label) || system.is_copy(label));
+        let count = |world: &World| {
+            let (_, key, message) = action?;
+            let wanted = (message.sender.index(), number(system.label_text(message.label)));
+            Some(world.queue(key).iter().filter(|&&other| other == wanted).count())
+        };
+        let is_meant = |next: &World| {
+            next.control == control
+                && if keeps_queues { next.queues == world.queues } else { count(next) != count(&world) }
+        };
+        let options = model.steps(&world);
+        let is_taken = |next: &World| {
+            halves.iter().all(|&half| {
+                options
+                    .iter()
+                    .any(|(who, what, to)| (*who, *what, to) == (half.process.index(), act(system, half), next))
+            })
+        };
+        world = if system.is_crash(step) {
+            model.crashes(&world).into_iter().find(|(who, next)| *who == step.process.index() && is_meant(next))?.1
+        } else {
+            options.iter().map(|option| &option.2).find(|next| is_meant(next) && is_taken(next))?.clone()
+        };
+    }
+    Some(world)
 }
 
 /// Replays a witness on the oracle's queues.
 pub fn replay(model: &Model, witness: &Witness) -> (World, Lines) {
-    let (mut world, mut lines) = (model.start(), vec![Vec::new(); model.machines.len()]);
-    for &step in witness.execution().steps() {
-        let (act, next) = take(model, witness.execution().system(), &world, step).expect("the witness is an execution");
-        world = next;
-        lines[step.process.index()].extend((act != Act::Tau).then_some(act));
+    let (system, steps) = (witness.execution().system(), witness.execution().steps());
+    let mut lines = vec![Vec::new(); model.machines.len()];
+    for &step in steps.iter().filter(|step| step.transition.effect != Effect::Internal) {
+        lines[step.process.index()].push(act(system, step));
     }
-    (world, lines)
+    (take(model, system, model.start(), steps).expect("the witness is an execution"), lines)
 }
 
 fn shows(faults: Faults, property: Property) -> bool {
@@ -228,13 +262,10 @@ impl<'a> Judge<'a> {
             (Property::Delivery, &Violation::Undeliverable(message)) => {
                 let send = witness.execution().steps()[witness.position(witness.chart().message(message).send)];
                 let (_, sent) = send.transition.effect.envelope(send.process).unwrap();
-                let key = key(self.system.queue_of(sent));
-                assert_eq!(
-                    end.queues[&key][0],
+                Duty::Take(
+                    key(self.system.queue_of(sent)),
                     (sent.sender.index(), number(self.system.label_text(sent.label))),
-                    "{context}"
-                );
-                Duty::Take(key)
+                )
             }
             other => panic!("{other:?} {context}"),
         };

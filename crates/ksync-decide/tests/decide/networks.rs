@@ -1,18 +1,20 @@
-//! Named channels, capacities, loss, queue expressions and bounds against the oracle, with every setting of the
+//! Every kind of network, queue expressions and bounds against the oracle, with every setting of the
 //! reductions.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::num::NonZeroUsize;
+use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use ksync_decide::automata::{Execution, Fault, Queue, QueueContents, System};
+use ksync_decide::automata::format::Output;
+use ksync_decide::automata::{Execution, Fault, Feature, Queue, QueueContents, System};
 use ksync_decide::{
     Bound, Certificate, Checker, Property, Reason, Rejection, Report, Target, Verdict, Violation, Witness,
 };
 use ksync_oracle::explore::Configurations;
 use ksync_oracle::expressions::Expression;
 use ksync_oracle::model::{Model, World};
-use ksync_oracle::{explore, generate, networks};
+use ksync_oracle::{explore, generate, mishaps, networks};
 
 use crate::judge::{Judge, checkers, key, number, replay, system, take};
 
@@ -42,7 +44,7 @@ fn bad_contents(system: &System, seed: u64) -> Option<BadContents> {
     let place = place.map(|(id, state)| (id.index(), number(system.process(id).state_name(state))));
     let is_there = move |world: &World| place.is_none_or(|(process, state)| world.control[process] == state);
 
-    if pick(6, 4) == 0 {
+    if pick(6, 4) == 0 || queues.iter().any(|&queue| system.queue_kind(queue).is_unordered) {
         let length = pick(7, 4);
         let holds_in = Box::new(move |world: &World| is_there(world) && world.queue(keys[0]).len() > length);
         return Some(BadContents { target, contents: QueueContents::LongerThan(queues[0], length), holds_in });
@@ -88,9 +90,7 @@ fn grows(model: &Model, witness: &Witness, queue: Queue) -> bool {
     let (system, steps) = (witness.execution().system(), witness.execution().steps());
     (0..=witness.position(turn[0])).any(|start| {
         let once_more = |before: World, _| {
-            let after = steps[start..]
-                .iter()
-                .try_fold(before.clone(), |world, &step| Some(take(model, system, &world, step)?.1))?;
+            let after = take(model, system, before.clone(), &steps[start..])?;
             (after.queue(key(queue)).len() > before.queue(key(queue)).len()).then_some(after)
         };
         (0..10).try_fold(replay(model, witness).0, once_more).is_some()
@@ -117,13 +117,19 @@ fn judge_bounds(model: &Model, seen: &Configurations, checker: &Checker, tally: 
 /// Witnesses are stored, read back, followed and drawn.
 fn judge_storage(system: &System, checker: &Checker) {
     let report = checker.verify(system);
+    for output in [Output::Json, Output::Fsa] {
+        let written = output.write(system);
+        assert!(!written.losses.is_empty() || written.text.parse::<System>().unwrap() == *system, "{}", written.text);
+    }
     let loaded = Report::from_json(&serde_json::to_string(&report).unwrap(), &system.with_loss(false)).unwrap();
     assert_eq!(loaded.network(), system.network());
     for (property, witness) in report.verdicts().filter_map(|(property, verdict)| Some((property, verdict.witness()?)))
     {
         let followed = Execution::follow(system, &witness.execution().records().collect::<Vec<_>>()).unwrap();
         assert!(followed.end() == witness.execution().end() && loaded.witness(property).is_some());
-        assert_eq!(witness.diagram().mermaid().matches("#40;lost#41;").count(), witness.lost_messages().len());
+        let diagram = witness.diagram();
+        assert!(diagram.svg().ends_with("</svg>\n") && diagram.to_string().contains(&witness.explanation()[..10]));
+        assert_eq!(diagram.mermaid().matches("#40;lost#41;").count(), witness.lost_messages().len());
     }
 }
 
@@ -137,6 +143,12 @@ fn features(system: &System) -> Vec<&'static str> {
     let features = [
         ("with a capacity", system.network().has_capacity()),
         ("with loss", system.network().has_loss()),
+        ("with disorder", system.network().has(Feature::Disorder)),
+        ("with duplicates", system.network().has(Feature::Duplicates)),
+        ("with rendezvous", system.network().has(Feature::Rendezvous)),
+        ("with deferral", system.features().contains(&Feature::Deferral)),
+        ("with crashes", system.features().contains(&Feature::Crashes)),
+        ("with limited crashes", system.features().contains(&Feature::CrashBudget)),
         ("with several readers", channels().any(|(queue, _)| system.readers(&queue).len() > 1)),
         ("with several senders", channels().any(|(_, id)| system.senders_on(id).len() > 1)),
         (
@@ -153,9 +165,21 @@ fn features(system: &System) -> Vec<&'static str> {
 #[test]
 fn every_setting_agrees_with_the_oracle_on_every_network() {
     let (seeds, limit) = ksync_oracle::extent(400, 400);
+    let model = |seed| if seed % 10 == 9 { generate::seeded_model(seed / 10) } else { networks::seeded_model(seed) };
+    judge_all(seeds, model, limit, 16);
+}
+
+#[test]
+fn every_setting_agrees_with_the_oracle_on_mishaps() {
+    let (seeds, limit) = ksync_oracle::extent(500, 300);
+    judge_all(seeds, mishaps::seeded_model, limit, 22);
+}
+
+/// `cases` is how many different things the tally must have seen.
+fn judge_all(seeds: Range<u64>, model: fn(u64) -> Model, limit: usize, cases: usize) {
     let (checkers, mut tally) = (checkers(limit), Tally::new());
     for seed in seeds {
-        let model = if seed % 10 == 9 { generate::seeded_model(seed / 10) } else { networks::seeded_model(seed) };
+        let model = model(seed);
         let (_, one_checker) = &checkers[if seed % 2 == 0 { 0 } else { seed as usize / 2 % checkers.len() }];
         let mut judge = Judge::new(&model, limit);
         let outcome = catch_unwind(AssertUnwindSafe(|| {
@@ -171,7 +195,7 @@ fn every_setting_agrees_with_the_oracle_on_every_network() {
         *tally.entry("unknown verdicts").or_default() += judge.unknown;
     }
     println!("{tally:#?}");
-    assert!(tally.len() == 16 && tally.values().all(|&count| count >= 3), "{tally:#?}");
+    assert!(tally.len() == cases && tally.values().all(|&count| count >= 3), "{tally:#?}");
     assert!(tally["definite verdicts"] > tally["unknown verdicts"], "{tally:#?}");
 }
 
@@ -181,7 +205,7 @@ fn channels_that_are_mailboxes_or_pairs_have_the_least_k_of_those() {
     for seed in 0..1500 {
         let named = system(&networks::seeded_model(seed));
         let Some(layout) = named.layout().filter(|_| named.is_sync_defined()) else { continue };
-        let unnamed = ksync_decide::automata::format::Output::Fsa.write(&named).text.parse::<System>().unwrap();
+        let unnamed = Output::Dot.write(&named).text.parse::<System>().unwrap();
         let [named, unnamed] = [named, unnamed.with_semantics(layout)]
             .map(|system| Checker::new().max_states(500).only([Property::Sync]).check(&system));
         if [&named, &unnamed]
@@ -198,8 +222,8 @@ fn channels_that_are_mailboxes_or_pairs_have_the_least_k_of_those() {
 #[test]
 fn a_certificate_is_accepted_for_its_network_and_for_no_fault_that_happens() {
     let (mut accepted, mut rejected) = (0, 0);
-    for seed in 0..600 {
-        let model = networks::seeded_model(seed);
+    for seed in ksync_oracle::extent(1400, 0).0 {
+        let model = if seed % 2 == 0 { networks::seeded_model(seed / 2) } else { mishaps::seeded_model(seed / 2) };
         let (system, seen) = (system(&model), explore::configurations(&model, 500));
         let faults = [
             ("deadlock", seen.faults.deadlock),
@@ -221,5 +245,5 @@ fn a_certificate_is_accepted_for_its_network_and_for_no_fault_that_happens() {
             rejected += 1;
         }
     }
-    assert!(accepted > 300 && rejected > 100, "{accepted} {rejected}");
+    assert!(accepted > 700 && rejected > 200, "{accepted} {rejected}");
 }

@@ -1,5 +1,6 @@
 //! The automata of a table. A call of a handler is a receive or an internal step, and then its sends one by one.
 
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
@@ -7,7 +8,7 @@ use super::Handlers;
 use super::error::ExploreError;
 use super::table::{Envelope, EnvelopeId, Outcome, RowId, Table};
 use crate::msc::Name;
-use crate::{Effect, ProcessId, Protocol, Semantics, TypedTransition, Unfolded};
+use crate::{ChannelId, Effect, Network, ProcessId, Protocol, TypedTransition, Unfolded};
 
 /// A value with the name that `Debug` is to give it.
 #[derive(Clone)]
@@ -40,7 +41,7 @@ pub(super) enum Stage {
     Starting,
     /// It is in this state, and has yet to send these.
     In(RowId, Vec<EnvelopeId>),
-    /// It has taken an envelope that its state had not met.
+    /// It has taken an envelope that its state had not met, or crashed where that was not tried.
     Unexplored,
 }
 
@@ -54,24 +55,67 @@ impl Stage {
     }
 }
 
+/// What a message is in the automata.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Label {
+    /// `None` is never sent.
+    pub(super) message: Option<usize>,
+    channel: Option<ChannelId>,
+    /// Only if the automata could not otherwise tell the senders apart.
+    sender: Option<ProcessId>,
+}
+
 pub(super) struct Automata<H: Handlers> {
     pub(super) table: Table<H>,
     /// Whether [`Stage::Unexplored`] is marked as such. While the exploration goes on it is not, since the checker is
     /// then asked for the very way into it.
     pub(super) marks_unexplored: bool,
+    /// The messages, with their channels, that have a label for each sender.
+    by_sender: HashSet<(usize, Option<ChannelId>)>,
 }
 
 impl<H: Handlers> Automata<H> {
-    pub(super) fn build(&self) -> Result<Unfolded<Self>, ExploreError> {
+    pub(super) fn new(table: Table<H>) -> Self {
+        Self { table, marks_unexplored: false, by_sender: HashSet::new() }
+    }
+
+    pub(super) fn build(&mut self) -> Result<Unfolded<Self>, ExploreError> {
+        self.by_sender = self.needing_senders();
         self.unfold(usize::MAX).map_err(ExploreError::Unfold)
+    }
+
+    /// A handler sees who sent its message. But a receive on a channel takes its label from anyone, and a state that
+    /// defers a label skips it from anyone whose message it refuses.
+    fn needing_senders(&self) -> HashSet<(usize, Option<ChannelId>)> {
+        let (table, mut needing, mut senders) = (&self.table, HashSet::new(), HashMap::new());
+        for envelope in table.envelopes().iter().filter(|envelope| envelope.channel().is_some()) {
+            let key = (envelope.message, envelope.channel());
+            needing.extend((*senders.entry(key).or_insert(envelope.sender) != envelope.sender).then_some(key));
+        }
+        for own in &table.by_process {
+            for (row, id) in own.rows.iter().zip((0..).map(RowId::new)).filter(|(row, _)| !row.deferred.is_empty()) {
+                let key =
+                    |&envelope: &EnvelopeId| (table.envelope(envelope).message, table.envelope(envelope).channel());
+                let deferred: HashSet<_> = row.deferred.iter().map(key).collect();
+                let is_refused = |other: &&EnvelopeId| {
+                    table.on_message(id, **other).is_some_and(<[_]>::is_empty) && !row.deferred.contains(other)
+                };
+                needing.extend(own.inbound.iter().filter(is_refused).map(key).filter(|key| deferred.contains(key)));
+            }
+        }
+        needing
     }
 
     fn named_process(&self, process: ProcessId) -> Named<ProcessId> {
         Named(process, self.table.name(process))
     }
 
-    fn named_message(&self, message: usize) -> Named<Option<usize>> {
-        Named(Some(message), self.table.messages.values[message].1.clone())
+    fn label(&self, envelope: EnvelopeId) -> Named<Label> {
+        let envelope @ Envelope { sender, message, .. } = self.table.envelope(envelope);
+        let (channel, text) = (envelope.channel(), &self.table.messages.values[message].1);
+        let sender = self.by_sender.contains(&(message, channel)).then_some(sender);
+        let name = sender.map_or(text.clone(), |sender| format!("{text} of {}", self.table.name(sender)).into());
+        Named(Label { message: Some(message), channel, sender }, name)
     }
 
     fn named_stage(&self, process: ProcessId, stage: Stage) -> Named<Stage> {
@@ -90,8 +134,8 @@ impl<H: Handlers> Automata<H> {
         let inbound = &self.table.by_process[process.index()].inbound;
         let unmet = self.named_stage(process, Stage::Unexplored);
         for &envelope in inbound {
-            let Envelope { sender, message, .. } = self.table.envelope(envelope);
-            let receive = |to| (Effect::Receive(self.named_process(sender), self.named_message(message)), to);
+            let sender = self.named_process(self.table.envelope(envelope).sender);
+            let receive = |to| (Effect::Receive(sender.clone(), self.label(envelope)), to);
             match self.table.on_message(row, envelope) {
                 Some(outcomes) => receives
                     .extend(outcomes.iter().map(|outcome| receive(self.named_stage(process, Stage::after(outcome))))),
@@ -101,18 +145,20 @@ impl<H: Handlers> Automata<H> {
 
         // A handler listens to all its senders, even if it refuses all that they send. And an automaton without any
         // transition would count as done.
-        let mut senders: Vec<ProcessId> =
-            inbound.iter().map(|&envelope| self.table.envelope(envelope).sender).collect();
-        senders.extend((senders.is_empty() && !self.table.row(process, row).may_rest).then_some(process));
-        senders.sort_unstable();
-        senders.dedup();
-        senders.retain(|&sender| {
-            !receives.iter().any(|(effect, _)| matches!(effect, Effect::Receive(from, _) if from.0 == sender))
-        });
-        receives.extend(senders.into_iter().map(|sender| {
-            let never_sent =
-                Effect::Receive(self.named_process(sender), Named(None, "(a message that it takes)".into()));
-            (never_sent, self.named_stage(process, Stage::In(row, Vec::new())))
+        let source =
+            |sender: ProcessId, channel: Option<ChannelId>| (if channel.is_some() { process } else { sender }, channel);
+        let envelopes = inbound.iter().map(|&envelope| self.table.envelope(envelope));
+        let mut sources: BTreeSet<_> = envelopes.map(|envelope| source(envelope.sender, envelope.channel())).collect();
+        sources.extend((sources.is_empty() && !self.table.row(process, row).may_rest).then_some((process, None)));
+        for (_, sender, label) in receives.iter().filter_map(|(effect, _)| effect.parts()) {
+            sources.remove(&source(sender.0, label.0.channel));
+        }
+        receives.extend(sources.into_iter().map(|(sender, channel)| {
+            let never_sent = Named(Label { message: None, channel, sender: None }, "(a message that it takes)".into());
+            (
+                Effect::Receive(self.named_process(sender), never_sent),
+                self.named_stage(process, Stage::In(row, Vec::new())),
+            )
         }));
         receives
     }
@@ -121,8 +167,7 @@ impl<H: Handlers> Automata<H> {
 impl<H: Handlers> Protocol for Automata<H> {
     type Process = Named<ProcessId>;
     type State = Named<Stage>;
-    /// `None` is never sent.
-    type Message = Named<Option<usize>>;
+    type Message = Named<Label>;
 
     fn processes(&self) -> Vec<(Self::Process, Self::State)> {
         let first = |process: ProcessId| match &self.table.by_process[process.index()].starts[..] {
@@ -145,8 +190,8 @@ impl<H: Handlers> Protocol for Automata<H> {
             Stage::Starting => self.table.by_process[process.index()].starts.iter().map(internal).collect(),
             Stage::In(row, sends) => match sends.split_first() {
                 Some((&envelope, later)) => {
-                    let Envelope { receiver, message, .. } = self.table.envelope(envelope);
-                    let send = Effect::Send(self.named_process(receiver), self.named_message(message));
+                    let send =
+                        Effect::Send(self.named_process(self.table.envelope(envelope).receiver), self.label(envelope));
                     vec![(send, self.named_stage(process, Stage::In(*row, later.to_vec())))]
                 }
                 None => {
@@ -170,7 +215,28 @@ impl<H: Handlers> Protocol for Automata<H> {
         self.marks_unexplored && stage.0 == Stage::Unexplored
     }
 
-    fn semantics(&self) -> Semantics {
-        self.table.semantics
+    fn network(&self) -> Network {
+        self.table.network.clone()
+    }
+
+    fn channel(&self, label: &Self::Message) -> Option<Name> {
+        label.0.channel.map(|channel| self.table.channel_name(channel))
+    }
+
+    fn crashes(&self, &Named(process, _): &Self::Process, Named(stage, _): &Self::State) -> Vec<Self::State> {
+        let Some(row) = stage.row().map(|row| self.table.row(process, row)).filter(|row| row.may_crash) else {
+            return Vec::new();
+        };
+        let stages = row
+            .on_restart
+            .as_ref()
+            .map_or(vec![Stage::Unexplored], |outcomes| outcomes.iter().map(Stage::after).collect());
+        stages.into_iter().filter(|next| next != stage).map(|next| self.named_stage(process, next)).collect()
+    }
+
+    fn deferred(&self, &Named(process, _): &Self::Process, Named(stage, _): &Self::State) -> Vec<Self::Message> {
+        let Stage::In(row, sends) = stage else { return Vec::new() };
+        let deferred = self.table.row(process, *row).deferred.iter().filter(|_| sends.is_empty());
+        deferred.map(|&envelope| self.label(envelope)).collect()
     }
 }

@@ -6,8 +6,8 @@ use super::Handlers;
 use super::context::{Trigger, TriggerOf};
 use super::error::ExploreError;
 use super::explored::Explored;
-use super::network::Network;
-use super::table::{EnvelopeId, Outcome, RowId, Table};
+use super::queues::{Offer, Queues};
+use super::table::{Outcome, RowId, Table};
 use crate::ProcessId;
 use crate::msc::Printable;
 
@@ -80,7 +80,8 @@ impl fmt::Display for ConformanceError {
 impl std::error::Error for ConformanceError {}
 
 /// Starts every process of an implementation, and then gives it one trigger for each number of the schedule, which
-/// picks among those that the model allows by then. It ends early if there is none.
+/// picks among those that the model allows by then. It ends early if there is none. Where the
+/// [network](Handlers::network) allows it, a number may also pick a copy, a restart or the loss of a message.
 ///
 /// Any schedule will do: `proptest`'s `any::<Vec<u8>>()` makes them, and shrinks them. Where the model has a choice,
 /// the implementation may take any option.
@@ -95,15 +96,20 @@ pub fn conform<H: Handlers>(
     let table = Table::new(model, Explored::<H>::DEFAULT_MAX_STATES).map_err(ConformanceError::Model)?;
     let candidates = vec![Vec::new(); table.by_process.len()];
     let mut driver =
-        Driver { model, table, implementation, candidates, network: Network::default(), steps: Vec::new() };
+        Driver { model, table, implementation, candidates, queues: Queues::default(), crashes: 0, steps: Vec::new() };
     for process in driver.table.ids() {
         let outcomes = driver.table.by_process[process.index()].starts.clone();
-        driver.take(Stimulus { process, trigger: Trigger::Start, head: None, outcomes })?;
+        driver.take(Stimulus { process, trigger: Trigger::Start, taken: None, outcomes })?;
     }
     for choice in schedule {
         let mut options = driver.options().map_err(ConformanceError::Model)?;
-        let Some(at) = choice.into().checked_rem(options.len()) else { break };
-        driver.take(options.swap_remove(at))?;
+        let queued = driver.queues.queued();
+        let losses: Vec<usize> = (0..queued.len()).filter(|&at| driver.table.kind(queued[at]).is_lossy).collect();
+        let Some(at) = choice.into().checked_rem(options.len() + losses.len()) else { break };
+        match at.checked_sub(options.len()) {
+            None => driver.take(options.swap_remove(at))?,
+            Some(loss) => driver.queues.lose(&driver.table, losses[loss]),
+        }
     }
     Ok(())
 }
@@ -114,7 +120,8 @@ struct Driver<'h, H: Handlers, I> {
     implementation: I,
     /// By process: the states that it may be in, for all that has been observed.
     candidates: Vec<Vec<RowId>>,
-    network: Network,
+    queues: Queues,
+    crashes: usize,
     steps: Vec<String>,
 }
 
@@ -122,30 +129,30 @@ struct Driver<'h, H: Handlers, I> {
 struct Stimulus<H: Handlers> {
     process: ProcessId,
     trigger: TriggerOf<H>,
-    head: Option<EnvelopeId>,
+    /// What it removes from the queues.
+    taken: Option<Offer>,
     outcomes: Vec<Outcome>,
 }
 
 impl<H: Handlers, I: FnMut(&H::Process, &TriggerOf<H>) -> Observation<H>> Driver<'_, H, I> {
     fn options(&mut self) -> Result<Vec<Stimulus<H>>, ExploreError> {
-        let mut heads = Vec::new();
-        self.network.list_heads(&self.table, &mut heads);
         let mut options = Vec::new();
-        for head in heads {
-            let process = self.table.envelope(head).receiver;
-            for &row in &self.candidates[process.index()] {
-                self.table.meet(self.model, row, head)?;
+        for offer @ Offer { envelope, .. } in self.offers()? {
+            let process = self.table.envelope(envelope).receiver;
+            let outcomes =
+                self.outcomes(process, |row| self.table.on_message(row, envelope).unwrap_or_default().to_vec());
+            let Some(outcomes) = outcomes else { continue };
+            for taken in [Some(offer)].into_iter().chain(self.table.kind(envelope).is_duplicating.then_some(None)) {
+                options.push(Stimulus {
+                    process,
+                    trigger: self.table.arrival(envelope),
+                    taken,
+                    outcomes: outcomes.clone(),
+                });
             }
-            let outcomes = self.outcomes(process, |row| self.table.on_message(row, head).unwrap_or_default().to_vec());
-            options.extend(outcomes.map(|outcomes| Stimulus {
-                process,
-                trigger: self.table.arrival(head),
-                head: Some(head),
-                outcomes,
-            }));
         }
 
-        for process in self.table.ids() {
+        for process in self.table.ids().filter(|&process| !self.queues.is_busy(&self.table, process)) {
             let on_timers = |row| &self.table.row(process, row).on_timers;
             let mut timers: Vec<_> =
                 on_timers(self.candidates[process.index()][0]).iter().map(|(timer, _)| timer).collect();
@@ -162,12 +169,55 @@ impl<H: Handlers, I: FnMut(&H::Process, &TriggerOf<H>) -> Observation<H>> Driver
                 options.extend(outcomes.map(|outcomes| Stimulus {
                     process,
                     trigger: Trigger::Timer(timer.clone()),
-                    head: None,
+                    taken: None,
                     outcomes,
                 }));
             }
         }
+        options.extend(self.restarts()?);
         Ok(options)
+    }
+
+    /// What is on offer, once every candidate state has met it. What they all defer is passed over.
+    fn offers(&mut self) -> Result<Vec<Offer>, ExploreError> {
+        let mut offers = Vec::new();
+        loop {
+            let (table, mut is_new) = (&self.table, false);
+            let defers = |envelope| {
+                let receiver = table.envelope(envelope).receiver;
+                self.candidates[receiver.index()]
+                    .iter()
+                    .all(|&row| table.row(receiver, row).deferred.contains(&envelope))
+            };
+            self.queues.list_offers(table, defers, &mut offers);
+            for &Offer { envelope, .. } in &offers {
+                for &row in &self.candidates[self.table.envelope(envelope).receiver.index()] {
+                    is_new |= self.table.meet(self.model, row, envelope)?;
+                }
+            }
+            if !is_new {
+                return Ok(offers);
+            }
+        }
+    }
+
+    fn restarts(&mut self) -> Result<Vec<Stimulus<H>>, ExploreError> {
+        let (may_crash, mut restarts) =
+            (self.table.network.max_crashes.is_none_or(|most| self.crashes < most), Vec::new());
+        for process in self.table.ids().filter(|_| may_crash) {
+            for &row in &self.candidates[process.index()] {
+                self.table.meet_crash(self.model, process, row)?;
+            }
+            let outcomes =
+                self.outcomes(process, |row| self.table.row(process, row).on_restart.clone().unwrap_or_default());
+            restarts.extend(outcomes.map(|outcomes| Stimulus {
+                process,
+                trigger: Trigger::Restart,
+                taken: None,
+                outcomes,
+            }));
+        }
+        Ok(restarts)
     }
 
     /// Those of all candidate states, if each has some.
@@ -176,7 +226,7 @@ impl<H: Handlers, I: FnMut(&H::Process, &TriggerOf<H>) -> Observation<H>> Driver
         each.iter().all(|outcomes| !outcomes.is_empty()).then(|| each.concat())
     }
 
-    fn take(&mut self, Stimulus { process, trigger, head, outcomes }: Stimulus<H>) -> Result<(), ConformanceError> {
+    fn take(&mut self, Stimulus { process, trigger, taken, outcomes }: Stimulus<H>) -> Result<(), ConformanceError> {
         let table = &self.table;
         self.steps.push(format!("{} {trigger}", table.name(process)));
         let found = (self.implementation)(table.process(process), &trigger);
@@ -197,8 +247,12 @@ impl<H: Handlers, I: FnMut(&H::Process, &TriggerOf<H>) -> Observation<H>> Driver
                 expected,
             }));
         };
-        head.into_iter().for_each(|head| self.network.take(head));
-        self.network.send(&first.sends);
+        taken.into_iter().for_each(|offer| self.queues.take(offer));
+        if trigger == Trigger::Restart {
+            self.crashes += 1;
+            self.queues.abandon(table, process);
+        }
+        self.queues.send(table, &first.sends);
         let mut rows: Vec<RowId> = outcomes.iter().filter(fits).map(|outcome| outcome.to).collect();
         rows.sort_unstable();
         rows.dedup();

@@ -44,6 +44,10 @@ pub enum ExploreError {
     },
     /// [`Handlers::on_start`](super::Handlers::on_start) refuses, whatever it chooses, so this process cannot start.
     RefusedStart(Name),
+    /// A handler of this process sends on this channel, which the [network](super::Handlers::network) does not have.
+    UnknownChannel(Name, Name),
+    /// A handler of this process defers a message for some of its choices, and not for others, in this call.
+    DefersByChoice(Name, String),
 }
 
 impl fmt::Display for ExploreError {
@@ -84,6 +88,20 @@ impl fmt::Display for ExploreError {
             Self::RefusedStart(process) => {
                 write!(f, "`on_start` calls `refuse` for process {}, so that process cannot start", Printable(process))
             }
+            Self::UnknownChannel(sender, channel) => {
+                write!(
+                    f,
+                    "{} sends on {}, which is not among the channels of the network",
+                    Printable(sender),
+                    Printable(channel)
+                )
+            }
+            Self::DefersByChoice(process, call) => write!(
+                f,
+                "for process {}, {} calls `defer` after only some of its choices; make the choice in an earlier call, and keep it in the state",
+                Printable(process),
+                Printable(call),
+            ),
             Self::Unfold(error) => fmt::Display::fmt(error, f),
             Self::Unfinished(unknown) => {
                 write!(f, "it is unknown whether the handlers can do more than was seen: {unknown}")

@@ -11,13 +11,13 @@ use super::table::{Outcome, Table};
 use super::whole_calls::{self, Call, Piece, Sending};
 use super::{Handlers, exploration};
 use crate::msc::Kind;
-use crate::{Checker, Effect, Execution, Invariant, ProcessId, Queue, Step, System, Unfolded};
+use crate::{Checker, Effect, Execution, Feature, Invariant, ProcessId, Queue, Step, System, Unfolded};
 
 type CallOf<H> = (TriggerOf<H>, Outcome);
 
 /// All that some [`Handlers`] can do, as a [`System`]. [`Claims`](super::Claims) makes one by itself.
 ///
-/// The system has exactly their executions under [their semantics](Handlers::semantics). A handler is called only on
+/// The system has exactly their executions on [their network](Handlers::network). A handler is called only on
 /// what those executions bring about, so each other pair of a state and a message leads to a state that is
 /// [marked unexplored](crate::Automaton::unexplored). If you give the system another network, say with
 /// [`System::with_loss`], a checker first looks for a way into such a state, and proves nothing if there is one. The
@@ -39,8 +39,11 @@ pub struct Event<H: Handlers> {
     pub trigger: TriggerOf<H>,
     /// The state after it.
     pub state: H::State,
-    /// What it sends, less what a lossy network loses. The execution may end before all of that is sent.
+    /// What it sends, less what a lossy network loses or a crash cuts off. The execution may end before all of that is
+    /// sent. On a named channel, the receiver is its first reader.
     pub sends: Vec<(H::Process, H::Message)>,
+    /// Whether its message stays in a duplicating queue.
+    pub takes_copy: bool,
 }
 
 impl<H: Handlers> Explored<H> {
@@ -57,7 +60,7 @@ impl<H: Handlers> Explored<H> {
     }
 
     pub(super) fn of(table: Table<H>, unfolded: Unfolded<Automata<H>>, is_complete: bool) -> Self {
-        let system = unfolded.system().explored_with(is_complete.then_some(table.semantics));
+        let system = unfolded.system().with_proof_of_exploration(is_complete);
         Self { states: StateValues::new(&table, &unfolded), table, unfolded, system }
     }
 
@@ -93,6 +96,9 @@ impl<H: Handlers> Explored<H> {
     /// To replay them, take the message of each trigger from the head of its queue, and append the sends to theirs.
     /// Every queue then has the order that it has in the execution. With mailboxes, that order sometimes needs two
     /// calls to overlap. One of them then has only its first sends, and the rest follow as [`Trigger::Resume`].
+    ///
+    /// On a network with more than loss, and where messages are deferred, a trigger need not take the head. The calls
+    /// then keep the very order of the execution, and each is cut wherever another process acts before its last send.
     pub fn events(&self, execution: &Execution) -> Vec<Event<H>> {
         let (calls, orders) = self.calls(execution);
         let event = |Piece { process, call, is_first, sends }| {
@@ -103,9 +109,15 @@ impl<H: Handlers> Explored<H> {
                 trigger: if is_first { trigger.clone() } else { Trigger::Resume },
                 state: self.table.state(id, outcome.to).clone(),
                 sends: sends.filter(is_kept).map(|at| self.table.addressed(outcome.sends[at])).collect(),
+                takes_copy: is_first
+                    && orders[process][call].position.checked_sub(1).is_some_and(|at| execution.takes_copy(at)),
             }
         };
-        whole_calls::order(&orders).into_iter().map(event).collect()
+        let system = execution.system();
+        let is_plain =
+            system.network().channels.is_empty() && system.features().iter().all(|&feature| feature == Feature::Loss);
+        let pieces = if is_plain { whole_calls::order(&orders) } else { whole_calls::in_order_of_steps(&orders) };
+        pieces.into_iter().map(event).collect()
     }
 
     /// By process: each call, and what decides its order.
@@ -133,7 +145,7 @@ impl<H: Handlers> Explored<H> {
             let own = step.process.index();
             if let (Effect::Send(..), Some(call)) = (step.transition.effect, orders[own].last_mut()) {
                 call.sends.push(Sending { position, place });
-            } else if let Some(call) = self.trigger(step).zip(outcome(step.process, step.transition.to)) {
+            } else if let Some(call) = self.trigger(system, *step).zip(outcome(step.process, step.transition.to)) {
                 calls[own].push(call);
                 orders[own].push(Call { position, taken: place, sends: Vec::new() });
             }
@@ -145,7 +157,8 @@ impl<H: Handlers> Explored<H> {
             let Some(((_, outcome), call)) = calls.last().zip(orders.last_mut()) else { continue };
             for envelope in outcome.sends[call.sends.len()..].iter().map(|&envelope| self.table.envelope(envelope)) {
                 position += 1;
-                let queue = Queue::between(envelope.sender, envelope.receiver, system.semantics());
+                let between = Queue::between(envelope.sender, envelope.receiver, system.semantics());
+                let queue = envelope.channel().map_or(between, Queue::Channel);
                 call.sends.push(Sending { position, place: Some(next_place(Kind::Send, queue)) });
             }
         }
@@ -153,13 +166,16 @@ impl<H: Handlers> Explored<H> {
     }
 
     /// `None` for a send.
-    fn trigger(&self, &Step { process, transition }: &Step) -> Option<TriggerOf<H>> {
+    fn trigger(&self, system: &System, step: Step) -> Option<TriggerOf<H>> {
+        let Step { process, transition } = system.without_copying(step);
         let [from, to] = [transition.from, transition.to].map(|state| &self.unfolded.state(process, state).0);
         match (transition.effect, from.row()) {
             (Effect::Send(..), _) => None,
-            (Effect::Receive(sender, label), _) => {
-                Some(self.table.arrival(self.table.find_envelope(sender, process, self.unfolded.message(label).0?)?))
-            }
+            (Effect::Receive(sender, label), _) => Some(Trigger::Message(
+                self.table.process(sender).clone(),
+                self.table.messages.values[self.unfolded.message(label).0.message?].0.clone(),
+            )),
+            (Effect::Internal, _) if system.is_crash(step) => Some(Trigger::Restart),
             (Effect::Internal, None) => Some(Trigger::Start),
             (Effect::Internal, Some(row)) => {
                 let (timer, _) =

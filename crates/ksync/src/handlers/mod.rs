@@ -50,8 +50,8 @@ mod context;
 mod error;
 mod exploration;
 mod explored;
-mod network;
 mod purity;
+mod queues;
 mod state_values;
 mod table;
 mod whole_calls;
@@ -64,7 +64,7 @@ pub use self::conformance::{ConformanceError, Mismatch, Observation, conform};
 pub use self::context::{Context, Reaction, Trigger, reactions};
 pub use self::error::ExploreError;
 pub use self::explored::{Event, Explored};
-use crate::Semantics;
+use crate::{Network, Semantics};
 
 /// Processes that react to messages and timers. Names in diagrams come from `Debug`.
 ///
@@ -86,7 +86,7 @@ pub trait Handlers: Sized {
     /// The first state of [`Context::me`]. It may also send.
     fn on_start(&self, context: &mut Context<'_, Self>) -> Self::State;
 
-    /// Handles the message at the head of a queue. What it sends goes out in order, after the state has changed.
+    /// Handles a message that a queue offers. What it sends goes out in order, after the state has changed.
     fn on_message(
         &self,
         state: &mut Self::State,
@@ -107,8 +107,34 @@ pub trait Handlers: Sized {
     /// is a violation.
     fn may_rest(&self, process: &Self::Process, state: &Self::State) -> bool;
 
-    /// The network. By default a queue for each pair, as with TCP, which allows all that mailboxes do.
+    /// Which messages share a queue. By default each pair has one, as with TCP, which allows all that mailboxes do.
     fn semantics(&self) -> Semantics {
         Semantics::P2p
+    }
+
+    /// The whole network: capacities, loss, disorder, duplicates, named channels and the limit on crashes. By default,
+    /// plain queues with the [semantics](Handlers::semantics).
+    fn network(&self) -> Network {
+        Network::new(self.semantics())
+    }
+
+    /// Whether a process takes messages from a channel of the [network](Handlers::network). Several may, and each
+    /// message then goes to one of them. By default, no.
+    fn reads(&self, _process: &Self::Process, _channel: &str) -> bool {
+        false
+    }
+
+    /// Whether the process can crash in this state. By default, no.
+    ///
+    /// It may do so between two calls, or before any send of the call that brought it into the state. The sends that are
+    /// left are then never made. Its queues keep their messages, and nothing can count on a crash.
+    fn may_crash(&self, _process: &Self::Process, _state: &Self::State) -> bool {
+        false
+    }
+
+    /// Brings a process back after a crash. It is given the state that it crashed in, and should keep only what is
+    /// durable. By default nothing is, and it [starts](Handlers::on_start) afresh.
+    fn on_restart(&self, state: &mut Self::State, context: &mut Context<'_, Self>) {
+        *state = self.on_start(context);
     }
 }

@@ -6,7 +6,7 @@
 
 use std::fmt::Debug;
 
-use super::context::Reaction;
+use super::context::{Reaction, Undoing};
 use super::error::ExploreError;
 use crate::msc::Name;
 
@@ -35,8 +35,8 @@ impl Repeater {
     }
 }
 
-/// What a handler did for each of its choices. `None` is a refusal.
-type Run<P, S, M> = [Option<Reaction<P, S, M>>];
+/// What a handler did for each of its choices.
+type Run<P, S, M> = [Result<Reaction<P, S, M>, Undoing>];
 
 /// The error for two runs of a handler that should have been the same.
 pub(super) fn differing_runs<P: Debug + PartialEq, S: Debug + PartialEq, M: Debug + PartialEq>(
@@ -46,8 +46,9 @@ pub(super) fn differing_runs<P: Debug + PartialEq, S: Debug + PartialEq, M: Debu
 ) -> ExploreError {
     let same = runs[0].iter().zip(runs[1]).take_while(|(first, second)| first == second).count();
     let describe = |run: &Run<P, S, M>| match run.get(same) {
-        Some(Some(Reaction { state, sends })) => format!("the state {state:?} and the sends {sends:?}"),
-        Some(None) => "a refusal".to_owned(),
+        Some(Ok(Reaction { state, sends, .. })) => format!("the state {state:?} and the sends {sends:?}"),
+        Some(Err(Undoing::Refused)) => "a refusal".to_owned(),
+        Some(Err(Undoing::Deferred)) => "a deferral".to_owned(),
         None => "no further choice".to_owned(),
     };
     ExploreError::NotPure { process, call, answers: runs.map(describe) }

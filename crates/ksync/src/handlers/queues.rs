@@ -1,36 +1,102 @@
-//! The messages that are on their way.
+//! The messages that are on their way, in one execution of the handlers.
+
+use std::collections::VecDeque;
 
 use super::Handlers;
 use super::table::{EnvelopeId, Table};
+use crate::ProcessId;
 
-/// In the order in which they were sent.
 #[derive(Clone, Default)]
-pub(super) struct Network(Vec<EnvelopeId>);
+pub(super) struct Queues {
+    /// In the order in which they were sent.
+    queued: Vec<EnvelopeId>,
+    /// What processes have yet to send, because a queue has no room. Each has its own in order.
+    unsent: VecDeque<EnvelopeId>,
+}
 
-impl Network {
-    pub(super) fn len(&self) -> usize {
-        self.0.len()
+/// A message that a process can take now.
+#[derive(Clone, Copy)]
+pub(super) struct Offer {
+    /// As that process gets it.
+    pub(super) envelope: EnvelopeId,
+    sent: EnvelopeId,
+}
+
+impl Queues {
+    pub(super) fn new(queued: Vec<EnvelopeId>) -> Self {
+        Self { queued, unsent: VecDeque::new() }
     }
 
-    pub(super) fn send(&mut self, envelopes: &[EnvelopeId]) {
-        self.0.extend(envelopes);
+    pub(super) fn queued(&self) -> &[EnvelopeId] {
+        &self.queued
     }
 
-    /// The envelope must be at the head of its queue.
-    pub(super) fn take(&mut self, head: EnvelopeId) {
-        if let Some(at) = self.0.iter().position(|&envelope| envelope == head) {
-            self.0.remove(at);
+    /// Whether the process is still in a call, waiting to send.
+    pub(super) fn is_busy<H: Handlers>(&self, table: &Table<H>, process: ProcessId) -> bool {
+        self.unsent.iter().any(|&envelope| table.envelope(envelope).sender == process)
+    }
+
+    /// Makes these sends, and any that were waiting, as far as there is room.
+    pub(super) fn send<H: Handlers>(&mut self, table: &Table<H>, envelopes: &[EnvelopeId]) {
+        self.unsent.extend(envelopes);
+        let (queued, mut waiting) = (&mut self.queued, Vec::new());
+        self.unsent.retain(|&id| {
+            let envelope = table.envelope(id);
+            let length = || queued.iter().filter(|&&other| table.envelope(other).queue == envelope.queue).count();
+            let waits =
+                waiting.contains(&envelope.sender) || table.kind(id).capacity.is_some_and(|most| length() >= most);
+            if waits {
+                waiting.push(envelope.sender)
+            } else {
+                queued.push(id)
+            }
+            waits
+        });
+    }
+
+    /// Takes the message out of its queue or, with capacity 0, from its sender.
+    pub(super) fn take(&mut self, Offer { sent, .. }: Offer) {
+        if let Some(at) = self.queued.iter().position(|&envelope| envelope == sent) {
+            self.queued.remove(at);
+        } else if let Some(at) = self.unsent.iter().position(|&envelope| envelope == sent) {
+            self.unsent.remove(at);
         }
     }
 
-    /// Lists the head of each queue.
-    pub(super) fn list_heads<H: Handlers>(&self, table: &Table<H>, heads: &mut Vec<EnvelopeId>) {
-        let queue =
-            |envelope| table.semantics.queue(table.envelope(envelope).sender, table.envelope(envelope).receiver);
-        heads.clear();
-        for &envelope in &self.0 {
-            if !heads.iter().any(|&head| queue(head) == queue(envelope)) {
-                heads.push(envelope);
+    /// Loses a queued message, which comes to the same as having lost it when it was sent.
+    pub(super) fn lose<H: Handlers>(&mut self, table: &Table<H>, at: usize) {
+        self.queued.remove(at);
+        self.send(table, &[]);
+    }
+
+    /// Drops what a process that crashes has yet to send.
+    pub(super) fn abandon<H: Handlers>(&mut self, table: &Table<H>, process: ProcessId) {
+        self.unsent.retain(|&envelope| table.envelope(envelope).sender != process);
+    }
+
+    /// Lists what each process that is not busy can take. It passes over the envelopes that it `defers`.
+    pub(super) fn list_offers<H: Handlers>(
+        &self,
+        table: &Table<H>,
+        defers: impl Fn(EnvelopeId) -> bool,
+        offers: &mut Vec<Offer>,
+    ) {
+        let is_next_of_sender = |&(at, &id): &(usize, &EnvelopeId)| {
+            self.unsent.range(..at).all(|&earlier| table.envelope(earlier).sender != table.envelope(id).sender)
+        };
+        let next_sends = self.unsent.iter().enumerate().filter(is_next_of_sender).map(|(_, &id)| id);
+        offers.clear();
+        for sent in self.queued.iter().copied().chain(next_sends.filter(|&id| table.kind(id).is_rendezvous())) {
+            let has_head = !table.kind(sent).is_unordered && !table.kind(sent).is_rendezvous();
+            for &envelope in table.deliveries(sent) {
+                let own = table.envelope(envelope);
+                let is_in_the_way = |offer: &Offer| {
+                    let other = table.envelope(offer.envelope);
+                    offer.envelope == envelope || has_head && (other.queue, other.receiver) == (own.queue, own.receiver)
+                };
+                if !offers.iter().any(is_in_the_way) && !self.is_busy(table, own.receiver) && !defers(envelope) {
+                    offers.push(Offer { envelope, sent });
+                }
             }
         }
     }

@@ -5,11 +5,11 @@ use std::fmt::Debug;
 use std::hash::Hash;
 
 use super::Handlers;
-use super::context::{self, Reaction, ReactionOf, Trigger, TriggerOf};
+use super::context::{self, Reaction, RunOf, Trigger, TriggerOf, Undoing};
 use super::error::ExploreError;
 use super::purity::{self, Repeater};
 use crate::msc::{Name, id_type};
-use crate::{ProcessId, Semantics};
+use crate::{BuildError, ChannelId, Network, ProcessId, Queue, QueueKind};
 
 id_type! {
     /// A state of one process, as its handlers know it.
@@ -49,8 +49,15 @@ pub(super) struct Envelope {
     pub(super) sender: ProcessId,
     pub(super) receiver: ProcessId,
     pub(super) message: usize,
+    pub(super) queue: Queue,
     /// Its place among the envelopes to its receiver.
     column: usize,
+}
+
+impl Envelope {
+    pub(super) fn channel(self) -> Option<ChannelId> {
+        if let Queue::Channel(channel) = self.queue { Some(channel) } else { None }
+    }
 }
 
 #[derive(Clone, PartialEq, Eq)]
@@ -64,6 +71,11 @@ pub(super) struct Row<H: Handlers> {
     pub(super) on_timers: Vec<(H::Timer, Outcome)>,
     /// By column. `None` until the state and the envelope have met, and empty if the envelope is refused.
     on_messages: Vec<Option<Vec<Outcome>>>,
+    /// Those without an outcome that are deferred, and not refused.
+    pub(super) deferred: Vec<EnvelopeId>,
+    pub(super) may_crash: bool,
+    /// `None` until an execution has brought a crash within reach.
+    pub(super) on_restart: Option<Vec<Outcome>>,
     /// How it was first entered.
     origin: (Option<RowId>, TriggerOf<H>),
 }
@@ -89,12 +101,16 @@ pub(super) struct ProcessTable<H: Handlers> {
 }
 
 pub(super) struct Table<H: Handlers> {
-    pub(super) semantics: Semantics,
+    pub(super) network: Network,
+    /// By channel.
+    readers: Vec<Vec<ProcessId>>,
     pub(super) processes: Numbered<H::Process>,
     pub(super) messages: Numbered<H::Message>,
     pub(super) by_process: Vec<ProcessTable<H>>,
     envelopes: Vec<Envelope>,
-    envelope_ids: HashMap<(ProcessId, ProcessId, usize), EnvelopeId>,
+    /// By envelope: the same as each reader of its queue gets it.
+    deliveries: Vec<Vec<EnvelopeId>>,
+    envelope_ids: HashMap<(ProcessId, ProcessId, usize, Queue), EnvelopeId>,
     max_states: usize,
     repeater: Repeater,
 }
@@ -103,7 +119,9 @@ impl<H: Handlers> Table<H> {
     /// Starts every process.
     pub(super) fn new(handlers: &H, max_states: usize) -> Result<Self, ExploreError> {
         let mut table = Self {
-            semantics: handlers.semantics(),
+            network: handlers.network(),
+            readers: Vec::new(),
+            deliveries: Vec::new(),
             processes: Numbered::new(),
             messages: Numbered::new(),
             by_process: Vec::new(),
@@ -115,7 +133,7 @@ impl<H: Handlers> Table<H> {
         for process in handlers.processes() {
             let number = table.processes.number(process);
             if number < table.by_process.len() {
-                let twice = crate::BuildError::DuplicateProcess(table.name(ProcessId::new(number)));
+                let twice = BuildError::DuplicateProcess(table.name(ProcessId::new(number)));
                 return Err(ExploreError::Unfold(twice.into()));
             }
             table.by_process.push(ProcessTable {
@@ -126,8 +144,14 @@ impl<H: Handlers> Table<H> {
                 timed: 0,
             });
         }
+        table.network.check().map_err(|contradiction| ExploreError::Unfold(BuildError::from(contradiction).into()))?;
+        let readers = |channel: &crate::Channel| {
+            table.ids().filter(|&id| handlers.reads(table.process(id), &channel.name)).collect()
+        };
+        table.readers = table.network.channels.iter().map(readers).collect();
         for process in table.ids() {
             table.by_process[process.index()].starts = table.call(handlers, process, None, &Trigger::Start)?;
+            table.try_timers(handlers, process)?;
             if table.by_process[process.index()].starts.is_empty() {
                 return Err(ExploreError::RefusedStart(table.name(process)));
             }
@@ -159,8 +183,31 @@ impl<H: Handlers> Table<H> {
         self.envelopes[envelope.index()]
     }
 
-    pub(super) fn find_envelope(&self, sender: ProcessId, receiver: ProcessId, message: usize) -> Option<EnvelopeId> {
-        self.envelope_ids.get(&(sender, receiver, message)).copied()
+    pub(super) fn envelopes(&self) -> &[Envelope] {
+        &self.envelopes
+    }
+
+    pub(super) fn find_envelope(
+        &self,
+        sender: ProcessId,
+        receiver: ProcessId,
+        message: usize,
+        queue: Queue,
+    ) -> Option<EnvelopeId> {
+        self.envelope_ids.get(&(sender, receiver, message, queue)).copied()
+    }
+
+    pub(super) fn deliveries(&self, sent: EnvelopeId) -> &[EnvelopeId] {
+        &self.deliveries[sent.index()]
+    }
+
+    /// How its queue behaves.
+    pub(super) fn kind(&self, envelope: EnvelopeId) -> QueueKind {
+        self.network.kind_of(self.envelope(envelope).channel())
+    }
+
+    pub(super) fn channel_name(&self, channel: ChannelId) -> Name {
+        self.network.channels[channel.index()].name.clone()
     }
 
     /// The receiver and the message.
@@ -186,22 +233,34 @@ impl<H: Handlers> Table<H> {
             return Ok(false);
         }
         let Envelope { receiver, column, .. } = self.envelope(envelope);
-        let outcomes = self.call(handlers, receiver, Some(row), &self.arrival(envelope))?;
-        let on_messages = &mut self.by_process[receiver.index()].rows[row.index()].on_messages;
+        let runs = self.react(handlers, receiver, Some(row), &self.arrival(envelope))?;
+        let deferrals = runs.iter().filter(|run| matches!(run, Err(Undoing::Deferred))).count();
+        if (1..runs.len()).contains(&deferrals) {
+            let call = self.describe_call(receiver, Some(row), &self.arrival(envelope));
+            return Err(ExploreError::DefersByChoice(self.name(receiver), call));
+        }
+        let outcomes = self.record(handlers, receiver, Some(row), &self.arrival(envelope), runs)?;
+        self.try_timers(handlers, receiver)?;
+        let Row { on_messages, deferred, .. } = &mut self.by_process[receiver.index()].rows[row.index()];
+        deferred.extend((deferrals > 0).then_some(envelope));
         on_messages.resize(on_messages.len().max(column + 1), None);
         on_messages[column] = Some(outcomes);
         Ok(true)
     }
 
-    /// Also tries the timers of every state that this leads to, since those need no other process.
-    fn call(
-        &mut self,
-        handlers: &H,
-        process: ProcessId,
-        from: Option<RowId>,
-        trigger: &TriggerOf<H>,
-    ) -> Result<Vec<Outcome>, ExploreError> {
-        let outcomes = self.record(handlers, process, from, trigger)?;
+    /// The same for a state in which an execution may crash.
+    pub(super) fn meet_crash(&mut self, handlers: &H, process: ProcessId, row: RowId) -> Result<bool, ExploreError> {
+        let is_new = self.row(process, row).may_crash && self.row(process, row).on_restart.is_none();
+        if is_new {
+            let outcomes = self.call(handlers, process, Some(row), &Trigger::Restart)?;
+            self.try_timers(handlers, process)?;
+            self.by_process[process.index()].rows[row.index()].on_restart = Some(outcomes);
+        }
+        Ok(is_new)
+    }
+
+    /// Tries the timers of every new state, since those need no other process.
+    fn try_timers(&mut self, handlers: &H, process: ProcessId) -> Result<(), ExploreError> {
         while let own = &mut self.by_process[process.index()]
             && own.timed < own.rows.len()
         {
@@ -209,36 +268,53 @@ impl<H: Handlers> Table<H> {
             own.timed += 1;
             let timers = self.ask(process, row, "timers", |me, state| Timers(handlers.timers(me, state)))?;
             for timer in timers.0 {
-                let outcomes = self.record(handlers, process, Some(row), &Trigger::Timer(timer.clone()))?;
+                let outcomes = self.call(handlers, process, Some(row), &Trigger::Timer(timer.clone()))?;
                 self.by_process[process.index()].rows[row.index()]
                     .on_timers
                     .extend(outcomes.into_iter().map(|outcome| (timer.clone(), outcome)));
             }
         }
-        Ok(outcomes)
+        Ok(())
     }
 
-    fn record(
+    fn call(
         &mut self,
         handlers: &H,
         process: ProcessId,
         from: Option<RowId>,
         trigger: &TriggerOf<H>,
     ) -> Result<Vec<Outcome>, ExploreError> {
+        let runs = self.react(handlers, process, from, trigger)?;
+        self.record(handlers, process, from, trigger, runs)
+    }
+
+    /// Numbers the states and the messages of some runs.
+    fn record(
+        &mut self,
+        handlers: &H,
+        process: ProcessId,
+        from: Option<RowId>,
+        trigger: &TriggerOf<H>,
+        runs: Vec<RunOf<H>>,
+    ) -> Result<Vec<Outcome>, ExploreError> {
         let mut outcomes = Vec::new();
-        for reaction in self.react(handlers, process, from, trigger)? {
+        for reaction in runs.into_iter().flatten() {
             let to = RowId::new(self.by_process[process.index()].states.number(reaction.state));
             if to.index() == self.by_process[process.index()].rows.len() {
                 let may_rest = self.ask(process, to, "may_rest", |me, state| handlers.may_rest(me, state))?;
-                let row =
-                    Row { may_rest, on_timers: Vec::new(), on_messages: Vec::new(), origin: (from, trigger.clone()) };
+                let may_crash = self.ask(process, to, "may_crash", |me, state| handlers.may_crash(me, state))?;
+                let (origin, (on_timers, on_messages, deferred)) = ((from, trigger.clone()), Default::default());
+                let row = Row { may_rest, on_timers, on_messages, deferred, may_crash, on_restart: None, origin };
                 self.by_process[process.index()].rows.push(row);
             }
             if to.index() >= self.max_states {
                 return Err(self.too_many_states(process, to));
             }
-            let sends =
-                reaction.sends.into_iter().map(|(receiver, message)| self.number_envelope(process, &receiver, message));
+            let sends = reaction
+                .sends
+                .into_iter()
+                .zip(reaction.channels)
+                .map(|((to, message), channel)| self.number_envelope(process, &to, channel, message));
             outcomes.push(Outcome { to, sends: sends.collect::<Result<_, _>>()? });
         }
         Ok(outcomes)
@@ -251,13 +327,13 @@ impl<H: Handlers> Table<H> {
         process: ProcessId,
         from: Option<RowId>,
         trigger: &TriggerOf<H>,
-    ) -> Result<Vec<ReactionOf<H>>, ExploreError> {
+    ) -> Result<Vec<RunOf<H>>, ExploreError> {
         let before = from.map(|row| &self.by_process[process.index()].states.values[row.index()].0);
         let call = || context::runs(handlers, &self.processes.values[process.index()].0, before, trigger);
         let runs = call().ok_or_else(|| ExploreError::TooManyChoices(self.name(process)))?;
         match self.repeater.find_other(&runs, runs.len(), || call().unwrap_or_default()) {
             Some(other) => Err(self.not_pure(process, from, trigger, [&runs, &other])),
-            None => Ok(runs.into_iter().flatten().collect()),
+            None => Ok(runs),
         }
     }
 
@@ -289,6 +365,9 @@ impl<H: Handlers> Table<H> {
                     let Some(outcomes) = outcomes else { continue };
                     self.confirm_call(handlers, process, Some(id), &self.arrival(envelope), outcomes.iter())?;
                 }
+                if let Some(outcomes) = &row.on_restart {
+                    self.confirm_call(handlers, process, Some(id), &Trigger::Restart, outcomes.iter())?;
+                }
                 for timer in handlers.timers(self.process(process), self.state(process, id)) {
                     let outcomes =
                         row.on_timers.iter().filter(|(other, _)| *other == timer).map(|(_, outcome)| outcome);
@@ -309,12 +388,17 @@ impl<H: Handlers> Table<H> {
     ) -> Result<(), ExploreError> {
         let remembered = |outcome: &Outcome| {
             let sends = outcome.sends.iter().map(|&envelope| self.addressed(envelope)).collect();
-            Some(Reaction { state: self.state(process, outcome.to).clone(), sends })
+            let channel = |&envelope: &EnvelopeId| self.envelope(envelope).channel().map(|id| self.channel_name(id));
+            Ok(Reaction {
+                state: self.state(process, outcome.to).clone(),
+                sends,
+                channels: outcome.sends.iter().map(channel).collect(),
+            })
         };
         let earlier: Vec<_> = outcomes.map(remembered).collect();
         let before = from.map(|row| self.state(process, row));
         let mut now = context::runs(handlers, self.process(process), before, trigger).unwrap_or_default();
-        now.retain(Option::is_some);
+        now.retain(Result::is_ok);
         // A timer that is listed twice has its outcomes twice.
         let is_same = earlier.is_empty() == now.is_empty() && earlier.chunks(now.len().max(1)).all(|part| part == now);
         if is_same { Ok(()) } else { Err(self.not_pure(process, from, trigger, [&earlier, &now])) }
@@ -325,34 +409,53 @@ impl<H: Handlers> Table<H> {
         process: ProcessId,
         from: Option<RowId>,
         trigger: &TriggerOf<H>,
-        runs: [&[Option<ReactionOf<H>>]; 2],
+        runs: [&[RunOf<H>]; 2],
     ) -> ExploreError {
-        let call = match (from.map(|row| self.state(process, row)), trigger) {
+        purity::differing_runs(self.name(process), self.describe_call(process, from, trigger), runs)
+    }
+
+    fn describe_call(&self, process: ProcessId, from: Option<RowId>, trigger: &TriggerOf<H>) -> String {
+        match (from.map(|row| self.state(process, row)), trigger) {
             (Some(state), Trigger::Message(sender, message)) => {
                 format!("`on_message` with {message:?} from {sender:?} in state {state:?}")
             }
             (Some(state), Trigger::Timer(timer)) => format!("`on_timer` with {timer:?} in state {state:?}"),
+            (Some(state), Trigger::Restart) => format!("`on_restart` in state {state:?}"),
             _ => "`on_start`".to_owned(),
-        };
-        purity::differing_runs(self.name(process), call, runs)
+        }
     }
 
     fn number_envelope(
         &mut self,
         sender: ProcessId,
         to: &H::Process,
+        channel: Option<Name>,
         message: H::Message,
     ) -> Result<EnvelopeId, ExploreError> {
         let unknown = || ExploreError::UnknownProcess(self.name(sender), format!("{to:?}").into());
         let receiver = ProcessId::new(self.processes.find(to).ok_or_else(unknown)?);
+        let find_channel = |name: Name| {
+            let found = self.network.channels.iter().position(|channel| channel.name == name).map(ChannelId::new);
+            found.ok_or_else(|| ExploreError::UnknownChannel(self.name(sender), name))
+        };
+        let channel = channel.map(find_channel).transpose()?;
+        let queue = channel.map_or(Queue::between(sender, receiver, self.network.semantics), Queue::Channel);
         let message = self.messages.number(message);
-        Ok(*self.envelope_ids.entry((sender, receiver, message)).or_insert_with(|| {
-            let (envelope, inbound) =
-                (EnvelopeId::new(self.envelopes.len()), &mut self.by_process[receiver.index()].inbound);
-            self.envelopes.push(Envelope { sender, receiver, message, column: inbound.len() });
-            inbound.push(envelope);
-            envelope
-        }))
+        if let Some(known) = self.find_envelope(sender, receiver, message, queue) {
+            return Ok(known);
+        }
+
+        // There is one for each reader, and the first of those is the one that is sent.
+        let readers = channel.map_or(vec![receiver], |channel| self.readers[channel.index()].clone());
+        let first = self.envelopes.len();
+        for &receiver in if readers.is_empty() { std::slice::from_ref(&receiver) } else { &readers } {
+            let (id, inbound) = (EnvelopeId::new(self.envelopes.len()), &mut self.by_process[receiver.index()].inbound);
+            self.envelopes.push(Envelope { sender, receiver, message, queue, column: inbound.len() });
+            self.envelope_ids.insert((sender, receiver, message, queue), id);
+            self.deliveries.push((first..first + readers.len()).map(EnvelopeId::new).collect());
+            inbound.extend((!readers.is_empty()).then_some(id));
+        }
+        Ok(EnvelopeId::new(first))
     }
 
     fn too_many_states(&self, process: ProcessId, last: RowId) -> ExploreError {

@@ -70,6 +70,29 @@ pub(super) fn order(calls: &[Vec<Call>]) -> Vec<Piece> {
     }
 }
 
+/// The calls in the order of the execution, each cut wherever a step of another comes between two of its own.
+pub(super) fn in_order_of_steps(calls: &[Vec<Call>]) -> Vec<Piece> {
+    let mut steps = Vec::new();
+    for (process, own) in calls.iter().enumerate() {
+        for (at, call) in own.iter().enumerate() {
+            steps.push((call.position, Piece { process, call: at, is_first: true, sends: 0..0 }));
+            let sends = call.sends.iter().enumerate();
+            steps.extend(sends.map(|(send, sending)| {
+                (sending.position, Piece { process, call: at, is_first: false, sends: send..send + 1 })
+            }));
+        }
+    }
+    steps.sort_by_key(|&(position, _)| position);
+    let mut pieces: Vec<Piece> = Vec::new();
+    for (_, step) in steps {
+        match pieces.last_mut() {
+            Some(last) if (last.process, last.call) == (step.process, step.call) => last.sends.end = step.sends.end,
+            _ => pieces.push(step),
+        }
+    }
+    pieces
+}
+
 /// How many messages have entered each queue.
 #[derive(Clone, Default)]
 struct Sent(BTreeMap<Queue, usize>);

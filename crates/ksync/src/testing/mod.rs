@@ -1,7 +1,7 @@
 //! Property tests of protocol models, with [`proptest`].
 //!
 //! The assertions fail with a sequence diagram, and also fail when the answer is unknown. The strategies make charts,
-//! systems, executions of a system and small mutations of one, and shrink them towards the smallest.
+//! systems, networks, executions of a system and small mutations of one, and shrink them towards the smallest.
 //!
 //! ```
 //! use ksync::testing::proptest::prelude::*;
@@ -27,9 +27,11 @@ mod assertions;
 mod conversations;
 mod executions;
 mod mutations;
+mod networks;
 
 pub use assertions::{Failure, require, require_claims, require_verified};
 pub use conversations::{Shape, charts, systems};
 pub use executions::executions;
 pub use mutations::{Mutation, mutations};
+pub use networks::{networks, with_mishaps};
 pub use proptest;

@@ -27,6 +27,11 @@ pub(super) fn read<'a>(source: &'a Source, is_alone: bool, linker: &mut Linker<'
         let offset = find_string(source, 0, &repeat.name).last().unwrap_or(0);
         return Err(source.error(offset, Cause::Duplicate(repeat.name.clone())));
     }
+    network.check().map_err(|contradiction| {
+        let place = contradiction.channel.as_ref().and_then(|name| find_value(source, 0, "name", name));
+        let place = place.or_else(|| find_string(source, 0, "capacity").next());
+        source.error(place.unwrap_or(0), Cause::Unsupported(contradiction.to_string()))
+    })?;
     let mut used = automata.iter().flat_map(|automaton| &automaton.channel_transitions).map(|given| &given.channel);
     if let Some(missing) = used.find(|name| !channels.contains(name)) {
         let unknown = UnknownName::new(missing, "channel", network.channels.iter().map(|channel| &channel.name));
@@ -41,9 +46,8 @@ pub(super) fn read<'a>(source: &'a Source, is_alone: bool, linker: &mut Linker<'
     for automaton in automata {
         // serde keeps no positions, so a name at fault is looked up in the text again.
         offset = find_value(source, offset + 1, "name", &automaton.name).unwrap_or(offset);
-        if let Some(state) =
-            automaton.accepting.iter().chain(&automaton.bad).find(|state| automaton.states.get(state).is_none())
-        {
+        let mut marked = automaton.accepting.iter().chain(&automaton.bad).chain(automaton.unhandled.keys());
+        if let Some(state) = marked.find(|state| automaton.states.get(state).is_none()) {
             let unknown = UnknownName::state(state, &automaton.name, &automaton.states.names);
             return Err(
                 source.error(find_string(source, offset, state).next().unwrap_or(offset), Cause::Unknown(unknown))

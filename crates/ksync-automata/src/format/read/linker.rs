@@ -4,10 +4,11 @@ use std::collections::{HashMap, HashSet};
 
 use ksync_msc::{Name, Semantics};
 
+use super::cursor::Word;
 use super::machine::{Machine, Naming};
 use super::model::{BadStates, Model};
 use super::roles;
-use crate::format::{Cause, Location, ReadError, Source, Warning};
+use crate::format::{Cause, Format, Location, ReadError, Source, Warning};
 use crate::{MAX_PROCESSES, Network, QueueContents, System, UnknownName};
 
 /// Locating a warning scans the source, and nobody reads more than a few.
@@ -20,6 +21,11 @@ pub(super) struct Linker<'a> {
     stated: Option<Semantics>,
     /// All but its semantics, once a source has said.
     network: Option<Network>,
+    channel_names: HashSet<Name>,
+    /// Those that `.fsa` declares.
+    pub(super) declared_channels: Vec<(&'a Source, Word<'a>)>,
+    /// Where a state defers or ignores a label.
+    pub(super) unhandled_labels: Vec<(&'a Source, usize, Name)>,
     warnings: Vec<Warning>,
     /// The first spelling of each message that has a payload, by the shortest one.
     pub(super) spellings: HashMap<String, String>,
@@ -35,6 +41,9 @@ impl<'a> Linker<'a> {
             imposed,
             stated: None,
             network: None,
+            channel_names: HashSet::new(),
+            declared_channels: Vec::new(),
+            unhandled_labels: Vec::new(),
             queue_bad_states: Vec::new(),
             warnings: Vec::new(),
             spellings: HashMap::new(),
@@ -71,14 +80,42 @@ impl<'a> Linker<'a> {
         }
     }
 
-    /// Notes the capacity, the loss and the channels that a source states. All sources that do must agree.
+    /// Notes the settings of the queues, and the channels, that a source states. All sources that do must agree.
     pub(super) fn add_network(&mut self, network: Network, source: &Source, offset: usize) -> Result<(), ReadError> {
         let network = Network { semantics: Semantics::default(), ..network };
+        self.channel_names.extend(network.channels.iter().map(|channel| channel.name.clone()));
         if *self.network.get_or_insert_with(|| network.clone()) == network {
             return Ok(());
         }
-        let cause = "this part differs from an earlier one in its `capacity`, `lossy` or `channels`";
+        let cause =
+            "this part differs from an earlier one in its `channels`, or in a setting such as `capacity` or `lossy`";
         Err(source.error(offset, Cause::Unsupported(cause.into())))
+    }
+
+    pub(super) fn has_channel(&self, name: &str) -> bool {
+        self.channel_names.contains(name)
+    }
+
+    /// A transition of `.fsa` has the same word for either, so a channel must not be named as a machine is.
+    fn check_channel_names(&self, names: &[Name]) -> Result<(), ReadError> {
+        let is_ambiguous = |name: &str| {
+            names.iter().any(|other| **other == *name) || name.parse().is_ok_and(|number: usize| number < names.len())
+        };
+        self.declared_channels.iter().find(|(_, word)| is_ambiguous(word.text)).map_or(Ok(()), |(source, word)| {
+            let cause = format!("`{}` stands for a machine, so a channel needs another name", word.text);
+            Err(source.error(word.offset, Cause::Syntax(cause)))
+        })
+    }
+
+    fn warn_of_unknown_labels(&mut self, system: &System) {
+        let texts: HashSet<&Name> = system.labels().map(|label| system.label_text(label)).collect();
+        for (source, offset, label) in std::mem::take(&mut self.unhandled_labels) {
+            if !texts.contains(&label) && self.has_few_warnings() {
+                let mut known: Vec<&Name> = texts.iter().copied().collect();
+                known.sort_unstable();
+                self.warn(source, offset, UnknownName::new(&label, "message", known).to_string());
+            }
+        }
     }
 
     /// Replaces each peer by the name of the machine that it refers to.
@@ -107,7 +144,10 @@ impl<'a> Linker<'a> {
         let number = word.strip_prefix('M').unwrap_or(&word).parse::<usize>().ok();
         let numbered = number.filter(|&number| machine.counts_peers && number < names.len());
         let Some(peer) = named.or(numbered) else {
-            return Err(source.error(offset, Cause::Unknown(UnknownName::new(&word, "process", names))));
+            let channels = self.declared_channels.iter().map(|(_, word)| word.text);
+            let expected = if self.declared_channels.is_empty() { "process" } else { "process or channel" };
+            let unknown = UnknownName::new(&word, expected, names.iter().map(|name| &**name).chain(channels));
+            return Err(source.error(offset, Cause::Unknown(unknown)));
         };
 
         let is_by_number = named.is_none() || self.machines[peer].naming == Naming::Position;
@@ -132,24 +172,27 @@ impl<'a> Linker<'a> {
         matches!(&self.machines[..], [first, .., last] if std::ptr::eq(first.source, last.source))
     }
 
-    pub(super) fn finish(mut self) -> Result<Model, ReadError> {
+    pub(super) fn finish(mut self, formats: Vec<Format>) -> Result<Model, ReadError> {
         roles::assign(&mut self.machines)?;
         let names: Vec<Name> = self.machines.iter().map(|machine| machine.automaton.name.clone()).collect();
         let mut distinct = HashSet::new();
         if let Some(repeat) = self.machines.iter().find(|machine| !distinct.insert(&machine.automaton.name)) {
             return Err(repeat.source.error(repeat.offset, Cause::Duplicate(repeat.automaton.name.clone())));
         }
+        self.check_channel_names(&names)?;
         self.resolve_peers(&names)?;
 
         let semantics = self.imposed.or(self.stated).unwrap_or(Semantics::P2p);
         let file = self.machines.first().map_or("", |machine| &machine.source.name);
         let system = System::builder()
-            .network(self.network.unwrap_or_default())
+            .network(self.network.take().unwrap_or_default())
             .semantics(semantics)
-            .processes(self.machines.into_iter().map(|machine| machine.automaton));
+            .processes(self.machines.drain(..).map(|machine| machine.automaton));
         let system = system.build().map_err(|error| ReadError::of_file(file, Cause::Syntax(error.to_string())))?;
+        self.warn_of_unknown_labels(&system);
         Ok(Model {
             system,
+            formats,
             warnings: self.warnings,
             bad_states: self.bad_states,
             queue_bad_states: self.queue_bad_states,

@@ -133,9 +133,12 @@ impl Reader {
     /// At the first thing that is malformed, or that ksync cannot model.
     pub fn read(&self, sources: &[Source]) -> Result<Model, ReadError> {
         let mut linker = Linker::new(self.semantics);
+        let mut formats = Vec::new();
         for source in sources {
             let first = linker.machines.len();
-            match self.format.map_or_else(|| Format::detect(source), Ok)? {
+            let format = self.format.map_or_else(|| Format::detect(source), Ok)?;
+            formats.push(format);
+            match format {
                 Format::Fsa => fsa::read(source, &mut linker)?,
                 Format::LocalTypes => local_types::read(source, &mut linker)?,
                 Format::Dot => dot::read(source, &mut linker)?,
@@ -155,7 +158,7 @@ impl Reader {
                 machine.rename(role);
             }
         }
-        linker.finish()
+        linker.finish(formats)
     }
 }
 

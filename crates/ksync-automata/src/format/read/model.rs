@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use ksync_msc::ProcessId;
 
-use crate::format::Warning;
+use crate::format::{Format, Warning};
 use crate::{QueueContents, StateId, System};
 
 /// One group of an SCM file's `bad_states`: each of these processes is in one of the states beside it.
@@ -24,13 +24,15 @@ pub struct Model {
     pub unchecked_bad_states: usize,
     /// Those of the further groups that speak of queues, and that can be checked.
     pub queue_bad_states: Vec<(BadStates, QueueContents)>,
+    /// The format of each source.
+    pub formats: Vec<Format>,
 }
 
 /// With no warning, and no bad states beside it.
 impl From<System> for Model {
     fn from(system: System) -> Self {
         let (warnings, bad_states, unchecked_bad_states, queue_bad_states) = Default::default();
-        Self { system, warnings, bad_states, unchecked_bad_states, queue_bad_states }
+        Self { system, warnings, bad_states, unchecked_bad_states, queue_bad_states, formats: Vec::new() }
     }
 }
 

@@ -1,11 +1,14 @@
 //! Recorded executions: lines of text, JSON Lines, or a witness out of a JSON report.
 
-use ksync_msc::{Chart, ChartError, Kind, Semantics};
+use std::collections::{HashMap, VecDeque};
+
+use ksync_msc::{Action, Chart, ChartError, Kind, Semantics};
 use serde::Deserialize;
 
 use super::cursor::is_blank;
 use super::json::located;
 use crate::format::{Cause, ReadError, Source};
+use crate::twins::COPY_SUFFIX;
 use crate::{Effect, Network, Record};
 
 /// A recorded execution.
@@ -59,10 +62,7 @@ impl Trace {
         let mut trace =
             Self { records: Vec::new(), semantics: None, network: None, source: source.clone(), offsets: Vec::new() };
         let text = source.text.trim_start();
-        let keys = || {
-            serde_json::Deserializer::from_str(text)
-                .into_iter::<std::collections::HashMap<String, serde::de::IgnoredAny>>()
-        };
+        let keys = || serde_json::Deserializer::from_str(text).into_iter::<HashMap<String, serde::de::IgnoredAny>>();
         let is_report = text.starts_with('{')
             && keys().next().is_some_and(|keys| {
                 keys.is_ok_and(|keys| !keys.contains_key("process") && keys.contains_key("semantics"))
@@ -89,17 +89,44 @@ impl Trace {
     /// # Errors
     /// If a receive has no send, or would have to happen before it.
     pub fn chart(&self) -> Result<Chart, ReadError> {
-        Chart::builder().actions(self.records.iter().filter_map(Record::action)).build().map_err(|error| {
+        let actions = self.actions();
+        Chart::builder().actions(actions.iter().map(|(_, action)| action.clone())).build().map_err(|error| {
             let (ChartError::NeverSent { position, .. } | ChartError::Cycle { position, .. }) = error else {
                 return ReadError::of_file(&self.source.name, Cause::Syntax(error.to_string()));
             };
-            let record =
-                (0..self.records.len()).filter(|&at| self.records[at].effect != Effect::Internal).nth(position);
-            match record.and_then(|record| self.offsets.get(record)) {
+            match actions.get(position).and_then(|&(record, _)| self.offsets.get(record)) {
                 Some(&offset) => self.source.error(offset, Cause::Syntax(error.to_string())),
                 None => ReadError::of_file(&self.source.name, Cause::Syntax(error.to_string())),
             }
         })
+    }
+
+    /// With the positions of their records. Each receive of a copy gets a send, just after that of its original.
+    fn actions(&self) -> Vec<(usize, Action)> {
+        let mut actions: Vec<_> =
+            self.records.iter().enumerate().filter_map(|(at, record)| Some((at, record.action()?))).collect();
+        if actions.iter().any(|(_, action)| action.kind == Kind::Send && action.label.ends_with(COPY_SUFFIX)) {
+            return actions;
+        }
+        // On a channel, the original may go to another reader than the copy.
+        let key = |action: &Action, label: &str| {
+            (action.sender().clone(), (!label.contains('@')).then(|| action.receiver().clone()), label.to_owned())
+        };
+        let (mut waiting, mut copies) = (HashMap::<_, VecDeque<usize>>::new(), Vec::new());
+        for (at, action) in &actions {
+            let original = action.label.strip_suffix(COPY_SUFFIX);
+            let sends = waiting.entry(key(action, original.unwrap_or(&action.label))).or_default();
+            match (action.kind, original) {
+                (Kind::Send, _) => sends.push_back(*at),
+                (Kind::Receive, None) => drop(sends.drain(..sends.len().min(1))),
+                (Kind::Receive, Some(_)) => copies.extend(
+                    sends.front().map(|&send| (send, Action::send(&action.peer, &action.process, &action.label))),
+                ),
+            }
+        }
+        actions.extend(copies);
+        actions.sort_by_key(|&(at, _)| at);
+        actions
     }
 
     /// The line of the source that a record is on, counted from 1, if the trace has one record a line.
@@ -172,7 +199,7 @@ impl Trace {
 
 fn step(words: &[&str]) -> Option<Record> {
     let effect = match words[1..] {
-        ["tau"] | ["steps", "internally"] => Effect::Internal,
+        ["tau" | "crash" | "crashes"] | ["steps", "internally"] => Effect::Internal,
         [peer, "!", label] | ["sends", label, "to", peer] => Effect::Send(peer, label),
         [peer, "?", label] | ["receives", label, "from", peer] => Effect::Receive(peer, label),
         [action] => {

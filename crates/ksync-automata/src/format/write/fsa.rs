@@ -1,10 +1,13 @@
 //! `.fsa`, with peers by number, which every dialect reads.
 
-use ksync_msc::Semantics;
+use std::collections::HashSet;
+
+use ksync_msc::{Kind, Semantics};
 
 use super::Written;
 use super::spelling::{is_printable, respell};
-use crate::{Effect, System};
+use crate::names::Interner;
+use crate::{Effect, Feature, Network, Process, QueueKind, System};
 
 /// One word, with nothing in it that a dialect takes for a comment, a directive or a direction.
 fn is_word(name: &str) -> bool {
@@ -16,54 +19,94 @@ fn is_word(name: &str) -> bool {
         && is_printable(name)
 }
 
-pub(super) fn write(system: &System, out: &mut Written) {
+/// The `system` has no twins, and its real `network` is given beside it.
+pub(super) fn write(system: &System, network: &Network, out: &mut Written) {
+    // Other tools read the rest of the format, so a file gets a `.network` only if it has to have more than that.
+    let has_network = !network.is_plain() || !system.features().is_empty();
     out.lose_if(
-        system.semantics() == Semantics::Mailbox,
+        !has_network && system.semantics() == Semantics::Mailbox,
         "the format does not record mailbox semantics: it reads back as p2p",
     );
-    if let Some(obstacle) = super::kmc::obstacle(system) {
+    if let Some(obstacle) = has_network.then_some("a network").or_else(|| super::kmc::obstacle(system)) {
         out.caveats.push(format!("KMC does not read {obstacle}; the format `kmc` is one that it accepts"));
     }
     // A machine whose name is another's number would capture that one's messages.
     let is_own_number = |name: &str| system.find_process(name).is_ok_and(|process| process.index().to_string() == name);
     let fits = |name: &str| is_word(name) && (name.parse::<usize>().is_err() || is_own_number(name));
     let names = respell(system.processes.iter().map(|process| process.name()), fits, out);
-    let labels = respell(system.labels.iter(), is_word, out);
-    for (index, (process, name)) in system.processes.iter().zip(names).enumerate() {
-        let states = respell(process.states.iter(), is_word, out);
-        // A state exists only through its transitions, and a marking outside them looks like a slip.
-        let transitions = if process.outgoing(process.initial()).is_empty() { &[] } else { process.transitions() };
-        let mut written = vec![false; states.len()];
-        for state in
-            transitions.iter().flat_map(|transition| [transition.from, transition.to]).chain([process.initial()])
-        {
-            written[state.index()] = true;
+
+    let is_free =
+        |name: &str| is_word(name) && name.parse::<usize>().is_err() && !names.iter().any(|other| other == name);
+    let channels = respell(network.channels.iter().map(|channel| &channel.name), is_free, out);
+    let mut texts = Interner::default();
+    let positions: Vec<usize> = system.labels().map(|label| texts.intern(system.label_text(label))).collect();
+    let defers = system.features().contains(&Feature::Deferral);
+    let spelt = respell(texts.names.iter(), |text| is_word(text) && !(defers && text == "*"), out);
+    if has_network {
+        let crashes = network.max_crashes.map(|most| format!(" crashes {most}")).unwrap_or_default();
+        out.line(format_args!(".network {}{}{crashes}", network.semantics, words(network.asked_of(None))));
+        for (channel, name) in network.channels.iter().zip(&channels) {
+            out.line(format_args!(".channel {name}{}", words(channel.own_kind())));
         }
-        let is_whole = transitions.len() == process.transitions().len() && !written.contains(&false);
-        out.lose_if(!is_whole, &format!("unreachable parts of {name} are left out"));
-        let separator = if index == 0 { "" } else { "\n" };
-        let name = if name == index.to_string() { String::new() } else { format!(" {name}") };
-        out.line(format_args!("{separator}.outputs{name}\n.state graph"));
-        for transition in transitions {
-            let (from, to) = (&states[transition.from.index()], &states[transition.to.index()]);
-            match transition.effect {
-                Effect::Send(peer, label) => {
-                    out.line(format_args!("{from} {} ! {} {to}", peer.index(), labels[label.index()]))
-                }
-                Effect::Receive(peer, label) => {
-                    out.line(format_args!("{from} {} ? {} {to}", peer.index(), labels[label.index()]))
-                }
-                Effect::Internal => out.line(format_args!("{from} tau {to}")),
-            }
-        }
-        out.line(format_args!(".marking {}", states[process.initial().index()]));
-        for (directive, marks) in [(".accepting", &process.accepting), (".bad", &process.bad)] {
-            let marked = (0..states.len()).filter(|&state| marks[state] && written[state]);
-            let marked: Vec<&str> = marked.map(|state| &*states[state]).collect();
-            if !marked.is_empty() {
-                out.line(format_args!("{directive} {}", marked.join(" ")));
-            }
-        }
-        out.line(format_args!(".end"));
     }
+
+    let action = |effect: Effect| {
+        let Some((kind, peer, &label)) = effect.parts() else { return "tau".to_owned() };
+        let peer = system.channel_of(label).map_or(peer.index().to_string(), |id| channels[id.index()].clone());
+        format!("{peer} {} {}", if kind == Kind::Send { '!' } else { '?' }, spelt[positions[label.index()]])
+    };
+    for (index, (process, name)) in system.processes.iter().zip(&names).enumerate() {
+        let separator = if index == 0 && !has_network { "" } else { "\n" };
+        let heading = if *name == index.to_string() { String::new() } else { format!(" {name}") };
+        out.line(format_args!("{separator}.outputs{heading}\n.state graph"));
+        write_machine(process, name, action, |text| texts.get(text).map_or("", |at| &spelt[at]), out);
+    }
+}
+
+/// Each with a blank before it.
+fn words(kind: QueueKind) -> String {
+    let capacity = kind.capacity.map(|places| format!(" capacity {places}"));
+    kind.adjectives().map(|word| format!(" {word}")).chain(capacity).collect()
+}
+
+fn write_machine<'a>(
+    process: &Process,
+    name: &str,
+    action: impl Fn(Effect) -> String,
+    spell: impl Fn(&str) -> &'a str,
+    out: &mut Written,
+) {
+    let states = respell(process.states.iter(), is_word, out);
+    let transitions = process.transitions().iter().map(|transition| (transition, action(transition.effect)));
+    let mut edges: Vec<_> =
+        transitions.chain(process.crashes().iter().map(|crash| (crash, "crash".to_owned()))).collect();
+    // A state exists only through its transitions, and a marking outside them looks like a slip.
+    let is_stranded = !edges.is_empty() && edges.iter().all(|(edge, _)| edge.from != process.initial());
+    edges.retain(|_| !is_stranded);
+    let mut written = vec![false; states.len()];
+    for state in edges.iter().flat_map(|(edge, _)| [edge.from, edge.to]).chain([process.initial()]) {
+        written[state.index()] = true;
+    }
+    out.lose_if(is_stranded || written.contains(&false), &format!("unreachable parts of {name} are left out"));
+
+    // A receive on a channel is one for each sender, and is written once.
+    let mut lines = HashSet::new();
+    for (edge, action) in edges.iter().filter(|(edge, action)| lines.insert((edge.from, action, edge.to))) {
+        out.line(format_args!("{} {action} {}", states[edge.from.index()], states[edge.to.index()]));
+    }
+    out.line(format_args!(".marking {}", states[process.initial().index()]));
+    for (directive, marks) in [(".accepting", &process.accepting), (".bad", &process.bad)] {
+        let marked = (0..states.len()).filter(|&state| marks[state] && written[state]);
+        let marked: Vec<&str> = marked.map(|state| &*states[state]).collect();
+        if !marked.is_empty() {
+            out.line(format_args!("{directive} {}", marked.join(" ")));
+        }
+    }
+    for state in process.states().filter(|state| written[state.index()]) {
+        let deferred: Vec<&str> = process.deferred(state).map(|text| spell(text)).collect();
+        if !deferred.is_empty() {
+            out.line(format_args!(".defer {} {}", states[state.index()], deferred.join(" ")));
+        }
+    }
+    out.line(format_args!(".end"));
 }

@@ -13,13 +13,13 @@ use std::fmt;
 use std::num::NonZeroUsize;
 
 use super::Model;
-use crate::System;
+use crate::{Channel, Feature, Network, System};
 
 /// A format that systems are written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Output {
-    /// `.fsa`, with names, internal steps and accepting states where the system has them.
+    /// `.fsa`, with names, internal steps, marks and a network where the system has them.
     Fsa,
     /// ksync's own JSON, which holds every system exactly.
     Json,
@@ -62,27 +62,18 @@ impl Output {
         written.lose_if(loses_unexplored, "the format has no unexplored states: they are written as bad ones");
         let system = &if loses_unexplored { system.with_unexplored_as_bad() } else { system.clone() };
         let is_lossy = |queue| system.is_lossy(queue);
-        let reliable;
+        let declared;
         let system = if matches!(self, Self::Json | Self::Promela(_)) {
             system
         } else {
-            let (network, is_scm) = (system.network(), self == Self::Scm);
-            written.lose_if(
-                network.has_capacity(),
-                "the format has no capacities: it reads back with queues of any length",
-            );
-            written
-                .lose_if(network.has_loss() && !is_scm, "the format has no loss: it reads back with reliable queues");
-            written.lose_if(
-                !network.channels.is_empty() && !is_scm,
-                "the format has no named channels: their messages go on the queue of their pair, \
-                 so this is another system",
-            );
-            reliable = without_loss(system);
-            &reliable
+            if self != Self::Fsa {
+                self.note_lost_features(system, &mut written);
+            }
+            declared = without_twins(system);
+            &declared
         };
         match self {
-            Self::Fsa => fsa::write(system, &mut written),
+            Self::Fsa => fsa::write(system, model.system.network(), &mut written),
             Self::Kmc => kmc::write(system, &mut written),
             Self::Json => json::write(model, &mut written),
             Self::Dot => dot::write(system, &mut written),
@@ -94,13 +85,38 @@ impl Output {
         }
         written
     }
+
+    /// For DOT, SCM and KMC.
+    fn note_lost_features(self, system: &System, written: &mut Written) {
+        for feature in system.features() {
+            let loss = match feature {
+                Feature::Loss if self == Self::Scm => continue,
+                Feature::Loss => "the format has no loss: it reads back with reliable queues",
+                Feature::Capacity => "the format has no capacities: it reads back with queues of any length",
+                Feature::Rendezvous => "the format has no capacity 0: it reads back with sends that never wait",
+                Feature::Disorder => "the format has no unordered queues: they read back as FIFO",
+                Feature::Duplicates => "the format has no duplicates: it reads back with each message received once",
+                Feature::Deferral => "the format has no deferred messages: they read back as blocking their queues",
+                Feature::Crashes => "the format has no crashes, so they are left out",
+                Feature::CrashBudget => continue,
+            };
+            written.losses.push(loss.to_owned());
+        }
+        written.lose_if(system.network().max_crashes.is_some(), "the format has no limit on crashes");
+        written.lose_if(
+            !system.network().channels.is_empty() && self != Self::Scm,
+            "the format has no named channels: their messages go on the queue of their pair, so this is another system",
+        );
+    }
 }
 
-/// Only what the user declared is written, and not the twins of sends.
-fn without_loss(system: &System) -> System {
-    let reliable =
-        system.with_network(|network| network.channels.iter_mut().for_each(|channel| channel.is_lossy = false));
-    reliable.with_loss(false)
+/// Only what the user declared is written, and not the twins of labels.
+fn without_twins(system: &System) -> System {
+    let plain = |network: &mut Network| {
+        let channels = network.channels.iter().map(|channel| Channel::new(&channel.name)).collect();
+        *network = Network { channels, ..Network::new(network.semantics) };
+    };
+    system.with_changed_network(plain).with_twins()
 }
 
 impl Written {

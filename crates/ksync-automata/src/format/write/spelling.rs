@@ -16,7 +16,7 @@ pub(super) fn is_printable(name: &str) -> bool {
     Printable(name).to_string() == name && is_nfc(name)
 }
 
-/// Keeps the names that `fit`, and gives the others distinct C identifiers, which must always fit.
+/// Keeps the names that `fit`, and gives the others distinct C identifiers. Any that is long enough must fit.
 pub(super) fn respell<'a>(
     names: impl Iterator<Item = &'a Name> + Clone,
     fit: impl Fn(&str) -> bool,
@@ -24,7 +24,11 @@ pub(super) fn respell<'a>(
 ) -> Vec<String> {
     let identifier = |name: &str| {
         let plain: String = name.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
-        if is_c_identifier(&plain) && fit(&plain) { plain } else { format!("n_{plain}") }
+        let mut spelt = if is_c_identifier(&plain) && fit(&plain) { plain } else { format!("n_{plain}") };
+        while !fit(&spelt) {
+            spelt.push('_');
+        }
+        spelt
     };
     respell_with(names, &fit, identifier, "_", out)
 }

@@ -129,8 +129,7 @@ impl Estimate {
         match verdict {
             Verdict::Holds(proof) => self.at_most = Some((length, proof)),
             Verdict::Unknown(why) => {
-                let at_most =
-                    self.at_most.as_ref().map(|(most, _)| *most).or(system.capacity(self.queue).map(usize::from));
+                let at_most = self.at_most.as_ref().map(|(most, _)| *most).or(system.queue_kind(self.queue).capacity);
                 self.result = Some(Bound::Unknown { at_least: self.at_least, at_most, why });
             }
             Verdict::Violated(witness) => {

@@ -1,4 +1,4 @@
-//! Whatever has happened, the head of each queue can still be received in some continuation.
+//! Whatever has happened, each message that is [due](Configuration::due) can still be received in some continuation.
 
 use ksync_automata::msc::{Kind, Printable, ProcessId};
 use ksync_automata::{Configuration, Envelope, Execution, Step};
@@ -23,15 +23,13 @@ impl Specification for Delivery {
 
     fn witness(&self, execution: Execution, proved: Option<ProvedVictim>) -> Option<Witness> {
         let end = execution.end();
-        let head_of = |queue| end.contents(queue).next();
-        let head = if let Some(ProvedVictim::Queue(queue)) = proved {
-            head_of(queue)?
-        } else {
-            let mut heads: Vec<Envelope> =
-                end.queued().filter_map(|queued| head_of(end.system().queue_of(queued))).collect();
-            heads.dedup();
-            heads.into_iter().find(|&head| is_plainly_undeliverable(end, head))?
+        let is_meant = |&head: &Envelope| match proved {
+            Some(ProvedVictim::Queue(queue, kind)) => {
+                end.system().queue_of(head) == queue && kind.is_none_or(|kind| kind.is_like(head))
+            }
+            _ => is_plainly_undeliverable(end, head),
         };
+        let head = end.due().into_iter().find(is_meant)?;
         let queue = end.system().queue_of(head);
         let readers = end.system().readers(&queue).to_vec();
 
@@ -76,7 +74,7 @@ fn is_plainly_undeliverable(end: &Configuration, head: Envelope) -> bool {
 
 /// False if that cannot be shown without a search.
 fn is_undeliverable(end: &Configuration, head: Envelope) -> bool {
-    end.contents(end.system().queue_of(head)).next() == Some(head)
+    end.due().contains(&head)
         && (is_plainly_undeliverable(end, head) || never::is_never_enabled(end, |step| takes(end, step, head)))
 }
 

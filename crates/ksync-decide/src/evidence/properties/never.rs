@@ -1,4 +1,5 @@
-//! Arguments, from the definitions alone, that something can never happen after a configuration.
+//! Arguments, from the definitions alone, that something can never happen after a configuration, unless a process
+//! crashes.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
@@ -73,15 +74,24 @@ pub(super) fn blockers(end: &Configuration, victim: ProcessId) -> Option<BTreeSe
                 true => unvisited.extend(blocked.insert(other).then_some(other)),
                 false => drop(silent.insert(other)),
             };
-            match (kind, end.contents(queue).next()) {
-                (Kind::Send, _) if !end.is_full(queue) => return None,
-                (Kind::Receive, Some(head)) if head.is_like(message) => return None,
-                (_, Some(head)) => {
-                    for &reader in system.readers(&queue).iter().filter(|&&reader| reader != process) {
-                        depend_on(reader, prospects.may(reader, Kind::Receive, head));
-                    }
-                }
-                (_, None) => depend_on(message.sender, prospects.may(message.sender, Kind::Send, message)),
+            if end.is_possible(Step { process, transition: *transition }) {
+                return None;
+            }
+            // What another reader would have to take: a head out of the way, something to make room, or this very send.
+            let obstacles: Vec<Envelope> = match kind {
+                Kind::Receive => end.head_for(process, queue).into_iter().collect(),
+                Kind::Send if system.queue_kind(queue).is_rendezvous() => vec![message],
+                Kind::Send => end.contents(queue).collect(),
+            };
+            if obstacles.is_empty() {
+                depend_on(message.sender, prospects.may(message.sender, Kind::Send, message));
+                continue;
+            }
+            for &reader in system.readers(&queue).iter().filter(|&&reader| reader != process) {
+                let takes_any =
+                    kind == Kind::Send && (system.queue_kind(queue).is_unordered || system.is_read_selectively(queue));
+                let mut within_reach = obstacles.iter().take(if takes_any { usize::MAX } else { 1 });
+                depend_on(reader, within_reach.any(|&obstacle| prospects.may(reader, Kind::Receive, obstacle)));
             }
         }
     }

@@ -15,10 +15,7 @@ pub(crate) struct History {
 
 impl History {
     pub(crate) fn new(execution: Execution) -> Self {
-        let steps = execution.steps().iter().enumerate();
-        let positions =
-            steps.filter(|(_, step)| step.transition.effect != Effect::Internal).map(|(at, _)| at).collect();
-        Self { chart: execution.chart(), execution, positions }
+        Self { chart: execution.chart(), positions: execution.event_positions(), execution }
     }
 
     /// The execution, after every receive that is left to take. The searches leave out what drains receive.
@@ -58,30 +55,20 @@ impl History {
         ends.flatten().map(|event| self.position(event))
     }
 
-    /// For each step, the one at the other end of its message.
+    /// For each step, the one at the other end of its message. For a send, that is the receive which removes it.
     pub(super) fn partners(&self) -> Vec<Option<usize>> {
-        let mut partners = vec![None; self.execution.steps().len()];
-        for message in self.chart.messages().map(|id| self.chart.message(id)) {
-            if let Some(receive) = message.receive {
-                partners[self.position(message.send)] = Some(self.position(receive));
-                partners[self.position(receive)] = Some(self.position(message.send));
+        let mut partners = self.execution.sources();
+        for receive in (0..partners.len()).filter(|&at| !self.execution.takes_copy(at)) {
+            if let Some(send) = partners[receive].filter(|&send| send < receive) {
+                partners[send] = Some(receive);
             }
         }
         partners
     }
 
-    /// For each step, the first event of its process from there on.
-    pub(super) fn next_events(&self) -> Vec<Option<EventId>> {
-        let steps = self.execution.steps();
-        let mut next_events = vec![None; steps.len()];
-        let mut by_process = vec![None; self.chart.processes().len()];
-        let mut events = self.chart.events().rev().peekable();
-        for (at, step) in steps.iter().enumerate().rev() {
-            let own = &mut by_process[step.process.index()];
-            *own = events.next_if(|&event| self.position(event) == at).or(*own);
-            next_events[at] = *own;
-        }
-        next_events
+    /// Whether the message is a copy that the network made.
+    pub(super) fn is_copy(&self, message: MessageId) -> bool {
+        self.chart.message(message).receive.is_some_and(|receive| self.execution.takes_copy(self.position(receive)))
     }
 
     /// The message of a process's last event.
@@ -90,7 +77,7 @@ impl History {
             .events()
             .rev()
             .map(|event| self.chart.event(event))
-            .find(|event| event.process == process)
+            .find(|event| event.process == process && !(event.kind == Kind::Send && self.is_copy(event.message)))
             .map(|event| event.message)
     }
 
@@ -116,13 +103,12 @@ impl History {
 
     /// The messages, at the end, at the heads of the queues that a process listens to.
     pub(crate) fn heads(&self, process: ProcessId) -> Vec<MessageId> {
-        let mut queues = self.execution.end().queues_in_use(process, Kind::Receive);
-        let is_head = |&id: &MessageId| {
-            let at =
-                self.envelope(id).and_then(|sent| queues.binary_search(&self.execution.system().queue_of(sent)).ok());
-            at.map(|at| queues.remove(at)).is_some()
-        };
-        self.unmatched().filter(is_head).collect()
+        let end = self.execution.end();
+        let heads =
+            end.queues_in_use(process, Kind::Receive).into_iter().filter_map(|queue| end.head_for(process, queue));
+        let mut heads: Vec<MessageId> = heads.filter_map(|head| self.head_message(head)).collect();
+        heads.sort_unstable();
+        heads
     }
 
     /// The positions of the steps that these ones depend on, themselves included. In order, they are an execution.
@@ -141,6 +127,10 @@ impl History {
         let (partners, enablers) = (self.partners(), self.enabling_receives());
         let mut by_process = vec![usize::MAX; self.chart.processes().len()];
         for (at, step) in steps.iter().enumerate().rev() {
+            // Whatever needs the send of a rendezvous needs its receive.
+            if let Some(send) = partners[at].filter(|&send| send < at && self.is_rendezvous(send)) {
+                needs[at] = needs[at].min(needs[send]).min(by_process[steps[send].process.index()]);
+            }
             let own = &mut by_process[step.process.index()];
             *own = needs[at].min(*own);
             needs[at] = *own;
@@ -151,6 +141,12 @@ impl History {
         needs.into_iter().map(|need| (need < usize::MAX).then_some(need)).collect()
     }
 
+    pub(super) fn is_rendezvous(&self, position: usize) -> bool {
+        let system = self.execution.system();
+        let action = system.message_of(self.execution.steps()[position]);
+        action.is_some_and(|(_, message)| system.queue_kind(system.queue_of(message)).is_rendezvous())
+    }
+
     /// By step: the receive that made room for a send, or that another reader made just before a receive.
     fn enabling_receives(&self) -> HashMap<usize, usize> {
         let system = self.execution.system();
@@ -158,7 +154,7 @@ impl History {
         if system.network().is_plain() {
             return enablers;
         }
-        // How many messages have entered each queue, and the steps that took them.
+        // How many messages have entered each queue, and the steps that removed them.
         let mut queues: HashMap<Queue, (usize, Vec<usize>)> = HashMap::new();
         for (at, step) in self.execution.steps().iter().enumerate() {
             let Some((kind, message)) = step.transition.effect.envelope(step.process) else { continue };
@@ -168,12 +164,13 @@ impl History {
                 Kind::Send => {
                     system.capacity(queue).and_then(|capacity| receives.get(entered.checked_sub(capacity.get())?))
                 }
-                Kind::Receive => receives.last(),
+                Kind::Receive if system.capacity(queue).is_none() && system.queue_kind(queue).is_unordered => None,
+                Kind::Receive => receives.last().filter(|_| !self.is_rendezvous(at)),
             };
             enablers.extend(enabler.map(|&enabler| (at, enabler)));
             match kind {
                 Kind::Send => *entered += usize::from(!system.is_lost(message.label)),
-                Kind::Receive => receives.push(at),
+                Kind::Receive => receives.extend((!self.execution.takes_copy(at)).then_some(at)),
             }
         }
         enablers

@@ -12,9 +12,24 @@ use super::history::History;
 use crate::support::collections::HashMap;
 use crate::support::tuning::MOST_REPLAYED_STEPS;
 
-/// The execution, less turns of loops, as long as it still `violates`.
+/// The execution, less turns of loops and copies of messages, as long as it still `violates`.
 pub(crate) fn without_needless_turns(execution: Execution, violates: impl Fn(&Execution) -> bool) -> Execution {
-    let mut execution = execution;
+    without_needless_copies(without_turns(execution, &violates), &violates)
+}
+
+/// A search may take a copy where removing the message would do as well.
+fn without_needless_copies(mut execution: Execution, violates: impl Fn(&Execution) -> bool) -> Execution {
+    let (system, length) = (execution.system().clone(), execution.steps().len());
+    let copies: Vec<usize> = (0..length).filter(|&at| execution.takes_copy(at)).collect();
+    for at in copies.into_iter().take(MOST_REPLAYED_STEPS / length.max(1)) {
+        let mut steps = execution.steps().to_vec();
+        steps[at] = system.without_copying(steps[at]);
+        execution = Execution::replay(&system, steps).ok().filter(&violates).unwrap_or(execution);
+    }
+    execution
+}
+
+fn without_turns(mut execution: Execution, violates: impl Fn(&Execution) -> bool) -> Execution {
     let mut replayed = 0;
     let mut tried = 0;
     'shorter: loop {
@@ -30,7 +45,10 @@ pub(crate) fn without_needless_turns(execution: Execution, violates: impl Fn(&Ex
             replayed += 4 * steps.len();
             let dropped = with_partners(tried, &turns, &partners, &smallest_turns);
             let kept = (0..steps.len()).filter(|at| !dropped.contains(at)).map(|at| steps[at]);
-            if let Some(shorter) = Execution::replay(history.execution().system(), kept).ok().filter(&violates) {
+            if let Some(shorter) = Execution::replay(history.execution().system(), kept)
+                .ok()
+                .filter(|shorter| !shorter.end().is_mid_rendezvous() && violates(shorter))
+            {
                 execution = shorter;
                 continue 'shorter;
             }

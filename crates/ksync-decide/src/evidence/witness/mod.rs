@@ -9,8 +9,8 @@ mod shortening;
 use std::fmt;
 use std::sync::Arc;
 
-use ksync_automata::msc::{Chart, Diagram, EventId, MessageId, Name, ProcessId, RsCycle};
-use ksync_automata::{Effect, Execution, Queue};
+use ksync_automata::msc::{Chart, Diagram, EventId, Kind, MessageId, Name, ProcessId, RsCycle};
+use ksync_automata::{Execution, Queue};
 
 pub(crate) use self::history::History;
 pub(crate) use self::loops::without_needless_turns;
@@ -48,7 +48,7 @@ pub enum Violation {
     Reached,
     /// After the execution, this process is not final and can never move again.
     Starved(ProcessId),
-    /// After the execution, this message is at the head of its queue and can never be received.
+    /// After the execution, this message is [due](ksync_automata::Configuration::due) and can never be received.
     Undeliverable(MessageId),
     /// The execution ends in a control state that breaks the invariant with this name.
     Invariant(Name),
@@ -137,25 +137,14 @@ impl Witness {
     /// it.
     pub fn diagram(&self) -> Diagram {
         let turn = self.turn().unwrap_or_default();
-        let mut diagram = Diagram::new(self.chart().clone()).highlight(self.culprits()).repeat(turn.iter().copied());
+        let mut diagram = self.execution().diagram().highlight(self.culprits()).repeat(turn.iter().copied());
         let (system, end) = (self.execution().system(), self.execution().end());
-
-        for message in self.lost_messages() {
-            let label = &self.chart().message(message).label;
-            diagram = diagram.lose(message, label.rsplit_once("(lost)").map_or(label, |(kept, _)| kept));
-        }
-        // An internal step matters where the process could have done something else, as with a time-out, and where it
-        // is the last.
-        let steps = self.execution().steps();
-        for (step, before) in steps.iter().zip(self.0.history.next_events()) {
-            let process = system.process(step.process);
-            let is_choice = process.outgoing(step.transition.from).len() > 1;
-            if step.transition.effect == Effect::Internal && (is_choice || before.is_none()) {
-                let [from, to] = [step.transition.from, step.transition.to].map(|state| process.state_name(state));
-                diagram = diagram.internal_step(step.process, before, from, to);
-            }
-        }
-        for &id in &self.0.shown {
+        // A sender that waits for a rendezvous may have done nothing that the chart shows.
+        let waits_to_meet = |&id: &ProcessId| {
+            let mut queues = end.queues_in_use(id, Kind::Send).into_iter();
+            *self.violation() == Violation::Deadlock && queues.any(|queue| system.queue_kind(queue).is_rendezvous())
+        };
+        for id in self.0.shown.iter().copied().chain(system.processes().filter(waits_to_meet)) {
             diagram = diagram.end_state(id, system.process(id).state_name(end.state(id)));
         }
         diagram.in_order(self.0.history.reading_order()).caption(self.explanation())

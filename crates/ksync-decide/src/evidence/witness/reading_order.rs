@@ -19,6 +19,7 @@ struct Pending<'a> {
     queues: BTreeMap<Queue, PendingQueue>,
     /// By event.
     queue_of: Vec<Queue>,
+    is_listed: Vec<bool>,
 }
 
 #[derive(Default)]
@@ -70,7 +71,7 @@ impl<'a> Pending<'a> {
     fn new(history: &'a History) -> Self {
         let (chart, system) = (history.chart(), history.execution().system());
         let actions =
-            history.execution().steps().iter().filter_map(|step| step.transition.effect.envelope(step.process));
+            chart.events().filter_map(|event| system.message_of(history.execution().steps()[history.position(event)]));
         let queue_of: Vec<Queue> = actions.map(|(_, message)| system.queue_of(message)).collect();
 
         let mut lines = vec![VecDeque::new(); system.processes().len()];
@@ -80,7 +81,7 @@ impl<'a> Pending<'a> {
             let queue = queues.entry(queue_of[event.index()]).or_default();
             if chart.event(event).kind == Kind::Send { &mut queue.sends } else { &mut queue.receives }.push_back(event);
         }
-        Self { history, lines, queues, queue_of }
+        Self { history, lines, queues, is_listed: vec![false; queue_of.len()], queue_of }
     }
 
     fn is_possible(&self, id: EventId) -> bool {
@@ -90,8 +91,13 @@ impl<'a> Pending<'a> {
             self.history.execution().system().capacity(name).is_none_or(|capacity| queue.length < capacity.get());
         self.lines[event.process.index()].front() == Some(&id)
             && match event.kind {
-                Kind::Send => queue.sends.front() == Some(&id) && has_room,
-                Kind::Receive => queue.receives.front() == Some(&id) && queue.length > 0,
+                Kind::Send if queue.sends.front() != Some(&id) => false,
+                Kind::Send if self.history.is_rendezvous(self.history.position(id)) => self.takes_one_row(id),
+                Kind::Send => has_room || self.history.is_copy(event.message),
+                Kind::Receive => {
+                    queue.receives.front() == Some(&id)
+                        && self.is_listed[self.history.chart().message(event.message).send.index()]
+                }
             }
     }
 
@@ -102,19 +108,21 @@ impl<'a> Pending<'a> {
             return true;
         };
         let mut later = self.lines[chart.event(receive).process.index()].iter().filter(|&&other| other != id);
-        later.next() == Some(&receive) && self.queues[&self.queue_of[id.index()]].length == 0
+        later.next() == Some(&receive) && self.queues[&self.queue_of[id.index()]].receives.front() == Some(&receive)
     }
 
     fn take(&mut self, id: EventId) {
         let event = self.history.chart().event(id);
         self.lines[event.process.index()].pop_front();
         let queue = self.queues.entry(self.queue_of[id.index()]).or_default();
+        let change = usize::from(!self.history.is_lost(event.message) && !self.history.is_copy(event.message));
+        self.is_listed[id.index()] = true;
         if event.kind == Kind::Send {
             queue.sends.pop_front();
-            queue.length += usize::from(!self.history.is_lost(event.message));
+            queue.length += change;
         } else {
             queue.receives.pop_front();
-            queue.length -= 1;
+            queue.length -= change;
         }
     }
 }

@@ -3,9 +3,9 @@
 use std::collections::VecDeque;
 
 use ksync_automata::msc::{Kind, ProcessId};
-use ksync_automata::{Effect, Execution, Queue, StateId, Step, System, Transition};
+use ksync_automata::{Effect, Envelope, Execution, Queue, StateId, Step, System, Transition};
 
-use crate::model::compiled::{Group, Move, Process, Schedule, Victim};
+use crate::model::compiled::{Edge, Group, Move, Process, Schedule, Storage, Victim};
 use crate::support::collections::HashMap;
 
 /// What a search found in one group.
@@ -19,7 +19,8 @@ pub(crate) struct Run<'a> {
 #[derive(Clone, Copy)]
 pub(crate) enum ProvedVictim {
     Process(ProcessId),
-    Queue(Queue),
+    /// With its kind of message, if the queue is unordered.
+    Queue(Queue, Option<Envelope>),
 }
 
 impl Run<'_> {
@@ -27,7 +28,9 @@ impl Run<'_> {
         let Self { group, moves: [.., Move::Never(victim)] } = self else { return None };
         Some(match *victim {
             Victim::Process(process) => ProvedVictim::Process(group.origin.id(process)),
-            Victim::Queue(queue) => ProvedVictim::Queue(group.layout.queue(queue).name),
+            Victim::Queue(queue) => {
+                ProvedVictim::Queue(group.layout.queue(queue).name, group.layout.queue(queue).sole_message)
+            }
         })
     }
 
@@ -64,31 +67,47 @@ impl Run<'_> {
 
     /// Makes a move with the process's own states and labels, after as few internal steps as it needs.
     fn lift(self, process: Process, wanted: Move, execution: &mut Execution) -> Option<()> {
-        let origin = &self.group.origin;
+        let (origin, system) = (&self.group.origin, execution.system().clone());
         let id = origin.id(process);
+        let carrier = |edge: Edge| self.group.layout.carrier(edge.pair);
+        let is_there = |edge| {
+            execution
+                .end()
+                .contents(carrier(edge).name)
+                .any(|queued| carrier(edge).sole_message.is_some_and(|sole| sole.is_like(queued)))
+        };
         let (action, target) = match wanted {
+            // The search has one of its kind, so this one is lost.
+            Move::Send(edge) if carrier(edge).storage == Storage::Set && is_there(edge) => (None, edge.to),
             Move::Send(edge) => (Some((Kind::Send, edge.message)), edge.to),
-            Move::Receive(edge) => (Some((Kind::Receive, edge.message)), edge.to),
+            Move::Receive(edge) | Move::Copy(edge) => (Some((Kind::Receive, edge.message)), edge.to),
             Move::Internal(to) => (None, to),
+            Move::Crash(to) => {
+                let crashes = system.process(id).crashes_from(execution.end().state(id));
+                let &transition = crashes.iter().find(|crash| origin.local_state(process, crash.to) == Some(to))?;
+                return execution.push(Step { process: id, transition }).ok();
+            }
+            Move::Rendezvous { message, sender, receiver } => {
+                let edge = |to| Edge { message, pair: self.group.pair_of(message), to };
+                self.lift(process, Move::Send(edge(sender)), execution)?;
+                return self.lift(self.group.owner(receiver), Move::Receive(edge(receiver)), execution);
+            }
             Move::Head(_) | Move::Never(_) => return None,
         };
+        let takes_copy = matches!(wanted, Move::Copy(_))
+            || matches!(wanted, Move::Receive(edge) if carrier(edge).storage == Storage::GrowingSet);
 
         let end = execution.end();
-        let head_fits = |effect: Effect| match effect.envelope(id) {
-            Some((Kind::Receive, wanted)) => {
-                end.contents(end.system().queue_of(wanted)).next().is_some_and(|head| head.is_like(wanted))
-            }
-            _ => true,
-        };
         let is_internal = |transition: &Transition| origin.action(id, transition).is_none();
-        let fits = |transition: &Transition| {
+        let fits = |&transition: &Transition| {
             origin.local_state(process, transition.to) == Some(target)
-                && origin.action(id, transition) == action
-                && head_fits(transition.effect)
+                && origin.action(id, &transition) == action
+                && (!matches!(transition.effect, Effect::Receive(..))
+                    || end.is_possible(Step { process: id, transition }))
         };
-
-        for transition in path_to(end.system().process(id), end.state(id), is_internal, fits)? {
-            execution.push(Step { process: id, transition }).ok()?;
+        for transition in path_to(system.process(id), end.state(id), is_internal, fits)? {
+            let step = Step { process: id, transition };
+            execution.push(system.copying(step).filter(|_| takes_copy).unwrap_or(step)).ok()?;
         }
         Some(())
     }

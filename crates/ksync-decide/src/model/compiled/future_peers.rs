@@ -32,12 +32,12 @@ impl FuturePeers {
         process_count: usize,
         sends: &Lists<Edge>,
         receives: &Lists<Edge>,
-        internals: &Lists<LocalState>,
+        [internals, crashes]: [&Lists<LocalState>; 2],
         ends: impl Fn(PairId) -> (Process, Process),
     ) -> Self {
         let successors = |local: LocalState| {
             let edges = sends[local.index()].iter().chain(&receives[local.index()]);
-            edges.map(|edge| edge.to).chain(internals[local.index()].iter().copied())
+            edges.map(|edge| edge.to).chain(internals[local.index()].iter().chain(&crashes[local.index()]).copied())
         };
         Self(PathMarks::new(local_count, 1 + 2 * process_count, successors, |local, row| {
             for edge in &sends[local.index()] {

@@ -31,6 +31,14 @@ pub(crate) struct Group {
     pub(super) sends: Lists<Edge>,
     pub(super) receives: Lists<Edge>,
     pub(super) internals: Lists<LocalState>,
+    /// By local state: its receives that take a copy, and its crashes.
+    pub(super) mishaps: Lists<Move>,
+    /// By local state, in order: the messages of FIFO queues that it passes over.
+    pub(super) skipped: Lists<Message>,
+    /// `None` also if no process of the group can crash.
+    pub(crate) max_crashes: Option<usize>,
+    /// Those that have a crash, if the crashes are limited.
+    pub(crate) rivals_for_crashes: Vec<Process>,
     pub(super) pairs: Vec<Pair>,
     /// The first pair into each process, and the number of pairs.
     pub(super) first_pairs: Vec<usize>,
@@ -96,10 +104,35 @@ impl Group {
         sends.chain(self.internals(local).iter().copied().map(OwnMove::Internal))
     }
 
-    /// All transitions of a local state, receives first.
+    /// All that a local state may do by itself or with its queues, receives first.
     #[inline]
     pub(crate) fn moves(&self, local: LocalState) -> impl Iterator<Item = Move> + '_ {
-        self.receives(local).iter().copied().map(Move::Receive).chain(self.own_moves(local).map(Move::from))
+        self.receives(local)
+            .iter()
+            .copied()
+            .map(Move::Receive)
+            .chain(self.own_moves(local).map(Move::from))
+            .chain(self.mishaps[local.index()].iter().copied())
+    }
+
+    pub(crate) fn crashes(&self, local: LocalState) -> impl Iterator<Item = LocalState> + '_ {
+        self.mishaps[local.index()].iter().filter(|step| step.is_crash()).filter_map(|step| step.target())
+    }
+
+    #[inline]
+    pub(crate) fn skipped(&self, local: LocalState) -> &[Message] {
+        &self.skipped[local.index()]
+    }
+
+    /// The first of these messages that the local state does not skip.
+    #[inline]
+    pub(crate) fn head_for(&self, local: LocalState, mut messages: impl Iterator<Item = Message>) -> Option<Message> {
+        messages.find(|message| self.skipped(local).binary_search(message).is_err())
+    }
+
+    /// Whether some local state skips a message of the queue.
+    pub(crate) fn has_skipped_message(&self, queue: QueueId) -> bool {
+        self.skipped.items().iter().any(|&message| self.layout.queue_of(self.pair_of(message)) == queue)
     }
 
     #[inline]
@@ -246,6 +279,7 @@ impl Group {
         self.only_receives(local) && self.receives_by_queue(local).all(|(queue, _)| may_block(queue))
     }
 
+    /// Its sends, receives and internal steps.
     pub(crate) fn transitions(&self, local: LocalState) -> impl Iterator<Item = (Action, LocalState)> + '_ {
         let sends = self.sends(local).iter().map(|edge| (Some((Kind::Send, edge.message)), edge.to));
         let receives = self.receives(local).iter().map(|edge| (Some((Kind::Receive, edge.message)), edge.to));
@@ -262,7 +296,29 @@ impl Group {
 
     /// The number of local states and transitions.
     pub(crate) fn size(&self) -> usize {
-        self.local_state_count() + self.send_count() + self.receives.items().len() + self.internals.items().len()
+        self.local_state_count()
+            + self.send_count()
+            + self.receives.items().len()
+            + self.internals.items().len()
+            + self.mishaps.items().len()
+    }
+
+    /// What a move adds to the count of crashes.
+    #[inline]
+    pub(crate) fn counted_crashes(&self, step: Move) -> usize {
+        usize::from(step.is_crash() && self.max_crashes.is_some())
+    }
+
+    #[inline]
+    pub(crate) fn pack_crashes(&self, crashes: usize, packer: &mut Packer<'_>) {
+        if self.max_crashes.is_some() {
+            packer.put_count(crashes);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn unpack_crashes(&self, unpacker: &mut Unpacker<'_>) -> usize {
+        if self.max_crashes.is_some() { unpacker.take_count() } else { 0 }
     }
 
     #[inline]

@@ -14,7 +14,7 @@ id_type! {
 
 id_type! {
     /// A sender and a receiver that some transition links through one queue. Pairs are numbered by receiver, then by
-    /// named channel, then by sender.
+    /// named channel, then by sender. On an unordered queue there is one for each label.
     pub(crate) PairId
 }
 

@@ -11,6 +11,15 @@ pub(crate) enum Move {
     Send(Edge),
     Receive(Edge),
     Internal(LocalState),
+    /// A receive that leaves its message in a duplicating queue.
+    Copy(Edge),
+    Crash(LocalState),
+    /// A send on a queue of capacity 0 together with its receive, and the local states that the two enter.
+    Rendezvous {
+        message: Message,
+        sender: LocalState,
+        receiver: LocalState,
+    },
     /// The first unreceived message of this pair is at the head of its mailbox.
     Head(PairId),
     /// The search has proved that this never moves, or is never read, from here on.
@@ -27,13 +36,26 @@ pub(crate) enum Victim {
 }
 
 impl Move {
-    /// The local state that it enters, unless it is no step.
+    /// The local state that it enters, unless it is no step. For a rendezvous, that of the sender.
     #[inline]
     pub(crate) fn target(self) -> Option<LocalState> {
         match self {
             Self::Send(Edge { to, .. }) | Self::Receive(Edge { to, .. }) | Self::Internal(to) => Some(to),
+            Self::Copy(Edge { to, .. }) | Self::Crash(to) | Self::Rendezvous { sender: to, .. } => Some(to),
             Self::Head(_) | Self::Never(_) => None,
         }
+    }
+
+    /// The local states that it enters: two for a rendezvous.
+    #[inline]
+    pub(crate) fn targets(self) -> impl Iterator<Item = LocalState> {
+        let second = if let Self::Rendezvous { receiver, .. } = self { Some(receiver) } else { None };
+        self.target().into_iter().chain(second)
+    }
+
+    #[inline]
+    pub(crate) fn is_crash(self) -> bool {
+        matches!(self, Self::Crash(_))
     }
 
     /// What it sends or receives.
@@ -46,14 +68,15 @@ impl Move {
     }
 
     pub(crate) fn received(self) -> Option<Message> {
-        if let Self::Receive(edge) = self { Some(edge.message) } else { None }
+        if let Self::Receive(edge) | Self::Copy(edge) = self { Some(edge.message) } else { None }
     }
 
+    /// What it does with a queue. A rendezvous does nothing there.
     #[inline]
     pub(crate) fn edge(self) -> Option<Edge> {
         match self {
-            Self::Send(edge) | Self::Receive(edge) => Some(edge),
-            Self::Internal(_) | Self::Head(_) | Self::Never(_) => None,
+            Self::Send(edge) | Self::Receive(edge) | Self::Copy(edge) => Some(edge),
+            Self::Internal(_) | Self::Crash(_) | Self::Rendezvous { .. } | Self::Head(_) | Self::Never(_) => None,
         }
     }
 }

@@ -52,6 +52,9 @@ impl<'a> Schedule<'a> {
                 }
                 Move::Head(pair) => heads.push((pair, position)),
                 Move::Never(_) => {}
+                Move::Copy(_) | Move::Crash(_) | Move::Rendezvous { .. } => {
+                    unreachable!("such a search gives its moves in order")
+                }
             }
         }
         for (pair, position) in received.into_iter().chain(heads) {
@@ -76,7 +79,7 @@ impl<'a> Schedule<'a> {
                 .front()
                 .is_none_or(|&(pair, _)| pair == edge.pair),
             Move::Receive(edge) => self.queued[edge.pair.index()] > 0,
-            Move::Internal(_) | Move::Head(_) | Move::Never(_) => true,
+            _ => true,
         };
         if can_move && !std::mem::replace(&mut self.is_ready[process.index()], true) {
             self.ready.push(Reverse((!matches!(next, Move::Receive(_)), position, process)));
@@ -138,7 +141,7 @@ impl Iterator for Schedule<'_> {
                 self.offer(receiver);
             }
             Move::Receive(edge) => self.queued[edge.pair.index()] -= 1,
-            Move::Internal(_) | Move::Head(_) | Move::Never(_) => {}
+            _ => {}
         }
         self.offer(process);
         Some((process, position))

@@ -5,7 +5,7 @@
 //!
 //! This is sound because an execution of the system is any interleaving of executions of its groups, and no edge of the
 //! conflict graph joins two groups. So the least k is the largest of theirs, a control state is reachable when each of
-//! its parts is, and the system is stuck when every group is.
+//! its parts is, and the system is stuck when every group is. Only a limit on crashes would tie the groups together.
 
 use ksync_automata::msc::ProcessId;
 use ksync_automata::msc::petgraph::unionfind::UnionFind;

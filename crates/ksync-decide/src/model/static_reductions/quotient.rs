@@ -11,7 +11,7 @@
 //!
 //! Configurations that agree up to blocks are then strongly bisimilar. The same steps are enabled in them, because a
 //! head can be taken exactly when any other message of its block could be. So the charts are the same but for their
-//! labels, and the same goals are reached.
+//! labels, and the same goals are reached. That is so for a copy and a rendezvous too, since each is made of receives.
 
 use ksync_automata::msc::Kind;
 
@@ -52,6 +52,7 @@ pub(crate) fn minimise(group: &Group, goals: &[Goal<'_>], alarm: &Alarm) -> Resu
         transitions: transitions.collect(),
         layout: group.layout.clone(),
         origin: group.origin.merged(&kept, local, message),
+        extensions: Default::default(),
     })))
 }
 

@@ -33,6 +33,20 @@
 //! Forcing a state can add states and findings like any other expansion. That is why the proviso is part of
 //! [`Search::run`](super::Search::run), and not something that its callers do afterwards.
 //!
+//! # Steps of other kinds
+//!
+//! The argument asks only who waits for whom, so it carries over to every network.
+//!
+//! - A **rendezvous** is a step of both its processes. Each waits for every process that could still be the other end
+//!   of one of its transitions. So either both are members, or neither moves from its present state while the members
+//!   stand still.
+//! - Taking a **copy** needs what the receive needs, and changes less.
+//! - A state that **defers** has a head of its own. Once it has one, no send can change that, so it waits for a sender
+//!   only while it has none.
+//! - A **crash** of a member is taken like its other steps. But it is never reliable, and does not count when we ask
+//!   whether somebody in the set can move. If nobody can, every crash is taken. Where crashes are limited, one can
+//!   disable another, so a process that can crash waits for all that ever can.
+//!
 //! # What a space adds
 //!
 //! A space says who waits for whom ([`Waits`]), which steps are reliable, and what it takes to serve its goals. It is

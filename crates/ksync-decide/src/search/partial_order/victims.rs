@@ -7,6 +7,9 @@
 //! The ignoring proviso lets a reduced search stand in for the full one here. With it, every run can be extended to one
 //! that the search has, in some order. So the search has a state with a victim if the system has one, and a step that
 //! is possible after some state is also taken after it.
+//!
+//! A crash may free a victim, but does not count. No follower is a crash, so both of these still hold of the runs that
+//! have none.
 
 use super::cycles::CycleWalk;
 use crate::model::compiled::{Group, Victim};
@@ -53,7 +56,7 @@ impl<S: VictimSpace> Search<S> {
         let keep = |search: &mut Self, state, suspects: &mut Vec<Victim>| {
             search.space.keep_waiting(&mut search.scratch, search.store.get(state), suspects);
         };
-        self.survivors(root, suspects, walk, |_| true, keep, alarm)
+        self.survivors(root, suspects, walk, |link| !link.is_crash, keep, alarm)
     }
 
     /// The first state on the path to `last` that has the victim. Those before it lack it, and all after it have it.

@@ -12,6 +12,9 @@
 //! Other goals need more. For faults, every one of those local states that cannot move by itself must ignore the
 //! message, so that it is taken before anything is stuck or blocked. For delivery they must all ignore it, so that it
 //! can always be taken. A queue whose length is asked about keeps all of its messages.
+//!
+//! Taking a copy of an ignored message changes nothing either. The local states that a receiver can get to include those
+//! after a crash, and one that can only crash counts as unable to move.
 
 use super::steps::Steps;
 use crate::model::compiled::{LocalState, Message, PathMarks};

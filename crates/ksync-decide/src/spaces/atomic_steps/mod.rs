@@ -6,13 +6,14 @@
 //! of that come [slicing], [stubborn sets](stubborn_sets) and the dropping of [ignored messages](ignored_messages).
 //!
 //! The search comes in several [extents](Extent). The exact one stores every queue as the network has it, and so works
-//! for capacities and for queues with several readers too. The others [split mailboxes](crate::model::scope), which
+//! on every network. The others [split mailboxes](crate::model::scope), which
 //! stores far less, and allows more than the mailboxes do. With a split mailbox, a process counts as blocked as soon as
 //! it refuses the head of any of its pairs. If that never happens, whatever is stuck with mailboxes is stuck with pairs
 //! too, so the search can rule faults out. A path that it finds counts only if the mailboxes allow it.
 
 mod canonical_order;
 mod ignored_messages;
+mod passing;
 mod prover;
 mod races;
 mod retrace;

@@ -165,7 +165,7 @@ impl<'a> Prover<'a> {
         true
     }
 
-    /// Settles the goals of a search that is exhausted. Returns false if it has to start again, without symmetry.
+    /// Settles the goals of a search that is exhausted. Returns false if it has to start again, with every name and every message.
     fn conclude(
         &mut self,
         search: &mut Search<AtomicSteps<'a>>,
@@ -198,7 +198,7 @@ impl<'a> Prover<'a> {
         // Where there is an exact search, no other engine would look for those victims.
         doubtful.retain(|_| self.extent == Extent::Exact);
         self.retain(|id| doubtful.contains(&id));
-        self.switches = self.switches.without(Reduction::Symmetry);
+        self.switches = self.switches.without(Reduction::Symmetry).without(Reduction::IgnoredMessages);
         Ok(doubtful.is_empty())
     }
 }

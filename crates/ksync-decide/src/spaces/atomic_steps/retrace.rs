@@ -4,9 +4,9 @@ use std::collections::VecDeque;
 
 use super::canonical_order::Keys;
 use super::space::AtomicSteps;
-use super::steps::Step;
+use super::steps::{Manner, Step};
 use super::symmetry::Swap;
-use crate::model::compiled::{Message, Move, PairId};
+use crate::model::compiled::{Message, Move, PairId, Storage};
 use crate::model::configuration::Configuration;
 use crate::search::{Search, StateIndex};
 
@@ -15,7 +15,7 @@ use crate::search::{Search, StateIndex};
 pub(super) struct Path {
     pub(super) moves: Vec<Move>,
     pub(super) end: Configuration,
-    /// By pair, with the dropped messages.
+    /// By pair, with the dropped messages. Only a search that drops some looks at this.
     queues: Vec<VecDeque<Message>>,
 }
 
@@ -59,7 +59,7 @@ impl Path {
     fn take_dropped(&mut self, space: &AtomicSteps<'_>, pair: PairId) {
         let local = self.end.control[space.steps.group.pair(pair).receiver.index()];
         while let Some(&head) = self.queues[pair.index()].front().filter(|&&head| !space.kept.has(local, head))
-            && let Some(step) = space.steps.taking(local, Some(head)).next()
+            && let Some(step) = space.steps.taking(local, Some(head)).find(|step| step.manner == Manner::Plain)
         {
             self.push(space, step);
         }
@@ -67,11 +67,12 @@ impl Path {
 
     fn push(&mut self, space: &AtomicSteps<'_>, step: &Step) {
         let group = space.steps.group;
-        if let Some(message) = step.receive {
+        if let (Some(message), Manner::Plain) = (step.receive, step.manner) {
             self.queues[group.pair_of(message).index()].pop_front();
         }
         for &message in space.steps.sends(step) {
-            self.queues[group.pair_of(message).index()].push_back(message);
+            let (pair, queue) = (group.pair_of(message), &mut self.queues[group.pair_of(message).index()]);
+            queue.extend((queue.is_empty() || group.layout.carrier(pair).storage == Storage::Exact).then_some(message));
         }
         self.moves.extend(space.steps.moves(step));
     }

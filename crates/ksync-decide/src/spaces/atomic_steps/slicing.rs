@@ -67,7 +67,7 @@ impl Slice {
             if std::mem::replace(&mut is_entered[local.index()], true) {
                 continue;
             }
-            for (action, to) in group.transitions(local).filter(|(_, to)| self.prospects[to.index()] != 0) {
+            for (action, to) in transitions(group, local).filter(|(_, to)| self.prospects[to.index()] != 0) {
                 match action {
                     Some((Kind::Receive, message)) if !self.is_sent[message.index()] => {
                         entered_once_sent[message.index()].push(to);
@@ -93,8 +93,9 @@ impl Slice {
         };
         let mut prospects: Vec<GoalMask> = group.local_states().map(allowing).collect();
 
-        let kept =
-            group.all_transitions().filter(|&(from, action, to)| is_entered[from.index()] && self.keeps(action, to));
+        let all =
+            group.local_states().flat_map(|from| transitions(group, from).map(move |(action, to)| (from, action, to)));
+        let kept = all.filter(|&(from, action, to)| is_entered[from.index()] && self.keeps(action, to));
         let sources = Lists::grouped(prospects.len(), kept.map(|(from, _, to)| (to.index(), from.index())).collect());
         let mut changed: Vec<usize> = (0..prospects.len()).collect();
         while let Some(to) = changed.pop() {
@@ -110,4 +111,9 @@ impl Slice {
             group.processes().fold(GoalMask::MAX, |mask, process| mask & prospects[group.initial(process).index()]);
         prospects.into_iter().map(|mask| mask & possible).collect()
     }
+}
+
+/// Here a crash is an internal step.
+fn transitions(group: &Group, local: LocalState) -> impl Iterator<Item = (Action, LocalState)> {
+    group.transitions(local).chain(group.crashes(local).map(|to| (None, to)))
 }

@@ -4,11 +4,12 @@ use super::canonical_order::{CanonicalOrder, Keys};
 use super::ignored_messages::KeptMessages;
 use super::races::Races;
 use super::slicing::Slice;
-use super::steps::{Step, Steps};
+use super::steps::{Manner, Step, Steps};
 use super::stubborn_sets::{Choice, Dependencies, Situation};
-use crate::model::compiled::{Group, Process};
+use crate::model::compiled::{Group, Message, Process, Storage};
 use crate::model::configuration::{Configuration, ExactQueues};
 use crate::model::goal::{Goal, Goals};
+use crate::model::queues::Queues;
 use crate::model::scope::{Mailboxes, Scope};
 use crate::search::{Finding, Halt, Link, Space, Visitor};
 use crate::soundness::GoalKinds;
@@ -24,6 +25,7 @@ pub(crate) struct AtomicSteps<'a> {
     pub(super) kept: KeptMessages,
     pub(super) order: CanonicalOrder,
     pub(super) watches_races: bool,
+    has_growing_set: bool,
     slice: Slice,
     dependencies: Option<Dependencies>,
 }
@@ -57,7 +59,7 @@ impl<'a> AtomicSteps<'a> {
         if watches_races {
             switches = switches.without(Reduction::Symmetry).without(Reduction::IgnoredMessages);
         }
-        if scope.mailboxes == Mailboxes::Exact {
+        if scope.mailboxes == Mailboxes::Exact && group.layout.has_shared_queue() {
             switches = switches.without(Reduction::IgnoredMessages);
         }
         if !Self::has_room_for_tables(group) {
@@ -81,7 +83,8 @@ impl<'a> AtomicSteps<'a> {
         let sees_blocking = goals.has(GoalKinds::BLOCKING) && !watches_races;
         let dependencies =
             reductions.has(Reduction::AtomicStubbornSets).then(|| Dependencies::new(&steps, &kept, sees_blocking));
-        Self { steps, goals, kept, order, watches_races, slice, dependencies }
+        let has_growing_set = group.layout.queues().iter().any(|queue| queue.storage == Storage::GrowingSet);
+        Self { steps, goals, kept, order, watches_races, has_growing_set, slice, dependencies }
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -98,9 +101,21 @@ impl<'a> AtomicSteps<'a> {
     pub(super) fn follow(&self, state: &Configuration, process: Process, step: &Step, next: &mut Configuration) {
         let Steps { group, scope, .. } = &self.steps;
         next.copy_from(state);
-        if let Some(message) = step.receive {
-            next.pop(scope, message);
+        match (step.manner, step.receive) {
+            (Manner::Plain, Some(message)) => next.pop(scope, message),
+            (Manner::Crash, _) => next.crashes += usize::from(group.max_crashes.is_some()),
+            _ => {}
         }
+        self.enter(process, step, next);
+        if let Some(partner) = self.steps.partner(step) {
+            self.enter(group.owner(partner.to), partner, next);
+        }
+    }
+
+    /// The part of a step that follows its receive.
+    #[inline]
+    fn enter(&self, process: Process, step: &Step, next: &mut Configuration) {
+        let Steps { group, scope, .. } = &self.steps;
         if std::mem::replace(&mut next.control[process.index()], step.to) != step.to && !self.kept.has_all() {
             let inbox = group.messages_into(process);
             next.queued.retain(|message| !inbox.contains(message) || self.kept.has(step.to, *message));
@@ -110,6 +125,21 @@ impl<'a> AtomicSteps<'a> {
                 next.push(scope, message);
             }
         }
+    }
+
+    /// Whether a step only repeats what has been done on queues that are growing sets. It then always will, for as long
+    /// as its process stays where it is, so it can be left out.
+    fn is_repetition(&self, state: &Configuration, process: Process, step: &Step) -> bool {
+        let Steps { group, scope, .. } = &self.steps;
+        let is_in_set = |message: Message| scope.storage(scope.slot_of(message)) == Storage::GrowingSet;
+        let adds_nothing = |&message: &Message| {
+            is_in_set(message) && self.queues(state).head(scope.slot_of(message)).is_some()
+                || !self.kept.has(state.control[group.receiver_of(message).index()], message)
+        };
+        state.control[process.index()] == step.to
+            && step.needs_room.is_none()
+            && step.receive.is_none_or(is_in_set)
+            && self.steps.sends(step).iter().all(adds_nothing)
     }
 
     fn report_findings(&self, queues: ExactQueues<'_>, is_stuck: bool, visitor: &mut impl Visitor) -> Result<(), Halt> {
@@ -152,7 +182,10 @@ impl Space for AtomicSteps<'_> {
         let queues = self.queues(state);
         steps.list_enabled(state, enabled);
         visitor.spend(2 * state.effort() + 4 * state.control.len(), 16 * state.effort() + size_of_val(&**enabled))?;
-        self.report_findings(queues, enabled.is_empty(), visitor)?;
+        self.report_findings(queues, enabled.iter().all(|(_, step)| step.manner == Manner::Crash), visitor)?;
+        if self.has_growing_set {
+            enabled.retain(|(process, step)| !self.is_repetition(state, *process, step));
+        }
 
         if let Some(dependencies) = &self.dependencies {
             let situation = Situation { steps, dependencies, goals, watches_races: self.watches_races, queues };
@@ -166,7 +199,8 @@ impl Space for AtomicSteps<'_> {
                 let mut swaps = 0;
                 self.order.sort(&steps.scope, next, keys, |_| swaps += 1);
                 visitor.spend(next.effort() * (2 + 2 * self.order.class_count() + swaps) / 2, 0)?;
-                let link = Link { is_reliable: step.keeps_goals, ..Link::PLAIN };
+                let link =
+                    Link { is_reliable: step.is_reliable(), is_crash: step.manner == Manner::Crash, ..Link::PLAIN };
                 let mut packer = Packer::new(words);
                 next.pack(steps.group, &mut packer);
                 if self.watches_races {

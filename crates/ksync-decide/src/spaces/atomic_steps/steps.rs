@@ -1,19 +1,13 @@
 //! The automata, with the transitions that must follow each other joined into atomic steps.
 //!
 //! A server that receives a request and then sends three messages has three local states in between. Nothing that other
-//! processes do in the meantime matters, so there is no need to store those states.
-//!
-//! A send is *free* if its slot has no capacity and no other writer. A local state is *passing* if all that it can do
-//! is one free send or one internal step, and that spoils no goal. Such a transition can be moved earlier, right up to
-//! the previous one of its process, because a free send disables nothing and changes the order of no queue. And an
-//! execution that ends in a goal with a process in a passing state is still in the goal after that transition. So no
-//! goal is lost if passing states are never stored. This is Lipton's reduction (*Reduction: a method of proving
-//! properties of parallel programs*, 1975).
+//! processes do in the meantime matters, so there is no need to store those [passing states](super::passing).
 //!
 //! The sends of a step are sorted by slot, since their order across slots makes no difference.
 
 use ksync_automata::msc::id_type;
 
+use super::passing::{Losses, PassingStates};
 use super::slicing::Slice;
 use crate::model::compiled::{Group, LocalState, Message, Move, Process};
 use crate::model::configuration::{Configuration, ExactQueues};
@@ -22,11 +16,14 @@ use crate::model::queues::Queues;
 use crate::model::scope::{Access, Scope};
 use crate::soundness::reduction::{Reduction, Reductions};
 use crate::support::collections::{HashMap, Lists};
-use crate::support::tuning::MOST_ATOMIC_SENDS;
 
 id_type! {
     /// The messages that a step sends. Equal lists have one id.
     pub(super) SendList
+}
+
+id_type! {
+    StepId
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -39,16 +36,39 @@ pub(super) struct Step {
     pub(super) to: LocalState,
     /// Whether a configuration in a goal is still in it after this step.
     pub(super) keeps_goals: bool,
+    pub(super) manner: Manner,
+    id: StepId,
+    /// In an enabled rendezvous, this is the sender's step, and that is the receiver's.
+    partner: Option<StepId>,
     first: Move,
+    losses: Losses,
 }
 
-/// What a step receives, what it needs room for, and what it sends.
-pub(super) type Effect = (Option<Message>, Option<Message>, SendList);
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Manner {
+    Plain,
+    /// What it receives stays in the queue.
+    Copy,
+    Crash,
+}
+
+/// What a step receives, how it starts, what it needs room for, and what it sends.
+pub(super) type Effect = (Option<Message>, Manner, Option<Message>, SendList);
 
 impl Step {
     /// All that the search can tell of it.
     pub(super) fn effect(&self) -> (Effect, LocalState) {
-        ((self.receive, self.needs_room, self.sends), self.to)
+        ((self.receive, self.manner, self.needs_room, self.sends), self.to)
+    }
+
+    fn with_partner(self, receive: &Self) -> Self {
+        Self { partner: Some(receive.id), keeps_goals: self.keeps_goals && receive.keeps_goals, ..self }
+    }
+
+    /// Whether the ignoring proviso may count on it. A copy would do, but its twin makes more headway.
+    #[inline]
+    pub(super) fn is_reliable(&self) -> bool {
+        self.keeps_goals && !matches!(self.first, Move::Copy(_) | Move::Crash(_))
     }
 }
 
@@ -57,8 +77,7 @@ pub(super) struct Steps<'a> {
     pub(super) scope: Scope<'a>,
     /// By local state, in the order of their effects.
     steps: Lists<Step>,
-    /// For each passing state, its one move.
-    passing: Vec<Option<Move>>,
+    passing: PassingStates,
     /// By local state: whether it is initial, or some steps lead to it from there.
     is_stored: Vec<bool>,
     send_lists: Lists<Message>,
@@ -68,14 +87,15 @@ pub(super) struct Steps<'a> {
 impl<'a> Steps<'a> {
     pub(super) fn new(scope: Scope<'a>, goals: &Goals<'_>, slice: &Slice, reductions: Reductions) -> Self {
         let group = scope.group;
-        let passing = reductions.has(Reduction::AtomicSteps).then(|| passing_moves(&scope, goals, slice));
+        let passing = match reductions.has(Reduction::AtomicSteps) {
+            true => PassingStates::find(&scope, goals, slice),
+            false => PassingStates::none(group),
+        };
         let mut built = Self {
             group,
             scope,
             steps: Lists::default(),
-            passing: passing
-                .filter(|passing| are_short(group, passing))
-                .unwrap_or_else(|| vec![None; group.local_state_count()]),
+            passing,
             is_stored: vec![false; group.local_state_count()],
             send_lists: Lists::default(),
             send_list_ids: HashMap::default(),
@@ -83,28 +103,40 @@ impl<'a> Steps<'a> {
 
         let (mut steps, mut sends) = (Vec::new(), Vec::new());
         for from in group.local_states() {
-            let has_steps = built.scope.has(group.owner(from)) && built.passing[from.index()].is_none();
-            for first in slice.moves(group, from).filter(|_| has_steps) {
+            let has_steps = built.scope.has(group.owner(from)) && !built.passing.has(from);
+            let firsts = slice.moves(group, from).filter(|_| has_steps);
+            let forms: Vec<_> =
+                firsts.flat_map(|first| built.passing.losses(first).map(move |losses| (first, losses))).collect();
+            for (first, losses) in forms {
                 let scope = &built.scope;
                 let is_stored = |step: &Move| scope.access(*step) != Access::None;
                 sends.clear();
-                sends.extend(built.moves_from(first).filter(is_stored).filter_map(Move::sent));
+                sends.extend(built.moves_from(first, losses).filter(is_stored).filter_map(Move::sent));
                 sends.sort_by_key(|&message| scope.slot_of(message));
-                let to = built.moves_from(first).last().and_then(Move::target).unwrap_or(from);
+                let to = built.moves_from(first, losses).last().and_then(Move::target).unwrap_or(from);
                 steps.push(Step {
                     receive: first.received().filter(|_| is_stored(&first)),
                     needs_room: first
                         .sent()
                         .filter(|&sent| group.layout.carrier(group.pair_of(sent)).capacity.is_some()),
+                    manner: match scope.access(first) {
+                        Access::Copies(_) => Manner::Copy,
+                        _ if first.is_crash() => Manner::Crash,
+                        _ => Manner::Plain,
+                    },
+                    id: StepId::new(0),
+                    partner: None,
                     sends: built.intern(&sends),
                     to,
                     keeps_goals: !goals.any(|goal| !goal.survives(group, from, first, to)),
                     first,
+                    losses,
                 });
             }
             steps.sort_by_key(Step::effect);
             steps.dedup_by_key(|step| step.effect());
-            built.steps.push(steps.drain(..));
+            let ids = (built.count()..).map(StepId::new);
+            built.steps.push(steps.drain(..).zip(ids).map(|(step, id)| Step { id, ..step }));
         }
 
         let mut unvisited: Vec<LocalState> = group.processes().map(|process| group.initial(process)).collect();
@@ -119,17 +151,32 @@ impl<'a> Steps<'a> {
     /// Lists the steps that are possible in a configuration, with their processes.
     pub(super) fn list_enabled(&self, state: &Configuration, enabled: &mut Vec<(Process, Step)>) {
         let (group, queues) = (self.group, ExactQueues(&self.scope, state));
-        let mut heads = queues.filled().map(|queue| queue[0]).peekable();
+        let mut filled = queues.filled().peekable();
         enabled.clear();
         for (process, &local) in group.processes().zip(&state.control) {
-            let own = self.taking(local, None).filter(|step| step.needs_room.is_none() || queues.may_allow(step.first));
-            enabled.extend(own.map(|&step| (process, step)));
-            while let Some(head) = heads.next_if(|&head| group.receiver_of(head) == process) {
-                for &reader in &group.layout.carrier(group.pair_of(head)).readers {
+            for &step in self.taking(local, None) {
+                if step.needs_room.is_none() && step.manner == Manner::Plain || queues.may_allow(step.first) {
+                    enabled.push((process, step));
+                } else if let Some(message) = step.needs_room {
+                    let receives = queues
+                        .partners(process, message)
+                        .flat_map(|reader| self.taking(queues.local(reader), Some(message)));
+                    enabled.extend(receives.map(|receive| (process, step.with_partner(receive))));
+                }
+            }
+            while let Some(queue) = filled.next_if(|queue| group.receiver_of(queue[0]) == process) {
+                for &reader in &group.layout.carrier(group.pair_of(queue[0])).readers {
+                    let Some(head) = group.head_for(queues.local(reader), queue.iter().copied()) else { continue };
                     enabled.extend(self.taking(queues.local(reader), Some(head)).map(|&step| (reader, step)));
                 }
             }
         }
+    }
+
+    /// For a rendezvous, the step of its receiver.
+    #[inline]
+    pub(super) fn partner(&self, step: &Step) -> Option<&Step> {
+        step.partner.map(|id| &self.steps.items()[id.index()])
     }
 
     fn intern(&mut self, sends: &[Message]) -> SendList {
@@ -180,54 +227,21 @@ impl<'a> Steps<'a> {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.steps.bytes() + 2 * self.send_lists.bytes() + size_of_val(&*self.passing)
+        self.steps.bytes() + 2 * self.send_lists.bytes() + self.passing.bytes()
     }
 
     /// The transitions that a step stands for.
     pub(super) fn moves(&self, step: &Step) -> impl Iterator<Item = Move> {
-        self.moves_from(step.first)
+        let partner = self.partner(step);
+        let first = match (step.first, partner.and_then(|receive| receive.first.target())) {
+            (Move::Send(send), Some(receiver)) => Move::Rendezvous { message: send.message, sender: send.to, receiver },
+            (first, _) => first,
+        };
+        self.moves_from(first, step.losses)
+            .chain(partner.into_iter().flat_map(|receive| self.passing.moves_after(receive.first, receive.losses)))
     }
 
-    fn moves_from(&self, first: Move) -> impl Iterator<Item = Move> {
-        std::iter::successors(Some(first), |last| self.passing[last.target()?.index()])
+    fn moves_from(&self, first: Move, losses: Losses) -> impl Iterator<Item = Move> {
+        [first].into_iter().chain(self.passing.moves_after(first, losses))
     }
-}
-
-/// Whether the joined steps would have few enough moves in all. Many steps can share one long run of passing states.
-fn are_short(group: &Group, passing: &[Option<Move>]) -> bool {
-    let firsts =
-        group.local_states().filter(|local| passing[local.index()].is_none()).flat_map(|local| group.moves(local));
-    let mut moves = firsts.flat_map(|first| std::iter::successors(Some(first), |last| passing[last.target()?.index()]));
-    moves.nth(MOST_ATOMIC_SENDS).is_none()
-}
-
-fn passing_moves(scope: &Scope<'_>, goals: &Goals<'_>, slice: &Slice) -> Vec<Option<Move>> {
-    let group = scope.group;
-    let is_free = |step: Move| {
-        let has_one_writer = |slot| scope.pairs(slot).len() == 1;
-        let is_free_on =
-            |pair| group.layout.carrier(pair).capacity.is_none() && scope.slot(pair).is_none_or(has_one_writer);
-        step.received().is_none() && step.edge().is_none_or(|send| is_free_on(send.pair))
-    };
-    let sole_move = |local: LocalState| {
-        let mut moves = slice.moves(group, local);
-        let first = moves.next().filter(|&first| is_free(first) && moves.next().is_none())?;
-        let to = first.target().filter(|_| local != group.initial(group.owner(local)))?;
-        (!goals.any(|goal| !goal.survives(group, local, first, to))).then_some(first)
-    };
-    let mut passing: Vec<Option<Move>> = group.local_states().map(sole_move).collect();
-
-    // A loop of passing states needs one that is stored.
-    let mut walked_from = vec![None; passing.len()];
-    for start in 0..passing.len() {
-        let mut at = start;
-        while let (None, Some(to)) = (walked_from[at], passing[at].and_then(Move::target)) {
-            walked_from[at] = Some(start);
-            at = to.index();
-        }
-        if walked_from[at] == Some(start) {
-            passing[at] = None;
-        }
-    }
-    passing
 }

@@ -1,7 +1,7 @@
 //! [`Reduction::AtomicStubbornSets`](crate::Reduction::AtomicStubbornSets):
 //! [partial-order reduction](crate::search::partial_order) for atomic steps.
 //!
-//! A process waits for another if that one may still send it, into an empty slot, a message that it could take now.
+//! A process waits for another if that one may still send it, into a slot where it sees no head, a message that it could take now.
 //! Where faults are looked for in a split mailbox, a message that could block it counts too. It also waits for its
 //! [competitors](Queues::list_competitors). A step is reliable if it [keeps the goals](Step::keeps_goals).
 //!
@@ -10,7 +10,7 @@
 //! step is made to serve every goal at once. None of this depends on who is who, so it can be combined with symmetry.
 
 use super::ignored_messages::KeptMessages;
-use super::steps::{Step, Steps};
+use super::steps::{Manner, Step, Steps};
 use crate::model::compiled::{Message, PathMarks, Process};
 use crate::model::configuration::ExactQueues;
 use crate::model::goal::{Goal, Goals};
@@ -78,7 +78,9 @@ impl Waits for Situation<'_> {
         for messages in messages.chunk_by(|&first, &second| group.pair_of(first) == group.pair_of(second)) {
             let sender = group.pair(group.pair_of(messages[0])).sender;
             let may_come = |message: &Message| dependencies.future_sends.has(queues.local(sender), message.index());
-            if queues.head(scope.slot_of(messages[0])).is_none() && messages.iter().any(may_come) {
+            if queues.head_for(queues.local(process), scope.slot_of(messages[0])).is_none()
+                && messages.iter().any(may_come)
+            {
                 awaited.push(sender);
             }
         }
@@ -93,6 +95,8 @@ impl Situation<'_> {
     fn cost(self, step: &Step) -> usize {
         let queued = |&message: &Message| self.queues.length(self.steps.scope.slot_of(message));
         match step.receive {
+            // With only these, a process cannot move. A copy always has its twin.
+            _ if step.manner == Manner::Crash || step.keeps_goals && !step.is_reliable() => 0,
             Some(_) if !step.keeps_goals => SEEN_RECEIVE,
             Some(_) => RECEIVE,
             None => OWN_MOVE + PER_QUEUED_MESSAGE * self.steps.sends(step).iter().map(queued).max().unwrap_or(0),
@@ -130,7 +134,10 @@ impl Choice {
             Some(process) => set.add(situation, [process]),
             None => set.choose(situation, group.processes().filter(|&process| cost(process) > 0), cost, 0),
         }
-        if is_forced || !enabled.iter().any(|&(process, step)| set.has(process) && step.keeps_goals) {
+        if set.members().is_empty() {
+            return 0;
+        }
+        if is_forced || !enabled.iter().any(|&(process, step)| set.has(process) && step.is_reliable()) {
             situation.goals.iter().for_each(|(_, goal)| serve(set, situation, goal));
         }
         enabled.retain(|&(process, _)| set.has(process));

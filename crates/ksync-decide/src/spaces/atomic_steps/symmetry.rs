@@ -2,8 +2,8 @@
 //!
 //! If ten clients run the same code, it does not matter which of them has sent its request, only how many have. Nobody
 //! has to declare that. A *swap* of two processes renames their messages, keeping the labels, and maps the local states
-//! of every process so that steps go to steps, queues go to queues of the same capacity, and the goals go to each
-//! other. It is found by walking each automaton beside its image, which checks every step.
+//! of every process so that steps go to steps, crashes to crashes, skipped messages to skipped messages, queues
+//! to queues of the same kind, and the goals to each other. It is found by walking each automaton beside its image, which checks every step.
 //!
 //! A swap maps executions to executions and goals to goals. So a search may replace any state by its image under any
 //! swaps (Ip and Dill, *Better verification through symmetry*, 1996).
@@ -46,8 +46,15 @@ impl Swap {
     /// Whether each message and its image travel on queues that behave alike, and have the same takers there.
     fn keeps_network(&self, group: &Group) -> bool {
         let keeps_queue = |queue| {
-            let capacity = |queue| group.layout.queue(queue).capacity;
-            self.image(group, queue).is_some_and(|image| capacity(image) == capacity(queue))
+            let (capacity, storage) =
+                (|queue| group.layout.queue(queue).capacity, |queue| group.layout.queue(queue).storage);
+            // The parts of an unordered queue share its capacity, so they must stay together.
+            let first_part = |queue| group.layout.parts(queue).next().filter(|_| capacity(queue).is_some());
+            let first_image = first_part(queue).and_then(|first| self.image(group, first));
+            self.image(group, queue).is_some_and(|image| {
+                (capacity(image), storage(image)) == (capacity(queue), storage(queue))
+                    && first_part(image) == first_image.and_then(first_part)
+            })
         };
         let keeps_takers = |(message, &image): (usize, &Message)| {
             let others = &group.kind(image).takers;
@@ -96,7 +103,11 @@ fn find_swap(steps: &Steps<'_>, goals: &Goals<'_>, processes: [Process; 2]) -> O
     let group = steps.group;
     let messages = group.origin.swapped_messages(processes, group.message_count())?;
     let mut swap = Swap { processes, locals: Vec::new(), messages };
-    let are_alike = |first, second| group.is_final(first) == group.is_final(second) || !goals.has(GoalKinds::BLOCKING);
+    let are_alike = |first, second, messages: &[Message]| {
+        let is_skipped = |message: &Message| group.skipped(second).binary_search(&messages[message.index()]).is_ok();
+        (group.is_final(first) == group.is_final(second) || !goals.has(GoalKinds::BLOCKING))
+            && group.skipped(first).iter().all(is_skipped)
+    };
 
     let mut images: Vec<Option<LocalState>> = vec![None; group.local_state_count()];
     let mut unvisited: Vec<_> =
@@ -104,7 +115,9 @@ fn find_swap(steps: &Steps<'_>, goals: &Goals<'_>, processes: [Process; 2]) -> O
     while let Some((local, image)) = unvisited.pop() {
         match images[local.index()].replace(image) {
             Some(known) if known == image => continue,
-            None if are_alike(local, image) => unvisited.extend(matched_targets(steps, &swap.messages, local, image)?),
+            None if are_alike(local, image, &swap.messages) => {
+                unvisited.extend(matched_targets(steps, &swap.messages, local, image)?)
+            }
             _ => return None,
         }
     }
@@ -181,7 +194,10 @@ fn matched_targets(
         sends.clear();
         sends.extend(steps.sends(step).iter().copied().map(image_of));
         sends.sort_by_key(|&message| steps.scope.slot_of(message));
-        Some(((step.receive.map(image_of), step.needs_room.map(image_of), steps.find_send_list(&sends)?), step.to))
+        Some((
+            (step.receive.map(image_of), step.manner, step.needs_room.map(image_of), steps.find_send_list(&sends)?),
+            step.to,
+        ))
     };
     let mut renamed: Vec<_> = steps.of(local).iter().map(rename).collect::<Option<_>>()?;
     renamed.sort_unstable();

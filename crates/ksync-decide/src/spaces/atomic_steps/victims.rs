@@ -6,6 +6,7 @@
 //! random walk looks for that. If it fails, nothing is known.
 
 use super::space::{AtomicSteps, Scratch};
+use super::steps::Manner;
 use crate::model::compiled::Victim;
 use crate::model::configuration::Configuration;
 use crate::model::goal::Goal;
@@ -30,6 +31,7 @@ pub(super) fn has_none(space: &AtomicSteps<'_>, packed: &[u32], goal: &Goal<'_>,
 
     for length in 0..=VICTIM_WALK_FACTOR * space.steps.count() {
         space.steps.list_enabled(&state, &mut enabled);
+        enabled.retain(|(_, step)| step.manner != Manner::Crash);
         suspects.retain(|&victim| space.queues(&state).is_waiting(victim));
         *work += (state.effort() * (1 + suspects.len())) as Work;
         if suspects.is_empty() || enabled.is_empty() {

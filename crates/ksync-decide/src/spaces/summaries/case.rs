@@ -4,7 +4,7 @@
 //! case can be ruled out by itself, by a search that leaves the other processes out.
 
 use super::key::Key;
-use crate::model::compiled::{Group, LocalState, Move, PairId, Process};
+use crate::model::compiled::{Group, Move, PairId, Process};
 use crate::model::configuration::{Configuration, ExactQueues};
 use crate::model::goal::{Ending, Goal};
 use crate::model::queue_test::QueueTest;
@@ -90,7 +90,7 @@ impl<'a> Case<'a> {
             return pairs.filter(|&pair| group.may_refuse(real.local(process), pair)).map(sender).find(is_missing);
         }
         let neighbours = scope.processes.iter().flat_map(|&process| group.inbound(process)).map(sender);
-        neighbours.chain(group.processes()).filter(is_missing).find(|&process| real.moves(process).next().is_some())
+        neighbours.chain(group.processes()).filter(is_missing).find(|&process| real.may_move(process))
     }
 
     pub(super) fn queue_test(self) -> Option<&'a QueueTest> {
@@ -132,12 +132,13 @@ impl<'a> Case<'a> {
         }
     }
 
-    /// Whether a run to the case, in which this step's process does not move, still leads to it after the step.
-    pub(super) fn is_kept_by(self, from: LocalState, step: Move, group: &Group) -> bool {
-        match self {
-            Self::Unspecified(own) | Self::Waits(own) => group.owner(from) != own,
+    /// Whether a run to the case, in which this step's processes do not move, still leads to it after the step.
+    pub(super) fn is_kept_by(self, key: Key<'_>, step: Move) -> bool {
+        let group = key.scope.group;
+        step.targets().all(|to| match self {
+            Self::Unspecified(own) | Self::Waits(own) => group.owner(to) != own,
             Self::Stuck(..) => false,
-            Self::Control(goal) => step.target().is_some_and(|to| goal.survives(group, from, step, to)),
-        }
+            Self::Control(goal) => goal.survives(group, key.local(group.owner(to)), step, to),
+        })
     }
 }

@@ -61,6 +61,7 @@ pub(crate) struct Fixpoint<'a> {
     has_stubborn_sets: bool,
     /// By slot.
     may_drop: Vec<bool>,
+    has_had_tail: Vec<bool>,
 
     keys: Store,
     /// By state, and then by slot.
@@ -100,6 +101,7 @@ impl<'a> Fixpoint<'a> {
         };
         Self {
             may_drop: scope.slots().map(is_droppable).collect(),
+            has_had_tail: vec![false; details.len()],
             real_scope: Scope::whole(scope.group, Mailboxes::Exact),
             scope,
             details,
@@ -142,6 +144,7 @@ impl<'a> Fixpoint<'a> {
     fn load(&self, index: StateIndex, state: &mut State) {
         let mut unpacker = Unpacker::new(self.keys.get(index));
         self.scope.group.unpack_control(&mut unpacker, &mut state.control);
+        state.crashes = self.scope.group.unpack_crashes(&mut unpacker);
 
         let sets = &self.sets[index.index() * self.details.len()..][..self.details.len()];
         state.queues.clear();
@@ -156,10 +159,7 @@ impl<'a> Fixpoint<'a> {
 
     /// The slots that have had a tail.
     pub(super) fn long_slots(&self) -> Vec<Slot> {
-        let has_had_tail = |slot: &Slot| {
-            self.sets.iter().skip(slot.index()).step_by(self.details.len()).any(|&set| set != Summary::EMPTY.adjacent)
-        };
-        self.scope.slots().filter(has_had_tail).collect()
+        self.scope.slots().filter(|slot| self.has_had_tail[slot.index()]).collect()
     }
 
     /// The steps by which a state was first found. They need not be possible on real queues.
@@ -251,7 +251,7 @@ impl<'a> Fixpoint<'a> {
         Ok(())
     }
 
-    /// The steps between the states of a complete fixpoint.
+    /// The steps between the states of a complete fixpoint, less the crashes.
     pub(super) fn game(&mut self, budget: &mut Budget<'_>) -> Result<Game, Reason> {
         let mut scratch = Scratch::default();
         let mut steps = Vec::new();
@@ -261,7 +261,7 @@ impl<'a> Fixpoint<'a> {
             budget.alarm.check()?;
             self.load(from, &mut scratch.state);
             self.choose(from, &mut scratch);
-            for step in scratch.choice.moves.clone() {
+            for step in scratch.choice.moves.clone().into_iter().filter(|step| !step.is_crash()) {
                 self.take(from, step, &mut scratch, budget, |next| reached.push(next))?;
                 reached.sort_unstable();
                 reached.dedup();
@@ -287,10 +287,9 @@ impl<'a> Fixpoint<'a> {
     ) -> Result<(), Reason> {
         let Scratch { state, next, outcomes, words, .. } = scratch;
         let group = self.scope.group;
-        let Some(to) = step.target() else { return Ok(()) };
         let slot = match self.scope.access(step) {
             Access::Reads(slot) | Access::Writes(slot) => Some(slot),
-            Access::None => None,
+            Access::Copies(_) | Access::None => None,
         };
         outcomes.clear();
         outcomes.extend(slot.is_none().then_some(Summary::EMPTY));
@@ -300,13 +299,17 @@ impl<'a> Fixpoint<'a> {
         for &outcome in &*outcomes {
             next.control.clone_from(&state.control);
             next.queues.clone_from(&state.queues);
-            next.control[group.owner(to).index()] = to;
+            next.crashes = state.crashes + group.counted_crashes(step);
+            step.targets().for_each(|to| next.control[group.owner(to).index()] = to);
             if let Some(slot) = slot {
                 next.queues[slot.index()] = outcome;
-            }
-
-            for slot in group.inbound(group.owner(to)).filter_map(|pair| self.scope.slot(pair)).chain(slot) {
                 self.drop_if_dead(next, slot);
+                self.has_had_tail[slot.index()] |= self.table.shape(next.queues[slot.index()]).has_tail();
+            }
+            for to in step.targets() {
+                for slot in group.inbound(group.owner(to)).filter_map(|pair| self.scope.slot(pair)) {
+                    self.drop_if_dead(next, slot);
+                }
             }
             visit(self.join(next, Some((index, step)), words, budget)?);
         }
@@ -335,6 +338,7 @@ impl<'a> Fixpoint<'a> {
         self.work += (20 + state.control.len() / 2 + state.queues.len()) as Work;
         let mut packer = Packer::new(words);
         self.scope.group.pack_control(&state.control, &mut packer);
+        self.scope.group.pack_crashes(state.crashes, &mut packer);
         for queue in &state.queues {
             packer.put_count(queue.shape.index());
         }

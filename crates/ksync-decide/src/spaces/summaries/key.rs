@@ -2,7 +2,7 @@
 
 use super::queue::{Contents, Detail};
 use super::table::{Summary, Table};
-use crate::model::compiled::{Edge, LocalState, Message, Process};
+use crate::model::compiled::{Edge, LocalState, Message, Process, Storage};
 use crate::model::queue_test::QueueTest;
 use crate::model::queues::{Queues, Update};
 use crate::model::scope::{Scope, Slot};
@@ -12,6 +12,8 @@ use crate::model::scope::{Scope, Slot};
 pub(crate) struct State {
     pub(crate) control: Vec<LocalState>,
     pub(crate) queues: Vec<Summary>,
+    /// How many there have been, if there is a limit.
+    pub(crate) crashes: usize,
 }
 
 /// Only the parts of a state that every configuration which it stands for agrees on.
@@ -44,6 +46,16 @@ impl<'a> Queues<'a> for Key<'a> {
     fn head(self, slot: Slot) -> Option<Message> {
         self.table.head(self.state.queues[slot.index()])
     }
+
+    #[inline]
+    fn head_for(self, local: LocalState, slot: Slot) -> Option<Message> {
+        self.scope.group.head_for(local, self.table.shape(self.state.queues[slot.index()]).front())
+    }
+
+    #[inline]
+    fn crashes(self) -> usize {
+        self.state.crashes
+    }
 }
 
 impl Key<'_> {
@@ -54,7 +66,7 @@ impl Key<'_> {
 
     #[inline]
     pub(super) fn has_tail(self, slot: Slot) -> bool {
-        self.table.shape(self.state.queues[slot.index()]).last.is_some()
+        self.table.shape(self.state.queues[slot.index()]).has_tail()
     }
 
     /// Unlike all else here, this looks at the sets too. The scope has every queue whole.
@@ -77,16 +89,21 @@ pub(super) struct Outcomes<'a> {
 }
 
 impl Update for Outcomes<'_> {
-    fn put(&mut self, _: &Scope<'_>, slot: Slot, send: Edge) {
+    fn put(&mut self, scope: &Scope<'_>, slot: Slot, send: Edge) {
         let (detail, before) = (&self.details[slot.index()], self.before.queues[slot.index()]);
-        self.after.push(if before == Summary::DEAD {
+        let is_there = !before.is_empty() && scope.storage(slot) != Storage::Exact;
+        self.after.push(if before == Summary::DEAD || is_there {
             before
         } else {
             self.table.send(detail, before, detail.symbol(send))
         });
     }
 
-    fn take(&mut self, _: &Scope<'_>, slot: Slot, _: Edge) {
-        self.after.extend(self.table.receive(&self.details[slot.index()], self.before.queues[slot.index()]));
+    fn take(&mut self, _: &Scope<'_>, slot: Slot, receive: Edge) {
+        self.after.extend(self.table.receive(
+            &self.details[slot.index()],
+            self.before.queues[slot.index()],
+            receive.message,
+        ));
     }
 }

@@ -11,8 +11,12 @@
 //! A goal that some key does reach may still be unreachable, so it is never reported on that ground. Instead,
 //! [`refinement`] tries the path to that key on real queues. Either that gives a witness, or it shows which queue needs
 //! a sharper summary, and the search starts again. This is known as counterexample-guided abstraction refinement.
+//!
+//! An unordered queue is compiled into one for each kind of message. The summary of such a queue is a count: exact up to
+//! the length of its prefix, and then "many".
 
 mod case;
+mod deferring;
 mod fixpoint;
 mod flooding;
 mod game;

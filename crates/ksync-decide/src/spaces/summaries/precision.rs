@@ -21,6 +21,9 @@ pub(super) struct Precision {
     pub(super) processes: Vec<Process>,
     pub(super) mailboxes: Mailboxes,
     pub(super) sharpening: Sharpening,
+    /// In a certificate all parts of an unordered queue are equally sharp, and the system alone says which queues are
+    /// read selectively.
+    pub(super) is_for_certificate: bool,
     /// By pair. A slot is as sharp as the sharpest of its pairs.
     levels: Vec<u32>,
 }
@@ -32,7 +35,7 @@ impl Precision {
         mailboxes: Mailboxes,
         sharpening: Sharpening,
     ) -> Self {
-        Self { processes, mailboxes, sharpening, levels: vec![0; group.pairs().len()] }
+        Self { processes, mailboxes, sharpening, is_for_certificate: false, levels: vec![0; group.pairs().len()] }
     }
 
     /// Whether it is the same on every sharpening.
@@ -49,13 +52,19 @@ impl Precision {
     }
 
     fn detail_at(&self, level: u32, scope: &Scope<'_>, slot: Slot, flooding: &Flooding) -> Detail {
-        let only_prefix = |prefix| Detail { prefix, is_tagged: false, counted: Vec::new(), many: 1 };
+        let is_read_selectively = match self.is_for_certificate {
+            true => scope.group.layout.queue(scope.queue(slot)).is_read_selectively,
+            false => scope.group.has_skipped_message(scope.queue(slot)),
+        };
+        let only_prefix =
+            |prefix| Detail { prefix, is_tagged: false, counted: Vec::new(), many: 1, is_read_selectively };
         // Whether a send has to wait must follow from the key.
         if let Some(capacity) = scope.capacity(slot) {
-            return only_prefix(capacity);
+            return only_prefix(capacity.max(1));
         }
         let (wants_tags, many, prefix) = match (self.sharpening, level) {
             (_, 0) => return only_prefix(1),
+            _ if scope.group.layout.queue(scope.queue(slot)).sole_message.is_some() => return only_prefix(1 << level),
             (Sharpening::Tags, _) => (true, None, 1 << (level - 1)),
             (Sharpening::Counts, 1) => (false, Some(2), 1),
             (Sharpening::Counts, 2) => (true, Some(2), 1),
@@ -70,7 +79,13 @@ impl Precision {
         let same_symbol = sends.chunk_by(|first, second| symbol(first) == symbol(second));
         let rare = same_symbol.filter(|edges| many.is_some() && !edges.iter().any(|&edge| flooding.has(edge)));
         let counted: Vec<Symbol> = rare.map(|edges| symbol(&edges[0])).collect();
-        Detail { prefix, is_tagged, many: many.filter(|_| !counted.is_empty()).unwrap_or(1), counted }
+        Detail {
+            prefix,
+            is_tagged,
+            many: many.filter(|_| !counted.is_empty()).unwrap_or(1),
+            counted,
+            is_read_selectively,
+        }
     }
 
     /// Makes the `blamed` slots sharper than they are in `current`. Returns false if none can be.
@@ -100,7 +115,9 @@ impl Precision {
     }
 
     fn raise(&mut self, scope: &Scope<'_>, slot: Slot, level: u32) {
-        for pair in scope.pairs(slot) {
+        let layout = &scope.group.layout;
+        let parts = layout.parts(scope.queue(slot)).filter(|_| self.is_for_certificate);
+        for pair in parts.flat_map(|part| &layout.queue(part).pairs).chain(scope.pairs(slot)).collect::<Vec<_>>() {
             self.levels[pair.index()] = self.levels[pair.index()].max(level);
         }
     }

@@ -7,12 +7,15 @@
 //! Everything but the set of pairs is the queue's [`Shape`], which is a function of its contents. The set may have more
 //! pairs than the contents do. Sets are joined by union, and a larger set never loses an outcome of a send or a
 //! receive.
+//!
+//! A queue on which messages are deferred has a [tail of another kind](super::deferring).
 
 use std::collections::BTreeMap;
 
 use ksync_automata::Positions;
 use smallvec::SmallVec;
 
+use super::deferring;
 use crate::model::compiled::{Edge, LocalState, Message};
 use crate::model::queue_test::Word;
 
@@ -34,6 +37,8 @@ pub(crate) struct Detail {
     pub(crate) counted: Vec<Symbol>,
     /// Counts stop at this number, which stands for itself and all larger ones.
     pub(crate) many: u32,
+    /// Whether some reader skips some of its messages.
+    pub(crate) is_read_selectively: bool,
 }
 
 impl Detail {
@@ -41,7 +46,7 @@ impl Detail {
         Symbol { message: send.message, tag: self.is_tagged.then_some(send.to) }
     }
 
-    fn counts(&self, symbol: Symbol) -> bool {
+    pub(super) fn counts(&self, symbol: Symbol) -> bool {
         self.counted.binary_search(&symbol).is_ok()
     }
 }
@@ -58,6 +63,22 @@ pub(crate) struct Shape {
     /// `None` if there is no tail.
     pub(crate) last: Option<Symbol>,
     pub(crate) counts: Counts,
+    /// In place of `last`, if the queue is read selectively: the symbols of the tail, in the order in which they first
+    /// occur.
+    pub(crate) firsts: Vec<Symbol>,
+}
+
+impl Shape {
+    #[inline]
+    pub(super) fn has_tail(&self) -> bool {
+        self.last.is_some() || !self.firsts.is_empty()
+    }
+
+    /// The messages in which the head of any reader is, oldest first.
+    #[inline]
+    pub(super) fn front(&self) -> impl Iterator<Item = Message> {
+        self.prefix.iter().chain(&self.firsts).map(|symbol| symbol.message)
+    }
 }
 
 /// Every content that a summary stands for, and those that only its counts would rule out.
@@ -67,12 +88,15 @@ pub(super) struct Contents<'a> {
 }
 
 impl Word for Contents<'_> {
-    fn may_exceed(&self, length: usize) -> bool {
-        self.shape.last.is_some() || self.shape.prefix.len() > length
+    fn most_messages(&self) -> usize {
+        if self.shape.has_tail() { usize::MAX } else { self.shape.prefix.len() }
     }
 
     fn read(&self, before: Positions, after: impl Fn(&Positions, Message) -> Positions) -> Positions {
         let after_prefix = self.shape.prefix.iter().fold(before, |positions, symbol| after(&positions, symbol.message));
+        if !self.shape.firsts.is_empty() {
+            return deferring::read_tail(self.shape, &after_prefix, after);
+        }
         let Some((last, &start)) = self.shape.last.zip(self.shape.prefix.last()) else { return after_prefix };
         // For each symbol, the positions after the tails that end in it.
         let mut after_tail: BTreeMap<Symbol, Positions> = BTreeMap::new();
@@ -97,11 +121,14 @@ pub(super) fn send(detail: &Detail, shape: &Shape, adjacent: &Adjacent, symbol: 
         return (shape, adjacent);
     }
 
-    let pair = (shape.last.unwrap_or(shape.prefix[detail.prefix - 1]), symbol);
-    if let Err(at) = adjacent.binary_search(&pair) {
-        adjacent.insert(at, pair);
+    if !detail.is_read_selectively {
+        let pair = (shape.last.replace(symbol).unwrap_or(shape.prefix[detail.prefix - 1]), symbol);
+        if let Err(at) = adjacent.binary_search(&pair) {
+            adjacent.insert(at, pair);
+        }
+    } else if !shape.firsts.contains(&symbol) {
+        shape.firsts.push(symbol);
     }
-    shape.last = Some(symbol);
 
     if detail.counts(symbol) {
         match shape.counts.binary_search_by_key(&symbol, |&(counted, _)| counted) {
@@ -126,7 +153,8 @@ pub(super) fn receive(detail: &Detail, shape: &Shape, adjacent: &Adjacent) -> Ve
                 outcomes.push((Shape { prefix: prefix.clone(), ..Shape::default() }, Adjacent::new()));
             }
             if let Some(adjacent) = remaining_tail(detail, adjacent, [next, last], &counts) {
-                outcomes.push((Shape { prefix: prefix.clone(), last: Some(last), counts }, adjacent));
+                outcomes
+                    .push((Shape { prefix: prefix.clone(), last: Some(last), counts, firsts: Vec::new() }, adjacent));
             }
         }
     }
@@ -139,7 +167,7 @@ fn successors(adjacent: &[(Symbol, Symbol)], symbol: Symbol) -> impl Iterator<It
 }
 
 /// What the counts may be once this symbol has left the tail. There are none if it cannot have been there.
-fn counts_without(detail: &Detail, counts: &Counts, symbol: Symbol) -> Vec<Counts> {
+pub(super) fn counts_without(detail: &Detail, counts: &Counts, symbol: Symbol) -> Vec<Counts> {
     if !detail.counts(symbol) {
         return vec![counts.clone()];
     }
@@ -204,7 +232,13 @@ mod tests {
     #[test]
     fn a_receive_keeps_the_real_rest_of_every_short_word() {
         for (prefix, counted, many) in [(1, 0, 1), (2, 0, 1), (1, 2, 1), (1, 3, 2), (2, 1, 3)] {
-            let detail = Detail { prefix, is_tagged: false, counted: (0..counted).map(symbol).collect(), many };
+            let detail = Detail {
+                prefix,
+                is_tagged: false,
+                counted: (0..counted).map(symbol).collect(),
+                many,
+                is_read_selectively: false,
+            };
             for (length, code) in (1..=7).flat_map(|length| (0..3_usize.pow(length)).map(move |code| (length, code))) {
                 let word: Vec<usize> = (0..length).map(|at| code / 3_usize.pow(at) % 3).collect();
                 let (shape, adjacent) = summary(&detail, &word);
@@ -220,7 +254,7 @@ mod tests {
     #[test]
     fn a_count_keeps_a_rare_message_from_being_skipped() {
         let heads_after_a_receive = |counted| {
-            let detail = Detail { prefix: 1, is_tagged: false, counted, many: 2 };
+            let detail = Detail { prefix: 1, is_tagged: false, counted, many: 2, is_read_selectively: false };
             let (shape, adjacent) = summary(&detail, &[0, 1, 0, 2]);
             receive(&detail, &shape, &adjacent).iter().map(|(shape, _)| shape.prefix[0]).collect::<Vec<_>>()
         };

@@ -347,6 +347,9 @@ impl Problem<'_> {
             _ => self.group.processes().collect(),
         };
         let splits = self.reductions.has(Reduction::SplitMailboxes) && self.group.layout.has_shared_queue();
-        Precision::coarsest(self.group, processes, if splits { Mailboxes::Split } else { Mailboxes::Exact }, sharpening)
+        let mailboxes = if splits { Mailboxes::Split } else { Mailboxes::Exact };
+        let mut precision = Precision::coarsest(self.group, processes, mailboxes, sharpening);
+        precision.is_for_certificate = self.strategy == Strategy::OneFixpoint;
+        precision
     }
 }

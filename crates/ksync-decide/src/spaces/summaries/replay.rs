@@ -5,32 +5,38 @@ use std::collections::VecDeque;
 use super::key::Key;
 use super::queue::{self, Detail};
 use super::table::Summary;
-use crate::model::compiled::{Edge, Move};
-use crate::model::queues::{Queues, Update};
-use crate::model::scope::{Scope, Slot};
+use crate::model::compiled::{Edge, LocalState, Message, Move, Storage};
+use crate::model::queues::Queues;
+use crate::model::scope::{Access, Scope, Slot};
 
-/// Real queues for the slots of a scope. They hold the sends themselves.
-struct Replay {
-    queues: Vec<VecDeque<Edge>>,
-    misread: Vec<Slot>,
+fn messages(queue: &VecDeque<Edge>) -> impl Iterator<Item = Message> {
+    queue.iter().map(|sent| sent.message)
 }
 
-impl Update for Replay {
-    fn put(&mut self, _: &Scope<'_>, slot: Slot, send: Edge) {
-        self.queues[slot.index()].push_back(send);
-    }
-
-    fn take(&mut self, _: &Scope<'_>, slot: Slot, receive: Edge) {
-        let sent = self.queues[slot.index()].pop_front();
-        self.misread.extend(sent.is_none_or(|sent| sent.message != receive.message).then_some(slot));
-    }
-}
-
-/// The slots that the path does not read as it wrote them, or whose contents at its end do not fit.
+/// The slots that the path does not read as it wrote them, or whose contents at its end do not fit. The real queues hold
+/// the sends themselves. A receive takes the head that is there, even if it wants another.
 fn blame(scope: &Scope<'_>, moves: &[Move], fits: impl Fn(Slot, &VecDeque<Edge>) -> bool) -> Vec<Slot> {
-    let mut replay = Replay { queues: vec![VecDeque::new(); scope.slots().len()], misread: Vec::new() };
-    moves.iter().for_each(|&step| replay.apply(scope, step));
-    let Replay { queues, misread: mut slots } = replay;
+    let group = scope.group;
+    let mut control: Vec<LocalState> = group.processes().map(|process| group.initial(process)).collect();
+    let (mut queues, mut slots) = (vec![VecDeque::new(); scope.slots().len()], Vec::new());
+    for &step in moves {
+        match (scope.access(step), step.edge()) {
+            (Access::Writes(slot), Some(send))
+                if scope.storage(slot) == Storage::Exact || queues[slot.index()].is_empty() =>
+            {
+                queues[slot.index()].push_back(send);
+            }
+            (access @ (Access::Reads(slot) | Access::Copies(slot)), Some(receive)) => {
+                let queue = &mut queues[slot.index()];
+                let head = group.head_for(control[group.owner(receive.to).index()], messages(queue));
+                slots.extend((head != Some(receive.message)).then_some(slot));
+                let taken = messages(queue).position(|message| Some(message) == head && access == Access::Reads(slot));
+                taken.and_then(|at| queue.remove(at));
+            }
+            _ => {}
+        }
+        step.targets().for_each(|to| control[group.owner(to).index()] = to);
+    }
     slots.extend(scope.slots().filter(|&slot| !fits(slot, &queues[slot.index()])));
     slots.sort_unstable();
     slots.dedup();
@@ -40,7 +46,13 @@ fn blame(scope: &Scope<'_>, moves: &[Move], fits: impl Fn(Slot, &VecDeque<Edge>)
 /// The slots that are misread, or do not start as the key at the end of the path says.
 pub(super) fn imprecise_slots(end: Key<'_>, moves: &[Move]) -> Vec<Slot> {
     blame(end.scope, moves, |slot, real| {
-        real.is_empty() == end.is_empty(slot) && end.head(slot).is_none_or(|head| head == real[0].message)
+        let group = end.scope.group;
+        let sees_real_head =
+            |&reader| end.head_for(end.local(reader), slot) == group.head_for(end.local(reader), messages(real));
+        real.is_empty() == end.is_empty(slot)
+            && end.head(slot).is_none_or(|head| {
+                head == real[0].message && group.layout.queue(end.scope.queue(slot)).readers.iter().all(sees_real_head)
+            })
     })
 }
 

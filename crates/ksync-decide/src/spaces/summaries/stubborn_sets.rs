@@ -4,7 +4,7 @@
 //! The set that moves depends on the key alone. So it defines a reduced graph of *real* configurations, which the
 //! fixpoint covers, and it is enough that this graph reaches each case that can be reached.
 //!
-//! A process waits for those that may yet send into an empty queue that it looks at, and for its
+//! A process waits for those that may yet send into a queue in which it looks for a head, and for its
 //! [competitors](Queues::list_competitors). A run in which no member moves then changes neither the members' local
 //! states nor any head that they look at. The set serves a case if that makes the case impossible. For the cases that
 //! it does not serve, it must have one step that is reliable for them all.
@@ -16,6 +16,7 @@ use crate::model::compiled::{Move, PairId, Process};
 use crate::model::goal::Goal;
 use crate::model::queues::Queues;
 use crate::search::partial_order::{StubbornSet, Waits};
+use crate::soundness::Features;
 use crate::support::tuning::step_costs;
 
 #[derive(Clone, Copy)]
@@ -30,7 +31,7 @@ impl Waits for Situation<'_> {
     fn list_awaited(self, process: Process, awaited: &mut Vec<Process>) {
         let Self { key, sees_blocking, .. } = self;
         let (group, local) = (key.scope.group, key.local(process));
-        let is_empty = |pair: &PairId| key.scope.slot(*pair).is_some_and(|slot| key.is_empty(slot));
+        let is_empty = |pair: &PairId| key.scope.slot(*pair).is_some_and(|slot| key.head_for(local, slot).is_none());
         awaited.extend(group.listened(local).filter(is_empty).filter_map(|pair| key.active_sender(pair)));
         if sees_blocking && group.only_receives(local) && group.has_shared_mailbox(process) {
             let may_block = |pair: &PairId| is_empty(pair) && group.may_refuse(local, *pair);
@@ -68,10 +69,12 @@ impl Choice {
         self.set.reset(key.scope.group.process_count());
         self.costs.resize(key.scope.group.process_count(), 0);
         self.candidates.clear();
+        let has_crashes = key.scope.group.layout.has(Features::CRASHES);
         for &process in &key.scope.processes {
             let cost = key.moves(process).map(|step| cost(key, step, flooding)).sum();
             self.costs[process.index()] = cost;
-            self.candidates.extend((cost > 0).then_some((cost, process)));
+            let can_move = cost > 0 && (!has_crashes || key.moves(process).any(|step| !step.is_crash()));
+            self.candidates.extend(can_move.then_some((cost, process)));
         }
         self.candidates.sort_unstable();
 
@@ -157,9 +160,9 @@ fn is_watched(case: Case<'_>, process: Process) -> bool {
     }
 }
 
+/// A copy would do, but its twin makes more headway.
 fn is_kept(key: Key<'_>, case: Case<'_>, step: Move) -> bool {
-    let group = key.scope.group;
-    step.target().is_some_and(|to| case.is_kept_by(key.local(group.owner(to)), step, group))
+    !matches!(step, Move::Copy(_) | Move::Crash(_)) && case.is_kept_by(key, step)
 }
 
 fn cost(key: Key<'_>, step: Move, flooding: &Flooding) -> usize {

@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use ksync_automata::msc::id_type;
 
+use super::deferring;
 use super::queue::{self, Adjacent, Detail, Shape, Symbol};
 use crate::model::compiled::Message;
 use crate::support::collections::HashMap;
@@ -70,7 +71,7 @@ pub(crate) struct Table {
     shapes: Numbered<Shape>,
     sets: Numbered<Adjacent>,
     sends: HashMap<(Summary, Symbol), Summary>,
-    receives: HashMap<Summary, Range<usize>>,
+    receives: HashMap<(Summary, Message), Range<usize>>,
     outcomes: Vec<Summary>,
     unions: HashMap<(AdjacentId, AdjacentId), AdjacentId>,
     value_bytes: usize,
@@ -111,7 +112,7 @@ impl Table {
     }
 
     fn number(&mut self, (shape, adjacent): (Shape, Adjacent)) -> Summary {
-        let size = size_of_val(&*shape.prefix) + size_of_val(&*shape.counts);
+        let size = size_of_val(&*shape.prefix) + size_of_val(&*shape.counts) + size_of_val(&*shape.firsts);
         self.work += 20 + size as Work / 8;
         let shape = ShapeId::new(self.shapes.number(shape, size, &mut self.value_bytes));
         Summary { shape, adjacent: self.number_set(adjacent) }
@@ -132,17 +133,23 @@ impl Table {
         longer
     }
 
-    pub(super) fn receive(&mut self, detail: &Detail, summary: Summary) -> &[Summary] {
-        if !self.receives.contains_key(&summary) {
+    pub(super) fn receive(&mut self, detail: &Detail, summary: Summary, message: Message) -> &[Summary] {
+        if !self.receives.contains_key(&(summary, message)) {
             let first = self.outcomes.len();
-            for outcome in queue::receive(detail, self.shape(summary), self.adjacent(summary)) {
+            let outcomes = if detail.is_read_selectively {
+                let shapes = deferring::receive(detail, self.shape(summary), message);
+                shapes.into_iter().map(|shape| (shape, Adjacent::new())).collect()
+            } else {
+                queue::receive(detail, self.shape(summary), self.adjacent(summary))
+            };
+            for outcome in outcomes {
                 self.work += 30 + 10 * self.adjacent(summary).len() as Work;
                 let outcome = self.number(outcome);
                 self.outcomes.push(outcome);
             }
-            self.receives.insert(summary, first..self.outcomes.len());
+            self.receives.insert((summary, message), first..self.outcomes.len());
         }
-        &self.outcomes[self.receives[&summary].clone()]
+        &self.outcomes[self.receives[&(summary, message)].clone()]
     }
 
     #[inline]
