@@ -5,6 +5,7 @@ mod files;
 mod limits;
 mod manual;
 mod networks;
+mod other_networks;
 mod reports;
 mod signals;
 mod spin;

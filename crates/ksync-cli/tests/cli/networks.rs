@@ -16,7 +16,7 @@ fn a_deadlock_says_who_waits_on_which_full_queue() {
         json!([{"process": "A", "queue": "A:B"}, {"process": "B", "queue": "B:A"}])
     );
     assert_eq!(ksync("verify - --capacity 3", PIPES).code, 0);
-    assert_eq!(ksync("verify - --capacity 0", PIPES).code, 2);
+    assert_eq!(ksync("verify - --capacity many", PIPES).code, 2);
 }
 
 #[test]
@@ -41,7 +41,8 @@ fn every_command_names_its_network() {
         let network = json!({"semantics": "p2p", "capacity": 4, "lossy": true, "channels": []});
         assert_eq!(ksync(&format!("{line} --json"), REQUEST).json()["network"], network, "{command}");
     }
-    assert!(ksync("convert - --to fsa --lossy", REQUEST).err.contains("the format has no loss"));
+    assert!(ksync("convert - --to dot --lossy", REQUEST).err.contains("the format has no loss"));
+    assert!(ksync("convert - --to fsa --lossy", REQUEST).out.starts_with(".network p2p lossy\n"));
     assert!(ksync("convert - --to scm --lossy", REQUEST).out.contains("lossy : 0, 1"));
 }
 

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::process::Command;
 
-use ksync_oracle::networks;
+use ksync_oracle::{mishaps, networks};
 
 use crate::ksync;
 
@@ -22,8 +22,9 @@ fn spin_agrees_about_deadlock() {
     }
     let folder = tempfile::tempdir().unwrap();
     let mut counts = [0, 0];
-    for seed in ksync_oracle::extent(12, 0).0 {
-        let (system, capacity) = (networks::seeded_model(seed).to_json(), 1 + seed / 12 % 3);
+    for seed in ksync_oracle::extent(45, 0).0 {
+        let model = if seed % 4 == 0 { networks::seeded_model(seed / 4) } else { mishaps::seeded_model(seed) };
+        let (system, capacity) = (model.to_fsa(), model.all_queues.capacity.unwrap_or(1 + seed as usize / 12 % 3));
         let verdict = ksync(&format!("check - --only deadlock --json --capacity {capacity}"), &system).json()["deadlock"]["verdict"].clone();
         let promela = ksync(&format!("convert - --to promela --capacity {capacity}"), &system).out;
         std::fs::write(folder.path().join("model.pml"), &promela).unwrap();

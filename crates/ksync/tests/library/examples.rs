@@ -14,6 +14,29 @@ pub fn example(file: &str) -> System {
     std::fs::read_to_string(folder().join(file)).unwrap().parse().unwrap()
 }
 
+/// Each has a bug, which violates these, and a file with `-fixed` in its name.
+const ON_NETWORKS: [(&str, &[Property]); 3] = [
+    ("lookup", &[Deadlock, Property::Progress]),
+    ("valve", &[Property::BadStates]),
+    ("follower", &[Deadlock, Property::Progress]),
+];
+
+#[test]
+fn each_bug_on_another_network_has_its_fix() {
+    let violated = |file: String| {
+        let system = example(&file);
+        let left_open = Target::named(&system, [("controller", "sure"), ("valve", "flowing")]);
+        let report = left_open.into_iter().fold(Checker::new(), Checker::never).verify(&system);
+        report.verdicts().filter(|(_, verdict)| !verdict.holds()).map(|(property, _)| property).collect::<Vec<_>>()
+    };
+    for (name, expected) in ON_NETWORKS {
+        assert_eq!(
+            (violated(format!("{name}.fsa")), violated(format!("{name}-fixed.fsa"))),
+            (expected.to_vec(), vec![])
+        );
+    }
+}
+
 #[test]
 fn each_has_its_verdicts() {
     let expected: &[(_, _, _, &[Property])] = &[
@@ -37,7 +60,8 @@ fn each_has_its_verdicts() {
         ("two-phase-commit.fsa", Mailbox, Some(1), &[]),
     ];
     for file in std::fs::read_dir(folder()).unwrap().map(|file| file.unwrap().file_name()) {
-        assert!(expected.iter().any(|row| file == row.0), "{file:?} has no verdicts");
+        let is_on_a_network = ON_NETWORKS.iter().any(|(name, _)| file.to_string_lossy().starts_with(name));
+        assert!(is_on_a_network || expected.iter().any(|row| file == row.0), "{file:?} has no verdicts");
     }
     for &(file, semantics, least_k, violated) in expected {
         let system = example(file).with_semantics(semantics);

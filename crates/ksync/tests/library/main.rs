@@ -3,6 +3,7 @@
 mod api;
 mod examples;
 mod handlers;
+mod handlers_on_networks;
 mod loading;
 mod other_networks;
 mod purity;

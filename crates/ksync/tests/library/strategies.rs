@@ -3,7 +3,7 @@ use std::collections::BTreeSet;
 use ksync::testing::proptest::prelude::*;
 use ksync::testing::proptest::strategy::ValueTree;
 use ksync::testing::proptest::test_runner::{TestError, TestRunner};
-use ksync::testing::{Shape, charts, executions, mutations, systems};
+use ksync::testing::{Shape, charts, executions, mutations, networks, systems, with_mishaps};
 use ksync::{
     Automaton, Checker, Effect, Property, Semantics, System, assert_k_synchronizable, assert_safe, assert_verified,
     prop_assert_k_synchronizable, prop_assert_safe, prop_assert_verified,
@@ -130,4 +130,23 @@ fn verified_asks_more_than_safe() {
         Ok(())
     });
     assert!(why.contains("charged_twice"), "{why}");
+}
+
+#[test]
+fn networks_and_mishaps_reach_every_feature_and_their_executions_replay() {
+    let lock = example("lock.fsa");
+    let on_network =
+        |(system, network): (System, ksync::Network)| system.on_network(&network.with_max_crashes(2)).unwrap();
+    let runs = sample(
+        (with_mishaps(&lock, 4), networks(2)).prop_map(on_network).prop_flat_map(|system| executions(&system, 20)),
+    );
+    assert_eq!(runs.iter().flat_map(|run| run.system().features()).collect::<BTreeSet<_>>().len(), 8);
+    for run in &runs {
+        let followed = ksync::Execution::follow(run.system(), &run.records().collect::<Vec<_>>()).unwrap();
+        assert!(followed.end() == run.end() && !run.end().is_mid_rendezvous(), "{run:?}");
+    }
+    assert!(runs.iter().any(|run| run.to_string().contains("crashes")));
+
+    let is_ordered = |network: ksync::Network| if network.is_unordered { Err(TestCaseError::fail("")) } else { Ok(()) };
+    assert_eq!(smallest(networks(2), is_ordered).1, ksync::Network::default().with_disorder());
 }
