@@ -9,7 +9,7 @@ use ksync::handlers::Explored;
 use ksync::testing::proptest::strategy::{Strategy, ValueTree};
 use ksync::testing::proptest::test_runner::TestRunner;
 use ksync::testing::{Shape, systems};
-use ksync::{Bound, Checker, ProcessId, Property, Reach, Reduction, Report, System, Target, Verdict};
+use ksync::{Bound, Checker, Network, ProcessId, Property, Reach, Reduction, Report, System, Target, Verdict};
 use ksync_benches::handlers::Paxos;
 use ksync_benches::{Family, median};
 use ksync_oracle::protocols::{self, Protocol};
@@ -212,6 +212,32 @@ fn networks() {
     }
 }
 
+fn other_networks() {
+    println!(
+        "| System | Capacity 0 | Unordered | Duplicating | Unordered, duplicating, lossy |\n|---|--:|--:|--:|--:|"
+    );
+    let protocols = [("alternating-bit", 15), ("go-back", 2), ("handshake", 4), ("commit-retry", 3)]
+        .map(|(name, n)| (name, n, protocol(name, n, P2p).0));
+    let families =
+        [("clients", 8), ("philosophers", 8), ("commit", 8)].map(|(name, n)| (name, n, Family::system(name, n, P2p)));
+    let plain = || Network::new(P2p);
+    let networks = [
+        plain().with_rendezvous(),
+        plain().with_disorder(),
+        plain().with_duplicates(),
+        plain().with_disorder().with_duplicates().with_loss(),
+    ];
+    let checker = Checker::new().timeout(Duration::from_secs(5));
+    for (name, n, system) in protocols.into_iter().chain(families) {
+        let verified = networks.each_ref().map(|network| {
+            let system = system.with_settings_of(network);
+            let (time, report) = median(3, || checker.verify(&system));
+            format!("{time:.1?}; {}", states(&report))
+        });
+        println!("| {name} {n} | {} |", verified.join(" | "));
+    }
+}
+
 /// Copies of a system that do not talk to each other.
 fn copies(system: &System, count: usize) -> System {
     let automata = (0..count).flat_map(|copy| {
@@ -296,7 +322,7 @@ fn small() {
 
 fn main() {
     let words: Vec<String> = std::env::args().skip(1).collect();
-    let tables: [(&str, fn()); 9] = [
+    let tables: [(&str, fn()); 10] = [
         ("protocols", growing_queues),
         ("growth", growth),
         ("exchanges", exchanges),
@@ -304,6 +330,7 @@ fn main() {
         ("late", late_reductions),
         ("mailboxes", mailboxes),
         ("networks", networks),
+        ("other-networks", other_networks),
         ("threads", threads),
         ("small", small),
     ];
