@@ -1,6 +1,7 @@
 //! Drawing an execution, with all that its network did to the messages.
 
 use std::collections::{BTreeSet, HashMap};
+use std::ops::Range;
 
 use ksync_msc::{Chart, Diagram, EventId, Kind, MessageId};
 
@@ -11,6 +12,15 @@ impl Execution {
     /// Its [chart](Execution::chart) as a diagram. That shows each rendezvous and crash, the internal steps that were a
     /// choice, and the messages that are lost, copied, deferred or overtaken.
     pub fn diagram(&self) -> Diagram {
+        self.draw(None)
+    }
+
+    /// Its [diagram](Execution::diagram), with a box around the steps from `start` on, which are to repeat for ever.
+    pub fn diagram_with_loop(&self, start: usize) -> Diagram {
+        self.draw(Some(start.min(self.steps().len())))
+    }
+
+    fn draw(&self, loop_start: Option<usize>) -> Diagram {
         let (chart, positions) = (self.chart(), self.event_positions());
         let mut diagram = Diagram::new(chart.clone());
         // Exchanges would sort the messages in a way that means nothing on these networks.
@@ -19,7 +29,11 @@ impl Execution {
         }
         diagram = self.with_fates(diagram, &chart, &positions);
         diagram = self.with_overtaking(diagram, &chart, &positions);
-        self.with_silent_steps(diagram, &chart, &positions)
+        let stem = 0..loop_start.unwrap_or(self.steps().len());
+        diagram = self.with_silent_steps(diagram, stem, &chart, &positions);
+        let Some(start) = loop_start else { return diagram };
+        diagram = diagram.start_loop(positions.partition_point(|&position| position < start));
+        self.with_silent_steps(diagram, start..self.steps().len(), &chart, &positions)
     }
 
     fn with_fates(&self, mut diagram: Diagram, chart: &Chart, positions: &[usize]) -> Diagram {
@@ -84,10 +98,16 @@ impl Execution {
 
     /// An internal step matters where the process could have done something else, as with a time-out, and where it is
     /// the last. A crash always does.
-    fn with_silent_steps(&self, mut diagram: Diagram, chart: &Chart, positions: &[usize]) -> Diagram {
+    fn with_silent_steps(
+        &self,
+        mut diagram: Diagram,
+        steps: Range<usize>,
+        chart: &Chart,
+        positions: &[usize],
+    ) -> Diagram {
         let system = self.system();
-        for (at, &step) in
-            self.steps().iter().enumerate().filter(|(_, step)| step.transition.effect == Effect::Internal)
+        for (at, step) in
+            steps.map(|at| (at, self.steps()[at])).filter(|(_, step)| step.transition.effect == Effect::Internal)
         {
             let (process, line) = (system.process(step.process), chart.line(step.process));
             let before: Option<EventId> =

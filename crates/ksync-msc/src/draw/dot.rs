@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use petgraph::visit::EdgeRef;
 
-use super::rows::{Part, Row};
+use super::rows::{LOOP_TITLE, Part, Row};
 use super::{Diagram, NoteKind};
 use crate::{Dependency, Printable};
 
@@ -30,8 +30,11 @@ pub(super) fn write(diagram: &Diagram, out: &mut String) -> fmt::Result {
             let row = Row { event: message.send, message: id, part: Part::Whole };
             let (to, remarks) =
                 (if diagram.arrow(row).is_unaddressed { "" } else { &to }, escape(&diagram.remarks(row)));
-            let text = format!("{label}{remarks}\\n{from} → {to}");
-            writeln!(out, "  m{} [label=\"{text}\", style={style}, color={colour}];", id.index())?;
+            let is_in_loop = [message.send].into_iter().chain(message.receive).any(|event| diagram.is_in_loop(event));
+            let (recurs, frames) =
+                if is_in_loop { (format!("\\n↻ {LOOP_TITLE}"), ", peripheries=2") } else { Default::default() };
+            let text = format!("{label}{remarks}\\n{from} → {to}{recurs}");
+            writeln!(out, "  m{} [label=\"{text}\", style={style}, color={colour}{frames}];", id.index())?;
         }
         if is_cyclic {
             writeln!(out, "  }}")?;

@@ -37,6 +37,8 @@ pub struct Diagram {
     repeated: Vec<bool>,
     /// By the event that they come before; `None` is the end.
     notes: BTreeMap<Option<EventId>, Vec<Note>>,
+    /// If the diagram ends with a loop: how many events come before it, and the notes between those and the loop.
+    stem: Option<(usize, Vec<Note>)>,
     caption: Option<String>,
     /// The order of the rows in a terminal.
     order: Vec<EventId>,
@@ -96,6 +98,7 @@ impl Diagram {
             highlighted,
             repeated,
             notes: BTreeMap::new(),
+            stem: None,
             caption: None,
             order,
             shows_exchanges: true,
@@ -164,6 +167,14 @@ impl Diagram {
     pub fn repeat(mut self, events: impl IntoIterator<Item = EventId>) -> Self {
         events.into_iter().for_each(|event| self.repeated[event.index()] = true);
         self
+    }
+
+    /// Draws a box around all but the first `count` events, for a loop that goes on for ever. The internal steps and
+    /// crashes that were given so far come before the box, and those that are given from now on inside it.
+    pub fn start_loop(mut self, count: usize) -> Self {
+        let in_loop = self.order.iter().skip(count).copied().map(Some).chain([None]);
+        let notes = in_loop.filter_map(|before| self.notes.remove(&before)).flatten().collect();
+        Self { stem: Some((count.min(self.order.len()), notes)), ..self.without_exchanges() }
     }
 
     /// Shows that a process moves between two states without a message: before this event of its own, or else after its

@@ -3,6 +3,8 @@
 use super::{Arrow, Diagram, Note, Style};
 use crate::{Chart, EventId, Kind, MessageId};
 
+pub(super) const LOOP_TITLE: &str = "for ever";
+
 /// What a row shows of its message.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Part {
@@ -29,6 +31,8 @@ pub(super) struct Band {
     pub(super) size: usize,
     /// Whether some process receives and then sends in it, so that it is no exchange.
     pub(super) is_tangled: bool,
+    /// Whether it is the loop that the diagram ends with. The final notes then belong to it.
+    pub(super) is_loop: bool,
 }
 
 impl Band {
@@ -41,7 +45,7 @@ impl Band {
     }
 }
 
-pub(super) fn rows(chart: &Chart, events: impl IntoIterator<Item = EventId>) -> Vec<Row> {
+fn rows(chart: &Chart, events: impl IntoIterator<Item = EventId>) -> Vec<Row> {
     let mut rows: Vec<Row> = Vec::new();
     for event in events {
         let message = chart.event(event).message;
@@ -59,15 +63,22 @@ pub(super) fn rows(chart: &Chart, events: impl IntoIterator<Item = EventId>) -> 
     rows
 }
 
+/// The rows in the diagram's own order: one band, or a stem and a loop.
+pub(super) fn in_order(diagram: &Diagram) -> Vec<Band> {
+    let band = |events: &[EventId], is_loop| {
+        let rows = rows(&diagram.chart, events.iter().copied());
+        Band { size: rows.len(), rows, is_tangled: false, is_loop }
+    };
+    match diagram.stem {
+        Some((count, _)) => vec![band(&diagram.order[..count], false), band(&diagram.order[count..], true)],
+        None => vec![band(&diagram.order, false)],
+    }
+}
+
 pub(super) fn bands(diagram: &Diagram) -> Vec<Band> {
     let chart = &diagram.chart;
     if !diagram.shows_exchanges {
-        let rows = rows(chart, diagram.order.iter().copied());
-        return Vec::from_iter((!rows.is_empty()).then_some(Band {
-            rows,
-            size: chart.messages().len(),
-            is_tangled: false,
-        }));
+        return in_order(diagram).into_iter().filter(|band| !band.rows.is_empty() || diagram.stem.is_some()).collect();
     }
     let components = chart.components();
     let component = chart.component_indexes(&components);
@@ -75,7 +86,12 @@ pub(super) fn bands(diagram: &Diagram) -> Vec<Band> {
     let mut events = vec![Vec::new(); components.len()];
     chart.events().for_each(|event| events[of(event)].push(event));
     let mut bands: Vec<Band> = (events.into_iter().zip(&components))
-        .map(|(events, messages)| Band { rows: rows(chart, events), size: messages.len(), is_tangled: false })
+        .map(|(events, messages)| Band {
+            rows: rows(chart, events),
+            size: messages.len(),
+            is_tangled: false,
+            is_loop: false,
+        })
         .collect();
     for (first, second) in chart.neighbours().filter(|&(first, second)| of(first) == of(second)) {
         bands[of(first)].is_tangled |=
@@ -95,7 +111,11 @@ impl Diagram {
 
     /// What became of an unmatched message.
     pub(super) fn fate(&self, row: Row) -> &'static str {
-        if self.arrow(row).style == Style::Lost { "lost" } else { "not received" }
+        match self.arrow(row).style {
+            Style::Lost => "lost",
+            _ if self.stem.is_some() => "still queued",
+            _ => "not received",
+        }
     }
 
     /// What is special about the message, as in ` (copy, overtakes a)`. It is empty if nothing is.
@@ -115,12 +135,21 @@ impl Diagram {
         [row.event].into_iter().chain(receive).filter_map(|event| self.notes.get(&Some(event))).flatten()
     }
 
+    /// Those that come just before the box of a loop.
+    pub(super) fn notes_before_loop(&self) -> impl Iterator<Item = &Note> {
+        self.stem.iter().flat_map(|(_, notes)| notes)
+    }
+
+    pub(super) fn is_in_loop(&self, event: EventId) -> bool {
+        self.stem.as_ref().is_some_and(|&(count, _)| self.order[count..].contains(&event))
+    }
+
     pub(super) fn final_notes(&self) -> impl Iterator<Item = &Note> {
         self.notes.get(&None).into_iter().flatten()
     }
 
     pub(super) fn all_notes(&self) -> impl Iterator<Item = &Note> {
-        self.notes.values().flatten()
+        self.notes.values().flatten().chain(self.notes_before_loop())
     }
 
     pub(super) fn is_repeated(&self, row: Row) -> bool {

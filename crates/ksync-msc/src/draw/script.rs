@@ -5,7 +5,7 @@
 
 use std::fmt::{self, Write};
 
-use super::rows::{Part, Row, bands};
+use super::rows::{LOOP_TITLE, Part, Row, bands};
 use super::{Diagram, Note, Style, wrap};
 use crate::Printable;
 
@@ -50,7 +50,14 @@ pub(super) fn mermaid(diagram: &Diagram, out: &mut String) -> fmt::Result {
         writeln!(out, "  participant p{} as {}", process.index(), escape(chart.name(process)))?;
     }
     for (band, shade) in bands(diagram).iter().zip(["226, 236, 246", "244, 247, 250"].into_iter().cycle()) {
-        writeln!(out, "  rect rgb({})", if band.is_tangled { "253, 230, 230" } else { shade })?;
+        if band.is_loop {
+            diagram.notes_before_loop().try_for_each(|next| note(out, next))?;
+            writeln!(out, "  loop {LOOP_TITLE}")?;
+        } else if band.rows.is_empty() {
+            continue;
+        } else {
+            writeln!(out, "  rect rgb({})", if band.is_tangled { "253, 230, 230" } else { shade })?;
+        }
         for &row in &band.rows {
             diagram.notes_before(row).try_for_each(|next| note(out, next))?;
             let (from, to) = ends(diagram, row);
@@ -63,9 +70,10 @@ pub(super) fn mermaid(diagram: &Diagram, out: &mut String) -> fmt::Result {
                 Part::Whole | Part::Arrival => writeln!(out, "    p{from}->>p{to}: {text}")?,
             }
         }
+        diagram.final_notes().filter(|_| band.is_loop).try_for_each(|next| note(out, next))?;
         writeln!(out, "  end")?;
     }
-    diagram.final_notes().try_for_each(|next| note(out, next))?;
+    diagram.final_notes().filter(|_| diagram.stem.is_none()).try_for_each(|next| note(out, next))?;
     if let (Some(caption), Some(last)) = (&diagram.caption, chart.processes().last()) {
         let lines: Vec<String> = wrap(caption, CAPTION_WIDTH).iter().map(|line| escape(line)).collect();
         let span = if last.index() == 0 { String::new() } else { format!(",p{}", last.index()) };
@@ -85,7 +93,10 @@ pub(super) fn plantuml(diagram: &Diagram, out: &mut String) -> fmt::Result {
         writeln!(out, "participant \"{}\" as p{}", escape(chart.name(process)), process.index())?;
     }
     for band in bands(diagram) {
-        if diagram.shows_exchanges {
+        if band.is_loop {
+            diagram.notes_before_loop().try_for_each(|next| note(out, next))?;
+            writeln!(out, "loop {LOOP_TITLE}")?;
+        } else if diagram.shows_exchanges {
             writeln!(out, "group {}", band.title())?;
         }
         for &row in &band.rows {
@@ -102,11 +113,12 @@ pub(super) fn plantuml(diagram: &Diagram, out: &mut String) -> fmt::Result {
                 Part::Whole | Part::Arrival => writeln!(out, "  p{from} -{colour}> p{to} : {text}")?,
             }
         }
-        if diagram.shows_exchanges {
+        diagram.final_notes().filter(|_| band.is_loop).try_for_each(|next| note(out, next))?;
+        if band.is_loop || diagram.shows_exchanges {
             writeln!(out, "end")?;
         }
     }
-    diagram.final_notes().try_for_each(|next| note(out, next))?;
+    diagram.final_notes().filter(|_| diagram.stem.is_none()).try_for_each(|next| note(out, next))?;
     if let Some(caption) = &diagram.caption {
         let lines: Vec<String> = wrap(caption, CAPTION_WIDTH).iter().map(|line| escape(line)).collect();
         writeln!(out, "caption {}", lines.join("\\n"))?;

@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use super::abbreviations::Abbreviations;
 use super::abbreviations::clip;
-use super::rows::{Part, Row, bands};
+use super::rows::{LOOP_TITLE, Part, Row, bands};
 use super::{Diagram, Note, NoteKind, Style, wrap};
 use crate::{Markup, ProcessId};
 
@@ -41,19 +41,27 @@ pub(super) fn write(diagram: &Diagram, out: &mut String) -> fmt::Result {
     let rows: Vec<Row> = bands.iter().flat_map(|band| band.rows.iter().copied()).collect();
     let mut heights = (HEADER + 20..).step_by(ROW);
     let mut notes: Vec<(&Note, usize)> = Vec::new();
-    for &row in &rows {
-        notes.extend(diagram.notes_before(row).zip(&mut heights));
-        let receive = chart.message(row.message).receive.filter(|_| row.part == Part::Whole);
-        let height = heights.next().unwrap_or(0);
-        for event in receive.into_iter().chain([row.event]) {
-            canvas.heights[event.index()] = height;
+    let mut loop_top = None;
+    for band in &bands {
+        if band.is_loop {
+            notes.extend(diagram.notes_before_loop().zip(&mut heights));
+            loop_top = heights.next().map(|height| height - 10);
+        }
+        for &row in &band.rows {
+            notes.extend(diagram.notes_before(row).zip(&mut heights));
+            let receive = chart.message(row.message).receive.filter(|_| row.part == Part::Whole);
+            let height = heights.next().unwrap_or(0);
+            for event in receive.into_iter().chain([row.event]) {
+                canvas.heights[event.index()] = height;
+            }
         }
     }
     notes.extend(diagram.final_notes().zip(heights));
 
     let width = (2 * MARGIN + chart.processes().len() * spacing + spacing / 2 + TITLES).max(480);
     let caption = diagram.caption.iter().flat_map(|caption| wrap(caption, (width - 2 * MARGIN) / GLYPH));
-    let (caption, bottom): (Vec<String>, _) = (caption.collect(), HEADER + (rows.len() + notes.len()) * ROW + 8);
+    let (caption, bottom): (Vec<String>, _) =
+        (caption.collect(), HEADER + (rows.len() + notes.len() + usize::from(loop_top.is_some())) * ROW + 8);
     let height = bottom + caption.len() * 18 + MARGIN;
 
     write!(
@@ -76,6 +84,15 @@ pub(super) fn write(diagram: &Diagram, out: &mut String) -> fmt::Result {
             band.title()
         )?;
         top += height;
+    }
+    if let Some(top) = loop_top {
+        let (box_width, box_height) = (width - 8, bottom - top - 4);
+        writeln!(
+            out,
+            r##"<rect x="4" y="{top}" width="{box_width}" height="{box_height}" fill="#fff8f0" stroke="{ALARM}"/>"##
+        )?;
+        let (x, y) = (width - 12, top + 16);
+        writeln!(out, r#"<text x="{x}" y="{y}" text-anchor="end" fill="{ALARM}">↻ loop {LOOP_TITLE}</text>"#)?;
     }
     chart.processes().try_for_each(|process| canvas.lifeline(process, bottom, out))?;
     rows.iter().try_for_each(|&row| canvas.arrow(row, out))?;

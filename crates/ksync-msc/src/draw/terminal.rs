@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use unicode_width::UnicodeWidthStr;
 
 use super::abbreviations::{Abbreviations, clip};
-use super::rows::{Part, Row, rows};
+use super::rows::{LOOP_TITLE, Part, Row, in_order};
 use super::{Diagram, Note, NoteKind, Style, wrap};
 use crate::{Printable, ProcessId};
 
@@ -30,49 +30,91 @@ struct Lifelines<'a> {
 
 pub(super) fn write(diagram: &Diagram, f: &mut fmt::Formatter<'_>) -> fmt::Result {
     let chart = &diagram.chart;
-    let rows = rows(chart, diagram.order.iter().copied());
+    let bands = in_order(diagram);
+    let rows: Vec<Row> = bands.iter().flat_map(|band| band.rows.iter().copied()).collect();
     let mut numbers = vec![0; chart.events().len()];
     rows.iter().zip(1..).for_each(|(row, number)| numbers[row.event.index()] = number);
-    let digits = rows.len().to_string().len();
-    let lifelines = Lifelines::new(diagram, &rows);
-    if rows.is_empty() && diagram.notes.is_empty() {
+    let page =
+        Page { diagram, lifelines: Lifelines::new(diagram, &rows), digits: rows.len().to_string().len(), numbers };
+
+    let margin = if diagram.stem.is_some() { "  " } else { "" };
+    if rows.is_empty() && diagram.all_notes().next().is_none() {
         writeln!(f, "(no message is sent)")?;
-    } else if let Some(lifelines) = &lifelines {
+    } else if let Some(lifelines) = &page.lifelines {
         let name = |(&process, gap)| pad(lifelines.names.get(chart.name(process)).to_owned(), gap + 1, ' ');
         let names = lifelines.processes.iter().zip(lifelines.gaps.iter().copied()).map(name);
-        writeln!(f, "{:digits$}   {}", "", names.collect::<String>().trim_end())?;
+        writeln!(f, "{margin}{:1$}   {2}", "", page.digits, names.collect::<String>().trim_end())?;
     }
-    let mut skipped = 0;
-    for (&row, shown) in rows.iter().zip(selection(diagram, &rows)) {
-        if !shown {
-            skipped += 1;
-            continue;
+    for band in &bands {
+        let mut lines = page.lines(&band.rows);
+        if band.is_loop || diagram.stem.is_none() {
+            lines.extend(diagram.final_notes().map(|note| page.note(note)));
+        } else {
+            lines.extend(diagram.notes_before_loop().map(|note| page.note(note)));
         }
-        if skipped > 0 {
-            writeln!(f, "{:digits$}   ⋮ {} more", "", std::mem::take(&mut skipped))?;
+        if band.is_loop {
+            let width = lines.iter().map(|line| line.width()).max().unwrap_or(0).max(LOOP_TITLE.len() + 12);
+            writeln!(f, "{}╮", pad(format!("╭─ loop {LOOP_TITLE} "), width + 3, '─'))?;
+            lines.into_iter().try_for_each(|line| writeln!(f, "│ {} │", pad(line, width, ' ')))?;
+            writeln!(f, "╰{}╯", "─".repeat(width + 2))?;
+        } else {
+            lines.iter().try_for_each(|line| writeln!(f, "{margin}{line}"))?;
         }
-        for note in diagram.notes_before(row) {
-            write_note(diagram, note, lifelines.as_ref(), digits, f)?;
-        }
-        let mark = if diagram.is_highlighted(row) { '*' } else { ' ' };
-        let picture = lifelines.as_ref().map(|lifelines| lifelines.draw(diagram, row)).unwrap_or_default();
-        write!(f, "{:digits$} {mark} {picture}{}", numbers[row.event.index()], sentence(diagram, row))?;
-        let message = chart.message(row.message);
-        match (row.part, message.receive) {
-            (Part::Departure, Some(receive)) => write!(f, " (received at {})", numbers[receive.index()])?,
-            (Part::Arrival, _) => write!(f, " (sent at {})", numbers[message.send.index()])?,
-            (Part::Unmatched, _) => write!(f, " ({})", diagram.fate(row))?,
-            _ => {}
-        }
-        diagram.arrow(row).remark.iter().try_for_each(|remark| write!(f, " ({})", Printable(remark)))?;
-        writeln!(f, "{}", if diagram.is_repeated(row) { " ↻ loop" } else { "" })?;
-    }
-    for note in diagram.final_notes() {
-        write_note(diagram, note, lifelines.as_ref(), digits, f)?;
     }
 
     let caption = diagram.caption.iter().flat_map(|caption| wrap(&Printable(caption).to_string(), CAPTION_WIDTH));
     diagram.caption.iter().map(|_| String::new()).chain(caption).try_for_each(|line| writeln!(f, "{line}"))
+}
+
+/// What all lines of a diagram share.
+struct Page<'a> {
+    diagram: &'a Diagram,
+    lifelines: Option<Lifelines<'a>>,
+    /// The number of the row that each event starts.
+    numbers: Vec<usize>,
+    digits: usize,
+}
+
+impl Page<'_> {
+    fn lines(&self, rows: &[Row]) -> Vec<String> {
+        let (mut lines, mut skipped) = (Vec::new(), 0);
+        for (&row, shown) in rows.iter().zip(selection(self.diagram, rows)) {
+            if !shown {
+                skipped += 1;
+                continue;
+            }
+            if skipped > 0 {
+                lines.push(format!("{:1$}   ⋮ {2} more", "", self.digits, std::mem::take(&mut skipped)));
+            }
+            lines.extend(self.diagram.notes_before(row).map(|note| self.note(note)));
+            lines.push(self.row(row));
+        }
+        lines
+    }
+
+    fn row(&self, row: Row) -> String {
+        let Self { diagram, numbers, digits, .. } = self;
+        let mark = if diagram.is_highlighted(row) { '*' } else { ' ' };
+        let picture = self.lifelines.as_ref().map(|lifelines| lifelines.draw(diagram, row)).unwrap_or_default();
+        let message = diagram.chart.message(row.message);
+        let other_end = match (row.part, message.receive) {
+            (Part::Departure, Some(receive)) => format!(" (received at {})", numbers[receive.index()]),
+            (Part::Arrival, _) => format!(" (sent at {})", numbers[message.send.index()]),
+            (Part::Unmatched, _) => format!(" ({})", diagram.fate(row)),
+            _ => String::new(),
+        };
+        let remark =
+            diagram.arrow(row).remark.as_ref().map(|remark| format!(" ({})", Printable(remark))).unwrap_or_default();
+        let (number, repeats) = (numbers[row.event.index()], if diagram.is_repeated(row) { " ↻ loop" } else { "" });
+        format!("{number:digits$} {mark} {picture}{}{other_end}{remark}{repeats}", sentence(diagram, row))
+    }
+
+    fn note(&self, note: &Note) -> String {
+        let (digits, mark) = (self.digits, if note.is_highlighted() { '*' } else { ' ' });
+        let picture = self.lifelines.as_ref().map(|lifelines| lifelines.draw_note(note)).unwrap_or_default();
+        let name = self.diagram.chart.name(note.process);
+        format!("{:digits$} {mark} {picture}{} {}", "", Printable(name), Printable(&note.text))
+    }
 }
 
 fn sentence(diagram: &Diagram, row: Row) -> String {
@@ -86,24 +128,6 @@ fn sentence(diagram: &Diagram, row: Row) -> String {
         _ if diagram.arrow(row).is_unaddressed => format!("{sender} sends {label}"),
         _ => chart.action(row.event).to_string(),
     }
-}
-
-fn write_note(
-    diagram: &Diagram,
-    note: &Note,
-    lifelines: Option<&Lifelines<'_>>,
-    digits: usize,
-    f: &mut fmt::Formatter<'_>,
-) -> fmt::Result {
-    let mark = if note.is_highlighted() { '*' } else { ' ' };
-    let picture = lifelines.map(|lifelines| lifelines.draw_note(note)).unwrap_or_default();
-    writeln!(
-        f,
-        "{:digits$} {mark} {picture}{} {}",
-        "",
-        Printable(diagram.chart.name(note.process)),
-        Printable(&note.text)
-    )
 }
 
 /// Which rows to show: the start, the end, the first that stand out, and one turn of a loop.
