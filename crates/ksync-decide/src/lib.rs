@@ -35,7 +35,7 @@ pub use api::report::Report;
 #[cfg(feature = "formats")]
 pub use certificate::ReadCertificateError;
 pub use certificate::{Certificate, Rejection};
-pub use evidence::properties::{Invariant, ParsePropertyError, Property};
+pub use evidence::properties::{Condition, Invariant, ParsePropertyError, Property};
 pub use evidence::verdict::Verdict;
 pub use evidence::witness::{Violation, Witness};
 pub use ksync_automata as automata;

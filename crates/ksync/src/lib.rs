@@ -146,7 +146,7 @@ pub use ksync_decide::automata::{
 };
 #[doc(inline)]
 pub use ksync_decide::{
-    Basis, Bound, Cancel, Certificate, CertificateError, Checker, ControlStates, GrowingQueue, Invariant,
+    Basis, Bound, Cancel, Certificate, CertificateError, Checker, Condition, ControlStates, GrowingQueue, Invariant,
     ParsePropertyError, Progress, Proof, Property, QueueBound, QueueBounds, Reach, ReachReport, Reason, Reduction,
     Rejection, Report, Statistics, Target, Unknown, Verdict, Violation, Witness, is_k_synchronizable,
 };

@@ -13,10 +13,7 @@ use crate::api::queue_bounds::QueueBounds;
 use crate::api::reach::ReachReport;
 use crate::api::report::Report;
 use crate::certificate::{Certificate, Rejection};
-use crate::engines::facts::SyncQuestion;
-use crate::evidence::properties::{
-    BadStates, Forbidden, ForbiddenContents, Invariant, Listing, Predicate, Property, Specification,
-};
+use crate::evidence::properties::{BadStates, Invariant, Listing, Liveness, Predicate, Property, Specification};
 use crate::evidence::verdict::Verdict;
 use crate::plan::{Questions, Solution};
 use crate::soundness::reduction::{Reduction, Switches};
@@ -77,12 +74,13 @@ pub fn is_k_synchronizable(system: &System, k: usize) -> bool {
 #[derive(Clone)]
 #[must_use]
 pub struct Checker {
-    k: Option<usize>,
-    wants_least_k: bool,
-    only: Option<Vec<Property>>,
-    bad_states: BadStates,
-    limits: Limits,
-    switches: Switches,
+    pub(super) k: Option<usize>,
+    pub(super) wants_least_k: bool,
+    pub(super) only: Option<Vec<Property>>,
+    pub(super) bad_states: BadStates,
+    pub(super) liveness: Liveness,
+    pub(super) limits: Limits,
+    pub(super) switches: Switches,
 }
 
 impl Checker {
@@ -97,6 +95,7 @@ impl Checker {
             wants_least_k: true,
             only: None,
             bad_states: BadStates::default(),
+            liveness: Liveness::default(),
             limits,
             switches: Switches::ALL_ON,
         }
@@ -107,7 +106,7 @@ impl Checker {
         Self { k: Some(k), ..self }
     }
 
-    /// Checks only these properties. If that leaves out bad states that were given, the report
+    /// Checks only these properties. If that leaves out bad states or claims that were given, the report
     /// [says so](Report::not_asked).
     pub fn only(mut self, properties: impl IntoIterator<Item = impl std::borrow::Borrow<Property>>) -> Self {
         let mut properties: Vec<Property> = properties.into_iter().map(|property| *property.borrow()).collect();
@@ -125,7 +124,7 @@ impl Checker {
         }
     }
 
-    /// A checker with the same limits and reductions, but no k, bad states or choice of properties.
+    /// A checker with the same limits and reductions, but no k, bad states, claims or choice of properties.
     pub fn limits_alone(&self) -> Self {
         Self { limits: self.limits.clone(), switches: self.switches, ..Self::new() }
     }
@@ -251,7 +250,7 @@ impl Checker {
     }
 
     /// Finds the least k, and proves or refutes the three faults: [`Property::ALL`], unless [`Checker::only`] says
-    /// otherwise. Bad states that were given to this checker are decided too, and those that the system marks are
+    /// otherwise. Bad states and claims of liveness that were given to this checker are decided too, and the states that the system marks are
     /// [named as left out](Report::not_asked). The least k is left out where it is
     /// [not defined](System::is_sync_defined).
     pub fn check(&self, system: &System) -> Report {
@@ -262,7 +261,8 @@ impl Checker {
     }
 
     /// Answers "is this protocol right?": the three faults, starvation, lost messages and any bad states, unless
-    /// [`Checker::only`] says otherwise. It does not ask for a k, which a correct protocol need not have.
+    /// [`Checker::only`] says otherwise. It does not ask for a k, which a correct protocol need not have. What must happen
+    /// in the end is asked only after [`Checker::live`] or its kin.
     ///
     /// ```
     /// use ksync::{Automaton, Checker, Property, System};
@@ -282,60 +282,6 @@ impl Checker {
             system,
             Property::VERIFY.iter().copied().filter(|&property| property != Property::BadStates || has_bad_states),
         )
-    }
-
-    fn decide(&self, system: &System, defaults: impl Iterator<Item = Property>) -> Report {
-        let properties = self.only.clone().unwrap_or_else(|| defaults.collect());
-        let sync = match self.k {
-            _ if !properties.contains(&Property::Sync) || !system.is_sync_defined() => SyncQuestion::NotAsked,
-            Some(k) => SyncQuestion::IsEnough(k),
-            None => SyncQuestion::LeastK,
-        };
-
-        let (specified, mut specifications): (Vec<Property>, Vec<&dyn Specification>) =
-            properties.iter().filter_map(|&property| Some((property, property.specification()?))).unzip();
-        let forbidden: Vec<Forbidden> = self.bad_targets(system).into_iter().map(Forbidden).collect();
-        let suiting = self.bad_states.forbidden_contents.iter().filter(|(_, contents)| contents.suits(system));
-        let contents: Vec<_> =
-            suiting.map(|(target, contents)| ForbiddenContents::new(system, target, contents)).collect();
-        let is_whole = !self.bad_states.has_unchecked
-            && self
-                .bad_states
-                .forbidden_contents
-                .iter()
-                .all(|(_, contents)| contents.suits(system) && !contents.has_impossible_part());
-        if properties.contains(&Property::BadStates) {
-            specifications.extend(contents.iter().map(|contents| contents as &dyn Specification));
-            specifications.extend(forbidden.iter().map(|target| target as &dyn Specification));
-            specifications.extend(self.bad_states.invariants.iter().map(|invariant| invariant as &dyn Specification));
-        }
-        let alternatives = specified.len()..specifications.len();
-
-        let questions = Questions {
-            system,
-            sync,
-            wants_least_k: self.wants_least_k,
-            specifications,
-            alternatives: alternatives.clone(),
-            switches: self.switches,
-        };
-        let solution = Solution::find(questions, &mut Budget::new(&self.limits));
-        let verdict = |property| match specified.iter().position(|&other| other == property) {
-            Some(at) => solution.verdict(at),
-            None if property == Property::Sync => solution.sync_verdict(),
-            None => solution.joint_verdict(alternatives.clone(), is_whole),
-        };
-        let omits_bad_states = self.has_bad_states(system) && !properties.contains(&Property::BadStates);
-        Report {
-            network: system.network().clone(),
-            given_k: self.k,
-            least_k: solution.least_k(),
-            k_at_least: solution.k_at_least(),
-            verdicts: properties.iter().map(|&property| (property, verdict(property))).collect(),
-            not_asked: Vec::from_iter(omits_bad_states.then_some(Property::BadStates)),
-            growing_queues: solution.growing_queues(),
-            statistics: solution.statistics,
-        }
     }
 
     /// Whether some execution ends in the target.

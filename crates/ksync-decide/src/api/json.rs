@@ -147,6 +147,9 @@ fn refuted<S: Serializer>(serializer: S, witness: &Witness) -> Result<S::Ok, S::
         Violation::Undeliverable(_) => "undeliverable",
         Violation::Invariant(_) => "invariant",
         Violation::Unbounded { .. } => "unbounded",
+        Violation::OutOfReach => "out_of_reach",
+        Violation::Stopped => "stopped",
+        Violation::Livelock { .. } => "livelock",
     };
     let mut map = serializer.serialize_map(None)?;
     map.serialize_entry("verdict", "violated")?;
@@ -175,6 +178,9 @@ fn refuted<S: Serializer>(serializer: S, witness: &Witness) -> Result<S::Ok, S::
     }
     if let Violation::Invariant(name) = witness.violation() {
         map.serialize_entry("invariant", name)?;
+    }
+    if let Violation::Livelock { start } = *witness.violation() {
+        map.serialize_entry("loop", &Vec::from_iter(start..steps.len()))?;
     }
     if let Some(turn) = witness.turn() {
         map.serialize_entry("loop", &turn.iter().map(|&event| witness.position(event)).collect::<Vec<_>>())?;

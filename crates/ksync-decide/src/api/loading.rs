@@ -12,7 +12,7 @@ use crate::api::json;
 use crate::api::report::Report;
 use crate::evidence::properties::{Property, delivery};
 use crate::evidence::verdict::Verdict;
-use crate::evidence::witness::{History, Violation, Witness};
+use crate::evidence::witness::{History, Violation, Witness, is_fair_loop};
 use crate::support::growing_queue::GrowingQueue;
 use crate::support::proof::{Basis, Proof};
 use crate::support::statistics::Statistics;
@@ -256,6 +256,13 @@ impl StoredWitness {
             }
             (Property::BadStates, "reached") => Violation::Reached,
             (Property::BadStates, "invariant") => Violation::Invariant(self.invariant?),
+            (Property::CanReach, "out_of_reach") => Violation::OutOfReach,
+            (Property::Eventually, "stopped") if end.enabled().is_empty() => Violation::Stopped,
+            (Property::Eventually, "livelock") => {
+                let (&start, length) = (self.turn.first()?, history.execution().steps().len());
+                let is_loop = self.turn.iter().copied().eq(start..length) && is_fair_loop(history.execution(), start);
+                is_loop.then_some(Violation::Livelock { start })?
+            }
             _ => return None,
         };
         Some(Witness::new(history, violation, culprits, self.explanation).showing_states(shown))

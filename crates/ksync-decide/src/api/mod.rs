@@ -3,8 +3,10 @@
 pub(crate) mod certification;
 pub(crate) mod checker;
 pub(crate) mod control_states;
+mod deciding;
 #[cfg(feature = "serde")]
 pub(crate) mod json;
+mod liveness;
 #[cfg(feature = "formats")]
 pub(crate) mod loading;
 pub(crate) mod queue_bounds;

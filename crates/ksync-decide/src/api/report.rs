@@ -46,8 +46,8 @@ impl Report {
         self.verdicts().all(|(_, verdict)| verdict.holds())
     }
 
-    /// The properties that the checker or the system had conditions for, but that were not asked for. So far that can
-    /// only be [`Property::BadStates`].
+    /// The properties that the checker or the system had conditions for, but that were not asked for. Those can be
+    /// [`Property::BadStates`] and the two of [`Property::LIVENESS`].
     pub fn not_asked(&self) -> &[Property] {
         &self.not_asked
     }

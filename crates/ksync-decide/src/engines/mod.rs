@@ -12,6 +12,7 @@ mod atomic_steps;
 mod coverability;
 mod exchanges;
 pub(crate) mod facts;
+mod liveness;
 pub(crate) mod portfolio;
 mod random_walks;
 mod real_queues;

@@ -5,14 +5,14 @@ use super::portfolio::{Member, Share};
 use super::real_queues::Role;
 use super::task::Task;
 use super::{
-    MaybeEngine, atomic_steps, coverability, exchanges, random_walks, real_queues, relaxation, single_chart, summaries,
-    variants,
+    MaybeEngine, atomic_steps, coverability, exchanges, liveness, random_walks, real_queues, relaxation, single_chart,
+    summaries, variants,
 };
 use crate::model::static_reductions::variants::Variant;
 use crate::soundness::reduction::Reduction;
 use crate::soundness::{Features as F, GoalKinds as G, Needs, Support};
 use crate::spaces::atomic_steps::Extent;
-use crate::spaces::summaries::Strategy;
+use crate::spaces::summaries::{Queueing, Strategy};
 use crate::support::budget::Budget;
 use crate::support::tuning::Work;
 use crate::support::unknown::Reason;
@@ -44,6 +44,7 @@ pub(super) const BY_PAIRS: Support = Support(F::SEPARABLE, G::BLOCKING.union(G::
 const LEAST_K: Support = Support(F::PAPER, G::SYNC);
 const FAULTS: Support = Support(F::SEPARABLE, G::FAULTS);
 const BAD_STATES: Support = Support(F::SEPARABLE, G::BAD_CONTROL.union(G::QUEUE_LENGTH));
+const LIVENESS: Support = Support(F::STEPS, G::LIVENESS);
 const IN_ORDER: [Support; 2] = [Support(F::STEPS, G::REACHABILITY), Support(F::STEPS, G::VICTIMS)];
 
 /// What is still possible with a queue for each pair may not be with mailboxes.
@@ -93,6 +94,8 @@ pub(crate) const ENGINES: &[Declaration] = {
         ),
         declare("summaries, for victims", &[IN_ORDER[1]], &[], |task| summaries::engine(task, Strategy::Victims)),
         declare("coverability", &[Support(F::STEPS, G::BAD_CONTROL)], &[Coverability], coverability::engine),
+        declare("liveness, exact", &[LIVENESS], &[], |task| liveness::engine(task, Queueing::Exact)),
+        declare("liveness, summaries", &[LIVENESS], &[], |task| liveness::engine(task, Queueing::Summarised)),
     ]
 };
 

@@ -24,22 +24,27 @@ pub(super) fn engine<'a>(task: &'a Task<'a>, strategy: Strategy) -> MaybeEngine<
     is_of_use.then(|| Box::new(SummaryEngine { task, strategy, prover: None }) as _)
 }
 
+/// That of any search on summaries.
+pub(super) fn share(task: &Task<'_>, facts: &Facts) -> Option<Share> {
+    let first_turn = task.first_turn();
+    let (weight, delay) = if facts.needs_summaries {
+        // No other engine can answer, so this does not depend on the switch.
+        (1, 0)
+    } else if !task.reductions().has(Reduction::Summaries) {
+        return None;
+    } else if facts.queues_grow() {
+        (1, 0)
+    } else if task.has_flooding_send() {
+        (SUMMARY_WEIGHT_BEFORE_GROWTH, first_turn)
+    } else {
+        return None;
+    };
+    Some(Share { weight, delay, least_turn: first_turn, can_prove: true })
+}
+
 impl<'a> Engine<'a> for SummaryEngine<'a> {
     fn share(&self, _: &Goals<'a>, facts: &Facts) -> Option<Share> {
-        let first_turn = self.task.first_turn();
-        let (weight, delay) = if facts.needs_summaries {
-            // No other engine can answer, so this does not depend on the switch.
-            (1, 0)
-        } else if !self.task.reductions().has(Reduction::Summaries) {
-            return None;
-        } else if facts.queues_grow() {
-            (1, 0)
-        } else if self.task.has_flooding_send() {
-            (SUMMARY_WEIGHT_BEFORE_GROWTH, first_turn)
-        } else {
-            return None;
-        };
-        Some(Share { weight, delay, least_turn: first_turn, can_prove: true })
+        share(self.task, facts)
     }
 
     fn take_turn(

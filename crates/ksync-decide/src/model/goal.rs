@@ -3,6 +3,7 @@
 use ksync_automata::msc::id_type;
 
 use crate::model::compiled::{Group, LocalState, Message, Move, Process, QueueId, Victim};
+use crate::model::liveness::Claim;
 use crate::model::queue_test::QueueTest;
 use crate::soundness::{GoalKinds, Needs};
 
@@ -45,6 +46,10 @@ pub(crate) enum Goal<'a> {
     Target(Vec<bool>),
     Test(ControlTest<'a>),
     Queues(QueueTest),
+    /// No continuation gets to the claim's target.
+    OutOfReach(Claim<'a>),
+    /// A fair execution goes on from here, and never gets to the target that it owes.
+    Avoidable(Claim<'a>),
     /// It is never reached, so a search for it sees every control state, and lists them.
     Listing,
     /// It stands for a goal that is yet to be added. No code but [`Goal::kind`] has to know it.
@@ -74,10 +79,16 @@ impl Goal<'_> {
             Self::Test(_) => GoalKinds::TEST,
             Self::Queues(test) if test.is_about_length() => GoalKinds::QUEUE_LENGTH,
             Self::Queues(_) => GoalKinds::QUEUE_PATTERN,
+            Self::OutOfReach(_) => GoalKinds::CAN_REACH,
+            Self::Avoidable(_) => GoalKinds::EVENTUALLY,
             Self::Listing => GoalKinds::LISTING,
             #[cfg(test)]
             Self::Unknown => GoalKinds::from_bits_retain(1 << 15),
         }
+    }
+
+    pub(crate) fn claim(&self) -> Option<&Claim<'_>> {
+        if let Self::OutOfReach(claim) | Self::Avoidable(claim) = self { Some(claim) } else { None }
     }
 
     /// Whether it has one of these kinds.
@@ -86,7 +97,7 @@ impl Goal<'_> {
     }
 
     /// For a goal about [victims](GoalKinds::VICTIMS), this tells only the plain cases, and for one about the
-    /// contents of queues, none.
+    /// contents of queues or about liveness, none.
     #[inline]
     pub(crate) fn is_reached(&self, group: &Group, snapshot: Snapshot<'_>) -> bool {
         let all_final = || snapshot.control.iter().all(|&local| group.is_final(local));

@@ -62,7 +62,7 @@ pub(crate) trait Queues<'a>: Copy + 'a {
             Move::Receive(edge) | Move::Copy(edge) if self.scope().slot(edge.pair).is_some() => self.offers(edge),
             Move::Receive(edge) | Move::Copy(edge) => group.sent(edge.pair).binary_search(&edge.message).is_ok(),
             Move::Crash(_) => group.max_crashes.is_none_or(|most| self.crashes() < most),
-            Move::Internal(_) | Move::Rendezvous { .. } | Move::Head(_) | Move::Never(_) => true,
+            Move::Internal(_) | Move::Rendezvous { .. } | Move::Head(_) | Move::Never(_) | Move::Repeat => true,
         }
     }
 

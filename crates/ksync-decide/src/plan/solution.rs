@@ -105,11 +105,7 @@ impl<'a> Solution<'a> {
         };
         let runs: Vec<Run<'_>> =
             ways.into_iter().map(|(task, moves)| Run { group: &self.plan.tasks[task].group, moves }).collect();
-        self.violated(
-            Run::realise_all(system, &runs).and_then(|execution| {
-                specification.witness(execution, runs.iter().find_map(|run| run.proved_victim()))
-            }),
-        )
+        self.violated(specification.witness_of_runs(system, &runs))
     }
 
     /// The verdict on several specifications together. It holds only if they are all there are.
@@ -231,16 +227,18 @@ fn violation<'f>(parts: &[Part], facts: &'f [Facts]) -> Option<Vec<(usize, &'f [
 
 /// What one group shows may settle a question for all of them, and one alternative may settle the others.
 fn withdraw_needless_questions(questions: &Questions<'_>, plan: &Plan<'_>, facts: &mut [Facts]) {
-    if plan.batches.iter().all(|tasks| tasks.len() < 2) && questions.alternatives.len() < 2 {
+    if plan.batches.iter().all(|tasks| tasks.len() < 2) && questions.alternatives.iter().all(|places| places.len() < 2)
+    {
         return;
     }
 
     let mut needed: Vec<(usize, GoalId)> = Vec::new();
-    let has_violated_alternative =
-        plan.parts[questions.alternatives.clone()].iter().any(|parts| violation(parts, facts).is_some());
+    let is_violated =
+        |places: &&Range<usize>| plan.parts[(*places).clone()].iter().any(|parts| violation(parts, facts).is_some());
+    let violated: Vec<&Range<usize>> = questions.alternatives.iter().filter(is_violated).collect();
     for (at, parts) in plan.parts.iter().enumerate() {
         let is_settled = proof(parts, facts).is_some() || violation(parts, facts).is_some();
-        if is_settled || has_violated_alternative && questions.alternatives.contains(&at) {
+        if is_settled || violated.iter().any(|places| places.contains(&at)) {
             continue;
         }
         for part in parts {

@@ -26,8 +26,8 @@ pub(crate) struct Questions<'a> {
     /// Whether the least k is wanted even if the given one is known to be enough.
     pub(crate) wants_least_k: bool,
     pub(crate) specifications: Vec<&'a dyn Specification>,
-    /// The specifications that make up one property together, so that a violation of any is enough.
-    pub(crate) alternatives: Range<usize>,
+    /// Each has specifications that make up one property together, so that a violation of any is enough.
+    pub(crate) alternatives: Vec<Range<usize>>,
     pub(crate) switches: Switches,
 }
 
@@ -38,7 +38,7 @@ impl<'a> Questions<'a> {
 
     /// Is any of them violated?
     pub(crate) fn any_of(system: &'a System, specifications: Vec<&'a dyn Specification>, switches: Switches) -> Self {
-        let (sync, alternatives) = (SyncQuestion::NotAsked, 0..specifications.len());
+        let (sync, alternatives) = (SyncQuestion::NotAsked, std::iter::once(0..specifications.len()).collect());
         Self { system, sync, wants_least_k: false, specifications, alternatives, switches }
     }
 }
@@ -137,7 +137,11 @@ impl<'a> Plan<'a> {
 }
 
 fn add_goal<'a>(goals: &mut Vec<Goal<'a>>, goal: Goal<'a>) -> GoalId {
-    let is_same = |known: &Goal<'_>| matches!((known, &goal), (Goal::Target(known), Goal::Target(new)) if known == new);
+    let is_same = |known: &Goal<'_>| match (known, &goal) {
+        (Goal::Target(known), Goal::Target(new)) => known == new,
+        (Goal::Avoidable(known), Goal::Avoidable(new)) => known.is_impossible && new.is_impossible,
+        _ => false,
+    };
     GoalId::new(goals.iter().position(is_same).unwrap_or_else(|| {
         goals.push(goal);
         goals.len() - 1

@@ -57,6 +57,8 @@ bitflags! {
         const LISTING = 1 << 7;
         const QUEUE_LENGTH = 1 << 8;
         const QUEUE_PATTERN = 1 << 9;
+        const CAN_REACH = 1 << 10;
+        const EVENTUALLY = 1 << 11;
     }
 }
 
@@ -97,9 +99,15 @@ impl GoalKinds {
     /// Those that one configuration shows, so that seeing every configuration rules them out.
     pub(crate) const REACHABILITY: Self = Self::FAULTS.union(Self::CONTROL).union(Self::CONTENTS);
 
+    /// What must stay possible, and what must happen in the end.
+    pub(crate) const LIVENESS: Self = Self::CAN_REACH.union(Self::EVENTUALLY);
+
     /// The kinds that can share a search with this one.
     pub(crate) fn batch(self) -> Self {
-        [Self::BLOCKING, Self::CONTROL, Self::CONTENTS].into_iter().find(|batch| batch.contains(self)).unwrap_or(self)
+        [Self::BLOCKING, Self::CONTROL, Self::CONTENTS, Self::LIVENESS]
+            .into_iter()
+            .find(|batch| batch.contains(self))
+            .unwrap_or(self)
     }
 }
 

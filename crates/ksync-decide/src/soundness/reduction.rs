@@ -39,7 +39,7 @@ pub enum Reduction {
     Upstream,
     /// Also try to prove properties with summarised queues, once the real ones grow.
     Summaries,
-    /// Summaries: in each state, move only a set of processes that waits for no other.
+    /// Summaries and liveness: in each state, move only a set of processes that waits for no other.
     SummaryStubbornSets,
     /// Summaries and atomic steps: also try to prove each case of a property with only the processes that it needs.
     Localisation,
@@ -135,23 +135,23 @@ impl Reduction {
         let exchanges = Support(F::PAPER, G::SYNC | G::BLOCKING | G::CONTROL);
         let least_k = Support(F::PAPER, G::SYNC);
         match self {
-            Self::Groups => ("groups", Support(F::QUEUES | F::DEFERRAL | F::CRASHES, G::SYNC | safety)),
+            Self::Groups => ("groups", Support(F::QUEUES | F::DEFERRAL | F::CRASHES, G::SYNC | safety | G::LIVENESS)),
             Self::Quotient => ("quotient", Support(F::QUEUES, G::SYNC | G::BLOCKING | G::CONTROL)),
             Self::Bridges => ("bridges", least_k),
             Self::ImpossibleFaults => ("impossible-faults", Support(F::STEPS, G::BLOCKING | G::TARGET | G::CONTENTS)),
             Self::LazySends => ("lazy-sends", exchanges),
             Self::EagerReceives => ("eager-receives", Support(F::PAPER, G::SYNC | G::BLOCKING)),
             Self::DeadPins => ("dead-pins", exchanges),
-            Self::FastPath => ("fast-path", Support(F::STEPS, G::SYNC | safety)),
+            Self::FastPath => ("fast-path", Support(F::STEPS, G::SYNC | safety | G::LIVENESS)),
             Self::StubbornSets => ("stubborn-sets", Support(F::SEPARABLE, G::SYNC | G::BLOCKING)),
             Self::Gathers => ("gathers", Support(F::SEPARABLE, G::SYNC | G::BLOCKING)),
             Self::Confluence => ("confluence", Support(F::SEPARABLE, G::FAULTS)),
-            Self::DeadQueues => ("dead-queues", Support(F::STEPS, G::SYNC | safety)),
+            Self::DeadQueues => ("dead-queues", Support(F::STEPS, G::SYNC | safety | G::LIVENESS)),
             Self::Drains => ("drains", Support(F::SEPARABLE, G::BLOCKING | G::CONTROL)),
             Self::Upstream => ("upstream", Support::NOTHING),
-            Self::Summaries => ("summaries", Support(F::STEPS, safety)),
+            Self::Summaries => ("summaries", Support(F::STEPS, safety | G::LIVENESS)),
             Self::SummaryStubbornSets => {
-                ("summary-stubborn-sets", Support(F::STEPS, G::BLOCKING | G::BAD_CONTROL | G::CONTENTS))
+                ("summary-stubborn-sets", Support(F::STEPS, G::BLOCKING | G::BAD_CONTROL | G::CONTENTS | G::LIVENESS))
             }
             Self::Localisation => ("localisation", Support(F::SEPARABLE, G::FAULTS | G::CONTROL | G::QUEUE_LENGTH)),
             Self::SplitMailboxes => ("split-mailboxes", Support(F::SEPARABLE, G::FAULTS | G::CONTROL)),

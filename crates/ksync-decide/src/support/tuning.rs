@@ -79,6 +79,30 @@ pub(crate) mod step_costs {
     pub(crate) const FLOODING_LONG_QUEUE: usize = 64;
 }
 
+// Liveness.
+
+/// A fixpoint that is not complete is looked at for violations after this much work, and again whenever its work has
+/// grown by this factor.
+pub(crate) const FIRST_LIVENESS_LOOK: Work = 100_000;
+pub(crate) const LIVENESS_LOOK_FACTOR: Work = 4;
+
+/// So many of the newest states are looked at for a queue that grows.
+pub(crate) const STATES_SEEN_FOR_GROWTH: usize = 16;
+
+/// The weight of the search on whole queues once they grow, since it then seldom ends.
+pub(crate) const EXACT_LIVENESS_WEIGHT_AFTER_GROWTH: Work = 4;
+
+/// Loops from so many states are tried on real queues before the summary is sharpened. Of the first few that are real,
+/// the shortest is shown.
+pub(crate) const MOST_LOOPS_TRIED: usize = 64;
+pub(crate) const LOOPS_COMPARED: usize = 4;
+
+/// So many earlier starts are tried for the loop of a witness.
+pub(crate) const MOST_LOOP_SHIFTS: usize = 8;
+
+/// A component is split at most this often for a message that never gets to the front. Each time may double the work.
+pub(crate) const MOST_COMPONENT_SPLITS: usize = 8;
+
 // Atomic steps.
 
 /// The search by atomic steps makes no table of local states by messages that would have more bits than this.

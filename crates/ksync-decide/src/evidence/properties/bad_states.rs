@@ -29,6 +29,11 @@ impl BadStates {
             && !self.has_unchecked
     }
 
+    pub(crate) fn can_all_be_checked(&self, system: &System) -> bool {
+        let can_be_checked = |contents: &QueueContents| contents.suits(system) && !contents.has_impossible_part();
+        !self.has_unchecked && self.forbidden_contents.iter().all(|(_, contents)| can_be_checked(contents))
+    }
+
     /// The forbidden targets, and one for each process that has marked states.
     pub(crate) fn targets(&self, system: &System) -> Vec<Target> {
         let marked = system.processes().filter_map(|id| {

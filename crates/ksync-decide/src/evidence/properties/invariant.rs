@@ -82,6 +82,27 @@ impl Invariant {
     pub fn holds_in(&self, control: &[StateId]) -> bool {
         (self.condition)(&self.processes.iter().map(|id| control[id.index()]).collect::<SmallVec<[_; 8]>>())
     }
+
+    pub(super) fn processes(&self) -> &[ProcessId] {
+        &self.processes
+    }
+
+    /// The control states for which the condition gives this answer. `None` if its processes are in another group.
+    pub(super) fn test(&self, group: &Group, answer: bool) -> Option<ControlTest<'_>> {
+        let arguments: Vec<Process> =
+            self.processes.iter().map(|&id| group.origin.process(id)).collect::<Option<_>>()?;
+        let mut watched = arguments.clone();
+        watched.sort_unstable();
+        watched.dedup();
+
+        let states: Vec<StateId> = group.local_states().map(|local| group.origin.state(local)).collect();
+        let passes = move |control: &[LocalState]| {
+            let states = arguments.iter().map(|process| states[control[process.index()].index()]);
+            (self.condition)(&states.collect::<SmallVec<[_; 8]>>()) == answer
+        };
+        let classes = classes(group, &watched, &passes);
+        Some(ControlTest { passes: Box::new(passes), classes, watched })
+    }
 }
 
 impl fmt::Debug for Invariant {
@@ -99,20 +120,7 @@ impl Specification for Invariant {
     }
 
     fn goal(&self, group: &Group) -> Option<Goal<'_>> {
-        let arguments: Vec<Process> =
-            self.processes.iter().map(|&id| group.origin.process(id)).collect::<Option<_>>()?;
-        let mut watched = arguments.clone();
-        watched.sort_unstable();
-        watched.dedup();
-
-        let states: Vec<StateId> = group.local_states().map(|local| group.origin.state(local)).collect();
-        let passes = move |control: &[LocalState]| {
-            !(self.condition)(
-                &arguments.iter().map(|process| states[control[process.index()].index()]).collect::<SmallVec<[_; 8]>>(),
-            )
-        };
-        let classes = classes(group, &watched, &passes);
-        Some(Goal::Test(ControlTest { passes: Box::new(passes), classes, watched }))
+        self.test(group, false).map(Goal::Test)
     }
 
     fn ties(&self) -> &[ProcessId] {

@@ -31,6 +31,11 @@ pub enum Property {
     /// No execution gets to a state that is [marked bad](ksync_automata::Automaton::bad), that is
     /// [forbidden](crate::Checker::never), or that breaks an [invariant](crate::Checker::invariant).
     BadStates,
+    /// Whatever has happened, some continuation gets to the states of [`Checker::can_reach`](crate::Checker::can_reach).
+    CanReach,
+    /// Every fair execution gets to the states of [`Checker::eventually`](crate::Checker::eventually), and keeps each
+    /// [`Checker::leads_to`](crate::Checker::leads_to).
+    Eventually,
 }
 
 impl Property {
@@ -43,9 +48,12 @@ impl Property {
     pub const VERIFY: &[Self] =
         &[Self::Deadlock, Self::Orphan, Self::Unspecified, Self::Progress, Self::Delivery, Self::BadStates];
 
+    /// The two that are about what must happen. They are asked only of a checker that was given such claims.
+    pub const LIVENESS: &[Self] = &[Self::CanReach, Self::Eventually];
+
     /// Every property of this release, in order. Later ones may have more.
     pub fn every() -> impl Iterator<Item = Self> + Clone {
-        [Self::Sync].into_iter().chain(Self::VERIFY.iter().copied())
+        [Self::Sync].into_iter().chain(Self::VERIFY.iter().chain(Self::LIVENESS).copied())
     }
 
     /// Its name in JSON and on the command line.
@@ -115,6 +123,18 @@ impl Property {
                 name: "bad_states",
                 if_holds: "no bad state can be reached",
                 if_violated: "a bad state can be reached",
+                specification: None,
+            },
+            Self::CanReach => Entry {
+                name: "can_reach",
+                if_holds: "whatever has happened, the wanted states can still be reached",
+                if_violated: "the wanted states can get out of reach for good",
+                specification: None,
+            },
+            Self::Eventually => Entry {
+                name: "eventually",
+                if_holds: "every fair execution gets to the wanted states",
+                if_violated: "a fair execution never gets to the wanted states",
                 specification: None,
             },
         }

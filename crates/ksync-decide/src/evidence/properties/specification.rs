@@ -1,9 +1,9 @@
 //! A property of configurations, as a value.
 
-use ksync_automata::Execution;
 use ksync_automata::msc::ProcessId;
+use ksync_automata::{Execution, System};
 
-use crate::evidence::witness::{ProvedVictim, Witness};
+use crate::evidence::witness::{ProvedVictim, Run, Witness};
 use crate::model::compiled::Group;
 use crate::model::goal::Goal;
 use crate::soundness::GoalKinds;
@@ -29,4 +29,9 @@ pub(crate) trait Specification {
     /// Judges by the definitions, with no help from the search, whether the execution violates the property, and if so
     /// cuts it down and explains it. Only that a victim waits for ever may rest on the search's proof.
     fn witness(&self, execution: Execution, victim: Option<ProvedVictim>) -> Option<Witness>;
+
+    /// The same for what the searches found in some groups.
+    fn witness_of_runs(&self, system: &System, runs: &[Run<'_>]) -> Option<Witness> {
+        self.witness(Run::realise_all(system, runs)?, runs.iter().find_map(|run| run.proved_victim()))
+    }
 }

@@ -22,3 +22,9 @@ pub(super) fn message(history: &History, id: MessageId) -> String {
     let addressee = if is_on_channel { String::new() } else { format!(" to {receiver}") };
     format!("{} from {sender}{addressee}", Printable(&message.label))
 }
+
+/// Such as `a, b and c`.
+pub(super) fn listed(mut items: Vec<String>, conjunction: &str) -> String {
+    let last = items.pop().unwrap_or_default();
+    if items.is_empty() { last } else { format!("{} {conjunction} {last}", items.join(", ")) }
+}

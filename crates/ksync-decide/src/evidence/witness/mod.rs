@@ -1,9 +1,11 @@
 //! Counterexamples.
 
+mod fair_loop;
 mod history;
 mod loops;
 mod reading_order;
 mod realise;
+pub(crate) mod repetition;
 mod shortening;
 
 use std::fmt;
@@ -12,6 +14,7 @@ use std::sync::Arc;
 use ksync_automata::msc::{Chart, Diagram, EventId, Kind, MessageId, Name, ProcessId, RsCycle};
 use ksync_automata::{Execution, Queue};
 
+pub(crate) use self::fair_loop::is_fair_loop;
 pub(crate) use self::history::History;
 pub(crate) use self::loops::without_needless_turns;
 pub(crate) use self::realise::{ProvedVictim, Run};
@@ -60,6 +63,16 @@ pub enum Violation {
         /// The events of one turn of the loop.
         turn: Vec<EventId>,
     },
+    /// After the execution, no continuation gets to the states that must stay within reach.
+    OutOfReach,
+    /// The execution ends stuck, and has not got to the states that it owes.
+    Stopped,
+    /// The execution ends with a fair loop that can be repeated for ever, and never gets to the states that it owes.
+    #[non_exhaustive]
+    Livelock {
+        /// The position of the loop's first step. All later steps belong to it.
+        start: usize,
+    },
 }
 
 /// An execution that violates a property. It has been replayed on real queues, and checked against the definition.
@@ -85,6 +98,12 @@ impl Witness {
 
     pub(crate) fn showing_states(mut self, processes: impl IntoIterator<Item = ProcessId>) -> Self {
         Arc::make_mut(&mut self.0).shown.extend(processes);
+        self
+    }
+
+    /// With one more sentence in its explanation.
+    pub(crate) fn remarking(mut self, sentence: &str) -> Self {
+        Arc::make_mut(&mut self.0).explanation += &format!(" {sentence}");
         self
     }
 
@@ -128,7 +147,7 @@ impl Witness {
         }
     }
 
-    /// Why the execution is a violation, in one sentence.
+    /// Why the execution is a violation, in a sentence or two.
     pub fn explanation(&self) -> String {
         self.0.explanation.clone()
     }
@@ -136,13 +155,17 @@ impl Witness {
     /// The chart, with the culprits marked, the internal steps and the states that matter, and the explanation under
     /// it.
     pub fn diagram(&self) -> Diagram {
+        if let Violation::Livelock { start } = *self.violation() {
+            return self.execution().diagram_with_loop(start).caption(self.explanation());
+        }
         let turn = self.turn().unwrap_or_default();
         let mut diagram = self.execution().diagram().highlight(self.culprits()).repeat(turn.iter().copied());
         let (system, end) = (self.execution().system(), self.execution().end());
         // A sender that waits for a rendezvous may have done nothing that the chart shows.
         let waits_to_meet = |&id: &ProcessId| {
             let mut queues = end.queues_in_use(id, Kind::Send).into_iter();
-            *self.violation() == Violation::Deadlock && queues.any(|queue| system.queue_kind(queue).is_rendezvous())
+            matches!(self.violation(), Violation::Deadlock | Violation::Stopped)
+                && queues.any(|queue| system.queue_kind(queue).is_rendezvous())
         };
         for id in self.0.shown.iter().copied().chain(system.processes().filter(waits_to_meet)) {
             diagram = diagram.end_state(id, system.process(id).state_name(end.state(id)));

@@ -54,6 +54,21 @@ impl Run<'_> {
         Some(served)
     }
 
+    /// The runs of several groups, each in its very order, with all stems before all loops. Also returns where the
+    /// loops start.
+    pub(crate) fn realise_with_loops(system: &System, runs: &[Self]) -> Option<(Execution, usize)> {
+        let (mut execution, mut start) = (Execution::new(system), 0);
+        for part in 0..2 {
+            start = execution.steps().len();
+            for run in runs {
+                for &step in run.moves.split(|&step| step == Move::Repeat).nth(part).unwrap_or_default() {
+                    step.target().map_or(Some(()), |to| run.lift(run.group.owner(to), step, &mut execution))?;
+                }
+            }
+        }
+        Some((execution, start))
+    }
+
     /// The process and the position of each move. Only the searches that keep pairs apart give theirs out of order.
     fn order(self) -> Option<Vec<(Process, usize)>> {
         if !self.group.layout.is_separable() {
@@ -92,7 +107,7 @@ impl Run<'_> {
                 self.lift(process, Move::Send(edge(sender)), execution)?;
                 return self.lift(self.group.owner(receiver), Move::Receive(edge(receiver)), execution);
             }
-            Move::Head(_) | Move::Never(_) => return None,
+            Move::Head(_) | Move::Never(_) | Move::Repeat => return None,
         };
         let takes_copy = matches!(wanted, Move::Copy(_))
             || matches!(wanted, Move::Receive(edge) if carrier(edge).storage == Storage::GrowingSet);

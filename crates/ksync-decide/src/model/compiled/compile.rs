@@ -11,13 +11,13 @@ use super::message_sets::{MessageSets, Storage};
 use super::moves::Move;
 use super::origin::Origin;
 use crate::soundness::Features;
-use crate::support::collections::{HashSet, Lists, bits_for};
+use crate::support::collections::{HashMap, HashSet, Lists, bits_for};
 
 /// All that sets a message apart, but for the transitions that use it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct MessageKind {
     pub(crate) pair: PairId,
-    /// Whether its sends wait for room, and then put nothing into the queue.
+    /// Whether its sends put nothing into the queue, though they wait for room there.
     pub(crate) is_lost: bool,
     /// If its queue has several readers, those that have a transition for it.
     pub(crate) takers: Vec<Process>,
@@ -72,7 +72,9 @@ impl Group {
             reached.extract_if(.., |&mut (_, process, &transition, _)| system.is_crash(Step { process, transition }));
         let crashes: Vec<_> = crashes.map(|(from, _, _, to)| (from, to)).collect();
 
-        let uses_its_queue = |&sent: &Envelope| !system.is_lost(sent.label) || kind(sent).capacity.is_some();
+        let uses_its_queue = |&sent: &Envelope| {
+            !system.is_lost(sent.label) || kind(sent).capacity.is_some() || sets == MessageSets::ForLiveness
+        };
         let envelopes = reached.iter().filter_map(|&(_, id, transition, _)| Some(transition.effect.envelope(id)?.1));
         let mut envelopes: Vec<Envelope> = envelopes.filter(uses_its_queue).collect();
         envelopes.sort_unstable_by_key(|envelope| origin.sort_key(envelope));
@@ -109,6 +111,9 @@ impl Group {
                     storage: sets.storage(kind),
                 }),
             }
+        }
+        if sets == MessageSets::ForLiveness {
+            origin.namesakes = namesakes(system, &envelopes);
         }
         origin.messages = envelopes.into_iter().zip((0..).map(Message::new)).collect();
         origin.ids = ids;
@@ -225,6 +230,16 @@ impl Extensions {
         features.set(Features::CRASH_BUDGET, self.max_crashes.is_some());
         features
     }
+}
+
+/// For each message, the first that fairness counts as the same.
+fn namesakes(system: &System, messages: &[Envelope]) -> Vec<Message> {
+    let mut firsts = HashMap::default();
+    let first = |(&message, id): (&Envelope, Message)| {
+        let sender = system.channel_of(message.label).is_none().then_some(message.sender);
+        *firsts.entry((system.queue_of(message), sender, system.label_text(message.label))).or_insert(id)
+    };
+    messages.iter().zip((0..).map(Message::new)).map(first).collect()
 }
 
 /// Deferring makes no difference on an unordered queue, or on one of capacity 0.

@@ -23,6 +23,8 @@ pub(crate) enum MessageSets {
     Off,
     ForControl,
     ForBlocking,
+    /// None. Fairness asks which sends lose their message, so not even those count as internal steps.
+    ForLiveness,
 }
 
 /// How much the searches keep of a queue.
@@ -40,6 +42,7 @@ impl MessageSets {
         match reductions.has(Reduction::MessageSets) {
             true if GoalKinds::CONTROL.contains(goals) => Self::ForControl,
             true if GoalKinds::BLOCKING.contains(goals) => Self::ForBlocking,
+            _ if goals.intersects(GoalKinds::LIVENESS) => Self::ForLiveness,
             _ => Self::Off,
         }
     }
@@ -57,7 +60,7 @@ impl MessageSets {
             _ if !Self::applies_to(kind) || !kind.is_duplicating => Storage::Exact,
             Self::ForControl => Storage::GrowingSet,
             Self::ForBlocking if kind.is_lossy => Storage::Set,
-            Self::ForBlocking | Self::Off => Storage::Exact,
+            Self::ForBlocking | Self::ForLiveness | Self::Off => Storage::Exact,
         }
     }
 }

@@ -6,7 +6,7 @@ use super::ids::{Action, Edge, LocalState, Message, PairId, Process, QueueId};
 
 /// One entry in a search's account of an execution. Entries are in order for each process, but not across processes,
 /// and internal steps before a send or a receive may be left out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Move {
     Send(Edge),
     Receive(Edge),
@@ -24,10 +24,12 @@ pub(crate) enum Move {
     Head(PairId),
     /// The search has proved that this never moves, or is never read, from here on.
     Never(Victim),
+    /// The moves after this one are a fair loop. If there are none, the group is stuck.
+    Repeat,
 }
 
 /// What waits for ever.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Victim {
     /// It is not final.
     Process(Process),
@@ -42,7 +44,7 @@ impl Move {
         match self {
             Self::Send(Edge { to, .. }) | Self::Receive(Edge { to, .. }) | Self::Internal(to) => Some(to),
             Self::Copy(Edge { to, .. }) | Self::Crash(to) | Self::Rendezvous { sender: to, .. } => Some(to),
-            Self::Head(_) | Self::Never(_) => None,
+            Self::Head(_) | Self::Never(_) | Self::Repeat => None,
         }
     }
 
@@ -76,7 +78,12 @@ impl Move {
     pub(crate) fn edge(self) -> Option<Edge> {
         match self {
             Self::Send(edge) | Self::Receive(edge) | Self::Copy(edge) => Some(edge),
-            Self::Internal(_) | Self::Crash(_) | Self::Rendezvous { .. } | Self::Head(_) | Self::Never(_) => None,
+            Self::Internal(_)
+            | Self::Crash(_)
+            | Self::Rendezvous { .. }
+            | Self::Head(_)
+            | Self::Never(_)
+            | Self::Repeat => None,
         }
     }
 }

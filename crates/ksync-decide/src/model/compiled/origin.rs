@@ -17,6 +17,8 @@ pub(crate) struct Origin {
     channels: Vec<Option<(ChannelId, ProcessId)>>,
     /// For each local state, a state that it stands for.
     pub(super) states: Vec<StateId>,
+    /// By message. Empty unless the group is compiled for liveness.
+    pub(super) namesakes: Vec<Message>,
 }
 
 /// Where a message is in the order of messages.
@@ -78,7 +80,13 @@ impl Origin {
         envelope
     }
 
-    /// A send that loses its message, and never has to wait, is an internal step.
+    /// The first message that fairness counts as the same: lost or not and, on a named channel, from any sender.
+    #[inline]
+    pub(crate) fn namesake(&self, message: Message) -> Message {
+        self.namesakes[message.index()]
+    }
+
+    /// A send that loses its message is an internal step, unless it may have to wait or fairness is asked about.
     pub(crate) fn action(&self, id: ProcessId, transition: &Transition) -> Action {
         let (kind, envelope) = transition.effect.envelope(id)?;
         Some((kind, self.message(&envelope)?))
@@ -127,6 +135,7 @@ impl Origin {
             locals: locals.collect(),
             messages: self.messages.iter().map(|&(envelope, old)| (envelope, message(old))).collect(),
             states: kept.iter().map(|&old| self.state(old)).collect(),
+            namesakes: Vec::new(),
         }
     }
 }

@@ -51,7 +51,7 @@ impl<'a> Schedule<'a> {
                     received.push((edge.pair, position));
                 }
                 Move::Head(pair) => heads.push((pair, position)),
-                Move::Never(_) => {}
+                Move::Never(_) | Move::Repeat => {}
                 Move::Copy(_) | Move::Crash(_) | Move::Rendezvous { .. } => {
                     unreachable!("such a search gives its moves in order")
                 }

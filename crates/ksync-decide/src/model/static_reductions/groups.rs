@@ -6,6 +6,9 @@
 //! This is sound because an execution of the system is any interleaving of executions of its groups, and no edge of the
 //! conflict graph joins two groups. So the least k is the largest of theirs, a control state is reachable when each of
 //! its parts is, and the system is stuck when every group is. Only a limit on crashes would tie the groups together.
+//!
+//! An execution is fair when that of each group is, since every rule of fairness speaks of one process or one queue. So
+//! something never happens in a fair execution if it never does in one of its own group, beside any of the others.
 
 use ksync_automata::msc::ProcessId;
 use ksync_automata::msc::petgraph::unionfind::UnionFind;

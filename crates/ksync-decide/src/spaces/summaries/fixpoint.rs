@@ -18,7 +18,9 @@ use super::key::{Key, Outcomes, State};
 use super::queue::Detail;
 use super::stubborn_sets::Choice;
 use super::table::{AdjacentId, ShapeId, Summary, Table};
-use crate::model::compiled::Move;
+use super::transitions::Transitions;
+use crate::model::compiled::{LocalState, Move};
+use crate::model::liveness::Claim;
 use crate::model::queues::Update;
 use crate::model::scope::{Access, Mailboxes, Scope, Slot};
 use crate::search::partial_order::CycleWalk;
@@ -47,6 +49,14 @@ struct Postponed {
     followers: SmallVec<[StateIndex; 2]>,
 }
 
+/// What [claims of liveness](super::liveness) ask of the stubborn sets.
+pub(super) struct Liveness<'a> {
+    /// The claims that see the order of some steps.
+    pub(super) ordering: Vec<&'a Claim<'a>>,
+    /// Whether every cycle must serve each case, and not only those of followers.
+    pub(super) guards_every_cycle: bool,
+}
+
 pub(crate) struct Fixpoint<'a> {
     pub(crate) scope: Scope<'a>,
     /// All processes with their real queues, on which paths are tried.
@@ -62,6 +72,9 @@ pub(crate) struct Fixpoint<'a> {
     /// By slot.
     may_drop: Vec<bool>,
     has_had_tail: Vec<bool>,
+    liveness: Option<Liveness<'a>>,
+    /// Empty unless it is for liveness.
+    pub(super) transitions: Transitions,
 
     keys: Store,
     /// By state, and then by slot.
@@ -84,6 +97,7 @@ struct Scratch {
     choice: Choice,
     outcomes: Vec<Summary>,
     words: Vec<u32>,
+    steps: Vec<(Move, StateIndex)>,
 }
 
 impl<'a> Fixpoint<'a> {
@@ -110,6 +124,8 @@ impl<'a> Fixpoint<'a> {
             cases,
             flooding,
             has_stubborn_sets: reductions.has(Reduction::SummaryStubbornSets),
+            liveness: None,
+            transitions: Transitions::default(),
             keys: Store::new(),
             sets: Vec::new(),
             found_by: Vec::new(),
@@ -122,13 +138,22 @@ impl<'a> Fixpoint<'a> {
         }
     }
 
+    /// Makes it keep its transitions. It must not have run yet.
+    pub(super) fn for_liveness(self, liveness: Liveness<'a>) -> Self {
+        Self { liveness: Some(liveness), ..self }
+    }
+
     pub(super) fn work(&self) -> Work {
         self.work + self.table.work
     }
 
     pub(crate) fn bytes(&self) -> usize {
         let per_state = size_of::<Move>() + size_of::<Postponed>() + size_of::<StateIndex>() + 1;
-        self.keys.bytes() + self.table.bytes() + size_of_val(&*self.sets) + per_state * self.keys.len()
+        self.keys.bytes()
+            + self.table.bytes()
+            + self.transitions.bytes()
+            + size_of_val(&*self.sets)
+            + per_state * self.keys.len()
     }
 
     pub(crate) fn states(&self) -> impl ExactSizeIterator<Item = StateIndex> + use<> {
@@ -141,7 +166,21 @@ impl<'a> Fixpoint<'a> {
         state
     }
 
-    fn load(&self, index: StateIndex, state: &mut State) {
+    /// Whether all its successors are known.
+    pub(super) fn is_expanded(&self, index: StateIndex) -> bool {
+        !self.is_pending[index.index()]
+    }
+
+    /// Whether a stubborn set has left out some process that can move.
+    pub(super) fn is_reduced(&self) -> bool {
+        self.postponed.iter().any(|postponed| !postponed.cases.is_empty())
+    }
+
+    pub(super) fn load_control(&self, index: StateIndex, control: &mut Vec<LocalState>) {
+        self.scope.group.unpack_control(&mut Unpacker::new(self.keys.get(index)), control);
+    }
+
+    pub(super) fn load(&self, index: StateIndex, state: &mut State) {
         let mut unpacker = Unpacker::new(self.keys.get(index));
         self.scope.group.unpack_control(&mut unpacker, &mut state.control);
         state.crashes = self.scope.group.unpack_crashes(&mut unpacker);
@@ -230,7 +269,8 @@ impl<'a> Fixpoint<'a> {
         let key = self.key(&scratch.state);
         if self.has_stubborn_sets {
             let forced = self.forced.get(&index).map_or(&[][..], Vec::as_slice);
-            scratch.choice.choose(key, &self.cases, forced, &self.flooding);
+            let ordering = self.liveness.as_ref().map_or(&[][..], |liveness| &liveness.ordering);
+            scratch.choice.choose(key, &self.cases, ordering, forced, &self.flooding);
         } else {
             scratch.choice.choose_all(key);
         }
@@ -242,11 +282,20 @@ impl<'a> Fixpoint<'a> {
         let cases = scratch.choice.unserved.iter().map(|&case| case as u32).collect();
         let mut postponed = Postponed { cases, ..Postponed::default() };
 
+        let mut steps = std::mem::take(&mut scratch.steps);
+        steps.clear();
         for at in 0..scratch.choice.moves.len() {
             let step = scratch.choice.moves[at];
             let is_followed = at == scratch.choice.keeper && !postponed.cases.is_empty();
-            self.take(index, step, scratch, budget, |next| postponed.followers.extend(is_followed.then_some(next)))?;
+            self.take(index, step, scratch, budget, |next| {
+                postponed.followers.extend(is_followed.then_some(next));
+                steps.push((step, next));
+            })?;
         }
+        if self.liveness.is_some() {
+            self.transitions.record(index, &steps)?;
+        }
+        scratch.steps = steps;
         self.postponed[index.index()] = postponed;
         Ok(())
     }
@@ -375,22 +424,26 @@ impl<'a> Fixpoint<'a> {
 
     /// The [ignoring proviso](crate::search::partial_order), case by case. Returns false if some states had to be
     /// forced, and so are to be expanded again.
-    fn enforce_proviso(&mut self) -> bool {
+    pub(super) fn enforce_proviso(&mut self) -> bool {
+        let guards_every_cycle = self.liveness.as_ref().is_some_and(|liveness| liveness.guards_every_cycle);
         for case in (0..self.cases.len()).filter(|&case| self.is_sought[case]).collect::<Vec<_>>() {
             let (mut walk, count) = (CycleWalk::default(), self.postponed.len());
             self.work += 2 * count as Work;
-            while let Some(index) = walk.next(count, |state| self.postponed[state.index()].followers_for(case)) {
+            while let Some(index) = walk.next(count, |state| self.followers(state, case, guards_every_cycle)) {
                 self.forced.entry(index).or_default().push(case);
                 self.schedule(index);
             }
         }
         self.pending.is_empty()
     }
-}
 
-impl Postponed {
     /// A state that serves the case ends every path.
-    fn followers_for(&self, case: usize) -> &[StateIndex] {
-        if self.cases.contains(&(case as u32)) { &self.followers } else { &[] }
+    fn followers(&self, state: StateIndex, case: usize, is_any_step_followed: bool) -> &[StateIndex] {
+        let postponed = &self.postponed[state.index()];
+        match postponed.cases.contains(&(case as u32)) {
+            false => &[],
+            true if is_any_step_followed => self.transitions.targets(state),
+            true => &postponed.followers,
+        }
     }
 }

@@ -31,6 +31,9 @@ pub(super) struct Game {
 }
 
 impl Game {
+    /// About what a step with one outcome takes, while the game is built or played.
+    pub(super) const BYTES_PER_STEP: usize = 48;
+
     pub(super) fn new(state_count: usize, steps: Vec<Step>, outcomes: Lists<StateIndex>) -> Self {
         let entering =
             (0..steps.len()).flat_map(|step| outcomes[step].iter().map(move |state| (state.index(), step as u32)));

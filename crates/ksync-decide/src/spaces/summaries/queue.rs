@@ -42,6 +42,11 @@ pub(crate) struct Detail {
 }
 
 impl Detail {
+    /// The whole queue, however long it gets.
+    pub(super) fn exact(is_read_selectively: bool) -> Self {
+        Self { prefix: usize::MAX, is_tagged: false, counted: Vec::new(), many: 1, is_read_selectively }
+    }
+
     pub(super) fn symbol(&self, send: Edge) -> Symbol {
         Symbol { message: send.message, tag: self.is_tagged.then_some(send.to) }
     }

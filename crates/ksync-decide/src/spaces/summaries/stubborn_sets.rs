@@ -14,6 +14,7 @@ use super::flooding::Flooding;
 use super::key::Key;
 use crate::model::compiled::{Move, PairId, Process};
 use crate::model::goal::Goal;
+use crate::model::liveness::Claim;
 use crate::model::queues::Queues;
 use crate::search::partial_order::{StubbornSet, Waits};
 use crate::soundness::Features;
@@ -23,6 +24,8 @@ use crate::support::tuning::step_costs;
 struct Situation<'a> {
     key: Key<'a>,
     cases: &'a [Case<'a>],
+    /// The claims that see the order of some steps.
+    ordering: &'a [&'a Claim<'a>],
     /// Whether some case depends on a mailbox being blocked.
     sees_blocking: bool,
 }
@@ -38,6 +41,9 @@ impl Waits for Situation<'_> {
             awaited.extend(group.inbound(process).filter(may_block).filter_map(|pair| key.active_sender(pair)));
         }
         key.list_competitors(process, awaited);
+        for claim in self.ordering.iter().filter(|claim| claim.sees_order_at(local)) {
+            awaited.extend(&claim.watched);
+        }
     }
 }
 
@@ -63,9 +69,16 @@ impl Choice {
     }
 
     /// Chooses a cheap set that serves at least the `forced` cases.
-    pub(super) fn choose(&mut self, key: Key<'_>, cases: &[Case<'_>], forced: &[usize], flooding: &Flooding) {
+    pub(super) fn choose(
+        &mut self,
+        key: Key<'_>,
+        cases: &[Case<'_>],
+        ordering: &[&Claim<'_>],
+        forced: &[usize],
+        flooding: &Flooding,
+    ) {
         let sees_blocking = cases.iter().any(|case| matches!(case, Case::Unspecified(_) | Case::Stuck(..)));
-        let situation = Situation { key, cases, sees_blocking };
+        let situation = Situation { key, cases, ordering, sees_blocking };
         self.set.reset(key.scope.group.process_count());
         self.costs.resize(key.scope.group.process_count(), 0);
         self.candidates.clear();

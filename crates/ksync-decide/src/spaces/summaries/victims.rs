@@ -66,7 +66,7 @@ pub(super) fn judge(
 }
 
 /// Real moves to a configuration that the state covers, or else the slots that are to blame.
-fn real_way_to(
+pub(super) fn real_way_to(
     fixpoint: &Fixpoint<'_>,
     index: StateIndex,
     goal: &Goal<'_>,

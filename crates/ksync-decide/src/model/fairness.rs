@@ -1,0 +1,112 @@
+//! What a fair execution owes, as the searches count it.
+//!
+//! Each rule of fairness has the same form: if one thing happens infinitely often, so does another. Here the first
+//! *raises* a [`Duty`], and the second *meets* it. A loop is fair if it has no crash, and meets every duty that it raises.
+//! The checker of witnesses and the oracle of the tests each have a definition of their own.
+
+use ksync_automata::msc::id_type;
+use smallvec::SmallVec;
+
+use super::compiled::{Group, Message, Move, Process};
+use super::queues::Queues;
+
+id_type! {
+    /// That a process steps, that it takes a message, or that a message arrives. Two more kinds hold of every execution
+    /// on real queues, and matter only on summaries.
+    pub(crate) Duty
+}
+
+pub(crate) type DutyList = SmallVec<[Duty; 4]>;
+
+/// The kinds of duty that there is one of for each message.
+#[derive(Clone, Copy)]
+pub(crate) enum OfMessage {
+    /// Raised by a send that loses it, and met by one that does not.
+    Arrive,
+    /// Raised by removing it, and met by putting it in: a queue is finite.
+    Refill,
+    /// Raised while it is in a queue that keeps being read, and met by removing it.
+    Surface,
+}
+
+/// The numbers of a group's duties. The group must be compiled for liveness.
+pub(crate) struct Duties<'a> {
+    group: &'a Group,
+    /// By message, the number of its first reader's duty to take it, and then the count of all duties.
+    first_takes: Vec<usize>,
+}
+
+impl<'a> Duties<'a> {
+    pub(crate) fn new(group: &'a Group) -> Self {
+        let mut first_takes = vec![group.process_count() + 3 * group.message_count()];
+        for message in (0..group.message_count()).map(Message::new) {
+            first_takes.push(first_takes[message.index()] + group.layout.carrier(group.pair_of(message)).readers.len());
+        }
+        Self { group, first_takes }
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.first_takes[self.group.message_count()]
+    }
+
+    pub(crate) fn of(&self, kind: OfMessage, message: Message) -> Duty {
+        Duty::new(self.group.process_count() + 3 * message.index() + kind as usize)
+    }
+
+    fn to_take(&self, reader: Process, message: Message) -> Duty {
+        let readers = &self.group.layout.carrier(self.group.pair_of(message)).readers;
+        let place = readers.iter().take_while(|&&other| other != reader).count();
+        Duty::new(self.first_takes[self.group.origin.namesake(message).index()] + place)
+    }
+
+    /// Those that a step raises by being possible, and meets by being taken.
+    #[inline]
+    fn of_movers(&self, step: Move) -> impl Iterator<Item = Duty> {
+        let taken = match step {
+            Move::Receive(edge) => Some(self.to_take(self.group.owner(edge.to), edge.message)),
+            Move::Rendezvous { message, receiver, .. } => Some(self.to_take(self.group.owner(receiver), message)),
+            _ => None,
+        };
+        step.targets().map(|to| Duty::new(self.group.owner(to).index())).chain(taken)
+    }
+
+    pub(crate) fn met_by(&self, step: Move) -> DutyList {
+        let mut met: DutyList = self.of_movers(step).collect();
+        match step {
+            Move::Send(edge) if !self.group.kind(edge.message).is_lost => met.extend([
+                self.of(OfMessage::Arrive, self.group.origin.namesake(edge.message)),
+                self.of(OfMessage::Refill, edge.message),
+            ]),
+            Move::Receive(edge) => met.push(self.of(OfMessage::Surface, edge.message)),
+            _ => {}
+        }
+        met
+    }
+
+    pub(crate) fn raised_by(&self, step: Move) -> Option<Duty> {
+        match step {
+            Move::Send(edge) if self.group.kind(edge.message).is_lost => {
+                Some(self.of(OfMessage::Arrive, self.group.origin.namesake(edge.message)))
+            }
+            Move::Receive(edge) => Some(self.of(OfMessage::Refill, edge.message)),
+            _ => None,
+        }
+    }
+
+    /// Those that a configuration raises, perhaps with repeats.
+    pub(crate) fn raised_in<'q>(&self, queues: impl Queues<'q>) -> impl Iterator<Item = Duty> {
+        let steps = self.group.processes().flat_map(move |process| queues.moves(process));
+        steps.filter(|step| !step.is_crash()).flat_map(|step| self.of_movers(step))
+    }
+
+    /// The duties to take a message that another reader may take first, or that is offered only while its sender waits.
+    /// Whether an execution raises these can depend on the order of steps that are otherwise independent.
+    pub(crate) fn fleeting(&self) -> impl Iterator<Item = Duty> {
+        let is_fleeting = |&message: &usize| {
+            let queue = self.group.layout.carrier(self.group.pair_of(Message::new(message)));
+            queue.is_rendezvous() || queue.readers.len() > 1
+        };
+        let messages = (0..self.group.message_count()).filter(is_fleeting);
+        messages.flat_map(|message| self.first_takes[message]..self.first_takes[message + 1]).map(Duty::new)
+    }
+}

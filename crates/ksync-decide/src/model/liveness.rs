@@ -1,0 +1,76 @@
+//! Claims about what must stay possible, or must happen in the end.
+
+use super::compiled::{Group, LocalState, Process};
+use super::goal::ControlTest;
+
+/// When the target of a claim is owed.
+pub(crate) enum Trigger<'a> {
+    /// In the initial configuration.
+    Start,
+    /// In every configuration.
+    Always,
+    When(ControlTest<'a>),
+}
+
+/// After each configuration that is a trigger, or in it, comes one in the target.
+pub(crate) struct Claim<'a> {
+    trigger: Trigger<'a>,
+    target: ControlTest<'a>,
+    /// Those that the trigger or the target depends on, in order.
+    pub(crate) watched: Vec<Process>,
+    /// By local state: whether some step from it may change whether the trigger or the target holds. Empty if fewer than
+    /// two processes are watched.
+    has_seen_step: Vec<bool>,
+    pub(crate) is_impossible: bool,
+}
+
+impl<'a> Claim<'a> {
+    pub(crate) fn new(group: &Group, trigger: Trigger<'a>, target: ControlTest<'a>) -> Self {
+        let tests = || [&target].into_iter().chain(if let Trigger::When(test) = &trigger { Some(test) } else { None });
+        let mut watched: Vec<Process> = tests().flat_map(|test| test.watched.iter().copied()).collect();
+        watched.sort_unstable();
+        watched.dedup();
+
+        let has_seen_step = |from: LocalState| {
+            let is_seen = |to: LocalState| tests().any(|test| test.classes[from.index()] != test.classes[to.index()]);
+            group.moves(from).filter_map(|step| step.target()).any(is_seen)
+        };
+        let has_seen_step = group.local_states().filter(|_| watched.len() > 1).map(has_seen_step).collect();
+        Self { trigger, target, watched, has_seen_step, is_impossible: false }
+    }
+
+    /// Its target is nowhere, so every fair execution breaks it.
+    pub(crate) fn impossible(group: &Group) -> Self {
+        let classes = vec![0; group.local_state_count()];
+        let nowhere = ControlTest { passes: Box::new(|_| false), classes, watched: Vec::new() };
+        Self { is_impossible: true, ..Self::new(group, Trigger::Start, nowhere) }
+    }
+
+    pub(crate) fn is_triggered_at_start(&self) -> bool {
+        matches!(self.trigger, Trigger::Start)
+    }
+
+    #[inline]
+    pub(crate) fn is_trigger(&self, control: &[LocalState]) -> bool {
+        match &self.trigger {
+            Trigger::Start => false,
+            Trigger::Always => true,
+            Trigger::When(test) => (test.passes)(control),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn is_target(&self, control: &[LocalState]) -> bool {
+        (self.target.passes)(control)
+    }
+
+    /// Whether it may matter to the claim if a step from this local state comes before or after that of another process.
+    #[inline]
+    pub(crate) fn sees_order_at(&self, local: LocalState) -> bool {
+        self.has_seen_step.get(local.index()) == Some(&true)
+    }
+
+    pub(crate) fn sees_any_order(&self) -> bool {
+        self.has_seen_step.contains(&true)
+    }
+}
