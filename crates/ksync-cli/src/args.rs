@@ -39,6 +39,8 @@ Examples:
   ksync verify protocol.fsa
   ksync verify lock.fsa --never alice=inside,bob=inside
   ksync verify protocol.fsa --capacity 2 --lossy
+  ksync verify protocol.fsa --lossy --live
+  ksync verify lock.fsa --leads-to alice=waiting alice=inside
   ksync verify protocol.fsa --unordered --duplicating --max-crashes 1
   ksync verify raft.json --never 'a=leader_*,b=leader_*' --never a=crashed --report out.html
 
@@ -108,6 +110,18 @@ pub struct VerifyArgs {
     /// Call it a bad state if this queue holds more than N messages; `ksync bounds` names the queues; may be repeated
     #[arg(long, value_name = "QUEUE=N")]
     pub at_most: Vec<String>,
+    /// Each process that has a final state can always get to one, and in every fair execution does, again and again
+    #[arg(long, help_heading = "Liveness")]
+    pub live: bool,
+    /// Whatever has happened, some continuation gets to these states; may be repeated
+    #[arg(long, value_name = "PROCESS=STATE,...", help_heading = "Liveness")]
+    pub can_reach: Vec<String>,
+    /// Every fair execution gets to these states; may be repeated
+    #[arg(long, value_name = "PROCESS=STATE,...", help_heading = "Liveness")]
+    pub eventually: Vec<String>,
+    /// In every fair execution, the states FROM are always followed by the states TO; may be repeated
+    #[arg(long, num_args = 2, value_names = ["FROM", "TO"], help_heading = "Liveness")]
+    pub leads_to: Vec<String>,
     #[command(flatten)]
     pub deciding: Deciding,
 }

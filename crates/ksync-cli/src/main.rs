@@ -6,6 +6,7 @@ mod destination;
 mod exit;
 mod input;
 mod late_replies;
+mod liveness;
 mod output;
 mod render;
 mod search;

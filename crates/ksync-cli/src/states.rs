@@ -16,7 +16,8 @@ pub fn process_and_state<'a>(system: &System, pair: &'a str) -> Result<(&'a str,
 }
 
 /// The control states that `P=S,Q=T` stands for. A name may have a comma in it, and a state may be a pattern.
-pub fn listed(system: &System, list: &str) -> Result<Target, Error> {
+/// The `advice` is for a list that names a process twice.
+pub fn listed(system: &System, list: &str, advice: &str) -> Result<Target, Error> {
     let mut pairs: Vec<(&str, &str)> = Vec::new();
     let mut unread = Some(list);
     while let Some(text) = unread {
@@ -36,7 +37,7 @@ pub fn listed(system: &System, list: &str) -> Result<Target, Error> {
     match processes.windows(2).find(|pair| pair[0] == pair[1]) {
         None => Ok(target),
         Some(twice) => Err(Error::Usage(format!(
-            "`{}` names {} twice. The states of one --never are bad together; give alternatives a --never each",
+            "`{}` names {} twice. {advice}",
             Printable(list),
             Printable(system.process(twice[0]).name())
         ))),

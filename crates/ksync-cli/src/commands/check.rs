@@ -7,10 +7,10 @@ use serde_json::json;
 
 use crate::args::{CheckArgs, Deciding, VerifyArgs};
 use crate::exit::{Error, Exit};
-use crate::render::{Finding, Html, Summary};
+use crate::render::{Finding, Html, Scope, Summary};
 use crate::search::Searches;
 use crate::watchdog::Watchdog;
-use crate::{input, late_replies, output, states};
+use crate::{input, late_replies, liveness, output, states};
 
 #[derive(Serialize)]
 struct Json<'a> {
@@ -30,19 +30,17 @@ pub fn check(args: &CheckArgs) -> Result<Exit, Error> {
         .with(|checker| args.k.into_iter().fold(checker, Checker::k).bad_states_of(&model));
     let defaults = if model.system.is_sync_defined() || args.k.is_some() { Property::ALL } else { Property::SAFETY };
     let report = decide(&args.deciding, defaults, &model, &searches)?;
-    present(
-        &args.deciding,
-        &report,
-        &model,
-        &searches,
-        args.deciding.only.is_empty() && (args.k.is_none() || model.system.is_sync_defined()),
-    )
+    let is_plain = args.deciding.only.is_empty() && (args.k.is_none() || model.system.is_sync_defined());
+    present(&args.deciding, &report, &model, &searches, if is_plain { Scope::PlainCheck } else { Scope::Chosen })
 }
 
 pub fn verify(args: &VerifyArgs) -> Result<Exit, Error> {
     let watchdog = Watchdog::start(&args.deciding.limits);
-    let model = load(&args.deciding, Property::VERIFY, None, &watchdog)?;
-    let never: Vec<_> = args.never.iter().map(|list| states::listed(&model.system, list)).collect::<Result<_, _>>()?;
+    let defaults = [Property::VERIFY, &liveness::asked(args)].concat();
+    let model = load(&args.deciding, &defaults, None, &watchdog)?;
+    let advice = "The states of one --never are bad together; give alternatives a --never each";
+    let never: Vec<_> =
+        args.never.iter().map(|list| states::listed(&model.system, list, advice)).collect::<Result<_, _>>()?;
     let too_long: Vec<_> =
         args.at_most.iter().map(|limit| states::longer_than(&model.system, limit)).collect::<Result<_, _>>()?;
     if !args.deciding.only.is_empty() && !args.deciding.only.contains(&Property::BadStates) {
@@ -53,12 +51,14 @@ pub fn verify(args: &VerifyArgs) -> Result<Exit, Error> {
         }
     }
     let searches = Searches::new(&args.deciding.limits, &watchdog)
+        .with(liveness::claims(args, &model.system)?)
         .with(|checker| never.into_iter().fold(checker, Checker::never).bad_states_of(&model))
         .with(|checker| {
             too_long.into_iter().fold(checker, |checker, contents| checker.never_with(Target::new(), contents))
         });
-    let report = decide(&args.deciding, Property::VERIFY, &model, &searches)?;
-    present(&args.deciding, &report, &model, &searches, false)
+    let report = decide(&args.deciding, &defaults, &model, &searches)?;
+    let is_plain = args.deciding.only.is_empty() && liveness::asked(args).is_empty();
+    present(&args.deciding, &report, &model, &searches, if is_plain { Scope::PlainVerify } else { Scope::Chosen })
 }
 
 fn load(args: &Deciding, defaults: &[Property], k: Option<usize>, watchdog: &Watchdog) -> Result<Model, Error> {
@@ -80,6 +80,13 @@ fn decide(args: &Deciding, defaults: &[Property], model: &Model, searches: &Sear
             "the system has no `bad_states`: mark some in its file, or give `ksync verify` a --never".into(),
         ));
     }
+    let is_given = |property: &&Property| searches.checker().given_liveness().any(|given| given == **property);
+    if let Some(property) =
+        Property::LIVENESS.iter().find(|property| args.only.contains(property) && !is_given(property))
+    {
+        let options = if *property == Property::CanReach { "--can-reach" } else { "--eventually, --leads-to" };
+        return Err(Error::Usage(format!("`{property}` needs a claim: give `ksync verify` {options} or --live")));
+    }
     let mut properties = args.only.clone();
     if properties.is_empty() {
         properties.extend(defaults.iter().filter(|&&property| property != Property::BadStates));
@@ -88,13 +95,7 @@ fn decide(args: &Deciding, defaults: &[Property], model: &Model, searches: &Sear
     Ok(searches.run(|checker| checker.only(properties).check(&model.system)))
 }
 
-fn present(
-    args: &Deciding,
-    report: &Report,
-    model: &Model,
-    searches: &Searches,
-    is_plain_check: bool,
-) -> Result<Exit, Error> {
+fn present(args: &Deciding, report: &Report, model: &Model, searches: &Searches, scope: Scope) -> Result<Exit, Error> {
     let partly_impossible = model.queue_bad_states.iter().filter(|(_, contents)| contents.has_impossible_part());
     let unchecked = model.uncheckable_bad_states() + partly_impossible.count();
     let finding = |(property, verdict)| Finding::of(report, property, verdict).with_unchecked(unchecked);
@@ -105,12 +106,12 @@ fn present(
         growing_queues: report.growing_queues(),
         not_asked: report.not_asked(),
         statistics: report.statistics(),
-        is_plain_check,
+        scope,
         hint: is_for_people
             .then(|| searches.run(|checker| late_replies::hint(&model.system, report, checker, args.limits.max_states)))
             .flatten(),
     };
-    let not_defined = (is_plain_check && !model.system.is_sync_defined()).then(|| [Property::Sync.name()]);
+    let not_defined = (scope == Scope::PlainCheck && !model.system.is_sync_defined()).then(|| [Property::Sync.name()]);
     let json = Json { report, not_defined, unchecked_bad_states: Some(unchecked).filter(|&count| count > 0) };
     args.showing.show(&summary, json, || summary.witnesses().first().map(|(_, witness)| witness.diagram()))?;
 

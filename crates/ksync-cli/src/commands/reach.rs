@@ -12,7 +12,7 @@ use super::{JSON_VERSION, in_short, unless_plain};
 use crate::args::ReachArgs;
 use crate::exit::{Error, Exit};
 use crate::input;
-use crate::render::{Finding, Summary};
+use crate::render::{Finding, Scope, Summary};
 use crate::search::Searches;
 use crate::states::process_and_state;
 use crate::watchdog::Watchdog;
@@ -67,7 +67,7 @@ pub fn reach(args: &ReachArgs) -> Result<Exit, Error> {
         not_asked: &[],
         statistics: report.statistics,
         hint: None,
-        is_plain_check: false,
+        scope: Scope::Chosen,
     };
     args.showing.show(summary, &report, || verdict.witness().map(Witness::diagram))?;
     let exit = Exit::of([&verdict].into_iter());

@@ -17,10 +17,17 @@ pub struct Summary<'a> {
     pub growing_queues: &'a [GrowingQueue],
     pub not_asked: &'a [Property],
     pub statistics: Statistics,
-    /// Whether it is of a plain `check`, and so says what that leaves out.
-    pub is_plain_check: bool,
+    pub scope: Scope,
     /// What to change, if the violations look harmless.
     pub hint: Option<String>,
+}
+
+/// What was asked. A command that got no choice of properties says what it leaves out.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Scope {
+    PlainCheck,
+    PlainVerify,
+    Chosen,
 }
 
 /// One verdict, in words.

@@ -4,7 +4,8 @@ use std::fmt;
 
 use ksync::{Reason, Verdict, Violation, Witness};
 
-use super::{Summary, advice};
+use super::{Scope, Summary, advice};
+use crate::liveness;
 use crate::output::{BAD, DOUBTFUL, GOOD, HEADING};
 
 /// Of more processes than this, the rest are only counted.
@@ -24,7 +25,7 @@ impl fmt::Display for Summary<'_> {
         }
         let mut notes =
             [self.grounds(), advice::on_limits(self.findings.iter().map(|finding| finding.verdict))].concat();
-        if self.is_plain_check {
+        if self.scope == Scope::PlainCheck {
             notes.extend(
                 (!self.system.is_sync_defined())
                     .then(|| format!("There is no verdict on sync: {}.", Reason::NotDefined)),
@@ -38,7 +39,10 @@ impl fmt::Display for Summary<'_> {
         for (at, &(name, witness)) in witnesses.iter().enumerate() {
             write!(f, "\n{HEADING}Witness for {name}{HEADING:#}")?;
             // Every fault also starves a process or loses a message, and one diagram of it is enough.
-            let is_consequence = matches!(witness.violation(), Violation::Starved(_) | Violation::Undeliverable(_));
+            let is_consequence = matches!(
+                witness.violation(),
+                Violation::Starved(_) | Violation::Undeliverable(_) | Violation::OutOfReach | Violation::Stopped
+            );
             let has_same_steps = |other: &Witness| other.execution().steps() == witness.execution().steps();
             match witnesses[..at].iter().find(|(_, other)| is_consequence && has_same_steps(other)) {
                 Some((earlier, _)) => writeln!(f, ": the same execution as for {earlier}.\n{}", witness.explanation())?,
@@ -46,7 +50,8 @@ impl fmt::Display for Summary<'_> {
             }
             write_end(witness, f)?;
         }
-        self.hint.iter().try_for_each(|hint| writeln!(f, "\n{hint}"))
+        self.hint.iter().try_for_each(|hint| writeln!(f, "\n{hint}"))?;
+        if self.scope == Scope::PlainVerify { writeln!(f, "\n{}", liveness::advice(self.system)) } else { Ok(()) }
     }
 }
 
