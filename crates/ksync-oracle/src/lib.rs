@@ -3,12 +3,14 @@
 //! This crate depends on no other part of ksync and uses neither of the paper's theorems: it never builds a conflict
 //! graph. It is slow on purpose, so that it can be checked by reading.
 
+pub mod busy;
 pub mod calls;
 pub mod chart;
 pub mod continuations;
 pub mod explore;
 pub mod expressions;
 pub mod generate;
+pub mod liveness;
 pub mod loops;
 pub mod mishaps;
 pub mod model;

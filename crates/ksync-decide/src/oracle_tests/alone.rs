@@ -8,7 +8,7 @@ use crate::engines::facts::{Excess, Facts, LeastK, Status, SyncQuestion};
 use crate::engines::portfolio::Member;
 use crate::engines::registry::ENGINES;
 use crate::engines::{Task, relaxation};
-use crate::evidence::witness::Run;
+use crate::evidence::witness::{Run, is_fair_loop};
 use crate::model::compiled::{Group, MessageSets, PairId};
 use crate::model::goal::{Goal, GoalId, Goals};
 use crate::search::StateIndex;
@@ -100,6 +100,15 @@ impl Trial<'_> {
             let is_reached = match facts.status(GoalId::new(at)) {
                 Status::Open | Status::Needless => continue,
                 Status::Unreachable(_) => false,
+                Status::Reached(moves) if task.goals[at].claim().is_some() => {
+                    let run = Run { group: &task.group, moves };
+                    let is_real = Run::realise_with_loops(&case.system, &[run]).is_some_and(|(execution, start)| {
+                        let is_stuck = start == execution.steps().len() && execution.end().enabled().is_empty();
+                        matches!(question, Question::OutOfReach(_)) || is_stuck || is_fair_loop(&execution, start)
+                    });
+                    assert!(is_real, "the way to {question:?} is not real, or not fair, {}", context(case));
+                    true
+                }
                 Status::Reached(moves) => {
                     let execution = Run::realise_all(&case.system, &[Run { group: &task.group, moves }]);
                     assert!(execution.is_some(), "the way to {question:?} is not real, {}", context(case));

@@ -6,10 +6,11 @@ use ksync_automata::{Queue, QueueContents, System};
 use ksync_oracle::explore::{self, Charts, Configurations};
 use ksync_oracle::expressions::Expression;
 use ksync_oracle::model::{self, Model, World};
-use ksync_oracle::{continuations, generate};
+use ksync_oracle::{continuations, generate, liveness};
 
 use crate::model::compiled::{Group, LocalState, Process, QueueId};
 use crate::model::goal::{ControlTest, Ending, Goal};
+use crate::model::liveness::{Claim, Trigger};
 use crate::model::queue_test::QueueTest;
 
 /// Can this be reached?
@@ -28,6 +29,10 @@ pub(super) enum Question {
     LongerThan(Vec<LocalState>, QueueId, usize),
     /// The queue matches the expression with this seed.
     Matching(QueueId, u64),
+    /// A configuration from which all of these local states at once cannot be reached.
+    OutOfReach(Vec<LocalState>),
+    /// A fair execution that misses the second local states after the first, or else after the start.
+    Avoidable(Option<Vec<LocalState>>, Vec<LocalState>),
 }
 
 /// A model in both its forms, with all that is known about it.
@@ -37,6 +42,7 @@ pub(super) struct Case {
     pub(super) charts: Charts,
     pub(super) seen: Configurations,
     possibilities: continuations::Possibilities,
+    executions: liveness::Executions,
     /// Where the oracle gives up, the first answer of an engine stands in for it, and the others must agree.
     answers: HashMap<Question, Option<bool>>,
 }
@@ -55,6 +61,7 @@ impl Case {
             charts: if model.is_plain() { explore::charts(model, limit) } else { unknown_charts },
             seen: explore::configurations(model, limit),
             possibilities: continuations::possibilities(model, limit),
+            executions: liveness::Executions::new(model, limit),
             answers: HashMap::new(),
         }
     }
@@ -98,6 +105,14 @@ impl Case {
                 _ => vec![Matching(queue, salt as u64)],
             });
         }
+        batches.push(match salt / 23 % 6 {
+            0 => vec![OutOfReach(vec![one])],
+            1 => vec![OutOfReach(vec![one, other]), Avoidable(None, vec![third])],
+            2 => vec![Avoidable(Some(vec![one]), vec![other])],
+            3 => vec![Avoidable(Some(vec![other, third]), vec![one]), Avoidable(None, vec![one, third])],
+            4 => vec![OutOfReach(vec![other]), Avoidable(Some(Vec::new()), vec![other])],
+            _ => group.processes().map(|process| Avoidable(Some(Vec::new()), vec![group.initial(process)])).collect(),
+        });
         batches
     }
 
@@ -108,7 +123,20 @@ impl Case {
             group.local_states().map(|local| wanted.iter().all(|other| allows(local, other))).collect()
         };
         let queue_goal = |wanted, contents| Goal::Queues(QueueTest::new(&self.system, group, marks(wanted), &contents));
+        let test = |wanted: &[LocalState]| {
+            let (all, marks): (_, Vec<bool>) = (wanted.to_vec(), marks(wanted));
+            ControlTest {
+                passes: Box::new(move |control| all.iter().all(|local| control.contains(local))),
+                classes: marks.into_iter().map(u32::from).collect(),
+                watched: wanted.iter().map(|&local| group.owner(local)).collect(),
+            }
+        };
         match *question {
+            Question::OutOfReach(ref target) => Goal::OutOfReach(Claim::new(group, Trigger::Always, test(target))),
+            Question::Avoidable(ref trigger, ref target) => {
+                let trigger = trigger.as_ref().map_or(Trigger::Start, |trigger| Trigger::When(test(trigger)));
+                Goal::Avoidable(Claim::new(group, trigger, test(target)))
+            }
             Question::Deadlock => Goal::Stuck(Ending::Deadlock),
             Question::Orphan => Goal::Stuck(Ending::Orphan),
             Question::Unspecified => Goal::Unspecified,
@@ -147,7 +175,20 @@ impl Case {
         let is_in = |world: &World, local| world.control[self.group.owner(local).index()] == self.number(local);
         let is_in_all = |world: &World, wanted: &[LocalState]| wanted.iter().all(|&local| is_in(world, local));
         let mut worlds = self.seen.worlds.iter();
+        let condition = |wanted: &[LocalState]| {
+            let wanted: Vec<_> =
+                wanted.iter().map(|&local| (self.group.owner(local).index(), self.number(local))).collect();
+            move |control: &[usize]| wanted.iter().all(|&(process, state)| control[process] == state)
+        };
         let was_seen = match *question {
+            Question::OutOfReach(ref target) => {
+                return self.executions.can_reach(&condition(target)).map(|holds| !holds);
+            }
+            Question::Avoidable(ref trigger, ref target) => {
+                let trigger = trigger.as_deref().map(condition);
+                let trigger = trigger.as_ref().map(|trigger| trigger as liveness::Condition<'_>);
+                return self.executions.eventually(trigger, &condition(target)).map(|holds| !holds);
+            }
             Question::Deadlock => self.seen.faults.deadlock,
             Question::Orphan => self.seen.faults.orphan,
             Question::Unspecified => self.seen.faults.unspecified,
