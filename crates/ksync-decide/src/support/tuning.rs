@@ -97,8 +97,8 @@ pub(crate) const EXACT_LIVENESS_WEIGHT_AFTER_GROWTH: Work = 4;
 pub(crate) const MOST_LOOPS_TRIED: usize = 64;
 pub(crate) const LOOPS_COMPARED: usize = 4;
 
-/// So many earlier starts are tried for the loop of a witness.
-pub(crate) const MOST_LOOP_SHIFTS: usize = 8;
+/// So many stretches of a witness are tried as a shorter loop.
+pub(crate) const MOST_SHORTER_LOOPS: usize = 256;
 
 /// A component is split at most this often for a message that never gets to the front. Each time may double the work.
 pub(crate) const MOST_COMPONENT_SPLITS: usize = 8;

@@ -5,6 +5,7 @@ mod judge;
 mod large;
 mod layers;
 mod limits;
+mod liveness;
 mod networks;
 mod oracle;
 mod paper;

@@ -1,5 +1,8 @@
 //! In every fair execution, each configuration that is a trigger is, or is followed by, one in the target.
 
+use std::collections::HashMap;
+use std::ops::Range;
+
 use ksync_automata::msc::ProcessId;
 use ksync_automata::{Configuration, Execution, System};
 
@@ -13,7 +16,7 @@ use crate::model::compiled::Group;
 use crate::model::goal::Goal;
 use crate::model::liveness::{Claim, Trigger};
 use crate::soundness::GoalKinds;
-use crate::support::tuning::MOST_LOOP_SHIFTS;
+use crate::support::tuning::{MOST_LOOP_STARTS, MOST_SHORTER_LOOPS};
 
 /// When the target is owed.
 #[derive(Clone)]
@@ -80,14 +83,12 @@ impl Eventually {
             return None;
         }
 
-        // If the stem ends as the loop does, the loop may as well start earlier.
-        let (system, steps) = (execution.system().clone(), execution.steps().to_vec());
-        let common = steps[..start].iter().rev().zip(steps.iter().rev()).take_while(|(first, second)| first == second);
-        let shifted = (1..=common.count()).rev().take(MOST_LOOP_SHIFTS).find_map(|shift| {
-            let shorter = Execution::replay(&system, steps[..steps.len() - shift].iter().copied()).ok()?;
-            shows_it(&shorter, start - shift).then(|| (shorter, start - shift))
+        let system = execution.system().clone();
+        let shorter = earlier_loops(&execution, start).into_iter().take(MOST_SHORTER_LOOPS).find_map(|turn| {
+            let shorter = Execution::replay(&system, execution.steps()[..turn.end].iter().copied()).ok()?;
+            shows_it(&shorter, turn.start).then_some((shorter, turn.start))
         });
-        (execution, start) = shifted.unwrap_or((execution, start));
+        (execution, start) = shorter.unwrap_or((execution, start));
 
         let explanation = format!(
             "The loop is fair, and can be repeated for ever: {}. It never gets to {}.",
@@ -96,6 +97,21 @@ impl Eventually {
         );
         Some(Witness::new(History::new(execution), Violation::Livelock { start }, Vec::new(), explanation))
     }
+}
+
+/// The stretches that come back to their control state, and are no longer than the loop from `start`. Those that end
+/// first come first. A search's loop may repeat itself, or start later than it has to.
+fn earlier_loops(execution: &Execution, start: usize) -> Vec<Range<usize>> {
+    let (mut control, mut loops) = (execution.system().start().control().to_vec(), Vec::new());
+    let mut visits = HashMap::from([(control.clone(), vec![0])]);
+    for (step, end) in execution.steps().iter().zip(1..) {
+        control[step.process.index()] = step.transition.to;
+        let starts = visits.entry(control.clone()).or_default();
+        loops.extend(starts.iter().rev().take(MOST_LOOP_STARTS).map(|&earlier| earlier..end));
+        starts.push(end);
+    }
+    loops.retain(|turn| turn.len() <= execution.steps().len() - start);
+    loops
 }
 
 impl Specification for Eventually {
