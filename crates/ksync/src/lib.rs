@@ -165,6 +165,8 @@ mod manual {
     struct Channels;
     #[doc = include_str!("../../../docs/networks.md")]
     struct Networks;
+    #[doc = include_str!("../../../docs/liveness.md")]
+    struct Liveness;
     #[doc = include_str!("../../../docs/tutorial.md")]
     struct Tutorial;
 }

@@ -195,10 +195,12 @@ impl<H: Handlers> Protocol for Automata<H> {
                     vec![(send, self.named_stage(process, Stage::In(*row, later.to_vec())))]
                 }
                 None => {
-                    let timers = self.table.row(process, *row).on_timers.iter().map(|(_, outcome)| outcome);
-                    timers
-                        .filter(|outcome| Stage::after(outcome) != *stage)
-                        .map(internal)
+                    // A timer that may choose to do nothing may do so for ever.
+                    let timers = &self.table.row(process, *row).on_timers;
+                    let can_act =
+                        |timer| timers.iter().any(|(same, outcome)| same == timer && Stage::after(outcome) != *stage);
+                    (timers.iter().filter(|(timer, _)| can_act(timer)))
+                        .map(|(_, outcome)| internal(outcome))
                         .chain(self.receives(process, *row))
                         .collect()
                 }

@@ -30,6 +30,13 @@ struct Claim<H: Handlers> {
     condition: Condition<H::State>,
 }
 
+/// What is claimed of a condition that is to come true.
+enum Promise<H: Handlers> {
+    CanAlways(Claim<H>),
+    Eventually(Claim<H>),
+    LeadsTo(Claim<H>, Claim<H>),
+}
+
 /// Named conditions on the states of [`Handlers`]. Verifying them also asks all that [`Checker::verify`] asks.
 ///
 /// The fewer processes a condition sees, the faster it is decided. It may be asked about combinations of states that no
@@ -38,6 +45,8 @@ struct Claim<H: Handlers> {
 pub struct Claims<H: Handlers> {
     always: Vec<Claim<H>>,
     sometimes: Vec<Claim<H>>,
+    promises: Vec<Promise<H>>,
+    is_live: bool,
     pub(crate) checker: Checker,
     max_states: usize,
 }
@@ -48,6 +57,8 @@ impl<H: Handlers> Claims<H> {
         Self {
             always: Vec::new(),
             sometimes: Vec::new(),
+            promises: Vec::new(),
+            is_live: false,
             checker: Checker::new(),
             max_states: Explored::<H>::DEFAULT_MAX_STATES,
         }
@@ -66,8 +77,7 @@ impl<H: Handlers> Claims<H> {
         processes: impl IntoIterator<Item = H::Process>,
         condition: impl Fn(&[&H::State]) -> bool + Send + Sync + 'static,
     ) -> Self {
-        let scope = Scope::These(processes.into_iter().collect());
-        self.always.push(Claim { name: name.into(), scope, condition: Arc::new(condition) });
+        self.always.push(Claim::of(name, processes, condition));
         self
     }
 
@@ -87,6 +97,49 @@ impl<H: Handlers> Claims<H> {
         let is_false = move |states: &[&H::State]| !condition(states);
         self.sometimes.push(Claim { name: name.into(), scope: Scope::All, condition: Arc::new(is_false) });
         self
+    }
+
+    /// Whatever has happened, some continuation makes it true of the states of these processes, in this order.
+    pub fn can_always(
+        mut self,
+        name: &str,
+        processes: impl IntoIterator<Item = H::Process>,
+        condition: impl Fn(&[&H::State]) -> bool + Send + Sync + 'static,
+    ) -> Self {
+        self.promises.push(Promise::CanAlways(Claim::of(name, processes, condition)));
+        self
+    }
+
+    /// Every [fair](Checker::eventually) execution makes it true of the states of these processes, in this order.
+    pub fn eventually(
+        mut self,
+        name: &str,
+        processes: impl IntoIterator<Item = H::Process>,
+        condition: impl Fn(&[&H::State]) -> bool + Send + Sync + 'static,
+    ) -> Self {
+        self.promises.push(Promise::Eventually(Claim::of(name, processes, condition)));
+        self
+    }
+
+    /// In every [fair](Checker::eventually) execution, whenever `from` is true of the states of these processes, `to` is
+    /// true of them then or later.
+    pub fn leads_to(
+        mut self,
+        name: &str,
+        processes: impl IntoIterator<Item = H::Process>,
+        from: impl Fn(&[&H::State]) -> bool + Send + Sync + 'static,
+        to: impl Fn(&[&H::State]) -> bool + Send + Sync + 'static,
+    ) -> Self {
+        let processes: Vec<H::Process> = processes.into_iter().collect();
+        let trigger = Claim::of(&format!("the trigger of {name}"), processes.clone(), from);
+        self.promises.push(Promise::LeadsTo(trigger, Claim::of(name, processes, to)));
+        self
+    }
+
+    /// Each process that may ever [rest](Handlers::may_rest) can always come to rest, and in every fair execution does,
+    /// again and again.
+    pub fn live(self) -> Self {
+        Self { is_live: true, ..self }
     }
 
     /// The limits of each search. With [`Checker::only`], also which properties are asked for besides the conditions.
@@ -130,7 +183,7 @@ impl<H: Handlers> Claims<H> {
 
         let with_claims = |checker, claims| with_claims(checker, claims, &explored.table, &explored.states);
         let asking = if self.always.is_empty() { checker.clone() } else { checker.clone().also(Property::BadStates) };
-        let report = with_claims(asking, &self.always)?.verify(explored.system());
+        let report = self.with_promises(with_claims(asking, &self.always)?, &explored)?.verify(explored.system());
 
         let mut sometimes = Vec::new();
         for claim in &self.sometimes {
@@ -139,6 +192,21 @@ impl<H: Handlers> Claims<H> {
             sometimes.extend(report.verdicts().map(|(_, verdict)| (claim.name.clone(), Reach::from(verdict.clone()))));
         }
         Ok(Verification { explored, report, sometimes, is_complete: true })
+    }
+
+    /// They are asked even if the checker names other properties.
+    fn with_promises(&self, checker: Checker, explored: &Explored<H>) -> Result<Checker, ExploreError> {
+        let condition = |claim: &Claim<H>| Ok(claim.invariants(&explored.table, &explored.states, false)?.remove(0));
+        let checker = self.promises.iter().try_fold(checker, |checker, promise| {
+            Ok(match promise {
+                Promise::CanAlways(claim) => checker.can_reach(condition(claim)?).also(Property::CanReach),
+                Promise::Eventually(claim) => checker.eventually(condition(claim)?).also(Property::Eventually),
+                Promise::LeadsTo(from, to) => {
+                    checker.leads_to(condition(from)?, condition(to)?).also(Property::Eventually)
+                }
+            })
+        })?;
+        Ok(if self.is_live { checker.live().also(Property::CanReach).also(Property::Eventually) } else { checker })
     }
 }
 
@@ -149,13 +217,27 @@ fn with_claims<H: Handlers>(
     states: &StateValues<H::State>,
 ) -> Result<Checker, ExploreError> {
     for claim in claims {
-        checker = claim.invariants(table, states)?.into_iter().fold(checker, Checker::invariant);
+        checker = claim.invariants(table, states, true)?.into_iter().fold(checker, Checker::invariant);
     }
     Ok(checker)
 }
 
 impl<H: Handlers> Claim<H> {
-    fn invariants(&self, table: &Table<H>, states: &StateValues<H::State>) -> Result<Vec<Invariant>, ExploreError> {
+    fn of(
+        name: &str,
+        processes: impl IntoIterator<Item = H::Process>,
+        condition: impl Fn(&[&H::State]) -> bool + Send + Sync + 'static,
+    ) -> Self {
+        Self { name: name.into(), scope: Scope::These(processes.into_iter().collect()), condition: Arc::new(condition) }
+    }
+
+    /// `before_start` is what they say until their processes have all started.
+    fn invariants(
+        &self,
+        table: &Table<H>,
+        states: &StateValues<H::State>,
+        before_start: bool,
+    ) -> Result<Vec<Invariant>, ExploreError> {
         let ids = || table.ids();
         let find = |process| {
             table
@@ -173,7 +255,7 @@ impl<H: Handlers> Claim<H> {
         };
         let invariant = |processes: &Vec<ProcessId>| {
             let condition = Arc::clone(&self.condition);
-            states.invariant(&self.name, processes, move |states| condition(states))
+            states.invariant(&self.name, processes, before_start, move |states| condition(states))
         };
         Ok(groups.iter().map(invariant).collect())
     }
@@ -213,7 +295,8 @@ impl<H: Handlers> Verification<H> {
         self.is_complete
     }
 
-    /// The verdicts on the properties. The claims of "always" are [`Property::BadStates`].
+    /// The verdicts on the properties. The claims of "always" are [`Property::BadStates`], and those about what is
+    /// to come true are [`Property::LIVENESS`].
     pub fn report(&self) -> &Report {
         &self.report
     }

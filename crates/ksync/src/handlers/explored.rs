@@ -81,7 +81,7 @@ impl<H: Handlers> Explored<H> {
         processes: &[ProcessId],
         condition: impl Fn(&[&H::State]) -> bool + Send + Sync + 'static,
     ) -> Invariant {
-        self.states.invariant(name, processes, condition)
+        self.states.invariant(name, processes, true, condition)
     }
 
     /// The state of each process after an execution of the system, such as a witness. One that has yet to choose how it

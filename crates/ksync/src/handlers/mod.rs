@@ -95,12 +95,13 @@ pub trait Handlers: Sized {
         context: &mut Context<'_, Self>,
     );
 
-    /// The timers that are running in a state. Each may fire at any moment, or never. By default, none.
+    /// The timers that are running in a state. Each may fire at any moment. In a [fair](crate::Checker::eventually)
+    /// execution a process with a timer does not stand still for ever, but it may always do something else. By default, none.
     fn timers(&self, _process: &Self::Process, _state: &Self::State) -> Vec<Self::Timer> {
         Vec::new()
     }
 
-    /// Handles a timer. One that changes nothing and sends nothing does not count as a step.
+    /// Handles a timer. One that can neither change nor send anything does not count as a step.
     fn on_timer(&self, _state: &mut Self::State, _timer: &Self::Timer, _context: &mut Context<'_, Self>) {}
 
     /// Whether the process may wait in this state for ever, because it is done or idle. To be left waiting in any other

@@ -23,16 +23,18 @@ impl<S: Clone + Send + Sync + 'static> StateValues<S> {
         self.0[process.index()][state.index()].as_ref()
     }
 
+    /// `before_start` is its answer until all the processes have started.
     pub(super) fn invariant(
         &self,
         name: &str,
         processes: &[ProcessId],
+        before_start: bool,
         condition: impl Fn(&[&S]) -> bool + Send + Sync + 'static,
     ) -> Invariant {
         let (ids, values) = (processes.to_vec(), Self(Arc::clone(&self.0)));
         Invariant::new(name, processes.iter().copied(), move |states: &[StateId]| {
             let states = ids.iter().zip(states).map(|(&id, &state)| values.get(id, state));
-            states.collect::<Option<Vec<_>>>().is_none_or(|states| condition(&states))
+            states.collect::<Option<Vec<_>>>().map_or(before_start, |states| condition(&states))
         })
     }
 }

@@ -66,9 +66,10 @@ pub fn require_claims<H: Handlers>(handlers: &H, claims: &Claims<H>) -> Result<V
     }
 }
 
-/// An assertion that passes prints nothing, so it cannot say that it left out a bad state that it was given.
+/// An assertion that passes prints nothing, so it cannot say that it left out a bad state or a claim that it was given.
 fn for_assertion(checker: &Checker) -> Checker {
-    checker.clone().patience(checker.given_patience().unwrap_or(PATIENCE)).also_given_bad_states()
+    let patient = checker.clone().patience(checker.given_patience().unwrap_or(PATIENCE));
+    checker.given_liveness().fold(patient.also_given_bad_states(), Checker::also)
 }
 
 fn demand(report: Report) -> Result<Report, Failure> {
@@ -122,7 +123,7 @@ macro_rules! assert_k_synchronizable {
 }
 
 /// Panics, with a diagram, unless the system is proved free of deadlocks, orphan messages and unspecified receptions.
-/// A second argument gives the [`Checker`] to use. If that has bad states or invariants, they must hold too.
+/// A second argument gives the [`Checker`] to use. If that has bad states, invariants or claims of liveness, they must hold too.
 ///
 /// ```
 /// use ksync::{Automaton, Checker, System};
@@ -145,7 +146,8 @@ macro_rules! assert_safe {
 }
 
 /// Panics, with a diagram, unless all that [`Checker::verify`] asks is proved: no fault, no starved process, no message
-/// that is never received, and no bad state. A second argument gives the [`Checker`] to use, with its invariants.
+/// that is never received, and no bad state. A second argument gives the [`Checker`] to use, with its invariants
+/// and its claims of [liveness](Checker::live).
 ///
 /// ```
 /// use ksync::{Automaton, Checker, System, Target};

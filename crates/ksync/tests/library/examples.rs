@@ -15,7 +15,8 @@ pub fn example(file: &str) -> System {
 }
 
 /// Each has a bug, which violates these, and a file with `-fixed` in its name.
-const ON_NETWORKS: [(&str, &[Property]); 3] = [
+const ON_NETWORKS: [(&str, &[Property]); 4] = [
+    ("receipt", Property::LIVENESS),
     ("lookup", &[Deadlock, Property::Progress]),
     ("valve", &[Property::BadStates]),
     ("follower", &[Deadlock, Property::Progress]),
@@ -26,7 +27,8 @@ fn each_bug_on_another_network_has_its_fix() {
     let violated = |file: String| {
         let system = example(&file);
         let left_open = Target::named(&system, [("controller", "sure"), ("valve", "flowing")]);
-        let report = left_open.into_iter().fold(Checker::new(), Checker::never).verify(&system);
+        let checker = left_open.into_iter().fold(Checker::new(), Checker::never);
+        let report = if file.starts_with("receipt") { checker.live() } else { checker }.verify(&system);
         report.verdicts().filter(|(_, verdict)| !verdict.holds()).map(|(property, _)| property).collect::<Vec<_>>()
     };
     for (name, expected) in ON_NETWORKS {
@@ -45,6 +47,7 @@ fn each_has_its_verdicts() {
         ("keepalive.txt", P2p, Some(1), &[]),
         ("payment.fsa", P2p, None, &[Sync, Orphan]),
         ("payment-fixed.fsa", P2p, None, &[Sync]),
+        ("collision.fsa", P2p, Some(2), &[]),
         ("election.scm", P2p, Some(2), &[]),
         ("hang-up.fsa", P2p, Some(1), &[Deadlock, Unspecified]),
         ("hang-up-fixed.fsa", P2p, Some(2), &[]),

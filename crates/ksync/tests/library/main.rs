@@ -4,6 +4,7 @@ mod api;
 mod examples;
 mod handlers;
 mod handlers_on_networks;
+mod liveness;
 mod loading;
 mod other_networks;
 mod purity;
