@@ -9,7 +9,7 @@ use crate::soundness::Features;
 use crate::spaces::summaries::{Conclusion, LivenessProver, Queueing};
 use crate::support::budget::Budget;
 use crate::support::proof::Basis;
-use crate::support::tuning::{EXACT_LIVENESS_WEIGHT_AFTER_GROWTH, Work};
+use crate::support::tuning::{EXACT_LIVENESS_WEIGHT_AFTER_GROWTH, WEIGHT_BESIDE_SYMMETRY, Work};
 use crate::support::unknown::Reason;
 
 struct LivenessEngine<'a> {
@@ -19,17 +19,36 @@ struct LivenessEngine<'a> {
 }
 
 pub(super) fn engine<'a>(task: &'a Task<'a>, queueing: Queueing) -> MaybeEngine<'a> {
-    let is_of_use = queueing == Queueing::Exact || task.group.layout.queues().iter().any(|queue| queue.can_grow());
-    is_of_use.then(|| Box::new(LivenessEngine { task, queueing, prover: None }) as _)
+    is_of_use(task, queueing).then(|| Box::new(LivenessEngine { task, queueing, prover: None }) as _)
+}
+
+pub(super) fn is_of_use(task: &Task<'_>, queueing: Queueing) -> bool {
+    queueing == Queueing::Exact || task.group.layout.queues().iter().any(|queue| queue.can_grow())
+}
+
+pub(super) fn share(task: &Task<'_>, queueing: Queueing, facts: &Facts) -> Option<Share> {
+    if queueing == Queueing::Summarised {
+        return summaries::share(task, facts);
+    }
+    let weight = if facts.queues_grow() { EXACT_LIVENESS_WEIGHT_AFTER_GROWTH } else { 1 };
+    Some(Share { weight, delay: 0, least_turn: task.first_turn(), can_prove: true })
+}
+
+pub(super) fn basis(task: &Task<'_>, queueing: Queueing) -> Basis {
+    match queueing {
+        Queueing::Summarised => Basis::Summaries,
+        Queueing::Exact if task.group.layout.has(Features::CAPACITY) => Basis::BoundedQueues,
+        Queueing::Exact => Basis::RealQueues,
+    }
 }
 
 impl<'a> Engine<'a> for LivenessEngine<'a> {
     fn share(&self, _: &Goals<'a>, facts: &Facts) -> Option<Share> {
-        if self.queueing == Queueing::Summarised {
-            return summaries::share(self.task, facts);
-        }
-        let weight = if facts.queues_grow() { EXACT_LIVENESS_WEIGHT_AFTER_GROWTH } else { 1 };
-        Some(Share { weight, delay: 0, least_turn: self.task.first_turn(), can_prove: true })
+        let share = share(self.task, self.queueing, facts)?;
+        Some(Share {
+            weight: share.weight * if facts.symmetry_is_in_use { WEIGHT_BESIDE_SYMMETRY } else { 1 },
+            ..share
+        })
     }
 
     fn take_turn(
@@ -46,11 +65,7 @@ impl<'a> Engine<'a> for LivenessEngine<'a> {
 
         let (before, mut conclusions) = (prover.work(), Vec::new());
         let outcome = prover.run(slice, &mut conclusions, budget);
-        let basis = match queueing {
-            Queueing::Summarised => Basis::Summaries,
-            Queueing::Exact if task.group.layout.has(Features::CAPACITY) => Basis::BoundedQueues,
-            Queueing::Exact => Basis::RealQueues,
-        };
+        let basis = basis(task, queueing);
         for conclusion in conclusions {
             match conclusion {
                 Conclusion::Unreachable(goal) => facts.settle(goal, Status::Unreachable(basis)),

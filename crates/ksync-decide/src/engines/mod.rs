@@ -22,6 +22,7 @@ pub(crate) mod relaxation;
 mod single_chart;
 mod spare_capacity;
 mod summaries;
+mod symmetric_liveness;
 mod task;
 mod variants;
 

@@ -6,7 +6,7 @@ use super::real_queues::Role;
 use super::task::Task;
 use super::{
     MaybeEngine, atomic_steps, coverability, exchanges, liveness, random_walks, real_queues, relaxation, single_chart,
-    summaries, variants,
+    summaries, symmetric_liveness, variants,
 };
 use crate::model::static_reductions::variants::Variant;
 use crate::soundness::reduction::Reduction;
@@ -45,6 +45,7 @@ const LEAST_K: Support = Support(F::PAPER, G::SYNC);
 const FAULTS: Support = Support(F::SEPARABLE, G::FAULTS);
 const BAD_STATES: Support = Support(F::SEPARABLE, G::BAD_CONTROL.union(G::QUEUE_LENGTH));
 const LIVENESS: Support = Support(F::STEPS, G::LIVENESS);
+const SYMMETRIC_LIVENESS: Support = Support(F::STEPS.difference(F::DEFERRAL), G::LIVENESS);
 const IN_ORDER: [Support; 2] = [Support(F::STEPS, G::REACHABILITY), Support(F::STEPS, G::VICTIMS)];
 
 /// What is still possible with a queue for each pair may not be with mailboxes.
@@ -53,7 +54,7 @@ const VICTIMS_OF_PAIRS: Support = Support(F::LOSS.union(F::FREE_LAYOUT), G::VICT
 /// Of engines with equal shares, the earlier goes first.
 pub(crate) const ENGINES: &[Declaration] = {
     use Reduction::{
-        AtomicSteps, Coverability, FewProcesses, Localisation, PairBound, Races, SingleChart, UnlabelledBound,
+        AtomicSteps, Coverability, FewProcesses, Localisation, PairBound, Races, SingleChart, Symmetry, UnlabelledBound,
     };
     &[
         declare("atomic steps", &[FAULTS, BAD_STATES, VICTIMS_OF_PAIRS], &[AtomicSteps], |task| {
@@ -96,6 +97,12 @@ pub(crate) const ENGINES: &[Declaration] = {
         declare("coverability", &[Support(F::STEPS, G::BAD_CONTROL)], &[Coverability], coverability::engine),
         declare("liveness, exact", &[LIVENESS], &[], |task| liveness::engine(task, Queueing::Exact)),
         declare("liveness, summaries", &[LIVENESS], &[], |task| liveness::engine(task, Queueing::Summarised)),
+        declare("liveness, symmetric and exact", &[SYMMETRIC_LIVENESS], &[Symmetry], |task| {
+            symmetric_liveness::engine(task, Queueing::Exact)
+        }),
+        declare("liveness, symmetric summaries", &[SYMMETRIC_LIVENESS], &[Symmetry], |task| {
+            symmetric_liveness::engine(task, Queueing::Summarised)
+        }),
     ]
 };
 

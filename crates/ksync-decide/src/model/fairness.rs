@@ -5,6 +5,7 @@
 //! The checker of witnesses and the oracle of the tests each have a definition of their own.
 
 use ksync_automata::msc::id_type;
+use ksync_automata::msc::petgraph::unionfind::UnionFind;
 use smallvec::SmallVec;
 
 use super::compiled::{Group, Message, Move, Process};
@@ -34,6 +35,8 @@ pub(crate) struct Duties<'a> {
     group: &'a Group,
     /// By message, the number of its first reader's duty to take it, and then the count of all duties.
     first_takes: Vec<usize>,
+    /// By duty, the one that stands for it. Empty if each stands for itself.
+    merged: Vec<Duty>,
 }
 
 impl<'a> Duties<'a> {
@@ -42,7 +45,39 @@ impl<'a> Duties<'a> {
         for message in (0..group.message_count()).map(Message::new) {
             first_takes.push(first_takes[message.index()] + group.layout.carrier(group.pair_of(message)).readers.len());
         }
-        Self { group, first_takes }
+        Self { group, first_takes, merged: Vec::new() }
+    }
+
+    /// Counts each duty as the same as its images under some swaps, each of two processes and with the image of each
+    /// message. That asks less of an execution: if it raises one of them infinitely often, it meets one.
+    pub(crate) fn up_to<'s>(mut self, swaps: impl Iterator<Item = ([Process; 2], &'s [Message])>) -> Self {
+        let (mut same, origin) = (UnionFind::new(self.count()), &self.group.origin);
+        for (processes, images) in swaps {
+            same.union(processes[0].index(), processes[1].index());
+            for (&image, message) in images.iter().zip((0..).map(Message::new)) {
+                let mut join = |kind, both: [Message; 2]| {
+                    same.union(self.of(kind, both[0]).index(), self.of(kind, both[1]).index())
+                };
+                let namesakes = [message, image].map(|message| origin.namesake(message));
+                join(OfMessage::Refill, [message, image]);
+                join(OfMessage::Arrive, namesakes);
+                if self.has_lone_reader(message) && self.has_lone_reader(image) {
+                    same.union(self.first_takes[namesakes[0].index()], self.first_takes[namesakes[1].index()]);
+                }
+            }
+        }
+        self.merged = same.into_labeling().into_iter().map(Duty::new).collect();
+        self
+    }
+
+    #[inline]
+    fn numbered(&self, number: usize) -> Duty {
+        self.merged.get(number).copied().unwrap_or(Duty::new(number))
+    }
+
+    fn has_lone_reader(&self, message: Message) -> bool {
+        let queue = self.group.layout.carrier(self.group.pair_of(message));
+        !queue.is_rendezvous() && queue.readers.len() == 1
     }
 
     pub(crate) fn count(&self) -> usize {
@@ -50,13 +85,13 @@ impl<'a> Duties<'a> {
     }
 
     pub(crate) fn of(&self, kind: OfMessage, message: Message) -> Duty {
-        Duty::new(self.group.process_count() + 3 * message.index() + kind as usize)
+        self.numbered(self.group.process_count() + 3 * message.index() + kind as usize)
     }
 
     fn to_take(&self, reader: Process, message: Message) -> Duty {
         let readers = &self.group.layout.carrier(self.group.pair_of(message)).readers;
         let place = readers.iter().take_while(|&&other| other != reader).count();
-        Duty::new(self.first_takes[self.group.origin.namesake(message).index()] + place)
+        self.numbered(self.first_takes[self.group.origin.namesake(message).index()] + place)
     }
 
     /// Those that a step raises by being possible, and meets by being taken.
@@ -67,7 +102,7 @@ impl<'a> Duties<'a> {
             Move::Rendezvous { message, receiver, .. } => Some(self.to_take(self.group.owner(receiver), message)),
             _ => None,
         };
-        step.targets().map(|to| Duty::new(self.group.owner(to).index())).chain(taken)
+        step.targets().map(|to| self.numbered(self.group.owner(to).index())).chain(taken)
     }
 
     pub(crate) fn met_by(&self, step: Move) -> DutyList {
@@ -102,11 +137,7 @@ impl<'a> Duties<'a> {
     /// The duties to take a message that another reader may take first, or that is offered only while its sender waits.
     /// Whether an execution raises these can depend on the order of steps that are otherwise independent.
     pub(crate) fn fleeting(&self) -> impl Iterator<Item = Duty> {
-        let is_fleeting = |&message: &usize| {
-            let queue = self.group.layout.carrier(self.group.pair_of(Message::new(message)));
-            queue.is_rendezvous() || queue.readers.len() > 1
-        };
-        let messages = (0..self.group.message_count()).filter(is_fleeting);
+        let messages = (0..self.group.message_count()).filter(|&message| !self.has_lone_reader(Message::new(message)));
         messages.flat_map(|message| self.first_takes[message]..self.first_takes[message + 1]).map(Duty::new)
     }
 }

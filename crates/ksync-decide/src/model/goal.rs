@@ -159,6 +159,7 @@ impl Goal<'_> {
             Self::Stuck(_) | Self::Unspecified | Self::Starvation | Self::Undeliverable => 0,
             Self::Target(is_allowed) | Self::Queues(QueueTest { is_allowed, .. }) => is_allowed[local.index()].into(),
             Self::Test(test) => test.classes[local.index()],
+            Self::OutOfReach(claim) | Self::Avoidable(claim) => claim.classes[local.index()],
             _ => local.index() as u32,
         }
     }

@@ -1,7 +1,10 @@
 //! Claims about what must stay possible, or must happen in the end.
 
+use smallvec::SmallVec;
+
 use super::compiled::{Group, LocalState, Process};
 use super::goal::ControlTest;
+use crate::support::collections::HashMap;
 
 /// When the target of a claim is owed.
 pub(crate) enum Trigger<'a> {
@@ -18,6 +21,8 @@ pub(crate) struct Claim<'a> {
     target: ControlTest<'a>,
     /// Those that the trigger or the target depends on, in order.
     pub(crate) watched: Vec<Process>,
+    /// By local state: a number that is the same for those of a process which it cannot tell apart.
+    pub(super) classes: Vec<u32>,
     /// By local state: whether some step from it may change whether the trigger or the target holds. Empty if fewer than
     /// two processes are watched.
     has_seen_step: Vec<bool>,
@@ -31,12 +36,18 @@ impl<'a> Claim<'a> {
         watched.sort_unstable();
         watched.dedup();
 
+        let mut numbers = HashMap::default();
+        let class = |local: LocalState| {
+            let (key, next) =
+                (tests().map(|test| test.classes[local.index()]).collect::<SmallVec<[u32; 2]>>(), numbers.len() as u32);
+            *numbers.entry(key).or_insert(next)
+        };
+        let classes: Vec<u32> = group.local_states().map(class).collect();
         let has_seen_step = |from: LocalState| {
-            let is_seen = |to: LocalState| tests().any(|test| test.classes[from.index()] != test.classes[to.index()]);
-            group.moves(from).filter_map(|step| step.target()).any(is_seen)
+            group.moves(from).filter_map(|step| step.target()).any(|to| classes[from.index()] != classes[to.index()])
         };
         let has_seen_step = group.local_states().filter(|_| watched.len() > 1).map(has_seen_step).collect();
-        Self { trigger, target, watched, has_seen_step, is_impossible: false }
+        Self { trigger, target, watched, classes, has_seen_step, is_impossible: false }
     }
 
     /// Its target is nowhere, so every fair execution breaks it.

@@ -4,6 +4,7 @@
 //! whole checker therefore says nothing about them, however many models it tries.
 
 mod alone;
+mod liveness;
 mod question;
 mod support;
 mod traps;
@@ -110,6 +111,10 @@ fn every_engine_alone_agrees_with_the_oracle() {
 
     assert_eq!(tally.engines.len(), ENGINES.len() + 1);
     for (&engine, &[runs, answered, proofs, violations]) in &tally.engines {
+        if engine.starts_with("liveness, symmetric") {
+            // Few of these models are symmetric, so it has a test of its own.
+            continue;
+        }
         let finds_only = ["random walks", "random walks, exact", "variant with few processes"].contains(&engine);
         let proves_only = ["atomic steps, with races", "relaxed", "variant without labels"].contains(&engine);
         assert!(finds_only || proofs >= 20, "{engine} gave only {proofs} proofs");
@@ -138,41 +143,4 @@ fn symmetric_queues_get_equally_long() {
         }
     }
     assert!(compared >= 50, "{compared}");
-}
-
-/// Most claims about a random model are false for a plain reason. Here each is about states that the model does get to,
-/// on models that have loops.
-#[test]
-fn liveness_agrees_with_the_oracle_on_models_that_go_on() {
-    use question::Question::{Avoidable, OutOfReach};
-    let (seeds, limit) = ksync_oracle::extent(1500, 300);
-    let (mut proofs, mut violations) = (0, 0);
-    for seed in seeds {
-        let bytes = generate::bytes(seed);
-        let mut case = Case::new(&ksync_oracle::busy::seeded_model(seed), limit);
-        let reached = |salt: usize, count: usize| -> Vec<_> {
-            let control =
-                case.seen.control_states.iter().nth(usize::from(bytes[salt]) % case.seen.control_states.len());
-            let is_in = |&local: &_| control.unwrap()[case.group.owner(local).index()] == case.number(local);
-            let locals: Vec<_> = case.group.local_states().filter(is_in).collect();
-            locals.iter().copied().cycle().skip(bytes[salt + 1].into()).take(count).collect()
-        };
-        let batches = [
-            vec![Avoidable(Some(reached(0, 1)), reached(2, 1))],
-            vec![Avoidable(Some(Vec::new()), reached(4, 1)), OutOfReach(reached(4, 1))],
-            vec![Avoidable(None, reached(6, 2)), Avoidable(Some(reached(8, 2)), reached(10, 1))],
-            vec![Avoidable(None, reached(12, 1))],
-            vec![OutOfReach(reached(14, 2))],
-        ];
-        for (questions, engine) in
-            batches.iter().flat_map(|batch| [(batch, "liveness, exact"), (batch, "liveness, summaries")])
-        {
-            let (sync, switches, has_short_turns) = (SyncQuestion::NotAsked, Switches::ALL_ON, seed % 3 == 0);
-            let score = Trial { engine, questions, sync, switches, has_short_turns, max_states: 3 * limit }
-                .run(&mut case, seed);
-            (proofs, violations) = (proofs + score.proofs, violations + score.violations);
-        }
-    }
-    println!("{proofs} proofs and {violations} violations");
-    assert!(proofs >= 3000 && violations >= 3000, "{proofs} proofs and {violations} violations");
 }

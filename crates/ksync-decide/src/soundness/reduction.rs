@@ -155,7 +155,7 @@ impl Reduction {
             }
             Self::Localisation => ("localisation", Support(F::SEPARABLE, G::FAULTS | G::CONTROL | G::QUEUE_LENGTH)),
             Self::SplitMailboxes => ("split-mailboxes", Support(F::SEPARABLE, G::FAULTS | G::CONTROL)),
-            Self::AtomicSteps => ("atomic-steps", Support(F::STEPS, safety)),
+            Self::AtomicSteps => ("atomic-steps", Support(F::STEPS, safety | G::LIVENESS)),
             Self::Slicing => ("slicing", Support(F::STEPS, G::BAD_CONTROL | G::CONTENTS)),
             Self::IgnoredMessages => (
                 "ignored-messages",
@@ -167,7 +167,9 @@ impl Reduction {
             Self::AtomicStubbornSets => {
                 ("atomic-stubborn-sets", Support(F::STEPS, G::BLOCKING | G::BAD_CONTROL | G::CONTENTS))
             }
-            Self::Symmetry => ("symmetry", Support(F::STEPS, G::BLOCKING | G::BAD_CONTROL | G::QUEUE_LENGTH)),
+            Self::Symmetry => {
+                ("symmetry", Support(F::STEPS, G::BLOCKING | G::BAD_CONTROL | G::QUEUE_LENGTH | G::LIVENESS))
+            }
             Self::SingleChart => ("single-chart", Support(F::PAPER, G::SYNC | G::BLOCKING)),
             Self::PairBound => ("pair-bound", least_k),
             Self::UnlabelledBound => ("unlabelled-bound", least_k),

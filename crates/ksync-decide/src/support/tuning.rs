@@ -92,6 +92,14 @@ pub(crate) const STATES_SEEN_FOR_GROWTH: usize = 16;
 /// The weight of the search on whole queues once they grow, since it then seldom ends.
 pub(crate) const EXACT_LIVENESS_WEIGHT_AFTER_GROWTH: Work = 4;
 
+/// With a class of so many symmetric processes, the search without symmetry has this many times the weight. With
+/// smaller ones, the search with symmetry has: on commit-retry 3 with loss it stores more states than the other.
+pub(crate) const LARGE_CLASS_FOR_LIVENESS: usize = 3;
+pub(crate) const WEIGHT_BESIDE_SYMMETRY: Work = 4;
+
+/// With symmetry, the summaries keep so much of every queue exactly, one fixpoint after the other.
+pub(crate) const SYMMETRIC_PREFIXES: [usize; 3] = [1, 2, 4];
+
 /// Loops from so many states are tried on real queues before the summary is sharpened. Of the first few that are real,
 /// the shortest is shown.
 pub(crate) const MOST_LOOPS_TRIED: usize = 64;

@@ -80,6 +80,11 @@ impl Origin {
         envelope
     }
 
+    /// Whether every lost send is a send, as in a group that is compiled for liveness.
+    pub(crate) fn tells_losses_apart(&self) -> bool {
+        !self.namesakes.is_empty()
+    }
+
     /// The first message that fairness counts as the same: lost or not and, on a named channel, from any sender.
     #[inline]
     pub(crate) fn namesake(&self, message: Message) -> Message {

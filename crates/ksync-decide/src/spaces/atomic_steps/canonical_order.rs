@@ -28,7 +28,7 @@ struct Class {
 }
 
 #[derive(Default)]
-pub(super) struct Keys {
+pub(crate) struct Keys {
     unsorted: Vec<u64>,
     sorted: Vec<u64>,
 }
@@ -51,6 +51,10 @@ impl CanonicalOrder {
         self.0.iter().map(|class| class.roles.bytes() + class.swaps.iter().map(bytes).sum::<usize>()).sum()
     }
 
+    pub(super) fn swaps(&self) -> impl Iterator<Item = &[Swap]> {
+        self.0.iter().map(|class| &class.swaps[..])
+    }
+
     /// Tells `applied` of each swap, in order.
     #[inline]
     pub(super) fn sort<'a>(
@@ -58,15 +62,25 @@ impl CanonicalOrder {
         scope: &Scope<'_>,
         state: &mut Configuration,
         keys: &mut Keys,
-        mut applied: impl FnMut(&'a Swap),
+        applied: impl FnMut(&'a Swap),
     ) {
+        self.sort_any(&mut Exact { scope, state, applied }, keys);
+    }
+
+    #[inline]
+    pub(super) fn sort_any<'a>(&'a self, state: &mut impl Swappable<'a>, Keys { unsorted, sorted }: &mut Keys) {
         for class in &self.0 {
-            class.find_keys(scope, state, &mut keys.unsorted);
-            if keys.unsorted.is_sorted() {
+            unsorted.clear();
+            unsorted.resize(class.swaps.len() + 1, 0);
+            state.list_items(|item, position| {
+                for &(member, role) in &class.roles[item] {
+                    unsorted[member] = unsorted[member].wrapping_add(role.rotate_left(position.wrapping_mul(7)));
+                }
+            });
+            if unsorted.is_sorted() {
                 continue;
             }
 
-            let Keys { unsorted, sorted } = keys;
             sorted.clone_from(unsorted);
             sorted.sort_unstable();
             for first in 0..sorted.len() {
@@ -77,28 +91,50 @@ impl CanonicalOrder {
                 let Some(second) = (first + 1..sorted.len()).find(is_wanted) else { continue };
                 unsorted.swap(first, second);
                 for member in [first, second, first].into_iter().filter(|&member| member > 0) {
-                    class.swaps[member - 1].apply(state);
-                    applied(&class.swaps[member - 1]);
+                    state.swap(&class.swaps[member - 1]);
                 }
             }
-            state.queued.sort_by_key(|&message| scope.slot_of(message));
+            state.tidy();
         }
     }
 }
 
-impl Class {
-    fn find_keys(&self, scope: &Scope<'_>, state: &Configuration, keys: &mut Vec<u64>) {
-        keys.clear();
-        keys.resize(self.swaps.len() + 1, 0);
-        let mut add = |item: usize, position: u32| {
-            for &(member, role) in &self.roles[item] {
-                keys[member] = keys[member].wrapping_add(role.rotate_left(position.wrapping_mul(7)));
-            }
-        };
-        state.control.iter().for_each(|local| add(local.index(), 0));
-        for (message, position) in ExactQueues(scope, state).filled().flat_map(|queue| queue.iter().zip(0..)) {
-            add(scope.group.local_state_count() + message.index(), position);
+/// A state in any form of storage.
+pub(crate) trait Swappable<'a> {
+    /// Gives each of its [items](Class), with its position in its queue.
+    fn list_items(&self, add: impl FnMut(usize, u32));
+
+    fn swap(&mut self, swap: &'a Swap);
+
+    /// Called after some swaps.
+    fn tidy(&mut self) {}
+}
+
+struct Exact<'s, F> {
+    scope: &'s Scope<'s>,
+    state: &'s mut Configuration,
+    applied: F,
+}
+
+impl<'a, F: FnMut(&'a Swap)> Swappable<'a> for Exact<'_, F> {
+    #[inline]
+    fn list_items(&self, mut add: impl FnMut(usize, u32)) {
+        self.state.control.iter().for_each(|local| add(local.index(), 0));
+        for (message, position) in ExactQueues(self.scope, self.state).filled().flat_map(|queue| queue.iter().zip(0..))
+        {
+            add(self.scope.group.local_state_count() + message.index(), position);
         }
+    }
+
+    #[inline]
+    fn swap(&mut self, swap: &'a Swap) {
+        swap.apply(self.state);
+        (self.applied)(swap);
+    }
+
+    #[inline]
+    fn tidy(&mut self) {
+        self.state.queued.sort_by_key(|&message| self.scope.slot_of(message));
     }
 }
 

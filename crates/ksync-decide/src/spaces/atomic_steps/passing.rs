@@ -15,20 +15,21 @@
 //! send, but free sends may follow it on both sides.
 
 use super::slicing::Slice;
-use crate::model::compiled::{Group, LocalState, Move};
+use crate::model::compiled::{Edge, Group, LocalState, Move};
 use crate::model::goal::Goals;
 use crate::model::scope::Scope;
 use crate::support::tuning::{MOST_ATOMIC_LOSSES, MOST_ATOMIC_SENDS};
 
 /// Which of the sends that may be lost in a step are lost: a bit for each, the first send lowest.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Losses(u32);
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Losses(u32);
 
 /// All that a passing state does.
 #[derive(Clone, Copy)]
 struct Onward {
     step: Move,
-    may_be_lost: bool,
+    /// The twin that loses its message.
+    lost: Option<Move>,
 }
 
 /// By local state.
@@ -45,7 +46,7 @@ impl PassingStates {
         let mut passing = Self(group.local_states().map(|local| onward(scope, goals, slice, local)).collect());
         passing.break_loops();
         if !passing.has_short_steps(group) {
-            passing.0.iter_mut().for_each(|onward| *onward = onward.filter(|onward| !onward.may_be_lost));
+            passing.0.iter_mut().for_each(|onward| *onward = onward.filter(|onward| onward.lost.is_none()));
         }
         if passing.has_short_steps(group) { passing } else { Self::none(group) }
     }
@@ -65,15 +66,15 @@ impl PassingStates {
 
     /// Each choice of losses for the sends that follow this move.
     pub(super) fn losses(&self, first: Move) -> impl Iterator<Item = Losses> + use<> {
-        (0..1 << self.after(first).filter(|onward| onward.may_be_lost).count()).map(Losses)
+        (0..1 << self.after(first).filter(|onward| onward.lost.is_some()).count()).map(Losses)
     }
 
     /// The moves that follow this one.
     pub(super) fn moves_after(&self, first: Move, Losses(mut losses): Losses) -> impl Iterator<Item = Move> {
-        self.after(first).map(move |Onward { step, may_be_lost }| {
-            let is_lost = may_be_lost && losses % 2 == 1;
-            losses >>= u32::from(may_be_lost);
-            step.target().filter(|_| is_lost).map_or(step, Move::Internal)
+        self.after(first).map(move |Onward { step, lost }| {
+            let is_lost = losses % 2 == 1;
+            losses >>= u32::from(lost.is_some());
+            lost.filter(|_| is_lost).unwrap_or(step)
         })
     }
 
@@ -82,7 +83,7 @@ impl PassingStates {
         let mut firsts = group.local_states().filter(|&local| !self.has(local)).flat_map(|local| group.moves(local));
         let spend = |left: usize, first| {
             let (length, losses) =
-                (self.after(first).count(), self.after(first).filter(|onward| onward.may_be_lost).count());
+                (self.after(first).count(), self.after(first).filter(|onward| onward.lost.is_some()).count());
             left.checked_sub((1 + length) << Some(losses).filter(|&losses| losses <= MOST_ATOMIC_LOSSES)?)
         };
         firsts.try_fold(MOST_ATOMIC_SENDS, spend).is_some()
@@ -109,14 +110,18 @@ fn onward(scope: &Scope<'_>, goals: &Goals<'_>, slice: &Slice, local: LocalState
     let has_one_writer = |slot| scope.pairs(slot).len() == 1;
     let is_free = |pair| group.layout.carrier(pair).capacity.is_none() && scope.slot(pair).is_none_or(has_one_writer);
     let mut moves = slice.moves(group, local);
-    let (step, to, may_be_lost) = match (moves.next()?, moves.next(), moves.next()) {
-        (step @ Move::Internal(to), None, _) => (step, to, false),
-        (step @ Move::Send(send), None, _) if is_free(send.pair) => (step, send.to, false),
-        (step @ Move::Send(send), Some(Move::Internal(to)), None) if is_free(send.pair) && to == send.to => {
-            (step, to, true)
+    let is_lost = |send: Edge| group.kind(send.message).is_lost;
+    let (step, lost) = match (moves.next()?, moves.next(), moves.next()) {
+        (step @ Move::Internal(_), None, _) => (step, None),
+        (step @ Move::Send(send), None, _) if is_free(send.pair) => (step, None),
+        (step @ Move::Send(send), Some(lost @ Move::Internal(_)), None) if is_free(send.pair) => (step, Some(lost)),
+        (Move::Send(first), Some(Move::Send(second)), None) if is_lost(first) != is_lost(second) => {
+            let (send, lost) = if is_lost(first) { (second, first) } else { (first, second) };
+            (Some(Move::Send(send)).filter(|_| is_free(send.pair))?, Some(Move::Send(lost)))
         }
         _ => return None,
     };
+    let to = step.target().filter(|&to| lost.is_none_or(|lost| lost.target() == Some(to)))?;
     let keeps_goals = !goals.any(|goal| !goal.survives(group, local, step, to));
-    (keeps_goals && local != group.initial(group.owner(local))).then_some(Onward { step, may_be_lost })
+    (keeps_goals && local != group.initial(group.owner(local))).then_some(Onward { step, lost })
 }

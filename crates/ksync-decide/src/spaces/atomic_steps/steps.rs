@@ -241,7 +241,12 @@ impl<'a> Steps<'a> {
             .chain(partner.into_iter().flat_map(|receive| self.passing.moves_after(receive.first, receive.losses)))
     }
 
-    fn moves_from(&self, first: Move, losses: Losses) -> impl Iterator<Item = Move> {
+    /// Each choice of losses for the sends that follow this move.
+    pub(super) fn losses(&self, first: Move) -> impl Iterator<Item = Losses> + use<> {
+        self.passing.losses(first)
+    }
+
+    pub(super) fn moves_from(&self, first: Move, losses: Losses) -> impl Iterator<Item = Move> {
         [first].into_iter().chain(self.passing.moves_after(first, losses))
     }
 }

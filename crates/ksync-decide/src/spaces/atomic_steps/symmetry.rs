@@ -8,18 +8,20 @@
 //! A swap maps executions to executions and goals to goals. So a search may replace any state by its image under any
 //! swaps (Ip and Dill, *Better verification through symmetry*, 1996).
 
+use std::collections::BTreeSet;
+
 use super::steps::{Step, Steps};
-use crate::model::compiled::{Group, LocalState, Message, Process, QueueId};
+use crate::model::compiled::{Group, LocalState, Message, Move, Process, QueueId};
 use crate::model::configuration::Configuration;
 use crate::model::goal::{Goal, Goals};
 use crate::soundness::GoalKinds;
 use crate::support::tuning::{MOST_SYMMETRY_COMBINATIONS, MOST_SYMMETRY_WORK};
 
 /// It is its own inverse.
-pub(super) struct Swap {
-    pub(super) processes: [Process; 2],
-    pub(super) locals: Vec<LocalState>,
-    pub(super) messages: Vec<Message>,
+pub(crate) struct Swap {
+    pub(crate) processes: [Process; 2],
+    pub(crate) locals: Vec<LocalState>,
+    pub(crate) messages: Vec<Message>,
 }
 
 impl Swap {
@@ -41,6 +43,31 @@ impl Swap {
         let images = ranges.flat_map(|range| &self.messages[range.start.index()..range.end.index()]);
         let mut queues = images.map(|&image| group.layout.queue_of(group.pair_of(image)));
         queues.next().filter(|&first| queues.all(|other| other == first))
+    }
+
+    /// Whether it also maps each loss to the loss of the message's image. The steps alone do not show that, since they
+    /// do not tell a loss from an internal step, as fairness does.
+    fn keeps_losses(&self, steps: &Steps<'_>) -> bool {
+        let group = steps.group;
+        let forms = |local: LocalState, swap: Option<&Self>| {
+            let form = |(first, losses): (Move, _)| {
+                let rename = |message: Message| swap.map_or(message, |swap| swap.messages[message.index()]);
+                let mut sent: Vec<Message> =
+                    steps.moves_from(first, losses).filter_map(Move::sent).map(rename).collect();
+                sent.sort_unstable();
+                let to = steps.moves_from(first, losses).last().and_then(Move::target);
+                (
+                    first.received().map(rename),
+                    first.is_crash(),
+                    sent,
+                    to.map(|to| swap.map_or(to, |swap| swap.locals[to.index()])),
+                )
+            };
+            let firsts = group.moves(local).flat_map(|first| steps.losses(first).map(move |losses| (first, losses)));
+            firsts.map(form).collect::<BTreeSet<_>>()
+        };
+        let mut stored = group.local_states().filter(|&local| steps.is_stored(local));
+        stored.all(|local| forms(local, Some(self)) == forms(self.locals[local.index()], None))
     }
 
     /// Whether each message and its image travel on queues that behave alike, and have the same takers there.
@@ -128,7 +155,8 @@ fn find_swap(steps: &Steps<'_>, goals: &Goals<'_>, processes: [Process; 2]) -> O
         && messages.iter().enumerate().all(|(message, image)| messages[image.index()].index() == message);
     let has_image =
         |goal: &Goal<'_>| goal.is(GoalKinds::BLOCKING) || goals.any(|other| is_image(steps, &swap, goal, other));
-    (is_own_inverse && swap.keeps_network(group) && !goals.any(|goal| !has_image(goal))).then_some(swap)
+    let is_symmetry = is_own_inverse && swap.keeps_network(group) && !goals.any(|goal| !has_image(goal));
+    (is_symmetry && (!group.origin.tells_losses_apart() || swap.keeps_losses(steps))).then_some(swap)
 }
 
 /// Whether a stored state is in one goal exactly if its image is in the other.
@@ -144,6 +172,10 @@ fn is_image(steps: &Steps<'_>, swap: &Swap, goal: &Goal<'_>, other: &Goal<'_>) -
             return std::ptr::eq(goal, other)
                 && group.processes().all(is_kept)
                 && images.all(|(&image, message)| goal.sees(message, group) == goal.sees(image, group));
+        }
+        (Goal::OutOfReach(claim) | Goal::Avoidable(claim), _) => {
+            return std::ptr::eq(goal, other)
+                && claim.watched.iter().all(|&process| !swap.processes.contains(&process) && is_kept(process));
         }
         (Goal::Test(test), Goal::Test(other_test)) => (test, other_test),
         _ => return false,

@@ -17,9 +17,10 @@ use super::game::{Game, Step};
 use super::key::{Key, Outcomes, State};
 use super::queue::Detail;
 use super::stubborn_sets::Choice;
+use super::symmetric::Sorter;
 use super::table::{AdjacentId, ShapeId, Summary, Table};
-use super::transitions::Transitions;
-use crate::model::compiled::{LocalState, Move};
+use super::transitions::{Label, Transitions};
+use crate::model::compiled::{LocalState, Move, Process};
 use crate::model::liveness::Claim;
 use crate::model::queues::Update;
 use crate::model::scope::{Access, Mailboxes, Scope, Slot};
@@ -55,6 +56,8 @@ pub(super) struct Liveness<'a> {
     pub(super) ordering: Vec<&'a Claim<'a>>,
     /// Whether every cycle must serve each case, and not only those of followers.
     pub(super) guards_every_cycle: bool,
+    /// If there is one, steps are joined and states are sorted. A path is then no execution.
+    pub(super) sorter: Option<Sorter<'a>>,
 }
 
 pub(crate) struct Fixpoint<'a> {
@@ -97,7 +100,9 @@ struct Scratch {
     choice: Choice,
     outcomes: Vec<Summary>,
     words: Vec<u32>,
-    steps: Vec<(Move, StateIndex)>,
+    steps: Vec<(Label, StateIndex)>,
+    labels: Vec<Label>,
+    written: Vec<Summary>,
 }
 
 impl<'a> Fixpoint<'a> {
@@ -152,6 +157,7 @@ impl<'a> Fixpoint<'a> {
         self.keys.bytes()
             + self.table.bytes()
             + self.transitions.bytes()
+            + self.sorter().map_or(0, Sorter::bytes)
             + size_of_val(&*self.sets)
             + per_state * self.keys.len()
     }
@@ -164,6 +170,17 @@ impl<'a> Fixpoint<'a> {
         let mut state = State::default();
         self.load(index, &mut state);
         state
+    }
+
+    pub(super) fn sorter(&self) -> Option<&Sorter<'a>> {
+        self.liveness.as_ref()?.sorter.as_ref()
+    }
+
+    /// All that a transition does.
+    pub(super) fn moves_of(&self, (first, losses): Label) -> impl Iterator<Item = Move> {
+        [first]
+            .into_iter()
+            .chain(self.sorter().into_iter().flat_map(move |sorter| sorter.claims.moves_after(first, losses)))
     }
 
     /// Whether all its successors are known.
@@ -287,10 +304,16 @@ impl<'a> Fixpoint<'a> {
         for at in 0..scratch.choice.moves.len() {
             let step = scratch.choice.moves[at];
             let is_followed = at == scratch.choice.keeper && !postponed.cases.is_empty();
-            self.take(index, step, scratch, budget, |next| {
-                postponed.followers.extend(is_followed.then_some(next));
-                steps.push((step, next));
-            })?;
+            match self.sorter() {
+                Some(sorter) => scratch.labels.extend(sorter.claims.losses(step).map(|losses| (step, losses))),
+                None => scratch.labels.push((step, Default::default())),
+            }
+            while let Some(label) = scratch.labels.pop() {
+                self.take(index, label, scratch, budget, |next| {
+                    postponed.followers.extend(is_followed.then_some(next));
+                    steps.push((label, next));
+                })?;
+            }
         }
         if self.liveness.is_some() {
             self.transitions.record(index, &steps)?;
@@ -311,7 +334,7 @@ impl<'a> Fixpoint<'a> {
             self.load(from, &mut scratch.state);
             self.choose(from, &mut scratch);
             for step in scratch.choice.moves.clone().into_iter().filter(|step| !step.is_crash()) {
-                self.take(from, step, &mut scratch, budget, |next| reached.push(next))?;
+                self.take(from, (step, Default::default()), &mut scratch, budget, |next| reached.push(next))?;
                 reached.sort_unstable();
                 reached.dedup();
                 outcomes.push(reached.drain(..));
@@ -329,19 +352,16 @@ impl<'a> Fixpoint<'a> {
     fn take(
         &mut self,
         index: StateIndex,
-        step: Move,
+        (step, losses): Label,
         scratch: &mut Scratch,
         budget: &mut Budget<'_>,
         mut visit: impl FnMut(StateIndex),
     ) -> Result<(), Reason> {
-        let Scratch { state, next, outcomes, words, .. } = scratch;
+        let Scratch { state, next, outcomes, words, written, .. } = scratch;
+        let joined = self.sorter().map(|sorter| sorter.claims.clone());
         let group = self.scope.group;
-        let slot = match self.scope.access(step) {
-            Access::Reads(slot) | Access::Writes(slot) => Some(slot),
-            Access::Copies(_) | Access::None => None,
-        };
         outcomes.clear();
-        outcomes.extend(slot.is_none().then_some(Summary::EMPTY));
+        outcomes.extend(self.changed_slot(step).is_none().then_some(Summary::EMPTY));
         Outcomes { table: &mut self.table, details: &self.details, before: state, after: outcomes }
             .apply(&self.scope, step);
 
@@ -349,20 +369,43 @@ impl<'a> Fixpoint<'a> {
             next.control.clone_from(&state.control);
             next.queues.clone_from(&state.queues);
             next.crashes = state.crashes + group.counted_crashes(step);
-            step.targets().for_each(|to| next.control[group.owner(to).index()] = to);
-            if let Some(slot) = slot {
-                next.queues[slot.index()] = outcome;
-                self.drop_if_dead(next, slot);
-                self.has_had_tail[slot.index()] |= self.table.shape(next.queues[slot.index()]).has_tail();
+            self.finish(next, step, outcome);
+            for onward in joined.iter().flat_map(|joined| joined.moves_after(step, losses)) {
+                Outcomes { table: &mut self.table, details: &self.details, before: next, after: written }
+                    .apply(&self.scope, onward);
+                self.finish(next, onward, written.pop().unwrap_or(Summary::EMPTY));
             }
-            for to in step.targets() {
-                for slot in group.inbound(group.owner(to)).filter_map(|pair| self.scope.slot(pair)) {
-                    self.drop_if_dead(next, slot);
-                }
+            if let Some(sorter) = self.liveness.as_mut().and_then(|liveness| liveness.sorter.as_mut()) {
+                sorter.sort(&self.scope, &mut self.table, next);
             }
             visit(self.join(next, Some((index, step)), words, budget)?);
         }
         Ok(())
+    }
+
+    #[inline]
+    fn changed_slot(&self, step: Move) -> Option<Slot> {
+        match self.scope.access(step) {
+            Access::Reads(slot) | Access::Writes(slot) => Some(slot),
+            Access::Copies(_) | Access::None => None,
+        }
+    }
+
+    /// Makes the step, whose slot then has this summary if it changes one.
+    #[inline]
+    fn finish(&mut self, next: &mut State, step: Move, outcome: Summary) {
+        let group = self.scope.group;
+        step.targets().for_each(|to| next.control[group.owner(to).index()] = to);
+        if let Some(slot) = self.changed_slot(step) {
+            next.queues[slot.index()] = outcome;
+            self.drop_if_dead(next, slot);
+            self.has_had_tail[slot.index()] |= self.table.shape(next.queues[slot.index()]).has_tail();
+        }
+        for to in step.targets() {
+            for slot in group.inbound(group.owner(to)).filter_map(|pair| self.scope.slot(pair)) {
+                self.drop_if_dead(next, slot);
+            }
+        }
     }
 
     fn drop_if_dead(&self, state: &mut State, slot: Slot) {
@@ -428,19 +471,25 @@ impl<'a> Fixpoint<'a> {
         let guards_every_cycle = self.liveness.as_ref().is_some_and(|liveness| liveness.guards_every_cycle);
         for case in (0..self.cases.len()).filter(|&case| self.is_sought[case]).collect::<Vec<_>>() {
             let (mut walk, count) = (CycleWalk::default(), self.postponed.len());
+            // Sorting moves a process from place to place, so only a state that serves its whole class is sure to serve it.
+            let class = self.sorter().map(|sorter| sorter.class_of(Process::new(case)));
+            let cases: Vec<usize> = class.map_or(vec![case], |class| class.into_iter().map(Process::index).collect());
+            if cases.iter().any(|&other| other < case) {
+                continue;
+            }
             self.work += 2 * count as Work;
-            while let Some(index) = walk.next(count, |state| self.followers(state, case, guards_every_cycle)) {
-                self.forced.entry(index).or_default().push(case);
+            while let Some(index) = walk.next(count, |state| self.followers(state, &cases, guards_every_cycle)) {
+                self.forced.entry(index).or_default().extend(&cases);
                 self.schedule(index);
             }
         }
         self.pending.is_empty()
     }
 
-    /// A state that serves the case ends every path.
-    fn followers(&self, state: StateIndex, case: usize, is_any_step_followed: bool) -> &[StateIndex] {
+    /// A state that serves the cases ends every path.
+    fn followers(&self, state: StateIndex, cases: &[usize], is_any_step_followed: bool) -> &[StateIndex] {
         let postponed = &self.postponed[state.index()];
-        match postponed.cases.contains(&(case as u32)) {
+        match cases.iter().any(|&case| postponed.cases.contains(&(case as u32))) {
             false => &[],
             true if is_any_step_followed => self.transitions.targets(state),
             true => &postponed.followers,

@@ -5,9 +5,13 @@ use std::ops::ControlFlow;
 use crate::model::compiled::{Edge, Group, LocalState};
 use crate::support::collections::Tarjan;
 
-/// In order.
 #[derive(Clone)]
-pub(crate) struct Flooding(Vec<Edge>);
+pub(crate) struct Flooding {
+    /// In order.
+    sends: Vec<Edge>,
+    /// In order: the local states that count as a flood to enter by an internal step.
+    preludes: Vec<LocalState>,
+}
 
 impl Flooding {
     pub(crate) fn of(group: &Group) -> Self {
@@ -30,15 +34,28 @@ impl Flooding {
         }
         sends.sort_unstable();
         sends.dedup();
-        Self(sends)
+        Self { sends, preludes: Vec::new() }
+    }
+
+    /// Also counts an internal step as a flood if it leads to a state that floods and does not listen, as a time-out does.
+    pub(super) fn with_preludes(self, group: &Group) -> Self {
+        let is_prelude = |&local: &LocalState| {
+            group.receives(local).is_empty() && group.sends(local).iter().any(|&send| self.has(send))
+        };
+        Self { preludes: group.local_states().filter(is_prelude).collect(), ..self }
+    }
+
+    #[inline]
+    pub(super) fn is_prelude(&self, local: LocalState) -> bool {
+        self.preludes.binary_search(&local).is_ok()
     }
 
     pub(crate) fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.sends.is_empty()
     }
 
     #[inline]
     pub(super) fn has(&self, send: Edge) -> bool {
-        self.0.binary_search(&send).is_ok()
+        self.sends.binary_search(&send).is_ok()
     }
 }

@@ -29,13 +29,14 @@ mod queue;
 mod refinement;
 mod replay;
 mod stubborn_sets;
+mod symmetric;
 mod table;
 mod transitions;
 mod victims;
 
 pub(crate) use self::fixpoint::Fixpoint;
 pub(crate) use self::flooding::Flooding;
-pub(crate) use self::liveness::{LivenessProver, Queueing};
+pub(crate) use self::liveness::{LivenessProver, Queueing, SymmetricProver};
 pub(crate) use self::prover::Prover;
 pub(crate) use self::queue::Symbol;
 pub(crate) use self::refinement::{Conclusion, Strategy};

@@ -188,6 +188,7 @@ fn cost(key: Key<'_>, step: Move, flooding: &Flooding) -> usize {
         Move::Send(edge) if flooding.has(edge) && lengthens() => step_costs::FLOODING_LONG_QUEUE,
         Move::Send(edge) if flooding.has(edge) => step_costs::FLOODING,
         Move::Send(_) if lengthens() => step_costs::SEND_TO_LONG_QUEUE,
+        Move::Internal(to) if flooding.is_prelude(to) => step_costs::FLOODING_LONG_QUEUE,
         _ => step_costs::OWN_MOVE,
     }
 }

@@ -152,6 +152,21 @@ impl Table {
         &self.outcomes[self.receives[&(summary, message)].clone()]
     }
 
+    /// The same summary, of other messages. It must have no tags or counts, and not be read selectively.
+    pub(super) fn renamed(&mut self, summary: Summary, rename: impl Fn(Message) -> Message) -> Summary {
+        if summary == Summary::DEAD {
+            return summary;
+        }
+        let image = |symbol: &Symbol| Symbol { message: rename(symbol.message), tag: None };
+        let Shape { prefix, last, .. } = self.shape(summary);
+        let shape =
+            Shape { prefix: prefix.iter().map(image).collect(), last: last.as_ref().map(image), ..Shape::default() };
+        let mut adjacent: Adjacent =
+            self.adjacent(summary).iter().map(|(first, second)| (image(first), image(second))).collect();
+        adjacent.sort_unstable();
+        self.number((shape, adjacent))
+    }
+
     #[inline]
     pub(super) fn union(&mut self, first: AdjacentId, second: AdjacentId) -> AdjacentId {
         if first == second {

@@ -6,19 +6,23 @@ use ksync_automata::msc::id_type;
 
 use crate::model::compiled::Move;
 use crate::search::StateIndex;
+use crate::spaces::atomic_steps::Losses;
 use crate::support::collections::HashMap;
 use crate::support::unknown::Reason;
 
 id_type! {
-    /// A move that some transition makes.
+    /// A [`Label`] that some transition has.
     pub(super) MoveId
 }
+
+/// A move and, if steps are joined, which of the sends that follow it are lost.
+pub(super) type Label = (Move, [Losses; 2]);
 
 /// A state that has not been expanded has none. The outcomes of one move are next to each other.
 #[derive(Default)]
 pub(super) struct Transitions {
-    pub(super) moves: Vec<Move>,
-    ids: HashMap<Move, MoveId>,
+    pub(super) moves: Vec<Label>,
+    ids: HashMap<Label, MoveId>,
     /// By state.
     ranges: Vec<Range<u32>>,
     labels: Vec<MoveId>,
@@ -27,7 +31,7 @@ pub(super) struct Transitions {
 
 impl Transitions {
     /// Replaces those of a state.
-    pub(super) fn record(&mut self, from: StateIndex, steps: &[(Move, StateIndex)]) -> Result<(), Reason> {
+    pub(super) fn record(&mut self, from: StateIndex, steps: &[(Label, StateIndex)]) -> Result<(), Reason> {
         let old = self.range(from);
         let start = if steps.len() <= old.len() { old.start } else { self.targets.len() };
         let end = u32::try_from(start + steps.len()).map_err(|_| Reason::MemoryLimit)?;
@@ -74,7 +78,7 @@ impl Transitions {
 
     #[inline]
     pub(super) fn step(&self, id: MoveId) -> Move {
-        self.moves[id.index()]
+        self.moves[id.index()].0
     }
 
     pub(super) fn len(&self) -> usize {

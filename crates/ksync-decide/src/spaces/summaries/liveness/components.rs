@@ -44,7 +44,7 @@ pub(super) struct Ledger<'f, 'a> {
     pub(super) duties: Duties<'a>,
     /// By move.
     met: Vec<DutyList>,
-    raised: Vec<Option<Duty>>,
+    raised: Vec<DutyList>,
     /// The duties of the states that were asked about, and by state where they are.
     of_states: Lists<Duty>,
     places: Vec<Option<u32>>,
@@ -62,11 +62,15 @@ impl<'f, 'a> Ledger<'f, 'a> {
     pub(super) const BYTES_PER_STATE: usize = 64;
 
     pub(super) fn new(fixpoint: &'f Fixpoint<'a>) -> Self {
-        let (duties, moves) = (Duties::new(fixpoint.scope.group), &fixpoint.transitions.moves);
+        let mut duties = Duties::new(fixpoint.scope.group);
+        if let Some(sorter) = fixpoint.sorter() {
+            duties = duties.up_to(sorter.claims.classes().flatten().map(|swap| (swap.processes, &swap.messages[..])));
+        }
+        let moves = || fixpoint.transitions.moves.iter().map(|&label| fixpoint.moves_of(label));
         Self {
             fixpoint,
-            met: moves.iter().map(|&step| duties.met_by(step)).collect(),
-            raised: moves.iter().map(|&step| duties.raised_by(step)).collect(),
+            met: moves().map(|moves| moves.flat_map(|step| duties.met_by(step)).collect()).collect(),
+            raised: moves().map(|moves| moves.filter_map(|step| duties.raised_by(step)).collect()).collect(),
             of_states: Lists::default(),
             places: vec![None; fixpoint.states().len()],
             asked: 0,
@@ -83,8 +87,8 @@ impl<'f, 'a> Ledger<'f, 'a> {
         &self.met[step.index()]
     }
 
-    pub(super) fn raised_by(&self, step: MoveId) -> Option<Duty> {
-        self.raised[step.index()]
+    pub(super) fn raised_by(&self, step: MoveId) -> &[Duty] {
+        &self.raised[step.index()]
     }
 
     /// Works out what the state raises, for [`Ledger::raised_in`].
@@ -184,7 +188,7 @@ impl<'f, 'a> Ledger<'f, 'a> {
     /// `None` if it meets all that it raises.
     fn without_unmet_duties(&mut self, component: &Component, steps: &[MoveId]) -> Option<Component> {
         let mut rest = component.clone();
-        rest.banned.extend(steps.iter().filter(|&&step| self.raised_by(step).is_some_and(|duty| self.is_unmet(duty))));
+        rest.banned.extend(steps.iter().filter(|&&step| self.raised_by(step).iter().any(|&duty| self.is_unmet(duty))));
         rest.states.retain(|&state| {
             self.look_at(state);
             !self.raised_in(state).iter().any(|&duty| self.is_unmet(duty))
@@ -202,7 +206,8 @@ impl<'f, 'a> Ledger<'f, 'a> {
             .filter(|&slot| !fixpoint.details[slot.index()].is_read_selectively)
             .filter(|&slot| steps.iter().any(|step| read(step) == Some(slot)))
             .collect();
-        if slots.is_empty() || component.splits >= MOST_COMPONENT_SPLITS {
+        // Sorting moves a queue from slot to slot.
+        if slots.is_empty() || fixpoint.sorter().is_some() || component.splits >= MOST_COMPONENT_SPLITS {
             return None;
         }
 

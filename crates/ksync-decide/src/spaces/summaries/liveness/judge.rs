@@ -52,11 +52,7 @@ impl<'f, 'a> Judge<'f, 'a> {
         budget: &mut Budget<'_>,
     ) -> Result<Judgement, Reason> {
         let fixpoint = self.fixpoint;
-        let per_state = Owing::BYTES_PER_STATE + Ledger::BYTES_PER_STATE;
-        let for_game =
-            if let Goal::OutOfReach(_) = goal { Game::BYTES_PER_STEP * fixpoint.transitions.len() } else { 0 };
-        budget.hold(fixpoint.bytes() + per_state * fixpoint.states().len() + for_game)?;
-        budget.poll()?;
+        self.reserve(goal, budget)?;
         if let Goal::Avoidable(_) = goal {
             return self.judge_fair_executions(claim, budget);
         }
@@ -71,6 +67,46 @@ impl<'f, 'a> Judge<'f, 'a> {
         Ok(if is_implied { Judgement::NoViolation } else { judgement })
     }
 
+    /// For a complete fixpoint whose paths are no executions, and so show no violation.
+    pub(super) fn proves(
+        &mut self,
+        goal: &Goal<'_>,
+        claim: &Claim<'_>,
+        budget: &mut Budget<'_>,
+    ) -> Result<bool, Reason> {
+        let fixpoint = self.fixpoint;
+        self.reserve(goal, budget)?;
+        if let Goal::OutOfReach(_) = goal {
+            let game = self.game.get_or_insert_with(|| reach::game(fixpoint));
+            if !game
+                .certain(&reach::won_states(fixpoint, claim), &budget.alarm, &mut self.ledger.work)?
+                .contains(&false)
+            {
+                return Ok(true);
+            }
+        }
+        let owing = Owing::of(fixpoint, claim);
+        Ok(self.keeps_fair_executions
+            && !owing.states.iter().any(|&state| self.is_stuck(state))
+            && self.ledger.fair_components(&owing.states, Fleeting::Waived, &budget.alarm)?.is_empty())
+    }
+
+    fn reserve(&self, goal: &Goal<'_>, budget: &mut Budget<'_>) -> Result<(), Reason> {
+        let per_state = Owing::BYTES_PER_STATE + Ledger::BYTES_PER_STATE;
+        let per_step =
+            if matches!(goal, Goal::OutOfReach(_)) || self.game.is_some() { Game::BYTES_PER_STEP } else { 0 };
+        budget.hold(
+            self.fixpoint.bytes()
+                + per_state * self.fixpoint.states().len()
+                + per_step * self.fixpoint.transitions.len(),
+        )?;
+        budget.poll()
+    }
+
+    fn is_stuck(&self, state: StateIndex) -> bool {
+        self.fixpoint.is_expanded(state) && self.fixpoint.transitions.by_move(state).all(|(step, _)| step.is_crash())
+    }
+
     fn judge_fair_executions(&mut self, claim: &Claim<'_>, budget: &Budget<'_>) -> Result<Judgement, Reason> {
         let (fixpoint, owing) = (self.fixpoint, Owing::of(self.fixpoint, claim));
         self.ledger.work += (5 * fixpoint.states().len() + fixpoint.transitions.len()) as Work;
@@ -80,12 +116,11 @@ impl<'f, 'a> Judge<'f, 'a> {
         for component in &components {
             component.states.iter().for_each(|state| homes[state.index()] = Some(component));
         }
-        let is_stuck =
-            |state| fixpoint.is_expanded(state) && fixpoint.transitions.by_move(state).all(|(step, _)| step.is_crash());
-        let ends = owing.states.iter().filter(|&&state| homes[state.index()].is_some() || is_stuck(state));
+        let ends = owing.states.iter().filter(|&&state| homes[state.index()].is_some() || self.is_stuck(state));
 
+        let ends: Vec<StateIndex> = ends.take(MOST_LOOPS_TRIED).copied().collect();
         let (mut real, mut blamed) = (Vec::new(), None);
-        for &end in ends.take(MOST_LOOPS_TRIED) {
+        for end in ends {
             budget.alarm.check()?;
             match self.real_execution(&owing, end, homes[end.index()]) {
                 Ok(moves) => real.push(moves),

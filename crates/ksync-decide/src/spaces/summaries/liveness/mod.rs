@@ -10,6 +10,8 @@
 //! A fixpoint that is not complete proves nothing, but the violations in it are real. So it is also looked at on the
 //! way, which is how a search that would never end finds a loop.
 //!
+//! Where processes are symmetric, a [second search](symmetric_prover) tries for a proof on far fewer states.
+//!
 //! # Stubborn sets
 //!
 //! The fixpoint takes only the steps of a [stubborn set](crate::search::partial_order) in each state. For that to be
@@ -44,6 +46,8 @@ mod owing;
 mod prover;
 mod reach;
 mod replay;
+mod symmetric_prover;
 mod turns;
 
 pub(crate) use self::prover::{LivenessProver, Queueing};
+pub(crate) use self::symmetric_prover::SymmetricProver;

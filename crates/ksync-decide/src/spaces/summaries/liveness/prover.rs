@@ -6,6 +6,7 @@ use super::super::flooding::Flooding;
 use super::super::precision::{Precision, Sharpening};
 use super::super::queue::Detail;
 use super::super::refinement::Conclusion;
+use super::super::symmetric::Sorter;
 use super::judge::{Judge, Judgement};
 use crate::model::compiled::{Group, PairId};
 use crate::model::goal::{GoalId, Goals};
@@ -133,16 +134,9 @@ impl<'a> Sequence<'a> {
             None => Detail::exact(group.has_skipped_message(scope.queue(slot))),
         };
         let details = scope.slots().map(detail).collect();
-        let cases = group.processes().map(Case::Waits).collect();
-        let reductions = self.switches.given(self.goals.needs(group));
-
-        let claims = self.goals.iter().filter_map(|(_, goal)| goal.claim());
-        let guards_every_cycle = self.goals.has(GoalKinds::EVENTUALLY);
-        let liveness =
-            Liveness { ordering: claims.filter(|claim| claim.sees_any_order()).collect(), guards_every_cycle };
         Attempt {
-            fixpoint: Fixpoint::new(scope, details, cases, self.flooding.clone(), reductions).for_liveness(liveness),
-            keeps_fair_executions: guards_every_cycle,
+            fixpoint: new_fixpoint(scope, details, &self.goals, self.switches, None),
+            keeps_fair_executions: self.goals.has(GoalKinds::EVENTUALLY),
             next_look: FIRST_LIVENESS_LOOK,
         }
     }
@@ -236,4 +230,20 @@ impl<'a> Sequence<'a> {
         });
         self.goals.retain(|_| is_sharper);
     }
+}
+
+/// It keeps every fair execution if some goal is about those.
+pub(super) fn new_fixpoint<'a>(
+    scope: Scope<'a>,
+    details: Vec<Detail>,
+    goals: &Goals<'a>,
+    switches: Switches,
+    sorter: Option<Sorter<'a>>,
+) -> Fixpoint<'a> {
+    let group = scope.group;
+    let ordering = goals.iter().filter_map(|(_, goal)| goal.claim()).filter(|claim| claim.sees_any_order()).collect();
+    let liveness = Liveness { ordering, guards_every_cycle: goals.has(GoalKinds::EVENTUALLY), sorter };
+    let cases = group.processes().map(Case::Waits).collect();
+    Fixpoint::new(scope, details, cases, Flooding::of(group).with_preludes(group), switches.given(goals.needs(group)))
+        .for_liveness(liveness)
 }

@@ -28,7 +28,7 @@ pub(super) fn turn_from(ledger: &mut Ledger<'_, '_>, component: &Component, home
         ledger.work += 20 * visited as Work;
         for (step, to) in way {
             met.extend(ledger.met_by(step));
-            open.extend(ledger.raised_in(to).iter().copied().chain(ledger.raised_by(step)));
+            open.extend(ledger.raised_in(to).iter().chain(ledger.raised_by(step)));
             moves.push(ledger.fixpoint.transitions.step(step));
             at = to;
         }
