@@ -50,6 +50,8 @@ struct Report {
     progress: Option<Property>,
     delivery: Option<Property>,
     bad_states: Option<Property>,
+    can_reach: Option<Property>,
+    eventually: Option<Property>,
     reach: Option<Property>,
 }
 
@@ -144,6 +146,8 @@ impl Trace {
             ("progress", report.progress),
             ("delivery", report.delivery),
             ("bad_states", report.bad_states),
+            ("can_reach", report.can_reach),
+            ("eventually", report.eventually),
             ("reach", report.reach),
         ];
         let mut chosen = properties.into_iter().filter(|(name, _)| wanted.is_none_or(|wanted| wanted == *name));
