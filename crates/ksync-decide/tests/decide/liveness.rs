@@ -141,6 +141,13 @@ fn the_order_of_independent_steps_matters_to_a_claim_about_both() {
     }
 }
 
+/// A stubborn set hurries p back to x, where it would see every message. But it need be there only while there is none.
+#[test]
+fn a_message_that_another_reader_takes_may_always_be_missed() {
+    let rivals = ".channel c capacity 1 | p: x tau y, y tau x, x c ? m done | s: x c ! m x | r: x c ? m x";
+    assert!(eventually(rivals, "p=done").is_some());
+}
+
 #[test]
 fn a_witness_is_fair_to_processes_that_have_no_part_in_it() {
     let witness = eventually("| a: x tau stuck, x tau end | b: x tau y, y tau x", "a=end").unwrap();

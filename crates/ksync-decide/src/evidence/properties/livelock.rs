@@ -52,8 +52,10 @@ pub(crate) fn with_remark_on_luck(witness: Witness) -> Witness {
         lost.map(|(_, _, &label)| format!("the network loses {} at that point", Printable(system.label_text(label))));
     let mut causes = a_few(choices.chain(losses), "more choices fall that way");
     causes.extend(causes.is_empty().then(|| "the steps keep coming in this order".to_owned()));
-    let sentence =
-        format!("That stays possible, but only luck ends the loop: it goes on as long as {}.", listed(causes, "and"));
+    let sentence = format!(
+        "It could always still get there, but only luck ends the loop: it goes on as long as {}.",
+        listed(causes, "and")
+    );
     witness.remarking(&sentence)
 }
 
