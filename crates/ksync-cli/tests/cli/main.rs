@@ -3,6 +3,7 @@
 mod bad_states;
 mod files;
 mod limits;
+mod liveness;
 mod manual;
 mod networks;
 mod other_networks;
