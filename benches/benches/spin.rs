@@ -1,7 +1,8 @@
 //! ksync beside SPIN, on ksync's Promela export. Needs `spin` and `cc` on the path.
 //!
-//! ksync reads the model, finds the least k and proves all three safety properties for unbounded queues. SPIN looks for
-//! deadlocks with queues cut at a bound. Generating and compiling its verifier is timed apart from its search.
+//! For safety, ksync reads the model, finds the least k and proves all three faults absent for unbounded queues, and SPIN
+//! looks for deadlocks with queues cut at a bound. For liveness, both prove that one process is in its first state again
+//! and again. Generating and compiling SPIN's verifier is timed apart from its search.
 
 use std::error::Error;
 use std::path::Path;
@@ -9,8 +10,8 @@ use std::process::Command;
 use std::time::Duration;
 
 use ksync::format::Output;
-use ksync::{Checker, System};
-use ksync_benches::{Family, VERSUS_SPIN, median};
+use ksync::{Checker, ProcessId, Property, Report, System, Target};
+use ksync_benches::{Family, LIVENESS_VERSUS_SPIN, Row, VERSUS_SPIN, median};
 
 type Outcome<T> = Result<T, Box<dyn Error>>;
 
@@ -23,40 +24,79 @@ fn run(folder: &Path, program: impl AsRef<Path>, arguments: &str) -> Outcome<Str
 }
 
 /// The time to build the verifier, and the time of the search by its own clock.
-fn spin(promela: &str) -> Outcome<(Duration, Duration)> {
+fn spin(promela: &str, flags: &str, options: &str) -> Outcome<(Duration, Duration)> {
     let folder = tempfile::tempdir()?;
     let folder = folder.path();
     std::fs::write(folder.join("model.pml"), promela)?;
     let (build, built) = median(1, || {
         run(folder, "spin", "-a model.pml")
-            .and_then(|_| run(folder, "cc", "-O2 -w -DSAFETY -DNOFAIR -DNOBOUNDCHECK -DVECTORSZ=4096 -o pan pan.c"))
+            .and_then(|_| run(folder, "cc", &format!("-O2 -w {flags} -DNOBOUNDCHECK -DVECTORSZ=4096 -o pan pan.c")))
     });
-    let report = built.and_then(|_| run(folder, folder.join("pan"), "-n -m10000000 -w24"))?;
+    let report = built.and_then(|_| run(folder, folder.join("pan"), &format!("{options} -m10000000 -w24")))?;
     let is_whole = report.contains("errors: 0") && !report.contains("too small") && !report.contains("not completed");
     let seconds =
         report.split("elapsed time ").nth(1).and_then(|rest| rest.split(' ').next()?.parse().ok()).filter(|_| is_whole);
     Ok((build, Duration::from_secs_f64(seconds.ok_or(format!("SPIN did not finish:\n{report}"))?)))
 }
 
+fn promela(row: &Row) -> Outcome<String> {
+    Ok(Output::Promela(row.bound.try_into()?).write(&Family::system(row.family, row.n, row.semantics)).text)
+}
+
+/// Times ksync, from the text of the model on, and prints the row. Returns how many times faster it is.
+fn compare(
+    row: &Row,
+    note: &str,
+    (build, search): (Duration, Duration),
+    ask: impl Fn(&System) -> Report,
+) -> Outcome<f64> {
+    let text = Output::Fsa.write(&Family::system(row.family, row.n, row.semantics)).text;
+    let (time, report) = median(5, || text.parse().map(|system: System| ask(&system.with_semantics(row.semantics))));
+    let report = Some(report?).filter(|report| report.all_hold()).ok_or("ksync did not prove it")?;
+    let (states, ratio) = (report.statistics().states, search.div_duration_f64(time));
+    let Row { family, n, semantics, .. } = row;
+    println!("| {family} {n} {semantics}{note} | {build:.1?} | {search:.2?} | {time:.1?} | {states} | {ratio:.1} |");
+    Ok(ratio)
+}
+
+fn safety(row: &Row) -> Outcome<f64> {
+    compare(row, "", spin(&promela(row)?, "-DSAFETY -DNOFAIR", "-n")?, |system| Checker::new().check(system))
+}
+
+/// SPIN gets its weak fairness only where the claim needs it, since that makes it slower.
+fn liveness(row: &Row, process: usize) -> Outcome<f64> {
+    let model = promela(row)?;
+    let body = model.split("active proctype ").nth(process + 1).ok_or("no such process")?;
+    let name = body.split('(').next().ok_or("no name")?;
+    let first = body.lines().find_map(|line| line.strip_suffix(':')).ok_or("no state")?;
+    let model = format!("{model}ltl returns {{ []<> {name}@{first} }}\n");
+    let (note, times) = match spin(&model, "-DNOFAIR", "-n -a") {
+        Ok(times) => ("", times),
+        Err(_) => (", `-f`", spin(&model, "-DNFAIR=8", "-n -a -f")?),
+    };
+    compare(row, note, times, |system| {
+        let id = ProcessId::new(process);
+        let at_first = Target::new().and(id, [system.process(id).initial()]);
+        Checker::new().leads_to(Target::new(), at_first).only([Property::Eventually]).verify(system)
+    })
+}
+
+fn table(ratios: impl Iterator<Item = Outcome<f64>>) -> Outcome<()> {
+    println!("\n| System | SPIN build | SPIN search | ksync | States | Search / ksync |\n|---|--:|--:|--:|--:|--:|");
+    let logarithms: Vec<f64> = ratios.map(|ratio| ratio.map(f64::ln)).collect::<Outcome<_>>()?;
+    println!("geometric mean: {:.0}", (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp());
+    Ok(())
+}
+
 fn main() -> Outcome<()> {
-    // `cargo test` runs this too, without the flag.
-    if !std::env::args().any(|word| word == "--bench") {
-        return Ok(());
+    // `cargo test` runs this too, without `--bench`.
+    let words: Vec<String> = std::env::args().skip(1).collect();
+    let has = |wanted: &str| words.iter().any(|word| word == wanted);
+    if has("--bench") && !has("liveness") {
+        table(VERSUS_SPIN.iter().map(safety))?;
     }
-    println!("| System | SPIN build | SPIN search | ksync | States | Search / ksync |\n|---|--:|--:|--:|--:|--:|");
-    for row in VERSUS_SPIN {
-        let system = Family::system(row.family, row.n, row.semantics);
-        let (build, search) = spin(&Output::Promela(row.bound.try_into()?).write(&system).text)?;
-        let text = Output::Fsa.write(&system).text;
-        let (time, report) = median(5, || {
-            text.parse().map(|system: System| Checker::new().check(&system.with_semantics(row.semantics)))
-        });
-        let report = Some(report?).filter(|report| report.all_hold()).ok_or("ksync did not prove the system safe")?;
-        let (name, states) = (format!("{} {} {}", row.family, row.n, row.semantics), report.statistics().states);
-        println!(
-            "| {name} | {build:.1?} | {search:.2?} | {time:.1?} | {states} | {:.0} |",
-            search.div_duration_f64(time)
-        );
+    if has("--bench") && !has("safety") {
+        table(LIVENESS_VERSUS_SPIN.iter().map(|(row, process)| liveness(row, *process)))?;
     }
     Ok(())
 }

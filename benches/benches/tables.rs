@@ -160,6 +160,14 @@ fn late_reductions() {
     let (name, unbounded, for_faults) = family("commit", 10, P2p, Property::SAFETY);
     let roomy_commit = (format!("{name}, capacity 2"), unbounded.with_capacity(NonZeroUsize::new(2)), for_faults);
     let never_split = for_bad_states.clone().never(split.expect("a bad state"));
+    let anything = Network::new(P2p).with_disorder().with_duplicates().with_loss();
+    let (retrying, split) = protocol("commit-retry", 3, P2p);
+    let never_split_of_three = for_bad_states.clone().never(split.expect("a bad state"));
+    let on_any_network =
+        ("commit-retry 3, any network".into(), retrying.with_settings_of(&anything), never_split_of_three);
+    let (window, wrong) = protocol("go-back", 3, P2p);
+    let without_summaries = for_bad_states.clone().without(Summaries).never(wrong.expect("a bad state"));
+    let over_loss = ("go-back 3, lossy, no summaries".into(), window.with_loss(true), without_summaries);
     let rows = [
         (AtomicSteps, commit.clone()),
         (AtomicStubbornSets, commit.clone()),
@@ -169,6 +177,8 @@ fn late_reductions() {
         (Races, family("tree", 63, Mailbox, Property::SAFETY)),
         (Relaxation, ("commit-retry 5 p2p, capacity 4".into(), bounded_commit, never_split)),
         (SpareCapacity, roomy_commit),
+        (MessageSets, on_any_network),
+        (Coverability, over_loss),
         (Calls, family("logging", 20, Mailbox, &[Property::Sync])),
         (SingleChart, family("neighbours", 20, Mailbox, &[Property::Sync])),
         (PairBound, family("tree", 63, Mailbox, &[Property::Sync])),
@@ -235,6 +245,32 @@ fn other_networks() {
             format!("{time:.1?}; {}", states(&report))
         });
         println!("| {name} {n} | {} |", verified.join(" | "));
+    }
+}
+
+fn liveness() {
+    println!("| System | `progress` | `can_reach` and `eventually` |\n|---|--:|--:|");
+    let protocols = [("alternating-bit", 15), ("handshake", 4), ("heartbeat", 4), ("commit-retry", 3)]
+        .map(|(name, n)| (format!("{name} {n}, lossy"), protocol(name, n, P2p).0.with_loss(true)));
+    let families = [("clients", 50), ("philosophers", 6), ("tree", 63), ("commit", 10)]
+        .map(|(name, n)| (format!("{name} {n}"), Family::system(name, n, P2p)));
+    let checker = Checker::new().timeout(Duration::from_secs(20));
+    for (name, system) in protocols.into_iter().chain(families) {
+        let first = ProcessId::new(0);
+        let at_start = Target::new().and(first, [system.process(first).initial()]);
+        let has_final_state =
+            system.processes().map(|id| system.process(id)).any(|own| own.states().any(|state| own.is_final(state)));
+        let asked = if has_final_state {
+            checker.clone().live()
+        } else {
+            checker.clone().can_reach(at_start.clone()).leads_to(Target::new(), at_start)
+        };
+        let [progress, liveness] =
+            [checker.clone().only([Property::Progress]), asked.only(Property::LIVENESS)].map(|checker| {
+                let (time, report) = median(3, || checker.verify(&system));
+                format!("{time:.1?}; {}{}", states(&report), if report.all_hold() { "" } else { " (not all holds)" })
+            });
+        println!("| {name} | {progress} | {liveness} |");
     }
 }
 
@@ -322,7 +358,7 @@ fn small() {
 
 fn main() {
     let words: Vec<String> = std::env::args().skip(1).collect();
-    let tables: [(&str, fn()); 10] = [
+    let tables: [(&str, fn()); 11] = [
         ("protocols", growing_queues),
         ("growth", growth),
         ("exchanges", exchanges),
@@ -331,6 +367,7 @@ fn main() {
         ("mailboxes", mailboxes),
         ("networks", networks),
         ("other-networks", other_networks),
+        ("liveness", liveness),
         ("threads", threads),
         ("small", small),
     ];

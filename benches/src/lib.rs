@@ -6,4 +6,4 @@ mod machine;
 mod versus;
 
 pub use families::Family;
-pub use versus::{Row, VERSUS_SPIN, median};
+pub use versus::{LIVENESS_VERSUS_SPIN, Row, VERSUS_SPIN, median};

@@ -21,7 +21,7 @@ const fn row(family: &'static str, n: usize, semantics: Semantics, bound: usize)
     Row { family, n, semantics, bound }
 }
 
-/// Every row.
+/// The rows for safety.
 pub const VERSUS_SPIN: &[Row] = &[
     row("clients", 13, P2p, 2),
     row("clients", 8, Mailbox, 8),
@@ -32,6 +32,16 @@ pub const VERSUS_SPIN: &[Row] = &[
     row("tree", 27, Mailbox, 2),
     row("burst", 16, P2p, 16),
     row("ring", 48, P2p, 2),
+];
+
+/// The rows for liveness, each with the process that is to come back to its first state.
+pub const LIVENESS_VERSUS_SPIN: &[(Row, usize)] = &[
+    (row("clients", 7, Mailbox, 7), 1),
+    (row("pipeline", 6, P2p, 2), 3),
+    (row("commit", 9, P2p, 2), 0),
+    (row("tree", 29, P2p, 2), 0),
+    (row("burst", 14, P2p, 14), 0),
+    (row("ring", 9, P2p, 2), 0),
 ];
 
 /// The median time of some runs, and the result of that run.
