@@ -7,7 +7,7 @@ use crate::engines::Task;
 use crate::engines::facts::{Facts, LeastK, SyncQuestion};
 use crate::engines::portfolio::Portfolio;
 use crate::engines::registry::{self, ENGINES};
-use crate::model::compiled::Group;
+use crate::model::compiled::{Group, MessageSets};
 use crate::model::goal::Goal;
 use crate::plan::structural_facts;
 use crate::soundness::reduction::{Reduction, Switches};
@@ -34,13 +34,16 @@ fn nothing_is_said_about_a_network_with_an_unknown_feature() {
         let case = Case::new(&ksync_oracle::any_model(seed), 1);
         for questions in case.batches(seed as usize) {
             let goals = || questions.iter().map(|question| case.goal(question)).collect();
-            let mut parts = case.group.to_parts();
+            let is_liveness = case.goal(&questions[0]).claim().is_some();
+            let sets = if is_liveness { MessageSets::ForLiveness } else { MessageSets::Off };
+            let group = Group::compile_with(&case.system, case.system.processes().collect(), sets);
+            let mut parts = group.to_parts();
             parts.layout.add_unknown_feature();
             let (facts, is_reduced) = solve(Group::assemble(parts), goals(), SyncQuestion::LeastK);
             assert_eq!((facts.open_goals().count(), facts.least_k), (questions.len(), LeastK::Open), "seed {seed}");
             assert!(facts.stop == Some(Reason::NoEngineLeft) && !is_reduced, "seed {seed}");
 
-            let (facts, _) = solve(Group::assemble(case.group.to_parts()), goals(), SyncQuestion::NotAsked);
+            let (facts, _) = solve(group, goals(), SyncQuestion::NotAsked);
             answered += usize::from(facts.is_answered());
         }
     }
