@@ -6,7 +6,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use ksync::format::{Format, MAX_FILE_BYTES, Model, Reader, Source};
+use ksync::format::{MAX_FILE_BYTES, Model, Reader, Source};
 use ksync::{Feature, Network, System};
 use serde_json::Value;
 
@@ -88,9 +88,6 @@ pub fn load(files: &[OsString], reading: &Reading) -> Result<Model, Error> {
     model.system = reading.apply_network(&model.system)?;
     if reading.max_crashes.is_some() && !model.system.features().contains(&Feature::Crashes) {
         output::warning("--max-crashes changes nothing, since no process has a `crash` transition");
-    }
-    if model.formats.contains(&Format::Mpstk) && reading.capacity.is_none() {
-        output::note("mpstk itself makes each send and its receive one step; for that meaning, give --capacity 0");
     }
     let lints = model.system.lints();
     let warnings =

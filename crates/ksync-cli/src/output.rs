@@ -31,10 +31,6 @@ pub fn warning(message: impl Display) {
     remark(DOUBTFUL, "warning", message);
 }
 
-pub fn note(message: impl Display) {
-    remark(HEADING, "note", message);
-}
-
 /// A reader that has seen enough, such as `head`, is no error.
 fn print_to<W: Write>(stream: W, write: impl FnOnce(&mut BufWriter<W>) -> io::Result<()>) -> Result<(), Error> {
     let mut stream = BufWriter::new(stream);

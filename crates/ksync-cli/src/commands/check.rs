@@ -1,13 +1,13 @@
 //! `ksync check` and `ksync verify`, which differ only in what they ask.
 
-use ksync::format::Model;
+use ksync::format::{Format, Model};
 use ksync::{Checker, Property, Report, Target};
 use serde::Serialize;
 use serde_json::json;
 
 use crate::args::{CheckArgs, Deciding, VerifyArgs};
 use crate::exit::{Error, Exit};
-use crate::render::{Finding, Html, Scope, Summary};
+use crate::render::{Finding, Html, Scope, Summary, advice};
 use crate::search::Searches;
 use crate::watchdog::Watchdog;
 use crate::{input, late_replies, liveness, output, states};
@@ -107,6 +107,7 @@ fn present(args: &Deciding, report: &Report, model: &Model, searches: &Searches,
         not_asked: report.not_asked(),
         statistics: report.statistics(),
         scope,
+        note: (model.formats.contains(&Format::Mpstk) && args.reading.capacity.is_none()).then_some(advice::ON_MPSTK),
         hint: is_for_people
             .then(|| searches.run(|checker| late_replies::hint(&model.system, report, checker, args.limits.max_states)))
             .flatten(),

@@ -67,6 +67,7 @@ pub fn reach(args: &ReachArgs) -> Result<Exit, Error> {
         not_asked: &[],
         statistics: report.statistics,
         hint: None,
+        note: None,
         scope: Scope::Chosen,
     };
     args.showing.show(summary, &report, || verdict.witness().map(Witness::diagram))?;

@@ -9,6 +9,9 @@ const MOST_HINTED: usize = 4;
 
 pub const ON_VERIFY: &str = "`ksync verify` asks more: whether a process can starve, or a message never be received.";
 
+pub const ON_MPSTK: &str =
+    "mpstk itself makes each send and its receive one step. For that meaning, give --capacity 0.";
+
 /// How to mark accepting the states in which processes of a deadlock merely idle.
 pub fn on_idling(witness: &Witness) -> Option<String> {
     if *witness.violation() != Violation::Deadlock {

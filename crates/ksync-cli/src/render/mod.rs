@@ -18,6 +18,8 @@ pub struct Summary<'a> {
     pub not_asked: &'a [Property],
     pub statistics: Statistics,
     pub scope: Scope,
+    /// What to know about how the files were understood.
+    pub note: Option<&'static str>,
     /// What to change, if the violations look harmless.
     pub hint: Option<String>,
 }
@@ -144,6 +146,7 @@ impl<'a> Summary<'a> {
             .into_iter()
             .map(|(proof, names)| format!("Proof of {}: {proof}.", names.join(", ")))
             .chain(self.not_asked.iter().map(|property| format!("Not asked for, and so not checked: {property}.")))
+            .chain(self.note.map(str::to_owned))
             .chain(self.reassurance())
             .chain(self.doubt())
             .collect()

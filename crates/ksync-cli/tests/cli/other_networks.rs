@@ -119,7 +119,7 @@ fn a_context_of_mpstk_is_judged_with_queues_unless_asked_otherwise() {
     const CROSSING: &str = "s[a]: b(+){x . b&{y}}, s[b]: a(+){y . a&{x}}";
     let (queued, synchronous) = (ksync("verify -", CROSSING), ksync("verify - --capacity 0", CROSSING));
     assert_eq!((queued.code, synchronous.code), (0, 1));
-    assert!(queued.err.contains("--capacity 0") && synchronous.err.is_empty());
+    assert!(queued.out.contains("--capacity 0") && queued.err.is_empty() && !synchronous.out.contains("mpstk"));
 }
 
 #[test]
