@@ -204,6 +204,7 @@ impl Network {
     }
 
     /// With these settings for every queue.
+    #[cfg(any(feature = "formats", feature = "serde"))]
     pub(crate) fn with_kind(self, kind: QueueKind) -> Self {
         let QueueKind { capacity, is_lossy, is_unordered, is_duplicating } = kind;
         let (capacity, is_rendezvous) = (capacity.and_then(NonZeroUsize::new), kind.is_rendezvous());
