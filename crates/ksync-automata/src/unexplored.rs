@@ -4,6 +4,9 @@
 //! never given some message in some state, the transition for that pair leads to an *unexplored* state. On the network
 //! that the code was run on, it is proved that no execution gets there. On another network, such as a lossy one, an
 //! execution may, and then the system says nothing about what the code would do.
+//!
+//! Where there would be too many such transitions, they are left out, and each state that lacks one is itself marked.
+//! The system then has the right executions on the network that the code was run on, and proves nothing on another.
 
 use ksync_msc::Semantics;
 
@@ -15,7 +18,7 @@ impl System {
         self.processes.iter().any(|process| process.unexplored.contains(&true))
     }
 
-    /// Records that no execution on its present network enters an unexplored state, or with `false` forgets that. A
+    /// Records that no execution on its present network does anything unexplored, or with `false` forgets that. A
     /// checker takes it on trust, so it is for code that has just proved it. It is not stored.
     #[doc(hidden)]
     #[must_use]
@@ -23,7 +26,7 @@ impl System {
         Self { explored_on: is_proved.then(|| self.network.clone()), ..self.clone() }
     }
 
-    /// Whether it is known, without a search, that no execution on its network enters an unexplored state.
+    /// Whether it is known, without a search, that no execution on its network does anything unexplored.
     pub fn is_known_to_be_explored(&self) -> bool {
         // A capacity only makes a send wait, and mailboxes only take executions away from those of pairs.
         let covers = |explored: &Network| {

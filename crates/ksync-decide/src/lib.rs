@@ -27,6 +27,8 @@ mod support;
 pub use api::certification::CertificateError;
 pub use api::checker::{Checker, is_k_synchronizable};
 pub use api::control_states::ControlStates;
+#[doc(hidden)]
+pub use api::embedding;
 #[cfg(feature = "formats")]
 pub use api::loading::LoadError;
 pub use api::queue_bounds::{Bound, QueueBound, QueueBounds};

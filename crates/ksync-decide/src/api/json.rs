@@ -118,6 +118,7 @@ fn proved<S: Serializer>(serializer: S, proof: &Proof) -> Result<S::Ok, S::Error
         Basis::Exchanges(_) => "exchanges",
         Basis::Summaries => "summaries",
         Basis::Coverability => "coverability",
+        Basis::WithinBoundary => "within_boundary",
         Basis::RealQueues => "real_queues",
         Basis::BoundedQueues => "bounded_queues",
     };
@@ -239,4 +240,5 @@ causes! {
     NoEngineLeft => "no_engine_left",
     NotDefined => "not_defined",
     NotExplored => "not_explored",
+    BeyondBoundary => "beyond_boundary",
 }

@@ -197,6 +197,7 @@ fn bases_named(name: &str, explanation: &str) -> Option<Vec<Basis>> {
         "real_queues" => vec![Basis::RealQueues],
         "bounded_queues" => vec![Basis::BoundedQueues],
         "coverability" => vec![Basis::Coverability],
+        "within_boundary" => vec![Basis::WithinBoundary],
         "summaries" => vec![Basis::Summaries],
         "exchanges" => {
             let ks = explanation.split(' ').filter_map(|word| word.strip_suffix("-synchronous,")?.parse().ok());

@@ -4,6 +4,7 @@ pub(crate) mod certification;
 pub(crate) mod checker;
 pub(crate) mod control_states;
 mod deciding;
+pub mod embedding;
 #[cfg(feature = "serde")]
 pub(crate) mod json;
 mod liveness;

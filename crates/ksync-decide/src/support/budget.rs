@@ -71,7 +71,7 @@ impl Alarm {
     }
 }
 
-const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
+pub(crate) const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 
 /// The running account of one check.
 pub(crate) struct Budget<'a> {

@@ -18,6 +18,9 @@ pub enum Basis {
     BoundedQueues,
     /// A search backwards from the bad states found every configuration that leads to one, and not the initial one.
     Coverability,
+    /// It comes with another basis, and limits it: a boundary on the states of message handlers has cut executions off,
+    /// and nothing is proved about what lies beyond.
+    WithinBoundary,
 }
 
 impl fmt::Display for Basis {
@@ -30,6 +33,7 @@ impl fmt::Display for Basis {
             }
             Self::BoundedQueues => f.write_str("a search of the real queues, within their capacities, ran to its end"),
             Self::Coverability => f.write_str("a search backwards, over queues of any length, never got to the start"),
+            Self::WithinBoundary => f.write_str("only within the boundary"),
             Self::RealQueues => f.write_str("a search of the real queues, with no bound on them, ran to its end"),
         }
     }
@@ -61,10 +65,13 @@ impl Proof {
 
 impl fmt::Display for Proof {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let [only] = &self.0[..] {
-            return only.fmt(f);
-        }
-        let parts: Vec<String> = self.0.iter().map(|basis| format!("in part, {basis}")).collect();
-        f.write_str(&parts.join("; "))
+        let (limit, bases) = match &self.0[..] {
+            [bases @ .., limit @ Basis::WithinBoundary] => (Some(limit), bases),
+            bases => (None, bases),
+        };
+        let opening = if bases.len() > 1 { "in part, " } else { "" };
+        let parts: Vec<String> = bases.iter().map(|basis| format!("{opening}{basis}")).collect();
+        f.write_str(&parts.join("; "))?;
+        limit.iter().try_for_each(|limit| write!(f, " ({limit})"))
     }
 }

@@ -33,6 +33,8 @@ pub enum Reason {
     /// On this network an execution can enter a state that is
     /// [marked unexplored](ksync_automata::Automaton::unexplored).
     NotExplored,
+    /// A boundary on message handlers has cut executions off, and the only violation that was found may be due to that.
+    BeyondBoundary,
 }
 
 impl fmt::Display for Reason {
@@ -54,6 +56,7 @@ impl fmt::Display for Reason {
                 "it is defined only for reliable FIFO mailboxes or pairs with no capacity, where nobody defers or crashes"
             }
             Self::NotExplored => "on this network, a process can get into a situation that was never explored",
+            Self::BeyondBoundary => "the answer may depend on what lies beyond the boundary",
             Self::NotChecked => "some of what was asked cannot be checked",
         })
     }

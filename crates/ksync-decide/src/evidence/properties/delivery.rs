@@ -36,7 +36,9 @@ impl Specification for Delivery {
         // A shorter execution needs a proof of its own.
         let involved = |&reader: &ProcessId| never::blockers(end, reader).unwrap_or_else(|| [reader].into());
         let involved = readers.iter().flat_map(involved).collect();
-        let history = History::new(execution).shortened(involved, Some(head), |end| is_undeliverable(end, head));
+        let is_whole = end.system().is_known_to_be_explored();
+        let history =
+            History::new(execution).shortened(involved, Some(head), |end| is_whole && is_undeliverable(end, head));
         let end = history.execution().end();
         let message = history.head_message(head)?;
         let causes: Vec<String> = readers.iter().map(|&reader| why_not_taken(end, reader, head)).collect();
@@ -57,11 +59,12 @@ impl Specification for Delivery {
 fn why_not_taken(end: &Configuration, reader: ProcessId, head: Envelope) -> String {
     let process = end.system().process(reader);
     let (name, state) = (Printable(process.name()), Printable(process.state_name(end.state(reader))));
+    let is_whole = end.system().is_known_to_be_explored();
     if process.outgoing(end.state(reader)).is_empty() {
         end.situation(reader)
-    } else if !never::takers(end, head).contains(&reader) {
+    } else if is_whole && !never::takers(end, head).contains(&reader) {
         format!("{name} is in state {state}, and has no transition for it there or later")
-    } else if never::blockers(end, reader).is_some() {
+    } else if is_whole && never::blockers(end, reader).is_some() {
         format!("{}, and can never move again", end.situation(reader))
     } else {
         format!("{name} is in state {state}, and no continuation brings it to a state that takes it")

@@ -35,7 +35,8 @@ impl Specification for Progress {
         // A shorter execution needs a proof of its own.
         let end = history.execution().end();
         let involved = never::blockers(end, victim).unwrap_or_else(|| [victim].into());
-        let history = history.shortened(involved, None, |end| is_starved(end, victim));
+        let is_whole = end.system().is_known_to_be_explored();
+        let history = history.shortened(involved, None, |end| is_whole && is_starved(end, victim));
 
         let end = history.execution().end();
         if end.system().process(victim).is_final(end.state(victim)) {

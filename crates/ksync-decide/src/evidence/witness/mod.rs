@@ -89,15 +89,22 @@ struct Contents {
     explanation: String,
     /// The processes whose states at the end are the point.
     shown: Vec<ProcessId>,
+    /// Whether the order of independent steps is the point.
+    keeps_order: bool,
 }
 
 impl Witness {
     pub(crate) fn new(history: History, violation: Violation, culprits: Vec<MessageId>, explanation: String) -> Self {
-        Self(Arc::new(Contents { history, violation, culprits, explanation, shown: Vec::new() }))
+        Self(Arc::new(Contents { history, violation, culprits, explanation, shown: Vec::new(), keeps_order: false }))
     }
 
     pub(crate) fn showing_states(mut self, processes: impl IntoIterator<Item = ProcessId>) -> Self {
         Arc::make_mut(&mut self.0).shown.extend(processes);
+        self
+    }
+
+    pub(crate) fn in_order_of_steps(mut self) -> Self {
+        Arc::make_mut(&mut self.0).keeps_order = true;
         self
     }
 
@@ -157,6 +164,9 @@ impl Witness {
     pub fn diagram(&self) -> Diagram {
         if let Violation::Livelock { start } = *self.violation() {
             return self.execution().diagram_with_loop(start).caption(self.explanation());
+        }
+        if self.0.keeps_order {
+            return self.execution().diagram().without_exchanges().caption(self.explanation());
         }
         let turn = self.turn().unwrap_or_default();
         let mut diagram = self.execution().diagram().highlight(self.culprits()).repeat(turn.iter().copied());

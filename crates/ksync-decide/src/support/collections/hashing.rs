@@ -2,7 +2,9 @@
 
 /// fxhash is unmaintained (RUSTSEC-2025-0057) and weak in its low bits. It is named only here, so that it can be
 /// swapped, and the store of states mixes its output before use.
-pub(crate) type Hasher = fxhash::FxHasher64;
+pub type Hasher = fxhash::FxHasher64;
 
-pub(crate) type HashMap<K, V> = std::collections::HashMap<K, V, std::hash::BuildHasherDefault<Hasher>>;
-pub(crate) type HashSet<T> = std::collections::HashSet<T, std::hash::BuildHasherDefault<Hasher>>;
+/// A map with that hasher.
+pub type HashMap<K, V> = std::collections::HashMap<K, V, std::hash::BuildHasherDefault<Hasher>>;
+/// A set with that hasher.
+pub type HashSet<T> = std::collections::HashSet<T, std::hash::BuildHasherDefault<Hasher>>;

@@ -8,7 +8,7 @@ mod packing;
 mod tarjan;
 
 pub(crate) use self::bits::{BitRow, Matrix, Row};
-pub(crate) use self::hashing::{HashMap, HashSet, Hasher};
+pub use self::hashing::{HashMap, HashSet, Hasher};
 pub(crate) use self::lists::Lists;
 pub(crate) use self::memo::Memo;
 pub(crate) use self::packing::{Packer, Unpacker, bits_for};
