@@ -161,6 +161,8 @@ mod manual {
     struct Readme;
     #[doc = include_str!("../../../docs/library.md")]
     struct Library;
+    #[doc = include_str!("../../../docs/handlers.md")]
+    struct Handlers;
     #[doc = include_str!("../../../docs/channels.md")]
     struct Channels;
     #[doc = include_str!("../../../docs/networks.md")]

@@ -1,51 +1,54 @@
 //! What should be true of some handlers, in their own types.
 
-use std::fmt;
+use std::fmt::{self, Debug};
+use std::hash::Hash;
 use std::sync::Arc;
 
-use super::automata::Automata;
+use ksync_decide::embedding::Meter;
+
+use super::Handlers;
+use super::binding::Binding;
+use super::caller::{Boundary, Caller};
+use super::code::Promise;
+use super::deciding::{self, Wanted};
+use super::direct::Explorer;
 use super::error::ExploreError;
 use super::explored::Explored;
-use super::state_values::StateValues;
-use super::table::Table;
-use super::{Handlers, exploration};
-use crate::msc::{Name, Printable};
-use crate::{Checker, Invariant, ProcessId, Property, Reach, Report, System, Unfolded, Verdict};
+use super::monitor::{Monitor, SharedMonitor};
+use super::symmetry::Declaration;
+use super::verification::Verification;
+use crate::msc::Name;
+use crate::{Checker, Property};
 
-/// How many states a search for a violation may store while the handlers are still being explored.
-const EARLY_STATES_PER_ROUND: usize = 20_000;
-
-type Condition<S> = Arc<dyn Fn(&[&S]) -> bool + Send + Sync>;
+pub(super) type Condition<S> = Arc<dyn Fn(&[&S]) -> bool + Send + Sync>;
 
 /// Whose states a condition sees.
-enum Scope<P> {
+pub(super) enum Scope<P> {
     All,
     These(Vec<P>),
     EachPair,
 }
 
-struct Claim<H: Handlers> {
-    name: Name,
-    scope: Scope<H::Process>,
-    condition: Condition<H::State>,
+pub(super) struct Claim<H: Handlers> {
+    pub(super) name: Name,
+    pub(super) scope: Scope<H::Process>,
+    pub(super) condition: Condition<H::State>,
 }
 
-/// What is claimed of a condition that is to come true.
-enum Promise<H: Handlers> {
-    CanAlways(Claim<H>),
-    Eventually(Claim<H>),
-    LeadsTo(Claim<H>, Claim<H>),
-}
-
-/// Named conditions on the states of [`Handlers`]. Verifying them also asks all that [`Checker::verify`] asks.
+/// Named conditions on the states of [`Handlers`]. Verifying them also asks all that [`Checker::verify`] asks, and that no
+/// handler panics.
 ///
 /// The fewer processes a condition sees, the faster it is decided. It may be asked about combinations of states that no
 /// execution reaches.
 #[must_use]
 pub struct Claims<H: Handlers> {
-    always: Vec<Claim<H>>,
-    sometimes: Vec<Claim<H>>,
-    promises: Vec<Promise<H>>,
+    pub(super) always: Vec<Claim<H>>,
+    /// Each with the opposite of its condition.
+    pub(super) sometimes: Vec<Claim<H>>,
+    pub(super) promises: Vec<Promise<Claim<H>>>,
+    pub(super) monitors: Vec<SharedMonitor<H>>,
+    pub(super) symmetry: Option<Declaration<H>>,
+    boundaries: Vec<(Name, Boundary<H::State>)>,
     is_live: bool,
     pub(crate) checker: Checker,
     max_states: usize,
@@ -58,6 +61,9 @@ impl<H: Handlers> Claims<H> {
             always: Vec::new(),
             sometimes: Vec::new(),
             promises: Vec::new(),
+            monitors: Vec::new(),
+            symmetry: None,
+            boundaries: Vec::new(),
             is_live: false,
             checker: Checker::new(),
             max_states: Explored::<H>::DEFAULT_MAX_STATES,
@@ -142,12 +148,52 @@ impl<H: Handlers> Claims<H> {
         Self { is_live: true, ..self }
     }
 
-    /// The limits of each search. With [`Checker::only`], also which properties are asked for besides the conditions.
+    /// Adds the claims of a monitor.
+    pub fn monitor<M, E>(mut self, monitor: Monitor<H, M, E>) -> Self
+    where
+        H: 'static,
+        M: Clone + PartialEq + Hash + Debug + Send + Sync + 'static,
+        E: PartialEq + Hash + Debug + 'static,
+    {
+        self.monitors.push(Arc::new(monitor));
+        self
+    }
+
+    /// A boundary, such as "terms up to 3": a call that would bring its process into a state that fails the test is cut
+    /// off, with all that could follow. That is no fault, and nor is anything that might be put right beyond it. If any
+    /// call is cut off, each proof [says so](crate::Basis::WithinBoundary).
+    pub fn within(mut self, name: &str, is_within: impl Fn(&H::State) -> bool + Send + Sync + 'static) -> Self {
+        self.boundaries.push((name.into(), Arc::new(is_within)));
+        self
+    }
+
+    /// Declares that these processes can trade places, so that of configurations which differ only in that, one is searched.
+    /// The two functions rename the processes that a state or a message mentions. They are also tried with renamings that
+    /// give several processes one name.
+    ///
+    /// A sample of the calls is tested for it, but **the conditions and the boundary are trusted** to treat these processes
+    /// alike. Those that a claim names are left out. It has no effect with a monitor, or if anything but "always" and
+    /// "sometimes" is asked, so it needs a [checker](Claims::checker) with only [`Property::BadStates`].
+    pub fn interchangeable(
+        self,
+        processes: impl IntoIterator<Item = H::Process>,
+        in_state: impl Fn(&H::State, &dyn Fn(&H::Process) -> H::Process) -> H::State + Send + Sync + 'static,
+        in_message: impl Fn(&H::Message, &dyn Fn(&H::Process) -> H::Process) -> H::Message + Send + Sync + 'static,
+    ) -> Self {
+        let members = processes.into_iter().collect();
+        Self {
+            symmetry: Some(Declaration { members, in_state: Box::new(in_state), in_message: Box::new(in_message) }),
+            ..self
+        }
+    }
+
+    /// The limits. Time and memory are for all of [`Claims::verify`], and [`Checker::max_states`] for each of its searches.
+    /// With [`Checker::only`], also which properties are asked for besides the conditions.
     pub fn checker(self, checker: Checker) -> Self {
         Self { checker, ..self }
     }
 
-    /// How many states a process may have.
+    /// How many states a process may have. By default, as many as fit in memory.
     pub fn max_states(self, max_states: usize) -> Self {
         Self { max_states, ..self }
     }
@@ -161,65 +207,27 @@ impl<H: Handlers> Claims<H> {
     }
 
     pub(crate) fn verify_with(&self, handlers: &H, checker: &Checker) -> Result<Verification<H>, ExploreError> {
-        // A wrong protocol can have far more states than a right one, so a violation should not wait for them all.
-        let look_for_violation = |table: &Table<H>, states: &StateValues<H::State>, system: &System, round: usize| {
-            let checker = checker.limits_alone().max_states(EARLY_STATES_PER_ROUND * round).only([Property::BadStates]);
-            with_claims(checker, &self.always, table, states).map(|checker| checker.verify(system))
-        };
-        let mut refuted_in = None;
-        let is_refuted = |table: &Table<H>, unfolded: &Unfolded<Automata<H>>, round: usize| {
-            if !self.always.is_empty() && round.is_power_of_two() {
-                let report = look_for_violation(table, &StateValues::new(table, unfolded), unfolded.system(), round);
-                refuted_in = report.is_ok_and(|report| report.witness(Property::BadStates).is_some()).then_some(round);
-            }
-            refuted_in.is_some()
-        };
-        let explored = exploration::explore(handlers, checker, self.max_states, is_refuted)?;
-        if let Some(round) = refuted_in {
-            // Once more, so that the witness is one of the system that has its unexplored states marked.
-            let report = look_for_violation(&explored.table, &explored.states, explored.system(), round)?;
-            return Ok(Verification { explored, report, sometimes: Vec::new(), is_complete: false });
-        }
+        let meter = Meter::new(checker);
+        let boundaries: Vec<_> = self.boundaries.iter().map(|(_, test)| Arc::clone(test)).collect();
+        let (caller, mut table) = Caller::start(handlers, &boundaries, self.max_states)?;
+        let (mut binding, claims) = Binding::new(caller, self)?;
+        let checker = &if self.is_live { checker.clone().live() } else { checker.clone() };
+        let wanted = Wanted { checker, liveness: self.liveness() };
+        let mut conclusion = deciding::decide(Explorer::new(&mut table, &mut binding, &claims, meter), wanted)?;
 
-        let with_claims = |checker, claims| with_claims(checker, claims, &explored.table, &explored.states);
-        let asking = if self.always.is_empty() { checker.clone() } else { checker.clone().also(Property::BadStates) };
-        let report = self.with_promises(with_claims(asking, &self.always)?, &explored)?.verify(explored.system());
-
-        let mut sometimes = Vec::new();
-        for claim in &self.sometimes {
-            let checker = with_claims(checker.limits_alone().only([Property::BadStates]), std::slice::from_ref(claim))?;
-            let report = checker.verify(explored.system());
-            sometimes.extend(report.verdicts().map(|(_, verdict)| (claim.name.clone(), Reach::from(verdict.clone()))));
-        }
-        Ok(Verification { explored, report, sometimes, is_complete: true })
+        let boundaries = self.boundaries.iter().filter(|_| table.is_cut).map(|(name, _)| name.clone()).collect();
+        let conditions = self.sometimes.iter().map(|claim| Arc::clone(&claim.condition));
+        let explored = Explored::of(table, binding.caller.values, conclusion.automata.take());
+        Ok(Verification::new(explored, conclusion, conditions, boundaries))
     }
 
     /// They are asked even if the checker names other properties.
-    fn with_promises(&self, checker: Checker, explored: &Explored<H>) -> Result<Checker, ExploreError> {
-        let condition = |claim: &Claim<H>| Ok(claim.invariants(&explored.table, &explored.states, false)?.remove(0));
-        let checker = self.promises.iter().try_fold(checker, |checker, promise| {
-            Ok(match promise {
-                Promise::CanAlways(claim) => checker.can_reach(condition(claim)?).also(Property::CanReach),
-                Promise::Eventually(claim) => checker.eventually(condition(claim)?).also(Property::Eventually),
-                Promise::LeadsTo(from, to) => {
-                    checker.leads_to(condition(from)?, condition(to)?).also(Property::Eventually)
-                }
-            })
-        })?;
-        Ok(if self.is_live { checker.live().also(Property::CanReach).also(Property::Eventually) } else { checker })
+    fn liveness(&self) -> Vec<Property> {
+        let of = |promise: &Promise<_>| {
+            if let Promise::CanAlways(_) = promise { Property::CanReach } else { Property::Eventually }
+        };
+        self.promises.iter().map(of).chain(Property::LIVENESS.iter().copied().filter(|_| self.is_live)).collect()
     }
-}
-
-fn with_claims<H: Handlers>(
-    mut checker: Checker,
-    claims: &[Claim<H>],
-    table: &Table<H>,
-    states: &StateValues<H::State>,
-) -> Result<Checker, ExploreError> {
-    for claim in claims {
-        checker = claim.invariants(table, states, true)?.into_iter().fold(checker, Checker::invariant);
-    }
-    Ok(checker)
 }
 
 impl<H: Handlers> Claim<H> {
@@ -229,35 +237,6 @@ impl<H: Handlers> Claim<H> {
         condition: impl Fn(&[&H::State]) -> bool + Send + Sync + 'static,
     ) -> Self {
         Self { name: name.into(), scope: Scope::These(processes.into_iter().collect()), condition: Arc::new(condition) }
-    }
-
-    /// `before_start` is what they say until their processes have all started.
-    fn invariants(
-        &self,
-        table: &Table<H>,
-        states: &StateValues<H::State>,
-        before_start: bool,
-    ) -> Result<Vec<Invariant>, ExploreError> {
-        let ids = || table.ids();
-        let find = |process| {
-            table
-                .processes
-                .find(process)
-                .map(ProcessId::new)
-                .ok_or_else(|| ExploreError::UnknownInClaim(self.name.clone(), format!("{process:?}").into()))
-        };
-        let groups: Vec<Vec<ProcessId>> = match &self.scope {
-            Scope::All => vec![ids().collect()],
-            Scope::These(processes) => vec![processes.iter().map(find).collect::<Result<_, _>>()?],
-            Scope::EachPair => {
-                ids().flat_map(|second| ids().take(second.index()).map(move |first| vec![first, second])).collect()
-            }
-        };
-        let invariant = |processes: &Vec<ProcessId>| {
-            let condition = Arc::clone(&self.condition);
-            states.invariant(&self.name, processes, before_start, move |states| condition(states))
-        };
-        Ok(groups.iter().map(invariant).collect())
     }
 }
 
@@ -272,68 +251,5 @@ impl<H: Handlers> fmt::Debug for Claims<H> {
         f.debug_tuple("Claims")
             .field(&self.always.iter().chain(&self.sometimes).map(|claim| &claim.name).collect::<Vec<_>>())
             .finish()
-    }
-}
-
-/// The verdicts on some [`Claims`]. `Display` gives each, with a diagram for each violation.
-#[must_use]
-pub struct Verification<H: Handlers> {
-    explored: Explored<H>,
-    report: Report,
-    sometimes: Vec<(Name, Reach)>,
-    is_complete: bool,
-}
-
-impl<H: Handlers> Verification<H> {
-    /// Whether everything was proved: each property, each "always", and an example of each "sometimes".
-    pub fn all_hold(&self) -> bool {
-        self.report.all_hold() && self.sometimes.iter().all(|(_, outcome)| matches!(outcome, Reach::Reached(_)))
-    }
-
-    /// False if an "always" was violated before the handlers were explored to the end. That is then the only verdict.
-    pub fn is_complete(&self) -> bool {
-        self.is_complete
-    }
-
-    /// The verdicts on the properties. The claims of "always" are [`Property::BadStates`], and those about what is
-    /// to come true are [`Property::LIVENESS`].
-    pub fn report(&self) -> &Report {
-        &self.report
-    }
-
-    /// Whether the "sometimes" of this name can come true.
-    pub fn sometimes(&self, name: &str) -> Option<&Reach> {
-        self.sometimes.iter().find(|(other, _)| **other == *name).map(|(_, outcome)| outcome)
-    }
-
-    /// The system, and the way from its witnesses back to the handlers' values.
-    pub fn explored(&self) -> &Explored<H> {
-        &self.explored
-    }
-}
-
-impl<H: Handlers> fmt::Display for Verification<H> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (property, verdict) in self.report.verdicts() {
-            match verdict {
-                Verdict::Holds(_) => writeln!(f, "{property} holds: {}", property.if_holds())?,
-                _ => writeln!(f, "{property} {verdict}")?,
-            }
-        }
-        self.report.not_asked().iter().try_for_each(|property| writeln!(f, "{property} was not asked for"))?;
-        self.sometimes.iter().try_for_each(|(name, outcome)| match outcome {
-            Reach::Reached(_) => writeln!(f, "\"{}\" can come true", Printable(name)),
-            Reach::Unreachable(_) => writeln!(f, "\"{}\" can never come true", Printable(name)),
-            Reach::Unknown(unknown) => {
-                writeln!(f, "whether \"{}\" can come true is unknown: {unknown}", Printable(name))
-            }
-        })
-    }
-}
-
-/// As `Display`, since this is what `unwrap` and a test that returns a `Result` print.
-impl<H: Handlers> fmt::Debug for Verification<H> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(self, f)
     }
 }

@@ -3,11 +3,11 @@
 use std::fmt;
 
 use super::Handlers;
-use super::context::{Trigger, TriggerOf};
+use super::caller::Caller;
+use super::context::TriggerOf;
 use super::error::ExploreError;
-use super::explored::Explored;
 use super::queues::{Offer, Queues};
-use super::table::{Outcome, RowId, Table};
+use super::table::{Answer, Call, Cause, EnvelopeId, Next, OutcomeId, RowId, Table};
 use crate::ProcessId;
 use crate::msc::Printable;
 
@@ -93,18 +93,19 @@ pub fn conform<H: Handlers>(
     schedule: impl IntoIterator<Item: Into<usize>>,
     implementation: impl FnMut(&H::Process, &TriggerOf<H>) -> Observation<H>,
 ) -> Result<(), ConformanceError> {
-    let table = Table::new(model, Explored::<H>::DEFAULT_MAX_STATES).map_err(ConformanceError::Model)?;
-    let candidates = vec![Vec::new(); table.by_process.len()];
+    let (caller, table) = Caller::start(model, &[], usize::MAX).map_err(ConformanceError::Model)?;
+    caller.values.panic_as_error(&table).map_err(ConformanceError::Model)?;
+    let candidates = vec![Vec::new(); table.processes.len()];
     let mut driver =
-        Driver { model, table, implementation, candidates, queues: Queues::default(), crashes: 0, steps: Vec::new() };
+        Driver { caller, table, implementation, candidates, queues: Queues::default(), crashes: 0, steps: Vec::new() };
     for process in driver.table.ids() {
-        let outcomes = driver.table.by_process[process.index()].starts.clone();
-        driver.take(Stimulus { process, trigger: Trigger::Start, taken: None, outcomes })?;
+        let outcomes = driver.table[process].starts.into_iter().collect();
+        driver.take(Stimulus { process, cause: Cause::Start, taken: None, outcomes })?;
     }
     for choice in schedule {
         let mut options = driver.options().map_err(ConformanceError::Model)?;
         let queued = driver.queues.queued();
-        let losses: Vec<usize> = (0..queued.len()).filter(|&at| driver.table.kind(queued[at]).is_lossy).collect();
+        let losses: Vec<usize> = (0..queued.len()).filter(|&at| driver.table[queued[at]].kind.is_lossy).collect();
         let Some(at) = choice.into().checked_rem(options.len() + losses.len()) else { break };
         match at.checked_sub(options.len()) {
             None => driver.take(options.swap_remove(at))?,
@@ -115,8 +116,8 @@ pub fn conform<H: Handlers>(
 }
 
 struct Driver<'h, H: Handlers, I> {
-    model: &'h H,
-    table: Table<H>,
+    caller: Caller<'h, H>,
+    table: Table,
     implementation: I,
     /// By process: the states that it may be in, for all that has been observed.
     candidates: Vec<Vec<RowId>>,
@@ -126,121 +127,105 @@ struct Driver<'h, H: Handlers, I> {
 }
 
 /// A trigger that every candidate state of its process accepts.
-struct Stimulus<H: Handlers> {
+struct Stimulus {
     process: ProcessId,
-    trigger: TriggerOf<H>,
+    cause: Cause,
     /// What it removes from the queues.
     taken: Option<Offer>,
-    outcomes: Vec<Outcome>,
+    outcomes: Vec<OutcomeId>,
 }
 
 impl<H: Handlers, I: FnMut(&H::Process, &TriggerOf<H>) -> Observation<H>> Driver<'_, H, I> {
-    fn options(&mut self) -> Result<Vec<Stimulus<H>>, ExploreError> {
+    fn options(&mut self) -> Result<Vec<Stimulus>, ExploreError> {
         let mut options = Vec::new();
         for offer @ Offer { envelope, .. } in self.offers()? {
-            let process = self.table.envelope(envelope).receiver;
-            let outcomes =
-                self.outcomes(process, |row| self.table.on_message(row, envelope).unwrap_or_default().to_vec());
-            let Some(outcomes) = outcomes else { continue };
-            for taken in [Some(offer)].into_iter().chain(self.table.kind(envelope).is_duplicating.then_some(None)) {
-                options.push(Stimulus {
-                    process,
-                    trigger: self.table.arrival(envelope),
-                    taken,
-                    outcomes: outcomes.clone(),
-                });
+            let (process, cause) = (self.table[envelope].receiver, Cause::Message(envelope));
+            for taken in [Some(offer)].into_iter().chain(self.table[envelope].kind.is_duplicating.then_some(None)) {
+                options.extend(self.stimulus(process, cause, taken, |row| Call::Message(row, envelope)));
             }
         }
-
-        for process in self.table.ids().filter(|&process| !self.queues.is_busy(&self.table, process)) {
-            let on_timers = |row| &self.table.row(process, row).on_timers;
-            let mut timers: Vec<_> =
-                on_timers(self.candidates[process.index()][0]).iter().map(|(timer, _)| timer).collect();
+        for process in self.table.ids() {
+            if self.queues.is_busy(&self.table, process) {
+                continue;
+            }
+            self.make(process, Call::Timers)?;
+            let on_timers = self.table[self.candidates[process.index()][0]].on_timers.unwrap_or_default();
+            let mut timers: Vec<Cause> = on_timers.into_iter().map(|outcome| self.table[outcome].cause).collect();
             timers.dedup();
-            for timer in timers {
-                let outcomes_of = |row| {
-                    on_timers(row)
-                        .iter()
-                        .filter(|(other, _)| other == timer)
-                        .map(|(_, outcome)| outcome.clone())
-                        .collect()
-                };
-                let outcomes = self.outcomes(process, outcomes_of);
-                options.extend(outcomes.map(|outcomes| Stimulus {
-                    process,
-                    trigger: Trigger::Timer(timer.clone()),
-                    taken: None,
-                    outcomes,
-                }));
+            options.extend(timers.into_iter().filter_map(|timer| self.stimulus(process, timer, None, Call::Timers)));
+        }
+        for process in self.table.ids() {
+            if self.table.network.max_crashes.is_none_or(|most| self.crashes < most)
+                && self.candidates[process.index()].iter().all(|&row| self.table[row].may_crash)
+            {
+                self.make(process, Call::Restart)?;
+                options.extend(self.stimulus(process, Cause::Restart, None, Call::Restart));
             }
         }
-        options.extend(self.restarts()?);
         Ok(options)
+    }
+
+    /// Makes a call in every candidate state.
+    fn make(&mut self, process: ProcessId, call: impl Fn(RowId) -> Call) -> Result<(), ExploreError> {
+        self.candidates[process.index()]
+            .iter()
+            .try_for_each(|&row| self.caller.make_once(&mut self.table, call(row)))?;
+        self.caller.values.panic_as_error(&self.table)
     }
 
     /// What is on offer, once every candidate state has met it. What they all defer is passed over.
     fn offers(&mut self) -> Result<Vec<Offer>, ExploreError> {
         let mut offers = Vec::new();
         loop {
-            let (table, mut is_new) = (&self.table, false);
-            let defers = |envelope| {
-                let receiver = table.envelope(envelope).receiver;
-                self.candidates[receiver.index()]
-                    .iter()
-                    .all(|&row| table.row(receiver, row).deferred.contains(&envelope))
+            let (table, calls) = (&self.table, self.table.calls().len());
+            let defers = |envelope: EnvelopeId| {
+                let rows = &self.candidates[table[envelope].receiver.index()];
+                rows.iter().all(|&row| table.on_message(row, envelope) == Some(Answer::Defers))
             };
             self.queues.list_offers(table, defers, &mut offers);
             for &Offer { envelope, .. } in &offers {
-                for &row in &self.candidates[self.table.envelope(envelope).receiver.index()] {
-                    is_new |= self.table.meet(self.model, row, envelope)?;
-                }
+                self.make(self.table[envelope].receiver, |row| Call::Message(row, envelope))?;
             }
-            if !is_new {
+            if self.table.calls().len() == calls {
                 return Ok(offers);
             }
         }
     }
 
-    fn restarts(&mut self) -> Result<Vec<Stimulus<H>>, ExploreError> {
-        let (may_crash, mut restarts) =
-            (self.table.network.max_crashes.is_none_or(|most| self.crashes < most), Vec::new());
-        for process in self.table.ids().filter(|_| may_crash) {
-            for &row in &self.candidates[process.index()] {
-                self.table.meet_crash(self.model, process, row)?;
-            }
-            let outcomes =
-                self.outcomes(process, |row| self.table.row(process, row).on_restart.clone().unwrap_or_default());
-            restarts.extend(outcomes.map(|outcomes| Stimulus {
-                process,
-                trigger: Trigger::Restart,
-                taken: None,
-                outcomes,
-            }));
-        }
-        Ok(restarts)
+    /// With the outcomes of all candidate states, if each has some.
+    fn stimulus(
+        &self,
+        process: ProcessId,
+        cause: Cause,
+        taken: Option<Offer>,
+        call: impl Fn(RowId) -> Call,
+    ) -> Option<Stimulus> {
+        let outcomes_of = |&row: &RowId| {
+            let outcomes = self.table.answer(call(row))?.outcomes().into_iter();
+            Some(outcomes.filter(|&outcome| self.table[outcome].cause == cause).collect::<Vec<_>>())
+                .filter(|own| !own.is_empty())
+        };
+        let each: Vec<Vec<OutcomeId>> =
+            self.candidates[process.index()].iter().map(outcomes_of).collect::<Option<_>>()?;
+        Some(Stimulus { process, cause, taken, outcomes: each.concat() })
     }
 
-    /// Those of all candidate states, if each has some.
-    fn outcomes(&self, process: ProcessId, of: impl Fn(RowId) -> Vec<Outcome>) -> Option<Vec<Outcome>> {
-        let each: Vec<Vec<Outcome>> = self.candidates[process.index()].iter().map(|&row| of(row)).collect();
-        each.iter().all(|outcomes| !outcomes.is_empty()).then(|| each.concat())
-    }
-
-    fn take(&mut self, Stimulus { process, trigger, taken, outcomes }: Stimulus<H>) -> Result<(), ConformanceError> {
-        let table = &self.table;
+    fn take(&mut self, Stimulus { process, cause, taken, outcomes }: Stimulus) -> Result<(), ConformanceError> {
+        let (table, values) = (&self.table, &self.caller.values);
+        let trigger = values.trigger(table, cause);
         self.steps.push(format!("{} {trigger}", table.name(process)));
-        let found = (self.implementation)(table.process(process), &trigger);
-        let observed = |outcome: &Outcome| {
-            Observation::<H>::sent(outcome.sends.iter().map(|&envelope| table.addressed(envelope)))
-                .in_state(table.state(process, outcome.to).clone())
+        let found = (self.implementation)(values.process(process), &trigger);
+        let observed = |&outcome: &OutcomeId| {
+            values.event(table, outcome).map(|event| Observation::<H>::sent(event.sends).in_state(event.state))
         };
-        let fits = |outcome: &&Outcome| {
-            let expected = observed(outcome);
-            expected.sends == found.sends && (found.state.is_none() || expected.state == found.state)
+        let fits = |outcome: &&OutcomeId| {
+            observed(outcome).is_some_and(|expected| {
+                expected.sends == found.sends && (found.state.is_none() || expected.state == found.state)
+            })
         };
 
-        let Some(first) = outcomes.iter().find(fits) else {
-            let expected = outcomes.iter().map(|outcome| format!("{:?}", observed(outcome))).collect();
+        let Some(&first) = outcomes.iter().find(fits) else {
+            let expected = outcomes.iter().filter_map(observed).map(|expected| format!("{expected:?}")).collect();
             return Err(ConformanceError::Mismatch(Mismatch {
                 steps: std::mem::take(&mut self.steps),
                 found: format!("{found:?}"),
@@ -248,12 +233,13 @@ impl<H: Handlers, I: FnMut(&H::Process, &TriggerOf<H>) -> Observation<H>> Driver
             }));
         };
         taken.into_iter().for_each(|offer| self.queues.take(offer));
-        if trigger == Trigger::Restart {
+        if cause == Cause::Restart {
             self.crashes += 1;
             self.queues.abandon(table, process);
         }
-        self.queues.send(table, &first.sends);
-        let mut rows: Vec<RowId> = outcomes.iter().filter(fits).map(|outcome| outcome.to).collect();
+        self.queues.send(table, table.sends(first));
+        let row = |&outcome: &OutcomeId| if let Next::In(row) = table[outcome].next { Some(row) } else { None };
+        let mut rows: Vec<RowId> = outcomes.iter().filter(fits).filter_map(row).collect();
         rows.sort_unstable();
         rows.dedup();
         self.candidates[process.index()] = rows;

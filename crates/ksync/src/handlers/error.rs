@@ -5,22 +5,21 @@ use std::fmt;
 use crate::msc::{Name, Printable};
 use crate::{UnfoldError, Unknown};
 
-/// Of a longer path to a growing state, only the start and the end are shown.
-const MOST_SHOWN_STEPS: usize = 10;
-
 /// Why handlers give no system. A part of one would give wrong verdicts, so none is returned.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ExploreError {
-    /// A process gets into more states than allowed, perhaps because it counts without end.
+    /// A process gets into more states than are allowed or fit, perhaps because it counts without end.
     #[non_exhaustive]
     TooManyStates {
         /// The process.
         process: Name,
-        /// The limit that was given.
+        /// The limit that was given, or else how many states it had when the exploration was stopped.
         limit: usize,
-        /// What the process does, step by step, to get into the last of them.
+        /// What the process does, step by step, to get into the last of them: at most the last 1,000 steps.
         path: Vec<String>,
+        /// The fields of the state that change most on that way, with their first and last values.
+        growing: Vec<String>,
     },
     /// A handler of this process has too many combinations of choices.
     TooManyChoices(Name),
@@ -48,26 +47,35 @@ pub enum ExploreError {
     UnknownChannel(Name, Name),
     /// A handler of this process defers a message for some of its choices, and not for others, in this call.
     DefersByChoice(Name, String),
+    /// Each first state of this process is outside the [boundary](super::Claims::within).
+    StartsBeyondBoundary(Name),
+    /// These two calls are renamings of each other by the [declared symmetry](super::Claims::interchangeable), but what they
+    /// do is not.
+    NotSymmetric([String; 2]),
+    /// A handler panics. [`Claims::verify`](super::Claims::verify) gives a violation instead, with the way to it.
+    #[non_exhaustive]
+    Panicked {
+        /// The process that it was called for.
+        process: Name,
+        /// The method and its arguments.
+        call: String,
+        /// What the panic says.
+        message: String,
+    },
 }
 
 impl fmt::Display for ExploreError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::TooManyStates { process, limit, path } => {
+            Self::TooManyStates { process, limit, path, growing } => {
                 write!(
                     f,
-                    "process {} has more than {limit} states. It gets to the last like this:",
-                    Printable(process)
+                    "process {} has more than {limit} states: {}.",
+                    Printable(process),
+                    Printable(&growing.join(", and "))
                 )?;
-                let hidden = MOST_SHOWN_STEPS / 2..path.len().saturating_sub(MOST_SHOWN_STEPS / 2);
-                for (at, step) in path.iter().enumerate() {
-                    if !hidden.contains(&at) {
-                        write!(f, "\n- it {}", Printable(step))?;
-                    } else if at == hidden.start {
-                        write!(f, "\n- ({} more steps)", hidden.len())?;
-                    }
-                }
-                Ok(())
+                f.write_str(" Bound that with `Claims::within`, or leave it out with `Keyed`.")?;
+                path.last().into_iter().try_for_each(|step| write!(f, " In the last step it {}", Printable(step)))
             }
             Self::TooManyChoices(process) => write!(f, "a handler of {} has too many choices", Printable(process)),
             Self::UnknownProcess(sender, receiver) => {
@@ -102,6 +110,19 @@ impl fmt::Display for ExploreError {
                 Printable(process),
                 Printable(call),
             ),
+            Self::StartsBeyondBoundary(process) => {
+                write!(f, "process {} starts outside the boundary, so there is nothing to explore", Printable(process))
+            }
+            Self::NotSymmetric([one, other]) => write!(
+                f,
+                "the processes are not interchangeable: what happens when {} is no renaming of what happens when {}. With \
+                 mailboxes, capacities or crashes, the order of the sends matters too",
+                Printable(one),
+                Printable(other),
+            ),
+            Self::Panicked { process, call, message } => {
+                write!(f, "for process {}, {} panics: {}", Printable(process), Printable(call), Printable(message))
+            }
             Self::Unfold(error) => fmt::Display::fmt(error, f),
             Self::Unfinished(unknown) => {
                 write!(f, "it is unknown whether the handlers can do more than was seen: {unknown}")

@@ -2,76 +2,69 @@
 
 use std::collections::HashMap;
 use std::fmt;
+use std::sync::OnceLock;
 
-use super::automata::{Automata, Stage};
-use super::context::{Trigger, TriggerOf};
+use super::automata::{Automata, Extent};
+use super::context::Trigger;
 use super::error::ExploreError;
+use super::event::Event;
 use super::state_values::StateValues;
-use super::table::{Outcome, Table};
+use super::table::{OutcomeId, Table};
+use super::values::Values;
 use super::whole_calls::{self, Call, Piece, Sending};
-use super::{Handlers, exploration};
+use super::{Claims, Handlers};
 use crate::msc::Kind;
-use crate::{Checker, Effect, Execution, Feature, Invariant, ProcessId, Queue, Step, System, Unfolded};
+use crate::{Checker, Effect, Execution, Feature, Invariant, ProcessId, Property, Queue, System};
 
-type CallOf<H> = (TriggerOf<H>, Outcome);
-
-/// All that some [`Handlers`] can do, as a [`System`]. [`Claims`](super::Claims) makes one by itself.
+/// All that some [`Handlers`] can do, as a [`System`]. [`Claims`] makes one by itself.
 ///
 /// The system has exactly their executions on [their network](Handlers::network). A handler is called only on
 /// what those executions bring about, so each other pair of a state and a message leads to a state that is
 /// [marked unexplored](crate::Automaton::unexplored). If you give the system another network, say with
 /// [`System::with_loss`], a checker first looks for a way into such a state, and proves nothing if there is one. The
 /// same goes for the system of a [`Verification`](super::Verification) that
-/// [stopped early](super::Verification::is_complete).
+/// [stopped early](super::Verification::is_complete). A large system leaves those pairs out, and marks the states that
+/// lack one, so it proves nothing on another network.
 pub struct Explored<H: Handlers> {
-    pub(super) table: Table<H>,
-    unfolded: Unfolded<Automata<H>>,
-    system: System,
-    pub(super) states: StateValues<H::State>,
-}
-
-/// One call of a handler in an execution.
-#[non_exhaustive]
-pub struct Event<H: Handlers> {
-    /// Whose handler it is.
-    pub process: H::Process,
-    /// Why it is called.
-    pub trigger: TriggerOf<H>,
-    /// The state after it.
-    pub state: H::State,
-    /// What it sends, less what a lossy network loses or a crash cuts off. The execution may end before all of that is
-    /// sent. On a named channel, the receiver is its first reader.
-    pub sends: Vec<(H::Process, H::Message)>,
-    /// Whether its message stays in a duplicating queue.
-    pub takes_copy: bool,
+    pub(super) table: Table,
+    values: Values<H>,
+    /// A proof may need none, so they are built when they are first asked for.
+    automata: OnceLock<Automata>,
+    states: OnceLock<StateValues<H::State>>,
 }
 
 impl<H: Handlers> Explored<H> {
-    /// How many states a process may have, unless [`Claims::max_states`](super::Claims::max_states) says otherwise.
-    pub const DEFAULT_MAX_STATES: usize = 10_000;
+    /// How many states a process may have, unless [`Claims::max_states`] says otherwise. Memory runs out first.
+    pub const DEFAULT_MAX_STATES: usize = u32::MAX as usize;
 
-    /// Runs the handlers until it is proved that they can do nothing more. Each search for that has the checker's
-    /// limits.
+    /// Runs the handlers until it is proved that they can do nothing more, within the checker's limits.
     ///
     /// # Errors
-    /// If a process gets into more than `max_states` states, or a search hits a limit.
+    /// If a process gets into more than `max_states` states, a handler panics, or a limit is hit.
     pub fn new(handlers: &H, checker: &Checker, max_states: usize) -> Result<Self, ExploreError> {
-        exploration::explore(handlers, checker, max_states, |_, _, _| false)
+        let nothing = checker.limits_alone().only(None::<Property>);
+        let explored = Claims::new().max_states(max_states).verify_with(handlers, &nothing)?.into_explored();
+        explored.values.panic_as_error(&explored.table).map(|()| explored)
     }
 
-    pub(super) fn of(table: Table<H>, unfolded: Unfolded<Automata<H>>, is_complete: bool) -> Self {
-        let system = unfolded.system().with_proof_of_exploration(is_complete);
-        Self { states: StateValues::new(&table, &unfolded), table, unfolded, system }
+    /// Without automata, the table must be complete.
+    pub(super) fn of(table: Table, values: Values<H>, automata: Option<Automata>) -> Self {
+        Self { table, values, automata: automata.map_or_else(OnceLock::new, OnceLock::from), states: OnceLock::new() }
+    }
+
+    pub(super) fn automata(&self) -> &Automata {
+        let build = || Automata::build_without_limit(&self.table, &self.values, Extent::whole(&self.table));
+        self.automata.get_or_init(|| build().of_complete(&self.table))
     }
 
     /// The system to check. Its processes are in the order of [`Handlers::processes`].
     pub fn system(&self) -> &System {
-        &self.system
+        &self.automata().system
     }
 
     /// The id that the system has for a process.
     pub fn id(&self, process: &H::Process) -> Option<ProcessId> {
-        self.table.processes.find(process).map(ProcessId::new)
+        self.values.id(process)
     }
 
     /// A condition on the states of these processes, in this order. It is not asked before they have all started.
@@ -81,14 +74,15 @@ impl<H: Handlers> Explored<H> {
         processes: &[ProcessId],
         condition: impl Fn(&[&H::State]) -> bool + Send + Sync + 'static,
     ) -> Invariant {
-        self.states.invariant(name, processes, true, condition)
+        let states = self.states.get_or_init(|| StateValues::new(&self.values, self.automata()));
+        states.invariant(name, processes, true, condition)
     }
 
     /// The state of each process after an execution of the system, such as a witness. One that has yet to choose how it
-    /// starts is left out.
+    /// starts is left out, and so is one that has panicked.
     pub fn end_states(&self, execution: &Execution) -> Vec<(H::Process, H::State)> {
-        let state = |id: ProcessId| self.states.get(id, execution.end().state(id)).cloned();
-        self.table.ids().filter_map(|id| Some((self.table.process(id).clone(), state(id)?))).collect()
+        let state = |id| Some(self.values.state(self.automata().stage(id, execution.end().state(id)).row()?).clone());
+        self.table.ids().filter_map(|id| Some((self.values.process(id).clone(), state(id)?))).collect()
     }
 
     /// The calls of handlers in an execution of the system, such as a witness.
@@ -102,37 +96,32 @@ impl<H: Handlers> Explored<H> {
     pub fn events(&self, execution: &Execution) -> Vec<Event<H>> {
         let (calls, orders) = self.calls(execution);
         let event = |Piece { process, call, is_first, sends }| {
-            let (id, (trigger, outcome)) = (ProcessId::new(process), &calls[process][call]);
-            let is_kept = |&at: &usize| orders[process][call].sends[at].place.is_some();
-            Event {
-                process: self.table.process(id).clone(),
-                trigger: if is_first { trigger.clone() } else { Trigger::Resume },
-                state: self.table.state(id, outcome.to).clone(),
-                sends: sends.filter(is_kept).map(|at| self.table.addressed(outcome.sends[at])).collect(),
-                takes_copy: is_first
-                    && orders[process][call].position.checked_sub(1).is_some_and(|at| execution.takes_copy(at)),
-            }
+            let (whole, order) = (self.values.event(&self.table, calls[process][call])?, &orders[process][call]);
+            Some(Event {
+                trigger: if is_first { whole.trigger } else { Trigger::Resume },
+                sends: sends.filter(|&at| order.sends[at].place.is_some()).map(|at| whole.sends[at].clone()).collect(),
+                takes_copy: is_first && order.position.checked_sub(1).is_some_and(|at| execution.takes_copy(at)),
+                ..whole
+            })
         };
         let system = execution.system();
         let is_plain =
             system.network().channels.is_empty() && system.features().iter().all(|&feature| feature == Feature::Loss);
         let pieces = if is_plain { whole_calls::order(&orders) } else { whole_calls::in_order_of_steps(&orders) };
-        pieces.into_iter().map(event).collect()
+        let is_in_execution = |piece: &Piece| {
+            piece.is_first
+                || orders[piece.process][piece.call].sends[piece.sends.start].position <= execution.steps().len()
+        };
+        pieces.into_iter().filter(is_in_execution).filter_map(event).collect()
     }
 
     /// By process: each call, and what decides its order.
-    fn calls(&self, execution: &Execution) -> (Vec<Vec<CallOf<H>>>, Vec<Vec<Call>>) {
+    fn calls(&self, execution: &Execution) -> (Vec<Vec<OutcomeId>>, Vec<Vec<Call>>) {
         let system = execution.system();
-        let outcome = |id, state| match &self.unfolded.state(id, state).0 {
-            Stage::In(row, sends) => Some(Outcome { to: *row, sends: sends.clone() }),
-            Stage::Starting | Stage::Unexplored => None,
-        };
-        let (mut calls, mut orders): (Vec<Vec<CallOf<H>>>, Vec<Vec<Call>>) = Default::default();
-        for id in self.table.ids() {
-            let start = outcome(id, system.process(id).initial());
-            orders.push(start.iter().map(|_| Call { position: 0, taken: None, sends: Vec::new() }).collect());
-            calls.push(start.into_iter().map(|start| (Trigger::Start, start)).collect());
-        }
+        let mut calls: Vec<Vec<OutcomeId>> =
+            self.table.ids().map(|id| self.table[id].starts.only().into_iter().collect()).collect();
+        let start = |_| Call { position: 0, taken: None, sends: Vec::new() };
+        let mut orders: Vec<Vec<Call>> = calls.iter().map(|starts| starts.iter().map(start).collect()).collect();
 
         let mut counts = HashMap::new();
         let mut next_place = |kind: Kind, queue: Queue| {
@@ -145,7 +134,7 @@ impl<H: Handlers> Explored<H> {
             let own = step.process.index();
             if let (Effect::Send(..), Some(call)) = (step.transition.effect, orders[own].last_mut()) {
                 call.sends.push(Sending { position, place });
-            } else if let Some(call) = self.trigger(system, *step).zip(outcome(step.process, step.transition.to)) {
+            } else if let Some(call) = self.automata().outcome(&self.table, system, *step) {
                 calls[own].push(call);
                 orders[own].push(Call { position, taken: place, sends: Vec::new() });
             }
@@ -154,8 +143,8 @@ impl<H: Handlers> Explored<H> {
         // What the execution ends before goes out last.
         let mut position = execution.steps().len();
         for (calls, orders) in calls.iter().zip(&mut orders) {
-            let Some(((_, outcome), call)) = calls.last().zip(orders.last_mut()) else { continue };
-            for envelope in outcome.sends[call.sends.len()..].iter().map(|&envelope| self.table.envelope(envelope)) {
+            let Some((&outcome, call)) = calls.last().zip(orders.last_mut()) else { continue };
+            for envelope in self.table.sends(outcome)[call.sends.len()..].iter().map(|&envelope| self.table[envelope]) {
                 position += 1;
                 let between = Queue::between(envelope.sender, envelope.receiver, system.semantics());
                 let queue = envelope.channel().map_or(between, Queue::Channel);
@@ -164,43 +153,10 @@ impl<H: Handlers> Explored<H> {
         }
         (calls, orders)
     }
-
-    /// `None` for a send.
-    fn trigger(&self, system: &System, step: Step) -> Option<TriggerOf<H>> {
-        let Step { process, transition } = system.without_copying(step);
-        let [from, to] = [transition.from, transition.to].map(|state| &self.unfolded.state(process, state).0);
-        match (transition.effect, from.row()) {
-            (Effect::Send(..), _) => None,
-            (Effect::Receive(sender, label), _) => Some(Trigger::Message(
-                self.table.process(sender).clone(),
-                self.table.messages.values[self.unfolded.message(label).0.message?].0.clone(),
-            )),
-            (Effect::Internal, _) if system.is_crash(step) => Some(Trigger::Restart),
-            (Effect::Internal, None) => Some(Trigger::Start),
-            (Effect::Internal, Some(row)) => {
-                let (timer, _) =
-                    self.table.row(process, row).on_timers.iter().find(|(_, outcome)| Stage::after(outcome) == *to)?;
-                Some(Trigger::Timer(timer.clone()))
-            }
-        }
-    }
 }
 
 impl<H: Handlers> fmt::Debug for Explored<H> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Explored").field(self.system()).finish()
-    }
-}
-
-impl<H: Handlers> fmt::Display for Event<H> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:?} {}, and is then in {:?}", self.process, self.trigger, self.state)?;
-        self.sends.iter().try_for_each(|(to, message)| write!(f, "; it sends {message:?} to {to:?}"))
-    }
-}
-
-impl<H: Handlers> fmt::Debug for Event<H> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(self, f)
     }
 }

@@ -44,36 +44,65 @@
 //! ```
 
 mod automata;
+mod binding;
+mod caller;
 mod claims;
+mod code;
 mod conformance;
 mod context;
+mod deciding;
+mod direct;
 mod error;
-mod exploration;
+mod event;
 mod explored;
+mod growth;
+mod interner;
+mod keyed;
+mod monitor;
+mod panics;
 mod purity;
 mod queues;
 mod state_values;
+mod symmetry;
 mod table;
+mod values;
+mod verification;
 mod whole_calls;
+
+/// What `ksync-stateright` needs for its own search. It is no part of the interface for users.
+#[doc(hidden)]
+pub mod embedding {
+    pub use ksync_decide::embedding::*;
+
+    pub use super::interner::Interner;
+    pub use super::panics::catch;
+    pub use super::symmetry::{Part, Renamer, RenamingId, Sorter};
+}
 
 use std::fmt::Debug;
 use std::hash::Hash;
 
-pub use self::claims::{Claims, Verification};
+pub use self::claims::Claims;
 pub use self::conformance::{ConformanceError, Mismatch, Observation, conform};
 pub use self::context::{Context, Reaction, Trigger, reactions};
 pub use self::error::ExploreError;
-pub use self::explored::{Event, Explored};
+pub use self::event::Event;
+pub use self::explored::Explored;
+pub use self::keyed::Keyed;
+pub use self::monitor::Monitor;
+pub use self::verification::Verification;
 use crate::{Network, Semantics};
 
 /// Processes that react to messages and timers. Names in diagrams come from `Debug`.
 ///
 /// Each method must depend on its arguments alone, since its answer is remembered. Calls are repeated to test that,
-/// and a difference is an [error](ExploreError::NotPure). For anything random, use [`Context::choose`].
+/// and a difference is an [error](ExploreError::NotPure). For anything random, use [`Context::choose`]. A panic in a
+/// handler is a violation.
 pub trait Handlers: Sized {
     /// Identifies a process.
     type Process: Clone + Eq + Hash + Debug;
-    /// The state of any process. Each process may get into only finitely many.
+    /// The state of any process. Each process may get into only finitely many, or else needs a [boundary](Claims::within).
+    /// For a type without `Eq` and `Hash`, see [`Keyed`].
     type State: Clone + Eq + Hash + Debug + Send + Sync + 'static;
     /// What can be sent.
     type Message: Clone + Eq + Hash + Debug;

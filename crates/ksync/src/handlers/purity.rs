@@ -12,12 +12,15 @@ use crate::msc::Name;
 
 /// A coin that decides an answer shows the same side this many more times once in sixteen million tries.
 const MANY_REPEATS: usize = 24;
-const FEW_REPEATS: usize = 2;
 
-/// Once the repeats have run the handlers this often, a model is large, and a fault has many calls to show itself in.
-const MOST_GENEROUS_RUNS: usize = 20_000;
+/// Once the repeats have run the handlers this often, a model is large, and a fault has many calls to show itself in. Each
+/// call is then repeated only at the end.
+const MOST_GENEROUS_RUNS: usize = 4000;
 
-/// Decides how often to repeat each call.
+/// A choice among few options in a changing order repeats itself most easily, so it is tried often for longer.
+const MOST_GENEROUS_RUNS_WITH_CHOICES: usize = 40_000;
+
+/// Decides how often to repeat each call at once.
 #[derive(Default)]
 pub(super) struct Repeater {
     runs: usize,
@@ -27,9 +30,8 @@ impl Repeater {
     /// An answer that differs from the `first`, if repeating the call gives one. One call runs the handler `runs`
     /// times, once for each combination of its choices.
     pub(super) fn find_other<T: PartialEq>(&mut self, first: &T, runs: usize, call: impl Fn() -> T) -> Option<T> {
-        // A choice among few options in a changing order repeats itself most easily, so it is always tried often.
-        let is_generous = self.runs < MOST_GENEROUS_RUNS || (2..MANY_REPEATS).contains(&runs);
-        let repeats = if is_generous { MANY_REPEATS } else { FEW_REPEATS };
+        let most = if (2..MANY_REPEATS).contains(&runs) { MOST_GENEROUS_RUNS_WITH_CHOICES } else { MOST_GENEROUS_RUNS };
+        let repeats = if self.runs < most { MANY_REPEATS } else { 0 };
         self.runs += repeats * runs;
         (0..repeats).map(|_| call()).find(|answer| answer != first)
     }

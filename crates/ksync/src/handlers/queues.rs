@@ -1,8 +1,7 @@
-//! The messages that are on their way, in one execution of the handlers.
+//! The messages that are on their way, while an implementation is driven.
 
 use std::collections::VecDeque;
 
-use super::Handlers;
 use super::table::{EnvelopeId, Table};
 use crate::ProcessId;
 
@@ -23,28 +22,24 @@ pub(super) struct Offer {
 }
 
 impl Queues {
-    pub(super) fn new(queued: Vec<EnvelopeId>) -> Self {
-        Self { queued, unsent: VecDeque::new() }
-    }
-
     pub(super) fn queued(&self) -> &[EnvelopeId] {
         &self.queued
     }
 
     /// Whether the process is still in a call, waiting to send.
-    pub(super) fn is_busy<H: Handlers>(&self, table: &Table<H>, process: ProcessId) -> bool {
-        self.unsent.iter().any(|&envelope| table.envelope(envelope).sender == process)
+    pub(super) fn is_busy(&self, table: &Table, process: ProcessId) -> bool {
+        self.unsent.iter().any(|&envelope| table[envelope].sender == process)
     }
 
     /// Makes these sends, and any that were waiting, as far as there is room.
-    pub(super) fn send<H: Handlers>(&mut self, table: &Table<H>, envelopes: &[EnvelopeId]) {
+    pub(super) fn send(&mut self, table: &Table, envelopes: &[EnvelopeId]) {
         self.unsent.extend(envelopes);
         let (queued, mut waiting) = (&mut self.queued, Vec::new());
         self.unsent.retain(|&id| {
-            let envelope = table.envelope(id);
-            let length = || queued.iter().filter(|&&other| table.envelope(other).queue == envelope.queue).count();
+            let envelope = table[id];
+            let length = || queued.iter().filter(|&&other| table[other].queue == envelope.queue).count();
             let waits =
-                waiting.contains(&envelope.sender) || table.kind(id).capacity.is_some_and(|most| length() >= most);
+                waiting.contains(&envelope.sender) || table[id].kind.capacity.is_some_and(|most| length() >= most);
             if waits {
                 waiting.push(envelope.sender)
             } else {
@@ -64,34 +59,29 @@ impl Queues {
     }
 
     /// Loses a queued message, which comes to the same as having lost it when it was sent.
-    pub(super) fn lose<H: Handlers>(&mut self, table: &Table<H>, at: usize) {
+    pub(super) fn lose(&mut self, table: &Table, at: usize) {
         self.queued.remove(at);
         self.send(table, &[]);
     }
 
     /// Drops what a process that crashes has yet to send.
-    pub(super) fn abandon<H: Handlers>(&mut self, table: &Table<H>, process: ProcessId) {
-        self.unsent.retain(|&envelope| table.envelope(envelope).sender != process);
+    pub(super) fn abandon(&mut self, table: &Table, process: ProcessId) {
+        self.unsent.retain(|&envelope| table[envelope].sender != process);
     }
 
     /// Lists what each process that is not busy can take. It passes over the envelopes that it `defers`.
-    pub(super) fn list_offers<H: Handlers>(
-        &self,
-        table: &Table<H>,
-        defers: impl Fn(EnvelopeId) -> bool,
-        offers: &mut Vec<Offer>,
-    ) {
+    pub(super) fn list_offers(&self, table: &Table, defers: impl Fn(EnvelopeId) -> bool, offers: &mut Vec<Offer>) {
         let is_next_of_sender = |&(at, &id): &(usize, &EnvelopeId)| {
-            self.unsent.range(..at).all(|&earlier| table.envelope(earlier).sender != table.envelope(id).sender)
+            self.unsent.range(..at).all(|&earlier| table[earlier].sender != table[id].sender)
         };
         let next_sends = self.unsent.iter().enumerate().filter(is_next_of_sender).map(|(_, &id)| id);
         offers.clear();
-        for sent in self.queued.iter().copied().chain(next_sends.filter(|&id| table.kind(id).is_rendezvous())) {
-            let has_head = !table.kind(sent).is_unordered && !table.kind(sent).is_rendezvous();
-            for &envelope in table.deliveries(sent) {
-                let own = table.envelope(envelope);
+        for sent in self.queued.iter().copied().chain(next_sends.filter(|&id| table[id].kind.is_rendezvous())) {
+            let has_head = !table[sent].kind.is_unordered && !table[sent].kind.is_rendezvous();
+            for envelope in table[sent].deliveries() {
+                let own = table[envelope];
                 let is_in_the_way = |offer: &Offer| {
-                    let other = table.envelope(offer.envelope);
+                    let other = table[offer.envelope];
                     offer.envelope == envelope || has_head && (other.queue, other.receiver) == (own.queue, own.receiver)
                 };
                 if !offers.iter().any(is_in_the_way) && !self.is_busy(table, own.receiver) && !defers(envelope) {

@@ -4,9 +4,12 @@ use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::num::NonZeroUsize;
+use std::sync::{Arc, Mutex};
 
-use ksync::handlers::{Claims, Context, ExploreError, Handlers, Observation, Trigger, conform, reactions};
-use ksync::{Channel, Network, Property, Semantics};
+use ksync::handlers::{
+    Claims, Context, Event, ExploreError, Handlers, Monitor, Observation, Trigger, conform, reactions,
+};
+use ksync::{Basis, Channel, Checker, Network, Property, Reach, Reason, Semantics, Verdict};
 
 /// The receiver 3 is the channel `pool`, which processes 1 and 2 read.
 const POOL: usize = 3;
@@ -24,6 +27,8 @@ enum Response {
     Refuse,
     Defer,
     Go(u8, Sends),
+    /// Only for the plain search.
+    CutOff,
 }
 
 /// Three processes whose reactions are drawn from a seed. They send only as their state rises, and few crash.
@@ -56,11 +61,17 @@ impl Random {
         }
     }
 
-    fn react(&self, state: &mut u8, cause: Cause, context: &mut Context<'_, Self>) {
+    fn react(
+        &self,
+        state: &mut u8,
+        cause: Cause,
+        context: &mut Context<'_, impl Handlers<Process = usize, Message = u8>>,
+    ) {
         self.calls.borrow_mut().insert((*context.me(), *state, cause));
         match self.response(*context.me(), *state, cause) {
             Response::Refuse => context.refuse(),
             Response::Defer => context.defer(),
+            Response::CutOff => unreachable!(),
             Response::Go(next, sends) => {
                 *state = next;
                 for (to, message) in sends {
@@ -109,8 +120,8 @@ impl Handlers for Random {
 
     fn network(&self) -> Network {
         let semantics = [Semantics::P2p, Semantics::Mailbox][usize::from(self.dice("semantics", 2))];
-        let mut network =
-            Network::new(semantics).with_channel(Channel::new("pool")).with_max_crashes(self.dice("crashes", 2).into());
+        let mut network = Network::new(semantics).with_max_crashes(self.dice("crashes", 2).into());
+        network.channels.extend((self.dice("has a pool", 2) == 1).then(|| Channel::new("pool")));
         if self.dice("rendezvous", 5) == 0 {
             return network.with_rendezvous();
         }
@@ -127,6 +138,7 @@ struct World {
     states: [(u8, Sends); 3],
     queues: BTreeMap<(usize, usize), Vec<(usize, u8)>>,
     crashes: usize,
+    watched: u8,
 }
 
 #[derive(Default)]
@@ -134,6 +146,16 @@ struct Seen {
     calls: BTreeSet<(usize, u8, Cause)>,
     states: BTreeSet<[u8; 3]>,
     deadlocks: bool,
+    watched: BTreeSet<u8>,
+    /// No process may get into this state.
+    outside: Option<u8>,
+    is_monitored: bool,
+    cut_off: usize,
+}
+
+/// What a monitor makes of a call. The order of calls matters to it.
+fn watch(watched: u8, me: usize) -> u8 {
+    (2 * watched + me as u8 + 1) % 7
 }
 
 impl Seen {
@@ -141,8 +163,15 @@ impl Seen {
         self.calls.insert((me, world.states[me].0, cause));
         let mut next = world.clone();
         match model.response(me, world.states[me].0, cause) {
+            Response::Go(state, _) if Some(state) == self.outside => {
+                self.cut_off += 1;
+                return Err(Response::CutOff);
+            }
             Response::Go(state, sends) => next.states[me] = (state, sends),
             other => return Err(other),
+        }
+        if self.is_monitored && cause != Cause::Start && (!next.states[me].1.is_empty() || cause == Cause::Restart) {
+            next.watched = watch(world.watched, me);
         }
         Ok(next)
     }
@@ -189,22 +218,30 @@ impl Seen {
         nexts
     }
 
-    fn enumerate(model: &Random) -> Self {
-        let mut found = Self::default();
+    /// `None` for the few models that would take most of the time.
+    fn enumerate(model: &Random) -> Option<Self> {
+        Self::default().search(model)
+    }
+
+    fn search(self, model: &Random) -> Option<Self> {
+        let (mut found, most) = (self, ksync_oracle::extent(0, 10_000).1);
         let start =
             (0..3).fold(World::default(), |world, me| found.call(model, &world, me, Cause::Start).ok().unwrap());
         let (mut seen, mut unvisited) = (HashSet::new(), vec![start]);
         while let Some(world) = unvisited.pop() {
             if !seen.insert(world.clone()) {
                 continue;
+            } else if seen.len() > most {
+                return None;
             }
             let mut is_stuck = true;
             for me in 0..3 {
+                let cut_off = found.cut_off;
                 let nexts = match world.states[me].1.first() {
                     Some(&send) => found.sends(model, &world, me, send),
                     None => found.receives(model, &world, me),
                 };
-                is_stuck &= nexts.is_empty();
+                is_stuck &= nexts.is_empty() && found.cut_off == cut_off;
                 unvisited.extend(nexts);
                 if Some(world.crashes) < model.network().max_crashes && model.may_crash(&me, &world.states[me].0) {
                     unvisited.extend(
@@ -217,9 +254,10 @@ impl Seen {
             let is_waiting =
                 |(me, (state, unsent)): (usize, &(u8, Sends))| !unsent.is_empty() || !model.may_rest(&me, state);
             found.deadlocks |= is_stuck && world.states.iter().enumerate().any(is_waiting);
+            found.watched.insert(world.watched);
             found.states.insert([0, 1, 2].map(|me| world.states[me].0));
         }
-        found
+        Some(found)
     }
 }
 
@@ -228,7 +266,7 @@ fn handlers_get_exactly_the_calls_and_the_verdicts_of_their_network() {
     let (mut verdicts, mut restarts, mut copies) = (BTreeSet::new(), 0, 0);
     for seed in ksync_oracle::extent(400, 0).0 {
         let model = Random { seed, calls: RefCell::default() };
-        let (seen, sum) = (Seen::enumerate(&model), 5 + (seed % 4) as u8);
+        let (Some(seen), sum) = (Seen::enumerate(&model), 5 + (seed % 4) as u8) else { continue };
         let whole = Claims::new().verify(&model).unwrap();
         assert_eq!(*model.calls.borrow(), seen.calls, "seed {seed}");
 
@@ -263,6 +301,190 @@ fn handlers_get_exactly_the_calls_and_the_verdicts_of_their_network() {
     assert!(verdicts.len() == 4 && restarts > 5 && copies > 5, "{restarts} {copies}");
 }
 
+fn states_alone<H: Handlers>() -> Claims<H> {
+    Claims::new().checker(Checker::new().only([Property::BadStates]))
+}
+
+/// The automata have only the table in common with the direct search, and their engines have an oracle of their own.
+#[test]
+fn the_direct_search_agrees_with_the_checker_on_every_property() {
+    let mut verdicts = BTreeSet::new();
+    for seed in ksync_oracle::extent(300, 0).0 {
+        let direct = Claims::new().verify(&Random { seed, calls: RefCell::default() }).unwrap();
+        let report = Checker::new().verify(direct.explored().system());
+        for (property, verdict) in direct.report().verdicts() {
+            assert!(verdict.holds() || verdict.witness().is_some(), "seed {seed}: {direct}");
+            assert_eq!(verdict.holds(), report.verdict(property).unwrap().holds(), "seed {seed}, {property}");
+            verdicts.insert((property, verdict.holds()));
+        }
+    }
+    assert_eq!(verdicts.len(), 2 * 5);
+}
+
+/// Here loss and duplicates are left out where they cannot matter, and moves can be asleep.
+#[test]
+fn a_search_for_states_alone_finds_every_combination() {
+    for seed in ksync_oracle::extent(400, 0).0 {
+        let model = Random { seed, calls: RefCell::default() };
+        let Some(seen) = Seen::enumerate(&model) else { continue };
+        let shown = Arc::new(Mutex::new(BTreeSet::new()));
+        let log = Arc::clone(&shown);
+        let claims = states_alone().always("is shown", move |states: &[&u8]| {
+            log.lock().unwrap().insert([0, 1, 2].map(|me| *states[me]));
+            true
+        });
+        assert!(claims.verify(&model).unwrap().all_hold());
+        assert!(shown.lock().unwrap().is_superset(&seen.states), "seed {seed}");
+        assert_eq!(*model.calls.borrow(), seen.calls, "seed {seed}");
+    }
+}
+
+#[test]
+fn a_monitor_takes_exactly_the_values_of_some_order_of_calls() {
+    let mut counts = BTreeSet::new();
+    for seed in ksync_oracle::extent(300, 0).0 {
+        let model = Random { seed, calls: RefCell::default() };
+        let Some(seen) = Seen { is_monitored: true, ..Seen::default() }.search(&model) else { continue };
+        let chosen = |event: &Event<Random>| {
+            let is_seen =
+                event.trigger != Trigger::Start && (!event.sends.is_empty() || event.trigger == Trigger::Restart);
+            is_seen.then_some(event.process)
+        };
+        let monitor = Monitor::new(0, chosen, |watched, &me| *watched = watch(*watched, me));
+        let monitor =
+            (0..7).fold(monitor, |monitor, value| monitor.sometimes(&value.to_string(), move |&now| now == value));
+        let claims = if seed % 2 == 0 { Claims::new() } else { states_alone() };
+        let verification = claims.monitor(monitor).verify(&model).unwrap();
+        assert_eq!(*model.calls.borrow(), seen.calls, "seed {seed}");
+        for value in 0..7 {
+            match verification.sometimes(&value.to_string()).unwrap() {
+                Reach::Reached(witness) => {
+                    let system = witness.execution().system();
+                    assert!(seen.watched.contains(&value) && system == verification.explored().system(), "seed {seed}");
+                }
+                Reach::Unreachable(_) => assert!(!seen.watched.contains(&value), "seed {seed}"),
+                unknown => panic!("seed {seed}: {unknown}"),
+            }
+        }
+        counts.insert(seen.watched.len());
+    }
+    assert_eq!(counts.len(), 7);
+}
+
+#[test]
+fn a_boundary_takes_executions_away_and_invents_no_fault() {
+    let (mut cut, mut deadlocks) = (0, BTreeSet::new());
+    for seed in ksync_oracle::extent(300, 0).0 {
+        let model = Random { seed, calls: RefCell::default() };
+        let (Some(seen), sum) = (Seen { outside: Some(3), ..Seen::default() }.search(&model), 4 + (seed % 3) as u8)
+        else {
+            continue;
+        };
+        let claims = Claims::new().within("below 3", |&state| state < 3);
+        let within =
+            claims.sometimes("sum", move |states| states.iter().copied().sum::<u8>() == sum).verify(&model).unwrap();
+        assert_eq!(*model.calls.borrow(), seen.calls, "seed {seed}");
+        let is_reached = matches!(within.sometimes("sum"), Some(Reach::Reached(_)));
+        assert_eq!(is_reached, seen.states.iter().any(|states| states.iter().sum::<u8>() == sum), "seed {seed}");
+        assert_eq!(within.report().verdict(Property::Deadlock).unwrap().holds(), !seen.deadlocks, "seed {seed}");
+
+        let whole = Claims::new().verify(&model).unwrap();
+        for (property, verdict) in within.report().verdicts() {
+            match verdict {
+                Verdict::Holds(proof) => assert_eq!(proof.bases().contains(&Basis::WithinBoundary), seen.cut_off > 0),
+                Verdict::Violated(_) => assert!(whole.report().witness(property).is_some(), "seed {seed}, {property}"),
+                Verdict::Unknown(unknown) => assert_eq!(unknown.reason, Reason::BeyondBoundary, "seed {seed}"),
+            }
+        }
+        cut += usize::from(seen.cut_off > 0);
+        deadlocks.insert((seen.cut_off > 0, seen.deadlocks));
+    }
+    assert!(cut > 50 && deadlocks.len() == 4, "{cut}");
+}
+
+/// The same, beside processes that flood themselves, so that no search of configurations ends or gets far.
+struct Flooded(Random);
+
+impl Handlers for Flooded {
+    type Process = usize;
+    type State = u8;
+    type Message = u8;
+    type Timer = u8;
+
+    fn processes(&self) -> Vec<usize> {
+        vec![0, 1, 2, 4, 5, 6]
+    }
+
+    fn on_start(&self, context: &mut Context<'_, Self>) -> u8 {
+        let mut state = 0;
+        self.react(&mut state, Trigger::Start, context);
+        state
+    }
+
+    fn on_message(&self, state: &mut u8, &from: &usize, &message: &u8, context: &mut Context<'_, Self>) {
+        self.react(state, Trigger::Message(from, message), context);
+    }
+
+    fn on_restart(&self, state: &mut u8, context: &mut Context<'_, Self>) {
+        self.react(state, Trigger::Restart, context);
+    }
+
+    fn timers(&self, &process: &usize, _: &u8) -> Vec<u8> {
+        if process > POOL { vec![0, 1] } else { vec![] }
+    }
+
+    fn on_timer(&self, _: &mut u8, &message: &u8, context: &mut Context<'_, Self>) {
+        context.send(*context.me(), message);
+    }
+
+    fn may_crash(&self, process: &usize, state: &u8) -> bool {
+        *process < POOL && self.0.may_crash(process, state)
+    }
+
+    fn may_rest(&self, _: &usize, _: &u8) -> bool {
+        true
+    }
+
+    fn reads(&self, process: &usize, channel: &str) -> bool {
+        *process < POOL && self.0.reads(process, channel)
+    }
+
+    fn network(&self) -> Network {
+        self.0.network()
+    }
+}
+
+impl Flooded {
+    fn react(&self, state: &mut u8, trigger: Trigger<usize, u8, u8>, context: &mut Context<'_, Self>) {
+        let cause = match trigger {
+            _ if *context.me() > POOL => return,
+            Trigger::Message(from, message) => Cause::Message(from, message),
+            Trigger::Restart => Cause::Restart,
+            _ => Cause::Start,
+        };
+        self.0.react(state, cause, context);
+    }
+}
+
+#[test]
+fn beside_endless_queues_the_calls_and_the_states_are_still_exact() {
+    let mut answers = BTreeSet::new();
+    for seed in ksync_oracle::extent(150, 0).0 {
+        let model = Flooded(Random { seed, calls: RefCell::default() });
+        let (Some(seen), sum) = (Seen::enumerate(&model.0), 5 + (seed % 4) as u8) else { continue };
+        let claims =
+            states_alone().always_of("sum", [0, 1, 2], move |states| states.iter().copied().sum::<u8>() != sum);
+        let verification = claims.verify(&model).unwrap();
+        let holds = seen.states.iter().all(|states| states.iter().sum::<u8>() != sum);
+        let is_refuted = verification.report().witness(Property::BadStates).is_some();
+        assert_eq!([verification.all_hold(), !is_refuted], [holds; 2], "seed {seed}: {verification}");
+        let calls = model.0.calls.borrow();
+        assert!(if holds { *calls == seen.calls } else { calls.is_subset(&seen.calls) }, "seed {seed}");
+        answers.insert(holds);
+    }
+    assert_eq!(answers.len(), 2);
+}
+
 #[test]
 fn an_implementation_is_driven_only_through_what_its_network_allows() {
     let mut restarts = 0;
@@ -276,7 +498,7 @@ fn an_implementation_is_driven_only_through_what_its_network_allows() {
             Observation::sent(reaction.sends).in_state(reaction.state)
         };
         conform(&model, (0..30).map(|at| model.dice(at, 60)), implementation).unwrap();
-        assert!(model.calls.borrow().is_subset(&Seen::enumerate(&model).calls), "seed {seed}");
+        assert!(Seen::enumerate(&model).is_none_or(|seen| model.calls.borrow().is_subset(&seen.calls)), "seed {seed}");
     }
     assert!(restarts > 10, "{restarts}");
 }

@@ -1,6 +1,7 @@
 //! What a user of the library sees.
 
 mod api;
+mod claims;
 mod examples;
 mod handlers;
 mod handlers_on_networks;
