@@ -1,121 +1,115 @@
-//! The same handlers and the same invariant in ksync and in stateright, with ordered queues and one thread each:
-//! `cargo bench -p ksync-benches --bench stateright`. ksync's time includes exploring the handlers.
+//! The same actors and the same invariant in stateright and in ksync, with one thread each:
+//! `cargo bench -p ksync-benches --bench stateright [-- PART OF A NAME]`.
+//!
+//! Each cell runs in a process of its own, so that its peak memory can be read.
 
-use std::borrow::Cow;
-use std::fmt::Debug;
-use std::time::Duration;
+use std::process::Command;
+use std::time::{Duration, Instant};
 
-use ksync::handlers::{Claims, Handlers, Reaction, Trigger, reactions};
-use ksync::{Checker, Property};
-use ksync_benches::handlers::{Directory, Election, Paxos};
-use ksync_benches::median;
-use stateright::actor::{Actor, ActorModel, Id, Network, Out, model_timeout};
-use stateright::{Checker as _, Expectation, Model};
+use ksync_benches::actors::{self, Row, TIMEOUT, Tool};
 
-/// Handlers that make no choice, and refuse nothing, as an actor.
-struct Adapter<H>(H);
+const TOOLS: [Tool; 3] = [Tool::Stateright, Tool::Unchanged, Tool::Claims];
 
-impl<H: Handlers<Process = usize>> Adapter<H> {
-    fn react(
-        &self,
-        id: Id,
-        before: Option<&H::State>,
-        trigger: &Trigger<usize, H::Message, H::Timer>,
-        out: &mut Out<Self>,
-    ) -> H::State {
-        let me = usize::from(id);
-        let Reaction { state, sends, .. } =
-            reactions(&self.0, &me, before, trigger).and_then(|mut all| all.pop()).expect("one reaction");
-        sends.into_iter().for_each(|(to, message)| out.send(Id::from(to), message));
+/// A row on which both tools are faster than this counts for no summary.
+const LEAST_SECONDS: f64 = 0.05;
 
-        let mut running = before.map(|before| self.0.timers(&me, before)).unwrap_or_default();
-        running.retain(|timer| !matches!(trigger, Trigger::Timer(fired) if fired == timer));
-        let wanted = self.0.timers(&me, &state);
-        running.iter().filter(|timer| !wanted.contains(timer)).for_each(|timer| out.cancel_timer(timer.clone()));
-        wanted
-            .iter()
-            .filter(|timer| !running.contains(timer))
-            .for_each(|timer| out.set_timer(timer.clone(), model_timeout()));
-        state
-    }
+/// A cell is repeated until it has taken this long, up to three times, and the fastest run counts.
+const REPEATED_WITHIN: Duration = Duration::from_secs(3);
+
+#[derive(Clone, Copy)]
+struct Cell {
+    seconds: f64,
+    megabytes: f64,
+    has_answer: bool,
 }
 
-impl<H: Handlers<Process = usize>> Actor for Adapter<H> {
-    type Msg = H::Message;
-    type Timer = H::Timer;
-    type State = H::State;
-    type Storage = ();
-    type Random = ();
-
-    fn on_start(&self, id: Id, _: &Option<()>, out: &mut Out<Self>) -> H::State {
-        self.react(id, None, &Trigger::Start, out)
-    }
-
-    fn on_msg(&self, id: Id, state: &mut Cow<H::State>, from: Id, message: H::Message, out: &mut Out<Self>) {
-        let next = self.react(id, Some(state), &Trigger::Message(from.into(), message), out);
-        if next != **state {
-            *state = Cow::Owned(next);
-        }
-    }
-
-    fn on_timeout(&self, id: Id, state: &mut Cow<H::State>, timer: &H::Timer, out: &mut Out<Self>) {
-        *state = Cow::Owned(self.react(id, Some(state), &Trigger::Timer(timer.clone()), out));
-    }
+/// Prints the figures of one cell, or nothing if it has none. The later columns declare the symmetry.
+fn run_cell(row: &Row, column: usize) {
+    let (tool, is_symmetric, started) = (TOOLS[column % TOOLS.len()], column >= TOOLS.len(), Instant::now());
+    let Some(answer) = (row.check)(tool, is_symmetric) else { return };
+    let elapsed = started.elapsed();
+    // stateright calls a search done when its time is up.
+    let holds = answer.holds.filter(|&holds| !holds || elapsed < TIMEOUT);
+    assert!(holds.is_none_or(|holds| holds == row.holds), "{tool:?} is wrong about {row:?}");
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next());
+    println!(
+        "{} {} {} {}",
+        elapsed.as_secs_f64(),
+        kilobytes.unwrap_or("NaN"),
+        answer.states,
+        u8::from(holds.is_some())
+    );
 }
 
-type Pairwise<H> = fn(&<H as Handlers>::State, &<H as Handlers>::State) -> bool;
-
-/// Whether the invariant holds, and how many states that took.
-fn in_stateright<H>(handlers: H, invariant: Pairwise<H>) -> (bool, usize)
-where
-    H: Handlers<Process = usize, Message: Ord + Send + Sync, Timer: Ord + Send + Sync> + Copy + Send + Sync + 'static,
-{
-    let model = ActorModel::<Adapter<H>, _, ()>::new(invariant, ())
-        .actors(handlers.processes().iter().map(|_| Adapter(handlers)))
-        .init_network(Network::new_ordered([]))
-        .property(Expectation::Always, "invariant", |model, state| {
-            let states = &state.actor_states;
-            (0..states.len())
-                .all(|one| (0..states.len()).all(|other| one == other || (model.cfg)(&states[one], &states[other])))
-        });
-    let checker = model.checker().threads(1).spawn_bfs().join();
-    (checker.discovery("invariant").is_none(), checker.unique_state_count())
+fn measure(row: usize, column: usize) -> Option<Cell> {
+    let run = || {
+        let this = std::env::current_exe().expect("the path of this program");
+        let output =
+            Command::new(this).args(["--cell", &row.to_string(), &column.to_string()]).output().expect("a process");
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        let figures: Vec<f64> =
+            String::from_utf8_lossy(&output.stdout).split_whitespace().flat_map(str::parse).collect();
+        let [seconds, kilobytes, _states, has_answer] = figures[..] else { return None };
+        Some(Cell { seconds, megabytes: kilobytes / 1024.0, has_answer: has_answer > 0.0 })
+    };
+    let started = Instant::now();
+    let runs = (0..3).take_while(|_| started.elapsed() < REPEATED_WITHIN).map_while(|_| run());
+    runs.min_by(|one, other| one.seconds.total_cmp(&other.seconds))
 }
 
-fn compare<H>(name: &str, right: H, wrong: H, invariant: Pairwise<H>)
-where
-    H: Handlers<Process = usize, Message: Ord + Send + Sync, Timer: Ord + Send + Sync>
-        + Copy
-        + Debug
-        + Send
-        + Sync
-        + 'static,
-{
-    let checker = Checker::new().threads(1).only([Property::BadStates]);
-    let claims = Claims::new().checker(checker).always_pairwise("invariant", invariant);
-    for (handlers, should_hold) in [(right, true), (wrong, false)] {
-        let (ours, verification) = median(3, || claims.verify(&handlers).expect("finite handlers"));
-        let (theirs, (holds, states)): (Duration, _) = median(1, || in_stateright(handlers, invariant));
-        let is_refuted = verification.report().witness(Property::BadStates).is_some();
-        assert_eq!([verification.all_hold(), !is_refuted, holds], [should_hold; 3], "{handlers:?}");
-        let verdict = if holds { "holds" } else { "violated" };
-        println!(
-            "| {name} | {verdict} | {theirs:.1?} | {states} | {ours:.1?} | {:.1} |",
-            theirs.div_duration_f64(ours)
-        );
-    }
+fn show(cell: Cell) -> String {
+    let time = Duration::from_secs_f64(cell.seconds);
+    format!("{}{time:.1?}, {:.0} MB", if cell.has_answer { "" } else { "no answer in " }, cell.megabytes)
 }
 
 fn main() {
-    // `cargo test` runs this too, without `--bench`.
-    if !std::env::args().any(|word| word == "--bench") {
+    let (arguments, rows): (Vec<String>, _) = (std::env::args().skip(1).collect(), actors::rows());
+    if let [flag, row, column] = &arguments[..]
+        && flag == "--cell"
+    {
+        return run_cell(&rows[row.parse::<usize>().expect("a row")], column.parse().expect("a column"));
+    } else if !arguments.iter().any(|word| word == "--bench") {
+        // `cargo test` runs this too.
         return;
     }
-    println!("| Protocol | Invariant | stateright | Its states | ksync | Ratio |\n|---|---|--:|--:|--:|--:|");
-    let raft = Election { nodes: 3, last_term: 3, has_heartbeats: false, votes_twice: false };
-    compare("Raft, 3 nodes, 3 terms", raft, Election { votes_twice: true, ..raft }, Election::are_not_rivals);
-    let paxos = Paxos { acceptors: 4, ignores_promises: false };
-    compare("Paxos, 4 acceptors", paxos, Paxos { ignores_promises: true, ..paxos }, Paxos::agree);
-    let directory = Directory { caches: 6, is_hasty: false };
-    compare("a directory, 6 caches", directory, Directory { is_hasty: true, ..directory }, Directory::are_coherent);
+
+    println!(
+        "| Model | Invariant | Symmetry | stateright | Unchanged | Ratio | Claims | Ratio |\n|---|---|---|--:|--:|--:|--:|--:|"
+    );
+    let is_chosen = |row: &Row| arguments.iter().all(|word| word == "--bench" || row.name.contains(word));
+    let mut ratios: [[Vec<f64>; 2]; 2] = Default::default();
+    for (at, row) in rows.iter().enumerate().filter(|(_, row)| is_chosen(row)) {
+        for (symmetry, ratios) in ratios.iter_mut().enumerate() {
+            let [Some(theirs), Some(unchanged), Some(claims)] =
+                [0, 1, 2].map(|tool| measure(at, symmetry * TOOLS.len() + tool))
+            else {
+                continue;
+            };
+            print!(
+                "| {} | {} | {} | {} |",
+                row.name,
+                if row.holds { "holds" } else { "violated" },
+                ["", "declared"][symmetry],
+                show(theirs)
+            );
+            for (cell, ratios) in [unchanged, claims].into_iter().zip(ratios) {
+                print!(" {} | {:.1} |", show(cell), theirs.seconds / cell.seconds);
+                ratios.extend(
+                    (theirs.seconds.max(cell.seconds) > LEAST_SECONDS).then_some(theirs.seconds / cell.seconds),
+                );
+            }
+            println!();
+        }
+    }
+    for (symmetry, ratios) in ["without symmetry", "with symmetry"].into_iter().zip(ratios) {
+        for (name, ratios) in ["Unchanged", "Claims"].into_iter().zip(ratios) {
+            let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
+            let worst = ratios.iter().copied().fold(f64::INFINITY, f64::min);
+            println!(
+                "{name}, {symmetry}: of {} rows over 50 ms, the geometric mean is {mean:.1} and the worst {worst:.1}",
+                ratios.len()
+            );
+        }
+    }
 }

@@ -1,10 +1,10 @@
 //! Protocols as message handlers. The benchmark `stateright` runs the same code in both tools.
 
-mod directory;
+pub(crate) mod directory;
 #[path = "../../../crates/ksync/examples/raft/election.rs"]
 #[expect(missing_docs, reason = "it is an example")]
-mod election;
-mod paxos;
+pub(crate) mod election;
+pub(crate) mod paxos;
 
 pub use self::directory::Directory;
 pub use self::election::Election;
