@@ -1,5 +1,9 @@
 //! The tables of `docs/performance.md`, as Markdown: `cargo bench -p ksync-benches --bench tables -- [NAME]`.
 
+#[path = "stateright/handlers/paxos.rs"]
+#[expect(dead_code, reason = "its invariant is for the other benchmark")]
+mod paxos;
+
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -10,7 +14,6 @@ use ksync::testing::proptest::strategy::{Strategy, ValueTree};
 use ksync::testing::proptest::test_runner::TestRunner;
 use ksync::testing::{Shape, systems};
 use ksync::{Bound, Checker, Network, ProcessId, Property, Reach, Reduction, Report, System, Target, Verdict};
-use ksync_benches::handlers::Paxos;
 use ksync_benches::{Family, median};
 use ksync_oracle::protocols::{self, Protocol};
 
@@ -151,7 +154,7 @@ fn late_reductions() {
     let commit = family("commit", 16, P2p, Property::SAFETY);
     let (chain, bad) = protocol("chain", 12, P2p);
     let paxos =
-        Explored::new(&Paxos { acceptors: 5, ignores_promises: false }, &Checker::new(), 100).expect("finite handlers");
+        Explored::new(&paxos::Paxos { acceptors: 5, ignores_promises: false }, &Checker::new(), 100).expect("finite handlers");
     let agreement =
         paxos.invariant("agreement", &[0, 1].map(ProcessId::new), |states| Paxos::agree(states[0], states[1]));
     let for_bad_states = checker.clone().only([Property::BadStates]);

@@ -1,8 +1,6 @@
 //! Families of systems that grow with one number. `docs/performance.md` has the figures measured on them.
 
-pub mod actors;
 mod families;
-pub mod handlers;
 mod machine;
 mod versus;
 

@@ -1,8 +1,8 @@
 //! Protocols as message handlers. The benchmark `stateright` runs the same code in both tools.
 
 pub(crate) mod directory;
-#[path = "../../../crates/ksync/examples/raft/election.rs"]
-#[expect(missing_docs, reason = "it is an example")]
+#[path = "../../../../crates/ksync/examples/raft/election.rs"]
+#[expect(dead_code, reason = "it is an example, with claims of its own")]
 pub(crate) mod election;
 pub(crate) mod paxos;
 

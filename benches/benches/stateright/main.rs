@@ -3,10 +3,13 @@
 //!
 //! Each cell runs in a process of its own, so that its peak memory can be read.
 
+mod actors;
+mod handlers;
+
 use std::process::Command;
 use std::time::{Duration, Instant};
 
-use ksync_benches::actors::{self, Row, TIMEOUT, Tool};
+use self::actors::{Row, TIMEOUT, Tool};
 
 const TOOLS: [Tool; 3] = [Tool::Stateright, Tool::Unchanged, Tool::Claims];
 
