@@ -48,7 +48,10 @@ impl<M: Debug> Debug for Message<M> {
 
 /// No claim yet, and none of the properties that ksync would also ask. Those suit few of stateright's models, where no
 /// actor says when it may rest, and an ignored message stays on the network.
-pub fn claims<H: Handlers>() -> Claims<H> {
+pub fn claims<A: Actor<Timer: Ord>>() -> Claims<Actors<A>>
+where
+    StateOf<A>: Send + Sync + 'static,
+{
     Claims::new().checker(Checker::new().only([Property::BadStates]))
 }
 
