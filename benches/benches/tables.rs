@@ -153,8 +153,8 @@ fn late_reductions() {
     };
     let commit = family("commit", 16, P2p, Property::SAFETY);
     let (chain, bad) = protocol("chain", 12, P2p);
-    let paxos =
-        Explored::new(&paxos::Paxos { acceptors: 5, ignores_promises: false }, &Checker::new(), 100).expect("finite handlers");
+    let paxos = Explored::new(&paxos::Paxos { acceptors: 5, ignores_promises: false }, &Checker::new(), 100)
+        .expect("finite handlers");
     let agreement =
         paxos.invariant("agreement", &[0, 1].map(ProcessId::new), |states| Paxos::agree(states[0], states[1]));
     let for_bad_states = checker.clone().only([Property::BadStates]);

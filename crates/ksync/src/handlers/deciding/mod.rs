@@ -7,14 +7,14 @@
 
 mod asking;
 mod questions;
-mod race;
+mod scheduler;
 mod witnesses;
 
 use ksync_decide::embedding::{self, ReportParts};
 
 use self::questions::Questions;
 pub(super) use self::questions::Wanted;
-use self::race::Race;
+use self::scheduler::Scheduler;
 pub(super) use self::witnesses::Example;
 use super::automata::{Automata, Extent};
 use super::code::{ClaimId, Quantifier};
@@ -49,9 +49,9 @@ pub(super) struct Conclusion {
 }
 
 pub(super) fn decide(explorer: Explorer<'_>, wanted: Wanted<'_>) -> Result<Conclusion, ExploreError> {
-    let mut race = Race::new(Questions::new(wanted, explorer.claims), explorer);
-    let outcome = race.run();
-    let Race { mut explorer, mut questions, .. } = race;
+    let mut scheduler = Scheduler::new(Questions::new(wanted, explorer.claims), explorer);
+    let outcome = scheduler.run();
+    let Scheduler { mut explorer, mut questions, .. } = scheduler;
     let is_complete = questions.completeness.is_some() && explorer.way_to_panic.is_none();
     confirm(&mut explorer, is_complete)?;
     match outcome {
@@ -82,7 +82,7 @@ fn confirm(explorer: &mut Explorer<'_>, is_complete: bool) -> Result<(), Explore
 
 fn unfinished(explorer: &Explorer<'_>, reason: Reason) -> ExploreError {
     let is_out_of_room = matches!(reason, Reason::MemoryLimit | Reason::GrowingQueues);
-    match race::endless_row(explorer).filter(|_| is_out_of_room) {
+    match scheduler::endless_row(explorer).filter(|_| is_out_of_room) {
         Some(last) => explorer.code.too_many_states(explorer.table, last),
         None => ExploreError::Unfinished(explorer.meter.unknown(reason)),
     }

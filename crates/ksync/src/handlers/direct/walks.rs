@@ -65,7 +65,7 @@ impl Walks {
     }
 
     /// Makes the calls at the end of a way that was found elsewhere, and keeps it as a seed. All processes have started.
-    pub(in crate::handlers) fn sow(&mut self, explorer: &mut Explorer<'_>, way: &[Action]) -> Result<(), Stop> {
+    pub(in crate::handlers) fn add_seed(&mut self, explorer: &mut Explorer<'_>, way: &[Action]) -> Result<(), Stop> {
         let mut position = Position { configuration: explorer.initial(), last: None };
         for &action in way {
             position.configuration.perform(explorer.table, action);

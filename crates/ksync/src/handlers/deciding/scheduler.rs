@@ -42,15 +42,15 @@ const PATIENCE: usize = 5_000_000;
 /// After a violation, a model that has taken little work gets a little more, to be explored to its end.
 const GRACE: usize = 5000;
 
-pub(super) struct Race<'e, 'q> {
+pub(super) struct Scheduler<'e, 'q> {
     pub(super) explorer: Explorer<'e>,
     pub(super) questions: Questions<'q>,
     /// What the automata have cost.
     spent: usize,
 }
 
-/// One direct search, with those who run beside it.
-struct Heat {
+/// One direct search, with the walks and the turns of the automata beside it.
+struct Phase {
     aim: Aim,
     /// Whether it is for the claims too.
     has_claims: bool,
@@ -78,7 +78,7 @@ fn has_settled(explorer: &Explorer<'_>) -> bool {
     explorer.work - explorer.work_at_last_call >= LEAST_QUIET_WORK + QUIET_WORK_PER_CALL * explorer.table.calls().len()
 }
 
-impl<'e, 'q> Race<'e, 'q> {
+impl<'e, 'q> Scheduler<'e, 'q> {
     pub(super) fn new(questions: Questions<'q>, explorer: Explorer<'e>) -> Self {
         Self { explorer, questions, spent: 0 }
     }
@@ -93,24 +93,24 @@ impl<'e, 'q> Race<'e, 'q> {
         } else {
             Aim::Endings
         };
-        self.run_heat(aim, true)?;
+        self.run_phase(aim, true)?;
         if self.questions.completeness.is_none() || self.explorer.way_to_panic.is_some() {
             return Ok(());
         } else if aim == Aim::States && !self.questions.undecided_endings().is_empty() {
-            self.run_heat(Aim::Endings, false)?;
+            self.run_phase(Aim::Endings, false)?;
         }
         let open = self.questions.open_among(self.questions.undecided());
         Ok(self.questions.ask(&mut self.explorer, open, Allowance::Full)?)
     }
 
-    fn run_heat(&mut self, aim: Aim, has_claims: bool) -> Result<(), Stop> {
+    fn run_phase(&mut self, aim: Aim, has_claims: bool) -> Result<(), Stop> {
         self.explorer.aim_at(aim);
         let endings = if aim == Aim::Endings { self.questions.undecided_endings() } else { Vec::new() };
         let has_keys = self.explorer.code.has_symmetry()
             && self.questions.properties == [Property::BadStates]
             && !self.questions.checker.was_given_bad_states();
         let search = Search::new(&mut self.explorer, &endings, has_keys);
-        let mut heat = Heat {
+        let mut phase = Phase {
             aim,
             has_claims,
             search,
@@ -121,7 +121,7 @@ impl<'e, 'q> Race<'e, 'q> {
             failure: None,
             deadline: None,
         };
-        let outcome = self.take_turns(&mut heat);
+        let outcome = self.take_turns(&mut phase);
         self.explorer.forget_search();
         match outcome {
             // What is left may still be answered on the automata.
@@ -133,25 +133,25 @@ impl<'e, 'q> Race<'e, 'q> {
         }
     }
 
-    fn take_turns(&mut self, heat: &mut Heat) -> Result<(), Stop> {
-        while self.is_wanted(heat) {
+    fn take_turns(&mut self, phase: &mut Phase) -> Result<(), Stop> {
+        while self.is_wanted(phase) {
             if self.has_stopped_early() {
-                self.give_grace(heat)?;
+                self.give_grace(phase)?;
                 if self.has_stopped_early() {
                     break;
                 }
-            } else if std::mem::take(&mut heat.have_automata_advanced) {
-                self.walk_until_settled(heat)?;
+            } else if std::mem::take(&mut phase.have_automata_advanced) {
+                self.walk_until_settled(phase)?;
             } else {
                 let (turn, calls) =
                     (LEAST_TURN.max(self.explorer.work / TURNS_PER_DOUBLING), self.explorer.table.calls().len());
-                self.search(heat, turn)?;
-                if self.is_wanted(heat) && !self.has_stopped_early() {
-                    self.walk(heat, turn, self.explorer.table.calls().len() - calls)?;
+                self.search(phase, turn)?;
+                if self.is_wanted(phase) && !self.has_stopped_early() {
+                    self.walk(phase, turn, self.explorer.table.calls().len() - calls)?;
                 }
             }
-            if self.is_wanted(heat) && !self.has_stopped_early() {
-                self.try_automata(heat)?;
+            if self.is_wanted(phase) && !self.has_stopped_early() {
+                self.try_automata(phase)?;
             }
         }
         Ok(())
@@ -162,30 +162,30 @@ impl<'e, 'q> Race<'e, 'q> {
     }
 
     /// Whether there is something left that the search could settle.
-    fn is_wanted(&mut self, heat: &Heat) -> bool {
+    fn is_wanted(&mut self, phase: &Phase) -> bool {
         if self.explorer.is_refuted() {
             let claims = self.explorer.claims.iter().zip(&mut self.explorer.is_settled);
             claims.for_each(|(claim, is_settled)| *is_settled |= claim.quantifier == Quantifier::Always);
         }
         self.explorer.way_to_panic.is_none()
             && (self.questions.completeness.is_none()
-                || heat.has_claims && self.explorer.is_settled.contains(&false)
-                || !self.endings(heat).is_empty())
+                || phase.has_claims && self.explorer.is_settled.contains(&false)
+                || !self.endings(phase).is_empty())
     }
 
-    fn endings(&self, heat: &Heat) -> Vec<Property> {
-        if heat.aim == Aim::Endings { self.questions.undecided_endings() } else { Vec::new() }
+    fn endings(&self, phase: &Phase) -> Vec<Property> {
+        if phase.aim == Aim::Endings { self.questions.undecided_endings() } else { Vec::new() }
     }
 
-    fn search(&mut self, heat: &mut Heat, turn: usize) -> Result<(), Stop> {
-        let (Ok(search), until) = (&mut heat.search, self.explorer.work + turn) else { return Ok(()) };
+    fn search(&mut self, phase: &mut Phase, turn: usize) -> Result<(), Stop> {
+        let (Ok(search), until) = (&mut phase.search, self.explorer.work + turn) else { return Ok(()) };
         let status = search.run(&mut self.explorer, until);
         self.questions.endings.extend(search.take_endings());
         match status {
             Ok(Status::Paused) => {}
-            Ok(Status::Finished) => self.conclude_from_search(heat),
+            Ok(Status::Finished) => self.conclude_from_search(phase),
             Err(Stop::Limit(reason @ (Reason::StateLimit | Reason::MemoryLimit))) => {
-                heat.search = Err(reason);
+                phase.search = Err(reason);
                 self.explorer.forget_search();
             }
             Err(stop) => return Err(stop),
@@ -193,17 +193,17 @@ impl<'e, 'q> Race<'e, 'q> {
         Ok(())
     }
 
-    fn conclude_from_search(&mut self, heat: &Heat) {
+    fn conclude_from_search(&mut self, phase: &Phase) {
         let proof = embedding::proof_by_search(&self.explorer.table.network);
         for at in 0..self.explorer.claims.len() {
             if !self.explorer.is_settled[at] {
                 self.questions.settle_claim(&mut self.explorer, at, Verdict::Holds(proof.clone()));
             }
         }
-        for property in self.endings(heat) {
+        for property in self.endings(phase) {
             self.questions.verdicts.insert(property, Verdict::Holds(proof.clone()));
         }
-        let has_keys = heat.search.as_ref().is_ok_and(|search| search.has_keys);
+        let has_keys = phase.search.as_ref().is_ok_and(|search| search.has_keys);
         self.explorer.table.is_up_to_symmetry = has_keys;
         self.note_completeness(proof);
     }
@@ -217,23 +217,23 @@ impl<'e, 'q> Race<'e, 'q> {
     }
 
     /// The search has just made `by_search` new calls in such a turn.
-    fn walk(&mut self, heat: &mut Heat, turn: usize, by_search: usize) -> Result<(), Stop> {
+    fn walk(&mut self, phase: &mut Phase, turn: usize, by_search: usize) -> Result<(), Stop> {
         if self.questions.completeness.is_some() && !self.explorer.is_settled.contains(&false) {
             return Ok(());
         }
-        let part = if self.explorer.work < EARLY_WORK || heat.do_walks_pay || heat.search.is_err() {
+        let part = if self.explorer.work < EARLY_WORK || phase.do_walks_pay || phase.search.is_err() {
             1
         } else {
             SEARCH_PER_WALK
         };
         let (until, calls) = (self.explorer.work + turn / part, self.explorer.table.calls().len());
-        heat.walks.run(&mut self.explorer, until)?;
-        heat.do_walks_pay = (self.explorer.table.calls().len() - calls) * part > BETTER_YIELD * by_search;
+        phase.walks.run(&mut self.explorer, until)?;
+        phase.do_walks_pay = (self.explorer.table.calls().len() - calls) * part > BETTER_YIELD * by_search;
         Ok(())
     }
 
     /// The automata have shown the way to a new call, so the walks follow that up, for no more than the work so far.
-    fn walk_until_settled(&mut self, heat: &mut Heat) -> Result<(), Stop> {
+    fn walk_until_settled(&mut self, phase: &mut Phase) -> Result<(), Stop> {
         let most = 2 * self.explorer.work;
         while self.questions.completeness.is_none()
             && !has_settled(&self.explorer)
@@ -241,13 +241,13 @@ impl<'e, 'q> Race<'e, 'q> {
             && self.explorer.work < most
         {
             let until = self.explorer.work + LEAST_TURN;
-            heat.walks.run(&mut self.explorer, until)?;
+            phase.walks.run(&mut self.explorer, until)?;
         }
         Ok(())
     }
 
     /// The verdicts on the rest are worth a little wait, but a wrong protocol can have far more states than a right one.
-    fn give_grace(&mut self, heat: &mut Heat) -> Result<(), Stop> {
+    fn give_grace(&mut self, phase: &mut Phase) -> Result<(), Stop> {
         if self.explorer.work > EARLY_WORK {
             return Ok(());
         }
@@ -255,15 +255,15 @@ impl<'e, 'q> Race<'e, 'q> {
         while self.explorer.work < until
             && self.questions.completeness.is_none()
             && self.explorer.way_to_panic.is_none()
-            && heat.search.as_ref().is_ok_and(|search| search.messages_in_flight() <= most_messages)
+            && phase.search.as_ref().is_ok_and(|search| search.messages_in_flight() <= most_messages)
         {
-            self.search(heat, 1)?;
+            self.search(phase, 1)?;
         }
         let is_rest_wanted = self.questions.undecided().next().is_some() || self.explorer.is_settled.contains(&false);
         let is_small = self.explorer.table.cells() * WORK_PER_TRANSITION <= ADVANCE;
         if self.questions.completeness.is_none() && self.explorer.way_to_panic.is_none() && is_rest_wanted && is_small {
             let until = self.explorer.work + GRACE;
-            heat.walks.run(&mut self.explorer, until)?;
+            phase.walks.run(&mut self.explorer, until)?;
             if self.explorer.way_to_panic.is_none()
                 && let Completeness::Proved(proof) =
                     self.questions.ask_for_completeness(&mut self.explorer, Allowance::States(FIRST_STATES))
@@ -275,41 +275,41 @@ impl<'e, 'q> Race<'e, 'q> {
     }
 
     /// Gives the automata a turn if they are due one, and gives up if nobody is likely to get further.
-    fn try_automata(&mut self, heat: &mut Heat) -> Result<(), Stop> {
+    fn try_automata(&mut self, phase: &mut Phase) -> Result<(), Stop> {
         let is_complete = self.questions.completeness.is_some();
         let has_question = !is_complete
-            || !self.questions.open_among(self.endings(heat)).is_empty()
+            || !self.questions.open_among(self.endings(phase)).is_empty()
             || [Quantifier::Always, Quantifier::Sometimes]
                 .iter()
                 .any(|&kind| !self.questions.open_claims(&self.explorer, kind).is_empty());
-        let can_ask = has_question && heat.failure.is_none() && (is_complete || has_settled(&self.explorer));
+        let can_ask = has_question && phase.failure.is_none() && (is_complete || has_settled(&self.explorer));
         let is_out_of_patience = self.explorer.meter.is_out_of_patience();
         if is_out_of_patience && endless_row(&self.explorer).is_some() {
             return Err(Reason::GrowingQueues.into());
         }
         let has_waited =
-            heat.states > MOST_STATES_IF_ENDLESS || is_out_of_patience || !has_question || heat.failure.is_some();
-        let is_hopeless =
-            heat.deadline.is_some() || heat.search.as_ref().map_or(true, |search| has_waited && search.seems_endless());
+            phase.states > MOST_STATES_IF_ENDLESS || is_out_of_patience || !has_question || phase.failure.is_some();
+        let is_hopeless = phase.deadline.is_some()
+            || phase.search.as_ref().map_or(true, |search| has_waited && search.seems_endless());
 
         if can_ask && is_hopeless {
-            return self.ask_automata(heat, Allowance::Full);
+            return self.ask_automata(phase, Allowance::Full);
         } else if can_ask
-            && self.spent + self.cost_of_automata() + heat.states * WORK_PER_STATE <= self.explorer.work + ADVANCE
+            && self.spent + self.cost_of_automata() + phase.states * WORK_PER_STATE <= self.explorer.work + ADVANCE
         {
-            return self.ask_automata(heat, Allowance::States(heat.states));
+            return self.ask_automata(phase, Allowance::States(phase.states));
         } else if is_hopeless {
-            let deadline = *heat.deadline.get_or_insert(self.explorer.work + PATIENCE);
-            let is_over = match heat.search {
+            let deadline = *phase.deadline.get_or_insert(self.explorer.work + PATIENCE);
+            let is_over = match phase.search {
                 Ok(_) => {
                     self.explorer.meter.max_states().is_none() && (self.explorer.work >= deadline || is_out_of_patience)
                 }
-                Err(_) => self.explorer.work >= deadline || is_complete || heat.failure.is_some(),
+                Err(_) => self.explorer.work >= deadline || is_complete || phase.failure.is_some(),
             };
             if is_over {
-                return Err(heat
+                return Err(phase
                     .failure
-                    .or(heat.search.as_ref().err().copied())
+                    .or(phase.search.as_ref().err().copied())
                     .unwrap_or(Reason::GrowingQueues)
                     .into());
             }
@@ -327,11 +327,11 @@ impl<'e, 'q> Race<'e, 'q> {
         size.saturating_mul(WORK_PER_TRANSITION)
     }
 
-    fn ask_automata(&mut self, heat: &mut Heat, allowance: Allowance) -> Result<(), Stop> {
+    fn ask_automata(&mut self, phase: &mut Phase, allowance: Allowance) -> Result<(), Stop> {
         let states_before = self.explorer.meter.statistics().states;
         self.spent += self.cost_of_automata();
         let failure = if self.questions.completeness.is_some() {
-            let endings = self.questions.open_among(self.endings(heat));
+            let endings = self.questions.open_among(self.endings(phase));
             Some(self.questions.ask(&mut self.explorer, endings, allowance).err().unwrap_or(Reason::GrowingQueues))
         } else {
             match self.questions.ask_for_completeness(&mut self.explorer, allowance) {
@@ -341,18 +341,18 @@ impl<'e, 'q> Race<'e, 'q> {
                 }
                 Completeness::Refuted(way) => {
                     let calls = self.explorer.table.calls().len();
-                    heat.walks.sow(&mut self.explorer, &way)?;
-                    heat.deadline = heat.deadline.map(|_| self.explorer.work + PATIENCE);
+                    phase.walks.add_seed(&mut self.explorer, &way)?;
+                    phase.deadline = phase.deadline.map(|_| self.explorer.work + PATIENCE);
                     (self.explorer.table.calls().len() == calls).then_some(Reason::WitnessRejected)
                 }
                 Completeness::Unknown(reason) => Some(reason),
             }
         };
         self.spent += (self.explorer.meter.statistics().states - states_before) * WORK_PER_STATE;
-        heat.have_automata_advanced = failure.is_none();
+        phase.have_automata_advanced = failure.is_none();
         match allowance {
-            Allowance::Full => heat.failure = failure,
-            Allowance::States(_) => heat.states *= if failure.is_some() { GROWTH } else { 1 },
+            Allowance::Full => phase.failure = failure,
+            Allowance::States(_) => phase.states *= if failure.is_some() { GROWTH } else { 1 },
         }
         Ok(self.explorer.meter.poll()?)
     }
