@@ -1,4 +1,4 @@
-//! A breadth-first search of every state of a model.
+//! A breadth-first search of every state of a model, with a random walk beside it.
 //!
 //! It visits what stateright's does. It is faster because a state is a short list of numbers, each call of an actor is made
 //! once, and the value that a property looks at is patched and not built. States are stored whole, so no two are ever taken
@@ -9,11 +9,12 @@ mod configuration;
 mod keys;
 mod steps;
 mod view;
+mod walk;
 
 use ksync::handlers::embedding::{Meter, VisitId, Visited};
 use ksync::{Checker, Reason};
-use stateright::Expectation;
-use stateright::actor::{Actor, ActorModel};
+use stateright::actor::{Actor, ActorModel, ActorModelState};
+use stateright::{Expectation, Property};
 
 pub(crate) use self::calls::ActionOf;
 use self::calls::{CallId, Panic};
@@ -21,12 +22,18 @@ use self::configuration::Configuration;
 use self::keys::Keys;
 use self::steps::{Step, Steps};
 use self::view::View;
+use self::walk::Walk;
 use crate::History;
 use crate::symmetry::Symmetry;
 use crate::verified::Shortfall;
 
 /// The limits are looked at after this many states, and whenever an actor was called.
 const STATES_PER_POLL: usize = 64;
+
+/// Up to this many states, every discovery has a shortest path. After that the walk takes a few steps for so many states.
+const STATES_BEFORE_WALKING: usize = 1000;
+const STATES_PER_WALK: usize = 256;
+const STEPS_PER_WALK: usize = 32;
 
 /// The first calls are tested for a declared symmetry under two renamings, and a sample of the later ones under one.
 const ALL_TESTED_FOR_SYMMETRY: usize = 1000;
@@ -82,6 +89,7 @@ pub(crate) fn run<A: Actor<Msg: Ord, Timer: Ord>, C, H: History>(
         is_inside: Vec::new(),
         promises,
         are_met: Vec::new(),
+        walk: Walk::new(&first),
         successor: first.clone(),
         current: first,
         numbers: Vec::new(),
@@ -91,6 +99,19 @@ pub(crate) fn run<A: Actor<Msg: Ord, Timer: Ord>, C, H: History>(
     };
     let shortfall = search.run().and_then(|()| search.confirm()).err();
     Findings { shortfall, ..findings }
+}
+
+/// Whether one state is enough to settle the property.
+fn is_discovery<A: Actor<Msg: Ord, Timer: Ord>, C, H: History>(
+    model: &ActorModel<A, C, H>,
+    property: &Property<ActorModel<A, C, H>>,
+    state: &ActorModelState<A, H>,
+) -> bool {
+    match property.expectation {
+        Expectation::Always => !(property.condition)(model, state),
+        Expectation::Sometimes => (property.condition)(model, state),
+        Expectation::Eventually => false,
+    }
 }
 
 struct Search<'a, A: Actor<Msg: Ord, Timer: Ord>, C, H: History> {
@@ -106,6 +127,7 @@ struct Search<'a, A: Actor<Msg: Ord, Timer: Ord>, C, H: History> {
     promises: Vec<usize>,
     /// By state and promise: whether it is true there, or was on the way.
     are_met: Vec<bool>,
+    walk: Walk,
     current: Configuration,
     successor: Configuration,
     numbers: Vec<u32>,
@@ -130,6 +152,9 @@ impl<A: Actor<Msg: Ord, Timer: Ord>, C, H: History> Search<'_, A, C, H> {
                 self.expand(VisitId::new(next))?;
             }
             next += 1;
+            if next > STATES_BEFORE_WALKING && next.is_multiple_of(STATES_PER_WALK) {
+                (0..STEPS_PER_WALK).try_for_each(|_| self.walk_one_step())?;
+            }
             if next.is_multiple_of(STATES_PER_POLL) || self.steps.calls.count() > calls {
                 self.poll().map_err(|reason| self.stopped(reason))?;
             }
@@ -214,13 +239,37 @@ impl<A: Actor<Msg: Ord, Timer: Ord>, C, H: History> Search<'_, A, C, H> {
         let is_open = |at: usize| is_inside && self.findings.discoveries[at].is_none();
         let promises = self.promises.iter().zip(&self.successor.were_met);
         self.are_met.extend(promises.map(|(&at, &was_met)| was_met || is_open(at) && is_true(at)));
-        let is_discovered = |&at: &usize| match model.properties[at].expectation {
-            Expectation::Always => is_open(at) && !is_true(at),
-            Expectation::Sometimes => is_open(at) && is_true(at),
-            Expectation::Eventually => false,
-        };
+        let is_discovered = |&at: &usize| is_open(at) && is_discovery(model, &model.properties[at], state);
         let discovered: Vec<usize> = (0..model.properties.len()).filter(is_discovered).collect();
         discovered.into_iter().for_each(|at| self.discover(at, id));
+    }
+
+    fn walk_one_step(&mut self) -> Result<(), Shortfall> {
+        let (model, walk, steps) = (self.model, &mut self.walk, &mut self.steps);
+        let way = |walk: &Walk, steps: &Steps<'_, A, C, H>| {
+            walk.taken.iter().map(|&step| steps.action(step)).collect::<Vec<_>>()
+        };
+        if let Err(Panic { action, actor, message }) = steps.list(&walk.current, &mut self.listed) {
+            self.findings.way_to_panic = way(walk, steps).into_iter().chain(action).collect();
+            return Err(Shortfall::Panicked { actor, message });
+        }
+        let Some(step) = walk.choose(&mut self.listed, self.findings.depth) else {
+            walk.restart();
+            return Ok(());
+        };
+        steps.take(&mut walk.current, step);
+        walk.taken.push(step);
+        let state = self.view.show(&steps.calls, &walk.current);
+        if !(model.within_boundary)(&model.cfg, state) {
+            walk.restart();
+            return Ok(());
+        }
+        for (property, discovery) in model.properties.iter().zip(&mut self.findings.discoveries) {
+            if discovery.is_none() && is_discovery(model, property, state) {
+                *discovery = Some(way(walk, steps));
+            }
+        }
+        Ok(())
     }
 
     fn discover(&mut self, property: usize, id: VisitId) {

@@ -261,3 +261,36 @@ fn an_endless_queue_stops_the_whole_state_search_but_not_the_narrower_claim() {
     let narrow = claims().always("on", |states: &[&StateOf<Flood>]| **states[0]);
     assert!(narrow.verify(&Actors::from(model())).unwrap().all_hold());
 }
+
+/// Each of these counts to 12 by itself.
+struct Counter;
+
+impl Actor for Counter {
+    type Msg = ();
+    type Timer = ();
+    type State = u8;
+    type Storage = ();
+    type Random = ();
+
+    fn on_start(&self, _: Id, _: &Option<()>, out: &mut Out<Self>) -> u8 {
+        out.set_timer((), model_timeout());
+        0
+    }
+
+    fn on_timeout(&self, _: Id, count: &mut Cow<u8>, (): &(), out: &mut Out<Self>) {
+        *count.to_mut() += 1;
+        if **count < 12 {
+            out.set_timer((), model_timeout());
+        }
+    }
+}
+
+#[test]
+fn a_deep_bug_does_not_wait_for_all_that_is_shallower() {
+    let model = ActorModel::new((), ()).actors((0..6).map(|_| Counter));
+    let found = verify(
+        model.property(Expectation::Always, "not done", |_, state| state.actor_states.iter().any(|count| **count < 12)),
+    );
+    assert_eq!(found.assert_any_discovery("not done").into_actions().len(), 6 * 12);
+    assert!(found.unique_state_count() < 10_000, "of 13 to the 6th, {} states", found.unique_state_count());
+}

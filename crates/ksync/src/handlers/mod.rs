@@ -51,6 +51,7 @@ mod code;
 mod conformance;
 mod context;
 mod deciding;
+mod dice;
 mod direct;
 mod error;
 mod event;
@@ -74,6 +75,7 @@ mod whole_calls;
 pub mod embedding {
     pub use ksync_decide::embedding::*;
 
+    pub use super::dice::Dice;
     pub use super::interner::Interner;
     pub use super::panics::catch;
     pub use super::symmetry::{Part, Renamer, RenamingId, Sorter};

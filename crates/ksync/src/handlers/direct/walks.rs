@@ -3,6 +3,7 @@
 use super::configuration::{Action, Configuration};
 use super::explorer::{Explorer, Stop};
 use super::rules::Move;
+use crate::handlers::dice::Dice;
 use crate::handlers::table::Cause;
 
 /// How many moves one walk makes, and how many messages may be on their way when a timer fires, for each process.
@@ -35,7 +36,7 @@ pub(in crate::handlers) struct Walks {
     /// Where a new call was made.
     seeds: Vec<Position>,
     seed_bytes: usize,
-    dice: u64,
+    dice: Dice,
 }
 
 impl Walks {
@@ -48,13 +49,13 @@ impl Walks {
     pub(in crate::handlers) fn run(&mut self, explorer: &mut Explorer<'_>, until: usize) -> Result<(), Stop> {
         while explorer.work < until {
             // Recent seeds are the likeliest to lead further.
-            let back = self.below(self.seeds.len() + 1);
-            let back = match self.below(3) {
+            let back = self.dice.below(self.seeds.len() + 1);
+            let back = match self.dice.below(3) {
                 0 => back,
-                1 => self.below(back + 1).min(self.below(back + 1)),
+                1 => self.dice.below(back + 1).min(self.dice.below(back + 1)),
                 _ => back % MOVES_PER_PROCESS,
             };
-            let seed = self.seeds.iter().nth_back(back).cloned().filter(|_| self.below(4) > 0);
+            let seed = self.seeds.iter().nth_back(back).cloned().filter(|_| self.dice.below(4) > 0);
             if self
                 .walk(explorer, seed.unwrap_or_else(|| Position { configuration: explorer.initial(), last: None }))?
             {
@@ -108,10 +109,10 @@ impl Walks {
             |step: &Move| step.outcome().is_some_and(|outcome| matches!(table[outcome].cause, Cause::Timer(_)));
         moves.retain(|step| step.has_successor(table) && !(is_crowded && is_timer(step)));
         let is_mishap = |step: &Move| step.is_crash(table) || step.loses();
-        if self.below(MOVES_PER_MISHAP) > 0 && !moves.iter().all(is_mishap) {
+        if self.dice.below(MOVES_PER_MISHAP) > 0 && !moves.iter().all(is_mishap) {
             moves.retain(|step| !is_mishap(step));
         }
-        (!moves.is_empty()).then(|| moves[self.below(moves.len())])
+        (!moves.is_empty()).then(|| moves[self.dice.below(moves.len())])
     }
 
     fn keep(&mut self, explorer: &mut Explorer<'_>, position: Position) {
@@ -138,11 +139,5 @@ impl Walks {
             std::iter::successors(link(last), |later| link(later.earlier)).map(|link| link.action).collect();
         way.reverse();
         way
-    }
-
-    fn below(&mut self, bound: usize) -> usize {
-        // Knuth's linear congruential generator, whose high bits are the good ones.
-        self.dice = self.dice.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        (self.dice >> 33) as usize % bound
     }
 }
