@@ -26,13 +26,17 @@ pub(super) enum Completeness {
 
 fn build(explorer: &mut Explorer<'_>, extent: Extent<'_>) -> Result<Automata, Reason> {
     explorer.note_memory()?;
-    // The names and the copies of the states are about as large as the states.
-    let bytes =
-        extent.size(explorer.table).saturating_mul(BYTES_PER_TRANSITION).saturating_add(2 * explorer.code.bytes());
-    if !explorer.meter.has_room_for(bytes) {
+    if !fits(explorer, extent) {
         return Err(Reason::MemoryLimit);
     }
     Automata::build(explorer.table, explorer.code.names(), extent, &mut || explorer.meter.poll())
+}
+
+pub(super) fn fits(explorer: &Explorer<'_>, extent: Extent<'_>) -> bool {
+    // The names and the copies of the states are about as large as the states.
+    let bytes =
+        extent.size(explorer.table).saturating_mul(BYTES_PER_TRANSITION).saturating_add(2 * explorer.code.bytes());
+    explorer.meter.has_room_for(bytes)
 }
 
 fn check(explorer: &mut Explorer<'_>, checker: Checker, allowance: Allowance, automata: &Automata) -> Report {

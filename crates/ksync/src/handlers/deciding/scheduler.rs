@@ -3,7 +3,7 @@
 use ksync_decide::embedding;
 
 use super::ENDLESS_DEPTH;
-use super::asking::{Allowance, Completeness};
+use super::asking::{self, Allowance, Completeness};
 use super::questions::Questions;
 use crate::handlers::automata::Extent;
 use crate::handlers::code::Quantifier;
@@ -287,10 +287,13 @@ impl<'e, 'q> Scheduler<'e, 'q> {
         if is_out_of_patience && endless_row(&self.explorer).is_some() {
             return Err(Reason::GrowingQueues.into());
         }
-        let has_waited =
-            phase.states > MOST_STATES_IF_ENDLESS || is_out_of_patience || !has_question || phase.failure.is_some();
+        let has_waited = phase.states > MOST_STATES_IF_ENDLESS
+            || is_out_of_patience
+            || !has_question
+            || !is_complete && !asking::fits(&self.explorer, Extent::ToTestCompleteness)
+            || phase.failure.is_some();
         let is_hopeless = phase.deadline.is_some()
-            || phase.search.as_ref().map_or(true, |search| has_waited && search.seems_endless());
+            || phase.search.as_ref().map_or(true, |search| has_waited && search.seems_endless(self.explorer.table));
 
         if can_ask && is_hopeless {
             return self.ask_automata(phase, Allowance::Full);

@@ -253,20 +253,22 @@ impl Search {
         self.current.queued.len()
     }
 
-    /// Whether some execution comes back to the same states with all that was queued, and more. That is no proof that the
+    /// Whether some execution comes back to the same states with all that was queued, and more where there is no capacity. That is no proof that the
     /// search is endless, but it seldom happens in one that is not.
-    pub(in crate::handlers) fn seems_endless(&self) -> bool {
+    pub(in crate::handlers) fn seems_endless(&self, table: &Table) -> bool {
         let grows = |last: usize| {
             let path = self.visited.path_to(VisitId::new(last));
             let mut earlier = HashMap::default();
             path[path.len().saturating_sub(MOST_ANCESTORS)..].iter().any(|&id| {
-                let Configuration { rows, monitors, unsent, mut queued, .. } = self.configuration(id);
+                let Configuration { rows, monitors, crashes, unsent, queued } = self.configuration(id);
+                let (limited, mut queued): (Vec<_>, Vec<_>) =
+                    queued.into_iter().partition(|&id| table[id].kind.capacity.is_some());
                 queued.sort_unstable();
                 let is_within = |before: Vec<_>| {
                     let mut rest = queued.iter();
                     before.len() < queued.len() && before.iter().all(|old| rest.any(|new| new == old))
                 };
-                earlier.insert((rows, monitors, unsent), queued.clone()).is_some_and(is_within)
+                earlier.insert((rows, monitors, crashes, unsent, limited), queued.clone()).is_some_and(is_within)
             })
         };
         let newest = self.expanded..self.visited.count();
