@@ -27,7 +27,7 @@ use crate::handlers::{Directory, Election, Paxos};
 const INVARIANT: &str = "invariant";
 
 /// When stateright is stopped.
-pub const TIMEOUT: Duration = Duration::from_secs(60);
+pub const TIMEOUT: Duration = Duration::from_secs(150);
 
 /// A way to check a model. Each has one thread.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
