@@ -141,6 +141,27 @@ fn the_default_limit_refuses_nothing_that_fits() {
 }
 
 #[test]
+fn large_tables_get_automata_with_only_the_calls_that_were_made() {
+    let promise = |hits| {
+        Claims::<Rally>::new().eventually("all", [true], move |player| player[0].hits == hits).verify(&to(400)).unwrap()
+    };
+    let (kept, broken) = (promise(200), promise(201));
+    assert!(kept.all_hold() && broken.report().witness(Property::Eventually).is_some(), "{kept}");
+    let system = kept.explored().system();
+    assert!(system.processes().all(|id| system.process(id).transitions().len() < 500));
+    let with_copies = system.on_network(&system.network().clone().with_duplicates()).unwrap();
+    assert!(Checker::new().verify(&with_copies).verdicts().all(|(_, verdict)| !verdict.holds()));
+
+    let refuted = Claims::<Rally>::new()
+        .always_of("few", [true], |player| player[0].hits < 3000)
+        .verify(&Rally::default())
+        .unwrap();
+    let events = refuted.explored().events(refuted.report().witness(Property::BadStates).unwrap().execution());
+    assert_eq!((events.len(), events[events.len() - 1].state.hits), (2 + 6000, 3000));
+    assert!(!Checker::new().verify(refuted.explored().system()).verdicts().any(|(_, verdict)| verdict.holds()));
+}
+
+#[test]
 fn a_count_without_end_gets_a_short_error_that_names_it() {
     let claims = Claims::new().checker(Checker::new().max_memory(4 << 20));
     let error = claims.verify(&Rally::default()).unwrap_err();
