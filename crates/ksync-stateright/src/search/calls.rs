@@ -224,11 +224,23 @@ impl<'m, A: Actor<Msg: Ord, Timer: Ord>, C, H: History> Calls<'m, A, C, H> {
         state == *self.local(call.to) && earlier.eq(sends.iter().map(|(dst, msg)| (dst, msg)))
     }
 
+    /// The deliveries that had no effect.
+    pub(super) fn ignored(&self) -> impl Iterator<Item = (LocalId, Cause)> {
+        self.deliveries
+            .iter()
+            .filter(|(_, call)| call.is_none())
+            .map(|(&(local, envelope), _)| (local, Cause::Message(envelope)))
+    }
+
+    pub(super) fn is_still_ignored(&self, local: LocalId, cause: Cause) -> bool {
+        matches!(self.run(local, cause), Ok(None))
+    }
+
     pub(super) fn action(&self, call: CallId) -> ActionOf<A> {
         self.action_for(self.call(call).from, self.call(call).cause)
     }
 
-    fn action_for(&self, local: LocalId, cause: Cause) -> ActionOf<A> {
+    pub(super) fn action_for(&self, local: LocalId, cause: Cause) -> ActionOf<A> {
         let actor = self.locals[local.index()].0;
         match cause {
             Cause::Message(envelope) => {

@@ -299,9 +299,16 @@ impl<A: Actor<Msg: Ord, Timer: Ord>, C, H: History> Search<'_, A, C, H> {
 
     /// Repeats the calls if a proof rests on them.
     fn confirm(&mut self) -> Result<(), Shortfall> {
-        let count = if self.findings.discoveries.contains(&None) { self.steps.calls.count() } else { 0 };
+        if !self.findings.discoveries.contains(&None) {
+            return Ok(());
+        }
+        let (calls, count) = (&self.steps.calls, self.steps.calls.count());
+        let mut ignored = calls.ignored().take_while(|_| self.meter.poll().is_ok());
+        if let Some((local, cause)) = ignored.find(|&(local, cause)| !calls.is_still_ignored(local, cause)) {
+            return Err(Shortfall::NotPure(format!("{:?}", calls.action_for(local, cause))));
+        }
         for call in (0..count).map(CallId::new).take_while(|_| self.meter.poll().is_ok()) {
-            let (calls, at) = (&self.steps.calls, call.index());
+            let at = call.index();
             let tests =
                 if at < ALL_TESTED_FOR_SYMMETRY { 2 } else { usize::from(at.is_multiple_of(LATER_TESTED_ONE_IN)) };
             let is_symmetric =

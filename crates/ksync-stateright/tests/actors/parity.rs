@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::collections::{BTreeSet, HashSet};
 use std::hash::Hash;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
 use ksync::{Checker as Limits, Property, Reach, Reason};
@@ -293,4 +294,37 @@ fn a_deep_bug_does_not_wait_for_all_that_is_shallower() {
     );
     assert_eq!(found.assert_any_discovery("not done").into_actions().len(), 6 * 12);
     assert!(found.unique_state_count() < 10_000, "of 13 to the 6th, {} states", found.unique_state_count());
+}
+
+/// It handles its message only every other time that it is asked: first if the flag is set.
+struct Moody(AtomicBool);
+
+impl Actor for Moody {
+    type Msg = ();
+    type Timer = ();
+    type State = bool;
+    type Storage = ();
+    type Random = ();
+
+    fn on_start(&self, id: Id, _: &Option<()>, out: &mut Out<Self>) -> bool {
+        out.send(id, ());
+        false
+    }
+
+    fn on_msg(&self, _: Id, state: &mut Cow<bool>, _: Id, (): (), _: &mut Out<Self>) {
+        if self.0.fetch_not(Ordering::Relaxed) {
+            *state.to_mut() = true;
+        }
+    }
+}
+
+#[test]
+fn an_actor_whose_answer_changes_proves_nothing() {
+    for handles_first in [false, true] {
+        let model = ActorModel::new((), ())
+            .actor(Moody(handles_first.into()))
+            .init_network(Network::new_unordered_nonduplicating([]));
+        let verified = verify(model.property(Expectation::Always, "true", |_, _| true));
+        assert!(matches!(verified.shortfall(), Some(Shortfall::NotPure(_))) && !verified.all_hold(), "{verified}");
+    }
 }
