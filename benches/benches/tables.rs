@@ -1,7 +1,6 @@
 //! The tables of `docs/performance.md`, as Markdown: `cargo bench -p ksync-benches --bench tables -- [NAME]`.
 
 #[path = "stateright/handlers/paxos.rs"]
-#[expect(dead_code, reason = "its invariant is for the other benchmark")]
 mod paxos;
 
 use std::num::NonZeroUsize;
@@ -156,7 +155,7 @@ fn late_reductions() {
     let paxos = Explored::new(&paxos::Paxos { acceptors: 5, ignores_promises: false }, &Checker::new(), 100)
         .expect("finite handlers");
     let agreement =
-        paxos.invariant("agreement", &[0, 1].map(ProcessId::new), |states| Paxos::agree(states[0], states[1]));
+        paxos.invariant("agreement", &[0, 1].map(ProcessId::new), |states| paxos::Paxos::agree(states[0], states[1]));
     let for_bad_states = checker.clone().only([Property::BadStates]);
     let (commit_retry, split) = protocol("commit-retry", 5, P2p);
     let bounded_commit = commit_retry.with_capacity(NonZeroUsize::new(4));
