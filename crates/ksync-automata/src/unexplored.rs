@@ -5,7 +5,7 @@
 //! that the code was run on, it is proved that no execution gets there. On another network, such as a lossy one, an
 //! execution may, and then the system says nothing about what the code would do.
 //!
-//! Where there would be too many such transitions, they are left out, and each state that lacks one is itself marked.
+//! Where there would be too many such transitions, they are left out, and a first state that nothing leads back to is marked.
 //! The system then has the right executions on the network that the code was run on, and proves nothing on another.
 
 use ksync_msc::Semantics;

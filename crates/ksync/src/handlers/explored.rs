@@ -23,8 +23,8 @@ use crate::{Checker, Effect, Execution, Feature, Invariant, ProcessId, Property,
 /// [marked unexplored](crate::Automaton::unexplored). If you give the system another network, say with
 /// [`System::with_loss`], a checker first looks for a way into such a state, and proves nothing if there is one. The
 /// same goes for the system of a [`Verification`](super::Verification) that
-/// [stopped early](super::Verification::is_complete). A large system leaves those pairs out, and marks the states that
-/// lack one, so it proves nothing on another network.
+/// [stopped early](super::Verification::is_complete). A large system leaves those pairs out, and marks its first states
+/// instead, so it proves nothing on another network.
 pub struct Explored<H: Handlers> {
     pub(super) table: Table,
     values: Values<H>,
@@ -119,7 +119,7 @@ impl<H: Handlers> Explored<H> {
     fn calls(&self, execution: &Execution) -> (Vec<Vec<OutcomeId>>, Vec<Vec<Call>>) {
         let system = execution.system();
         let mut calls: Vec<Vec<OutcomeId>> =
-            self.table.ids().map(|id| self.table[id].starts.only().into_iter().collect()).collect();
+            self.table.ids().map(|id| self.automata().implicit_start(&self.table, id).into_iter().collect()).collect();
         let start = |_| Call { position: 0, taken: None, sends: Vec::new() };
         let mut orders: Vec<Vec<Call>> = calls.iter().map(|starts| starts.iter().map(start).collect()).collect();
 

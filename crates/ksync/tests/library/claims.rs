@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use ksync::handlers::{Claims, Context, Event, ExploreError, Explored, Handlers, Keyed, Monitor, Trigger};
-use ksync::{Basis, Cancel, Checker, Network, Property, Reach, Reason, Semantics, Verdict, Violation};
+use ksync::{Basis, Cancel, Checker, Network, ProcessId, Property, Reach, Reason, Semantics, Verdict, Violation};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 struct Player {
@@ -148,6 +148,9 @@ fn large_tables_get_automata_with_only_the_calls_that_were_made() {
     let (kept, broken) = (promise(200), promise(201));
     assert!(kept.all_hold() && broken.report().witness(Property::Eventually).is_some(), "{kept}");
     let system = kept.explored().system();
+    let at_the_end = kept.explored().invariant("not done", &[ProcessId::new(0)], |player| player[0].hits < 200);
+    let report = Checker::new().invariant(at_the_end).verify(system);
+    assert_eq!(kept.explored().events(report.witness(Property::BadStates).unwrap().execution()).len(), 2 + 400);
     assert!(system.processes().all(|id| system.process(id).transitions().len() < 500));
     let with_copies = system.on_network(&system.network().clone().with_duplicates()).unwrap();
     assert!(Checker::new().verify(&with_copies).verdicts().all(|(_, verdict)| !verdict.holds()));

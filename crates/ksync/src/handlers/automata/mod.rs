@@ -62,7 +62,8 @@ pub(super) enum Extent<'a> {
     ToTestCompleteness,
     /// The same, with that stage marked as unexplored.
     Dense,
-    /// Only the calls in the table. A state that lacks one is itself marked.
+    /// Only the calls in the table. So that they prove nothing on another network, each begins in [`Stage::Starting`], which is
+    /// marked. No other stage may be: on their own network, a checker takes it that no step leads to a marked one.
     Sparse,
     /// Only the calls on this way. Every state is marked.
     Way(&'a [Action]),
@@ -121,6 +122,12 @@ impl Automata {
 
     pub(super) fn stage(&self, process: ProcessId, state: StateId) -> &Stage {
         &self.stages[process.index()][state.index()]
+    }
+
+    /// The start of a process, if its automaton begins after that.
+    pub(super) fn implicit_start(&self, table: &Table, process: ProcessId) -> Option<OutcomeId> {
+        let first = self.stage(process, self.system.process(process).initial());
+        table[process].starts.only().filter(|_| *first != Stage::Starting)
     }
 
     pub(super) fn find(&self, process: ProcessId, stage: &Stage) -> Option<StateId> {

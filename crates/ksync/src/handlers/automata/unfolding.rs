@@ -196,8 +196,8 @@ impl<'a> Protocol for &Unfolding<'a> {
 
     fn processes(&self) -> Vec<(Self::Process, Self::State)> {
         let first = |process: ProcessId| match self.table[process].starts.only() {
-            Some(only) => Stage::after(self.table, only),
-            None => Stage::Starting,
+            Some(only) if !matches!(self.extent, Extent::Sparse) => Stage::after(self.table, only),
+            _ => Stage::Starting,
         };
         self.table.ids().map(|process| (self.named(process), self.named(first(process)))).collect()
     }
@@ -231,17 +231,11 @@ impl<'a> Protocol for &Unfolding<'a> {
         }
     }
 
-    fn is_unexplored(&self, process: &Self::Process, stage: &Self::State) -> bool {
-        match (self.extent, &stage.value) {
-            (Extent::Dense, Stage::Unexplored) | (Extent::Way(_), _) => true,
-            (Extent::Sparse, Stage::In(id, _)) => {
-                let row = &self.table[*id];
-                row.on_timers.is_none()
-                    || row.may_crash && row.on_restart.is_none()
-                    || self.met(*id).len() < self.table[process.value].inbound.len()
-            }
-            _ => false,
-        }
+    fn is_unexplored(&self, _: &Self::Process, stage: &Self::State) -> bool {
+        matches!(
+            (self.extent, &stage.value),
+            (Extent::Dense, Stage::Unexplored) | (Extent::Sparse, Stage::Starting) | (Extent::Way(_), _)
+        )
     }
 
     fn network(&self) -> Network {

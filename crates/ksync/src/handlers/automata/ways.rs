@@ -15,7 +15,9 @@ impl Automata {
         let mut execution = Execution::new(&self.system);
         for action in with_losses_at_sends(table, way) {
             let process = match action {
-                Action::Call(outcome, _) if table[table[outcome].process].starts.only() == Some(outcome) => continue,
+                Action::Call(outcome, _) if self.implicit_start(table, table[outcome].process) == Some(outcome) => {
+                    continue;
+                }
                 Action::Call(outcome, _) => table[outcome].process,
                 Action::Send { process, .. } => process,
                 Action::Lose(_) => continue,
