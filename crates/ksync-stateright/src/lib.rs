@@ -2,7 +2,7 @@
 //!
 //! - [`verify`] takes an `ActorModel` as it is, with its properties, history and boundary. Write it in place of
 //!   `model.checker().spawn_bfs().join()`. The result is a [`stateright::Checker`], so the rest of a test stays.
-//! - [`Actors`] takes only the actors and the network, for [claims](claims) about the actors' states. Those can be
+//! - [`Actors`] takes only the actors and the network, for [`claims`] about the actors' states. Those can be
 //!   proved with reductions, and for queues of any length.
 
 mod actor_state;
