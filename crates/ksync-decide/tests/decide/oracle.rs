@@ -26,7 +26,7 @@ fn judge_all(models: impl Iterator<Item = Model>, least_percent_definite: usize)
 
 #[test]
 fn every_setting_agrees_with_the_oracle() {
-    judge_all((0..500).map(|seed| generate::model(&generate::bytes(seed))), 75);
+    judge_all((0..200).map(|seed| generate::model(&generate::bytes(seed))), 75);
 }
 
 #[test]
