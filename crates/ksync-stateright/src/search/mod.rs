@@ -11,7 +11,7 @@ mod steps;
 mod view;
 mod walk;
 
-use ksync::handlers::embedding::{Meter, VisitId, Visited};
+use ksync::handlers::embedding::{Meter, Sorter, VisitId, Visited};
 use ksync::{Checker, Reason};
 use stateright::actor::{Actor, ActorModel, ActorModelState};
 use stateright::{Expectation, Property};
@@ -34,10 +34,6 @@ const STATES_PER_POLL: usize = 64;
 const STATES_BEFORE_WALKING: usize = 1000;
 const STATES_PER_WALK: usize = 256;
 const STEPS_PER_WALK: usize = 32;
-
-/// The first calls are tested for a declared symmetry under two renamings, and a sample of the later ones under one.
-const ALL_TESTED_FOR_SYMMETRY: usize = 1000;
-const LATER_TESTED_ONE_IN: usize = 7;
 
 pub(crate) struct Findings<A: Actor> {
     /// By property: the way to its example or counterexample.
@@ -308,11 +304,9 @@ impl<A: Actor<Msg: Ord, Timer: Ord>, C, H: History> Search<'_, A, C, H> {
             return Err(Shortfall::NotPure(format!("{:?}", calls.action_for(local, cause))));
         }
         for call in (0..count).map(CallId::new).take_while(|_| self.meter.poll().is_ok()) {
-            let at = call.index();
-            let tests =
-                if at < ALL_TESTED_FOR_SYMMETRY { 2 } else { usize::from(at.is_multiple_of(LATER_TESTED_ONE_IN)) };
-            let is_symmetric =
-                |keys: &Keys<'_, A, H>| (at..at + tests).all(|turn| keys.is_symmetric(self.model, calls, call, turn));
+            let is_symmetric = |keys: &Keys<'_, A, H>| {
+                Sorter::turns_to_test(call.index()).all(|turn| keys.is_symmetric(self.model, calls, call, turn))
+            };
             if !calls.is_confirmed(call) {
                 return Err(Shortfall::NotPure(format!("{:?}", calls.action(call))));
             } else if !self.keys.as_ref().is_none_or(is_symmetric) {

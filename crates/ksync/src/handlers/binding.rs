@@ -77,15 +77,16 @@ impl<'a, H: Handlers> Binding<'a, H> {
     }
 }
 
+fn find_named<H: Handlers>(claim: &str, process: &H::Process, values: &Values<H>) -> Result<ProcessId, ExploreError> {
+    values.id(process).ok_or_else(|| ExploreError::UnknownInClaim(claim.into(), format!("{process:?}").into()))
+}
+
 fn keys<'a, H: Handlers>(claims: &'a Claims<H>, values: &Values<H>) -> Result<Option<Keys<'a, H>>, ExploreError> {
     let Some(declaration) = claims.symmetry.as_ref().filter(|_| claims.monitors.is_empty()) else { return Ok(None) };
     let is_named = |process| {
         claims.always.iter().any(|claim| matches!(&claim.scope, Scope::These(named) if named.contains(process)))
     };
-    let find = |process| {
-        let unknown = || ExploreError::UnknownInClaim("interchangeable".into(), format!("{process:?}").into());
-        values.id(process).map(ProcessId::index).ok_or_else(unknown)
-    };
+    let find = |process| find_named("interchangeable", process, values).map(ProcessId::index);
     let members: Vec<usize> =
         declaration.members.iter().filter(|process| !is_named(process)).map(find).collect::<Result<_, _>>()?;
     Ok(Sorter::new(values.processes.count(), members).map(|sorter| Keys::new(declaration, sorter)))
@@ -94,10 +95,7 @@ fn keys<'a, H: Handlers>(claims: &'a Claims<H>, values: &Values<H>) -> Result<Op
 impl<'a, H: Handlers> Bound<'a, H> {
     fn new(claim: &'a Claim<H>, values: &Values<H>) -> Result<Self, ExploreError> {
         let ids = || (0..values.processes.count()).map(ProcessId::new);
-        let find = |process| {
-            let unknown = || ExploreError::UnknownInClaim(claim.name.clone(), format!("{process:?}").into());
-            values.id(process).ok_or_else(unknown)
-        };
+        let find = |process| find_named(&claim.name, process, values);
         let groups = match &claim.scope {
             Scope::All => vec![ids().collect()],
             Scope::These(processes) => vec![processes.iter().map(find).collect::<Result<_, _>>()?],

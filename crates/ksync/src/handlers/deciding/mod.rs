@@ -20,6 +20,7 @@ use super::automata::{Automata, Extent};
 use super::code::{ClaimId, Quantifier};
 use super::direct::{Action, Explorer, Stop};
 use super::error::ExploreError;
+use super::symmetry::Sorter;
 #[cfg(doc)]
 use crate::Checker;
 use crate::msc::Name;
@@ -32,10 +33,6 @@ const ENDLESS_DEPTH: u32 = 1000;
 const MOST_CONFIRMED_WITHOUT_PROOF: usize = 500;
 
 const CALLS_PER_POLL: usize = 4;
-
-/// The first calls are tested for a declared symmetry under two renamings, and a sample of the later ones under one.
-const ALL_TESTED_FOR_SYMMETRY: usize = 1000;
-const LATER_TESTED_ONE_IN: usize = 7;
 
 /// Up to this many pairs of a state and a message, a verification that stops early still has automata with every call.
 const MOST_CELLS_WHEN_REFUTED: usize = 1000;
@@ -72,8 +69,7 @@ fn confirm(explorer: &mut Explorer<'_>, is_complete: bool) -> Result<(), Explore
             break;
         }
         explorer.code.confirm(explorer.table, call)?;
-        let tests = if at < ALL_TESTED_FOR_SYMMETRY { 2 } else { usize::from(at.is_multiple_of(LATER_TESTED_ONE_IN)) };
-        for turn in (at..).take(if explorer.table.is_up_to_symmetry { tests } else { 0 }) {
+        for turn in Sorter::turns_to_test(at).filter(|_| explorer.table.is_up_to_symmetry) {
             explorer.code.test_symmetry(explorer.table, call, turn)?;
         }
     }

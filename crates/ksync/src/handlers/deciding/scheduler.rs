@@ -105,7 +105,7 @@ impl<'e, 'q> Scheduler<'e, 'q> {
 
     fn run_phase(&mut self, aim: Aim, has_claims: bool) -> Result<(), Stop> {
         self.explorer.aim_at(aim);
-        let endings = if aim == Aim::Endings { self.questions.undecided_endings() } else { Vec::new() };
+        let endings = self.endings(aim);
         let has_keys = self.explorer.code.has_symmetry()
             && self.questions.properties == [Property::BadStates]
             && !self.questions.checker.was_given_bad_states();
@@ -170,11 +170,11 @@ impl<'e, 'q> Scheduler<'e, 'q> {
         self.explorer.way_to_panic.is_none()
             && (self.questions.completeness.is_none()
                 || phase.has_claims && self.explorer.is_settled.contains(&false)
-                || !self.endings(phase).is_empty())
+                || !self.endings(phase.aim).is_empty())
     }
 
-    fn endings(&self, phase: &Phase) -> Vec<Property> {
-        if phase.aim == Aim::Endings { self.questions.undecided_endings() } else { Vec::new() }
+    fn endings(&self, aim: Aim) -> Vec<Property> {
+        if aim == Aim::Endings { self.questions.undecided_endings() } else { Vec::new() }
     }
 
     fn search(&mut self, phase: &mut Phase, turn: usize) -> Result<(), Stop> {
@@ -200,7 +200,7 @@ impl<'e, 'q> Scheduler<'e, 'q> {
                 self.questions.settle_claim(&mut self.explorer, at, Verdict::Holds(proof.clone()));
             }
         }
-        for property in self.endings(phase) {
+        for property in self.endings(phase.aim) {
             self.questions.verdicts.insert(property, Verdict::Holds(proof.clone()));
         }
         let has_keys = phase.search.as_ref().is_ok_and(|search| search.has_keys);
@@ -278,7 +278,7 @@ impl<'e, 'q> Scheduler<'e, 'q> {
     fn try_automata(&mut self, phase: &mut Phase) -> Result<(), Stop> {
         let is_complete = self.questions.completeness.is_some();
         let has_question = !is_complete
-            || !self.questions.open_among(self.endings(phase)).is_empty()
+            || !self.questions.open_among(self.endings(phase.aim)).is_empty()
             || [Quantifier::Always, Quantifier::Sometimes]
                 .iter()
                 .any(|&kind| !self.questions.open_claims(&self.explorer, kind).is_empty());
@@ -334,7 +334,7 @@ impl<'e, 'q> Scheduler<'e, 'q> {
         let states_before = self.explorer.meter.statistics().states;
         self.spent += self.cost_of_automata();
         let failure = if self.questions.completeness.is_some() {
-            let endings = self.questions.open_among(self.endings(phase));
+            let endings = self.questions.open_among(self.endings(phase.aim));
             Some(self.questions.ask(&mut self.explorer, endings, allowance).err().unwrap_or(Reason::GrowingQueues))
         } else {
             match self.questions.ask_for_completeness(&mut self.explorer, allowance) {

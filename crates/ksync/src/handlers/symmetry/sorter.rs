@@ -4,11 +4,17 @@
 //! configuration look like if this process is told apart from the others, and those are not. Where signatures are equal, two
 //! renamings of one configuration may get different keys. That costs time, and loses nothing.
 
+use std::ops::Range;
+
 use ksync_decide::embedding::HashMap;
 
 use crate::handlers::interner::Interner;
 use crate::handlers::panics;
 use crate::msc::id_type;
+
+/// The first calls are tested for a declared symmetry under two renamings, and a sample of the later ones under one.
+const ALL_TESTED_FOR_SYMMETRY: usize = 1000;
+const LATER_TESTED_ONE_IN: usize = 7;
 
 id_type! {
     /// A permutation of the processes.
@@ -127,6 +133,13 @@ impl Sorter {
             moved.iter().zip(moved.iter().cycle().skip(1)).for_each(|(&old, &new)| names[old as usize] = new);
             names
         })
+    }
+
+    /// For the call that was made at this position: a number for each test of it, which picks one of the generators.
+    pub fn turns_to_test(call: usize) -> Range<usize> {
+        let tests =
+            if call < ALL_TESTED_FOR_SYMMETRY { 2 } else { usize::from(call.is_multiple_of(LATER_TESTED_ONE_IN)) };
+        call..call + tests
     }
 
     /// The memory that it takes.
