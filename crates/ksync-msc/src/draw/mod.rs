@@ -2,6 +2,7 @@
 
 mod abbreviations;
 mod dot;
+mod folding;
 mod rows;
 mod script;
 mod svg;

@@ -6,7 +6,7 @@ use crate::{Chart, EventId, Kind, MessageId};
 pub(super) const LOOP_TITLE: &str = "for ever";
 
 /// What a row shows of its message.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Part {
     /// A send and its receive, with nothing between them.
     Whole,

@@ -6,11 +6,12 @@ use std::ops::RangeInclusive;
 use unicode_width::UnicodeWidthStr;
 
 use super::abbreviations::{Abbreviations, clip};
+use super::folding::{Stretch, fold};
 use super::rows::{LOOP_TITLE, Part, Row, in_order};
 use super::{Diagram, Note, NoteKind, Style, wrap};
 use crate::{Printable, ProcessId};
 
-/// Longer charts lose the middle of their rows.
+/// Longer charts show one turn of each stretch that repeats and, if that is not enough, lose the middle of their rows.
 const MOST_ROWS: usize = 48;
 /// With more processes than this, only the sentences fit.
 const MOST_LIFELINES: usize = 12;
@@ -77,19 +78,38 @@ struct Page<'a> {
 
 impl Page<'_> {
     fn lines(&self, rows: &[Row]) -> Vec<String> {
+        let stretches =
+            if rows.len() > MOST_ROWS { fold(self.diagram, rows) } else { vec![Stretch { rows, turns: 1 }] };
+        let drawn: Vec<Row> = stretches.iter().flat_map(|stretch| stretch.rows).copied().collect();
+        let mut is_shown = selection(self.diagram, &drawn).into_iter();
+
         let (mut lines, mut skipped) = (Vec::new(), 0);
-        for (&row, shown) in rows.iter().zip(selection(self.diagram, rows)) {
-            if !shown {
-                skipped += 1;
+        for Stretch { rows, turns } in stretches {
+            let is_shown: Vec<bool> = is_shown.by_ref().take(rows.len()).collect();
+            // A turn is shown whole or not at all.
+            if !is_shown.contains(&true) {
+                skipped += rows.len() * turns;
                 continue;
             }
             if skipped > 0 {
                 lines.push(format!("{:1$}   ⋮ {2} more", "", self.digits, std::mem::take(&mut skipped)));
             }
-            lines.extend(self.diagram.notes_before(row).map(|note| self.note(note)));
-            lines.push(self.row(row));
+            for &row in rows {
+                lines.extend(self.diagram.notes_before(row).map(|note| self.note(note)));
+                lines.push(self.row(row));
+            }
+            lines.extend((turns > 1).then(|| self.repetition(rows, turns)));
         }
         lines
+    }
+
+    fn repetition(&self, rows: &[Row], turns: usize) -> String {
+        let first = self.numbers[rows[0].event.index()];
+        let what = match rows.len() {
+            1 => format!("row {first} happens"),
+            count => format!("rows {first} to {} happen", first + count - 1),
+        };
+        format!("{:1$}   ↻ {what} {turns} times in all", "", self.digits)
     }
 
     fn row(&self, row: Row) -> String {
