@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::model::Act::{self, Receive, Send, Tau};
 use crate::model::{Machine, Model};
+use crate::{coordination, services};
 
 /// A model with its bad state.
 #[derive(Clone, Debug)]
@@ -28,11 +29,20 @@ pub const ALL: [(&str, Family); 7] = [
     ("questions", questions),
 ];
 
+/// The member of this size of a family from here, from [`coordination`] or from [`services`].
+///
+/// # Panics
+/// If there is no such family.
+pub fn named(name: &str, size: usize) -> Protocol {
+    let mut families = ALL.iter().chain(&coordination::ALL).chain(&services::ALL);
+    families.find(|(known, _)| *known == name).expect("a protocol's name").1(size)
+}
+
 /// Some actions in a row, and the state after them.
-type Steps<S> = Vec<(Vec<Act>, S)>;
+pub(crate) type Steps<S> = Vec<(Vec<Act>, S)>;
 
 /// The machine of all that `steps` leads to, and the number of each of its states.
-fn unfold<S: Clone + Ord>(
+pub(crate) fn unfold<S: Clone + Ord>(
     initial: S,
     rests: impl Fn(&S) -> bool,
     steps: impl Fn(&S) -> Steps<S>,
@@ -58,7 +68,7 @@ fn unfold<S: Clone + Ord>(
     (machine, at_rest.map(|((_, state), number)| (state, number)).collect())
 }
 
-fn protocol(machines: impl IntoIterator<Item = Machine>, bad: Vec<(usize, usize)>) -> Protocol {
+pub(crate) fn protocol(machines: impl IntoIterator<Item = Machine>, bad: Vec<(usize, usize)>) -> Protocol {
     Protocol { model: Model { machines: machines.into_iter().collect(), mailbox: false, ..Model::default() }, bad }
 }
 
