@@ -202,6 +202,8 @@ pub(crate) const PREFETCHED_SLOTS: usize = 256;
 
 /// How many steps may be replayed in the search for a witness with fewer turns of loops: some tenths of a second.
 pub(crate) const MOST_REPLAYED_STEPS: usize = 4_000_000;
+/// It stops sooner once this many in a row have gained nothing, as when every turn is needed to fill a queue.
+pub(crate) const MOST_STEPS_REPLAYED_IN_VAIN: usize = 400_000;
 
 /// An invariant is tried on up to this many combinations of states, to learn which steps it sees.
 pub(crate) const MOST_INVARIANT_COMBINATIONS: usize = 250_000;

@@ -3,6 +3,7 @@
 use ksync_automata::msc::{Kind, Printable, ProcessId};
 use ksync_automata::{Configuration, Envelope, Execution, Step};
 
+use super::never::Searches;
 use super::specification::Specification;
 use super::{never, wording};
 use crate::evidence::witness::{History, ProvedVictim, Violation, Witness};
@@ -37,8 +38,9 @@ impl Specification for Delivery {
         let involved = |&reader: &ProcessId| never::blockers(end, reader).unwrap_or_else(|| [reader].into());
         let involved = readers.iter().flat_map(involved).collect();
         let is_whole = end.system().is_known_to_be_explored();
-        let history =
-            History::new(execution).shortened(involved, Some(head), |end| is_whole && is_undeliverable(end, head));
+        let searches = Searches::default();
+        let history = History::new(execution)
+            .shortened(involved, Some(head), |end| is_whole && is_undeliverable(end, head, &searches));
         let end = history.execution().end();
         let message = history.head_message(head)?;
         let causes: Vec<String> = readers.iter().map(|&reader| why_not_taken(end, reader, head)).collect();
@@ -76,9 +78,9 @@ fn is_plainly_undeliverable(end: &Configuration, head: Envelope) -> bool {
 }
 
 /// False if that cannot be shown without a search.
-fn is_undeliverable(end: &Configuration, head: Envelope) -> bool {
+fn is_undeliverable(end: &Configuration, head: Envelope, searches: &Searches) -> bool {
     end.due().contains(&head)
-        && (is_plainly_undeliverable(end, head) || never::is_never_enabled(end, |step| takes(end, step, head)))
+        && (is_plainly_undeliverable(end, head) || searches.is_never_enabled(end, |step| takes(end, step, head)))
 }
 
 /// Whether the step receives this head.

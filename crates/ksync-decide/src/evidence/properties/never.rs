@@ -1,13 +1,15 @@
 //! Arguments, from the definitions alone, that something can never happen after a configuration, unless a process
 //! crashes.
 
+use std::cell::Cell;
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use ksync_automata::msc::{Kind, ProcessId};
 use ksync_automata::{Configuration, Envelope, LabelId, Queue, Step, System};
 
-/// Beyond this many configurations, trying them all is given up.
+/// Beyond this many configurations, trying them all is given up. One witness may try that many ten times over.
 const MOST_CONFIGURATIONS: usize = 2000;
+const MOST_CONFIGURATIONS_IN_ALL: usize = 10 * MOST_CONFIGURATIONS;
 
 /// What a transition sends or receives: its direction, its queue, its sender and its label.
 type Action = (Kind, Queue, ProcessId, LabelId);
@@ -98,22 +100,30 @@ pub(super) fn blockers(end: &Configuration, victim: ProcessId) -> Option<BTreeSe
     Some(&blocked | &silent)
 }
 
-/// Whether every configuration after this one was tried, and none has a step that passes the test.
-pub(super) fn is_never_enabled(end: &Configuration, test: impl Fn(Step) -> bool) -> bool {
-    let mut seen = HashSet::from([end.clone()]);
-    let mut unvisited = vec![end.clone()];
-    let mut size = 0;
-    while let Some(configuration) = unvisited.pop() {
-        for step in configuration.enabled() {
-            let mut next = configuration.clone();
-            size += 1 + next.queued().count() / 8;
-            if test(step) || size > MOST_CONFIGURATIONS || next.step(step).is_err() {
-                return false;
-            }
-            if seen.insert(next.clone()) {
-                unvisited.push(next);
+/// The searches that go into one witness.
+#[derive(Default)]
+pub(super) struct Searches {
+    configurations: Cell<usize>,
+}
+
+impl Searches {
+    /// Whether every configuration after this one was tried, and none has a step that passes the test.
+    pub(super) fn is_never_enabled(&self, end: &Configuration, test: impl Fn(Step) -> bool) -> bool {
+        let most = MOST_CONFIGURATIONS_IN_ALL.min(self.configurations.get() + MOST_CONFIGURATIONS);
+        let mut seen = HashSet::from([end.clone()]);
+        let mut unvisited = vec![end.clone()];
+        while let Some(configuration) = unvisited.pop() {
+            for step in configuration.enabled() {
+                let mut next = configuration.clone();
+                self.configurations.set(self.configurations.get() + 1 + next.queued().count() / 8);
+                if test(step) || self.configurations.get() > most || next.step(step).is_err() {
+                    return false;
+                }
+                if seen.insert(next.clone()) {
+                    unvisited.push(next);
+                }
             }
         }
+        true
     }
-    true
 }

@@ -3,7 +3,7 @@
 use ksync_automata::msc::ProcessId;
 use ksync_automata::{Configuration, Execution};
 
-use super::never;
+use super::never::{self, Searches};
 use super::specification::Specification;
 use crate::evidence::witness::{History, ProvedVictim, Violation, Witness};
 use crate::model::compiled::Group;
@@ -22,12 +22,13 @@ impl Specification for Progress {
     }
 
     fn witness(&self, execution: Execution, proved: Option<ProvedVictim>) -> Option<Witness> {
+        let searches = Searches::default();
         let (history, victim) = if let Some(ProvedVictim::Process(victim)) = proved {
             (History::new(execution), victim)
         } else {
             let history = History::with_remaining_receives(execution)?;
             let end = history.execution().end();
-            let starved = end.system().processes().filter(|&id| is_starved(end, id));
+            let starved = end.system().processes().filter(|&id| is_starved(end, id, &searches));
             let victim = starved.min_by_key(|&id| !end.has_unspecified_reception(id))?;
             (history, victim)
         };
@@ -36,7 +37,7 @@ impl Specification for Progress {
         let end = history.execution().end();
         let involved = never::blockers(end, victim).unwrap_or_else(|| [victim].into());
         let is_whole = end.system().is_known_to_be_explored();
-        let history = history.shortened(involved, None, |end| is_whole && is_starved(end, victim));
+        let history = history.shortened(involved, None, |end| is_whole && is_starved(end, victim, &searches));
 
         let end = history.execution().end();
         if end.system().process(victim).is_final(end.state(victim)) {
@@ -49,7 +50,7 @@ impl Specification for Progress {
 }
 
 /// False if that cannot be shown without a search.
-fn is_starved(end: &Configuration, id: ProcessId) -> bool {
+fn is_starved(end: &Configuration, id: ProcessId, searches: &Searches) -> bool {
     !end.system().process(id).is_final(end.state(id))
-        && (never::blockers(end, id).is_some() || never::is_never_enabled(end, |step| step.process == id))
+        && (never::blockers(end, id).is_some() || searches.is_never_enabled(end, |step| step.process == id))
 }

@@ -10,7 +10,7 @@ use ksync_automata::{Execution, Step};
 
 use super::history::History;
 use crate::support::collections::HashMap;
-use crate::support::tuning::MOST_REPLAYED_STEPS;
+use crate::support::tuning::{MOST_REPLAYED_STEPS, MOST_STEPS_REPLAYED_IN_VAIN};
 
 /// The execution, less turns of loops and copies of messages, as long as it still `violates`.
 pub(crate) fn without_needless_turns(execution: Execution, violates: impl Fn(&Execution) -> bool) -> Execution {
@@ -32,16 +32,17 @@ fn without_needless_copies(mut execution: Execution, violates: impl Fn(&Executio
 fn without_turns(mut execution: Execution, violates: impl Fn(&Execution) -> bool) -> Execution {
     let mut replayed = 0;
     let mut tried = 0;
+    let mut allowed = MOST_STEPS_REPLAYED_IN_VAIN;
     'shorter: loop {
         let turns = turns(execution.steps());
-        if tried >= turns.len() || replayed > MOST_REPLAYED_STEPS {
+        if tried >= turns.len() || replayed > allowed {
             return execution;
         }
 
         let history = History::new(execution);
         let steps = history.execution().steps();
         let (partners, smallest_turns) = (history.partners(), smallest_turns(&turns, steps.len()));
-        while tried < turns.len() && replayed <= MOST_REPLAYED_STEPS {
+        while tried < turns.len() && replayed <= allowed {
             replayed += 4 * steps.len();
             let dropped = with_partners(tried, &turns, &partners, &smallest_turns);
             let kept = (0..steps.len()).filter(|at| !dropped.contains(at)).map(|at| steps[at]);
@@ -50,6 +51,7 @@ fn without_turns(mut execution: Execution, violates: impl Fn(&Execution) -> bool
                 .filter(|shorter| !shorter.end().is_mid_rendezvous() && violates(shorter))
             {
                 execution = shorter;
+                allowed = MOST_REPLAYED_STEPS.min(replayed + MOST_STEPS_REPLAYED_IN_VAIN);
                 continue 'shorter;
             }
             tried += 1;
