@@ -221,6 +221,11 @@ pub(crate) const MOST_LOOP_STARTS: usize = 16;
 /// Refining the quotient can be quadratic. After this much work for each transition, the group is used as it is.
 pub(crate) const QUOTIENT_WORK_PER_TRANSITION: usize = 200;
 
+/// That a reader can always take a message is read off its automaton only if its own steps get it there in about so many,
+/// and if the transitions times the messages are at most so many.
+pub(crate) const LONGEST_WAY_TO_A_RECEIVE: usize = 32;
+pub(crate) const MOST_WORK_ON_HEADS: usize = 2_000_000;
+
 /// Past this many local states, or pairs of them, checking for a gather or for confluence costs more than it saves.
 pub(crate) const MOST_GATHER_STATES: usize = 128;
 pub(crate) const MOST_CONFLUENCE_PAIRS: usize = 512;

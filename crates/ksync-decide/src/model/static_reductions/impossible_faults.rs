@@ -4,8 +4,9 @@
 //! Each test here is a necessary condition that is read off the definition of the goal, so it holds whatever the queues
 //! do.
 
-use crate::model::compiled::{Group, LocalState};
+use crate::model::compiled::{Group, LocalState, Message, OwnMove, Process};
 use crate::model::goal::{Ending, Goal};
+use crate::support::tuning::{LONGEST_WAY_TO_A_RECEIVE, MOST_WORK_ON_HEADS};
 
 /// Whether the goal is possible, for all that the automata show one by one.
 pub(crate) fn may_reach(group: &Group, goal: &Goal<'_>) -> bool {
@@ -20,9 +21,40 @@ pub(crate) fn may_reach(group: &Group, goal: &Goal<'_>) -> bool {
         Goal::Stuck(Ending::AllFinal | Ending::Orphan) => each_has(&|local| may_wait(local) && group.is_final(local)),
         Goal::Unspecified => group.local_states().any(|local| group.may_be_blocked(local)),
         Goal::Starvation => group.local_states().any(|local| may_wait(local) && !group.is_final(local)),
-        Goal::Undeliverable => group.send_count() > 0,
+        Goal::Undeliverable => group.send_count() > 0 && !takes_every_head(group),
         Goal::Target(is_allowed) => each_has(&|local| is_allowed[local.index()]),
         Goal::Queues(test) => each_has(&|local| test.is_allowed[local.index()]) && test.may_fit(group),
         _ => true,
     }
+}
+
+/// Whether each message has a reader that can always get to a state that takes it, by steps of its own that never wait.
+/// Those leave the heads of the queues as they are.
+fn takes_every_head(group: &Group) -> bool {
+    let mut messages = (0..group.message_count()).map(Message::new).filter(|&message| !group.kind(message).is_lost);
+    group.size().saturating_mul(group.message_count()) <= MOST_WORK_ON_HEADS
+        && messages.all(|message| {
+            let readers = &group.layout.carrier(group.pair_of(message)).readers;
+            readers.iter().any(|&reader| can_always_take(group, reader, message))
+        })
+}
+
+fn can_always_take(group: &Group, reader: Process, message: Message) -> bool {
+    let never_waits = |own: &OwnMove| match own {
+        OwnMove::Send(edge) => group.layout.carrier(edge.pair).capacity.is_none(),
+        OwnMove::Internal(_) => true,
+    };
+    let mut unable: Vec<LocalState> =
+        group.local_states_of(reader).filter(|&local| !group.takes(local, message)).collect();
+    while !unable.is_empty() {
+        let leads_on =
+            |local| group.own_moves(local).filter(never_waits).any(|own| unable.binary_search(&own.target()).is_err());
+        let left: Vec<LocalState> = unable.iter().copied().filter(|&local| !leads_on(local)).collect();
+        // Giving up on a long way of own steps keeps this from being quadratic.
+        if (unable.len() - left.len()) * LONGEST_WAY_TO_A_RECEIVE < unable.len() {
+            return false;
+        }
+        unable = left;
+    }
+    true
 }
