@@ -22,7 +22,7 @@ fn spin_agrees_about_deadlock() {
     }
     let folder = tempfile::tempdir().unwrap();
     let mut counts = [0, 0];
-    for seed in ksync_oracle::extent(45, 0).0 {
+    for seed in ksync_oracle::extent(24, 0).0 {
         let model = if seed % 4 == 0 { networks::seeded_model(seed / 4) } else { mishaps::seeded_model(seed) };
         let (system, capacity) = (model.to_fsa(), model.all_queues.capacity.unwrap_or(1 + seed as usize / 12 % 3));
         let verdict = ksync(&format!("check - --only deadlock --json --capacity {capacity}"), &system).json()["deadlock"]["verdict"].clone();

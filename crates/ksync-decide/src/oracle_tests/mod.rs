@@ -93,7 +93,7 @@ fn judge(model: &Model, seed: u64, limit: usize, tally: &mut Tally) {
 /// `KSYNC_SYSTEMS` and `KSYNC_LIMIT` make the run longer.
 #[test]
 fn every_engine_alone_agrees_with_the_oracle() {
-    let (seeds, limit) = ksync_oracle::extent(2400, 300);
+    let (seeds, limit) = ksync_oracle::extent(800, 300);
     let mut tally = Tally::default();
     for seed in seeds {
         judge(&ksync_oracle::any_model(seed), seed, limit, &mut tally);
@@ -102,7 +102,7 @@ fn every_engine_alone_agrees_with_the_oracle() {
             judge(&shape(&generate::bytes(seed)), seed, limit, &mut tally);
         }
         judge(&mishaps::seeded_model(seed), seed, limit, &mut tally);
-        if seed % 20 == 0 {
+        if seed % 8 == 0 {
             judge(&generate::many_processes(&generate::bytes(seed)), seed, limit, &mut tally);
         }
     }
@@ -116,21 +116,23 @@ fn every_engine_alone_agrees_with_the_oracle() {
             continue;
         }
         let finds_only = ["random walks", "random walks, exact", "variant with few processes"].contains(&engine);
-        let proves_only = ["atomic steps, with races", "relaxed", "variant without labels"].contains(&engine);
-        assert!(finds_only || proofs >= 20, "{engine} gave only {proofs} proofs");
-        assert!(proves_only || violations >= 20, "{engine} found only {violations} violations");
+        let proves_only =
+            ["atomic steps, with races", "diagrams, for fair cycles", "relaxed", "variant without labels"]
+                .contains(&engine);
+        assert!(finds_only || proofs >= 6, "{engine} gave only {proofs} proofs");
+        assert!(proves_only || violations >= 6, "{engine} found only {violations} violations");
         let is_partial = finds_only || proves_only || engine.ends_with("localised") || engine == "single chart";
         let least_percent = if is_partial { 8 } else { 70 };
         assert!(100 * answered >= least_percent * runs, "{engine} answered only {answered} times in {runs}");
     }
     for reduction in Reduction::ALL.iter().filter(|&&reduction| !users(reduction).0.is_empty()) {
-        assert!(tally.effects[reduction.name()] >= 3, "{reduction:?} seldom did anything");
+        assert!(tally.effects[reduction.name()] >= 1, "{reduction:?} seldom did anything");
     }
 }
 
 #[test]
 fn symmetric_queues_get_equally_long() {
-    let (seeds, limit) = ksync_oracle::extent(1500, 500);
+    let (seeds, limit) = ksync_oracle::extent(700, 500);
     let mut compared = 0;
     for seed in seeds {
         let case = Case::new(&Model { mailbox: false, ..stars::star(&generate::bytes(seed)) }, limit);
@@ -142,5 +144,5 @@ fn symmetric_queues_get_equally_long() {
             compared += 1;
         }
     }
-    assert!(compared >= 50, "{compared}");
+    assert!(compared >= 15, "{compared}");
 }

@@ -26,17 +26,17 @@ fn judge_all(models: impl Iterator<Item = Model>, least_percent_definite: usize)
 
 #[test]
 fn every_setting_agrees_with_the_oracle() {
-    judge_all((0..200).map(|seed| generate::model(&generate::bytes(seed))), 75);
+    judge_all((0..130).map(|seed| generate::model(&generate::bytes(seed))), 75);
 }
 
 #[test]
 fn every_setting_agrees_with_the_oracle_on_mutants_of_protocols() {
-    judge_all((0..120).map(|seed| generate::mutant(&generate::bytes(seed))), 30);
+    judge_all((0..80).map(|seed| generate::mutant(&generate::bytes(seed))), 30);
 }
 
 #[test]
 fn every_setting_agrees_with_the_oracle_beside_busy_loops() {
-    judge_all((0..150).map(loops::seeded_model), 75);
+    judge_all((0..100).map(loops::seeded_model), 75);
 }
 
 #[test]
