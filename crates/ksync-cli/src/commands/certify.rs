@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::Path;
 
 use ksync::msc::Printable;
-use ksync::{Certificate, Fault, Network, Property, Rejection, Semantics, System, Target};
+use ksync::{Certificate, Network, Property, Rejection, Semantics, System, Target};
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -16,6 +16,9 @@ use crate::output::{BAD, DOUBTFUL, GOOD};
 use crate::search::Searches;
 use crate::watchdog::Watchdog;
 use crate::{input, output};
+
+/// The properties that only a diagram proves.
+const POSSIBLE: [Property; 2] = [Property::Progress, Property::Delivery];
 
 #[derive(Serialize)]
 struct Judgement {
@@ -30,6 +33,11 @@ struct Judgement {
     faults: Vec<&'static str>,
     unreachable: Vec<String>,
     states: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    nodes: Option<usize>,
+    /// Those of progress and delivery that it claims.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    possible: Vec<&'static str>,
 }
 
 pub fn certify(args: &CertifyArgs) -> Result<Exit, Error> {
@@ -51,9 +59,9 @@ pub fn certify(args: &CertifyArgs) -> Result<Exit, Error> {
         Rejection::OtherSemantics(semantics) => format!("{rejection}; give --semantics {semantics} to check that"),
         _ => rejection.to_string(),
     });
-    let claimed = Property::SAFETY
-        .iter()
-        .filter(|property| property.fault().is_some_and(|fault| certificate.faults().contains(&fault)));
+    let claimed = |properties: &[Property]| {
+        properties.iter().filter(|&&property| claims(&certificate, property)).map(|property| property.name()).collect()
+    };
     let judgement = Judgement {
         version: JSON_VERSION,
         semantics: system.semantics(),
@@ -61,9 +69,11 @@ pub fn certify(args: &CertifyArgs) -> Result<Exit, Error> {
         accepted: reason.is_none(),
         finished,
         reason,
-        faults: claimed.map(|property| property.name()).collect(),
+        faults: claimed(Property::SAFETY),
         unreachable: certificate.unreachable(),
         states: certificate.state_count(),
+        nodes: certificate.node_count(),
+        possible: claimed(&POSSIBLE),
     };
     Showing { json: args.json, draw: None, output: None }.show(&judgement, &judgement, || None)?;
     Ok(match (judgement.accepted, finished) {
@@ -71,6 +81,18 @@ pub fn certify(args: &CertifyArgs) -> Result<Exit, Error> {
         (false, true) => Exit::Violated,
         (false, false) => Exit::Unknown,
     })
+}
+
+fn is_certifiable(property: Property) -> bool {
+    property.fault().is_some() || POSSIBLE.contains(&property)
+}
+
+fn claims(certificate: &Certificate, property: Property) -> bool {
+    match property {
+        Property::Progress => certificate.claims_progress(),
+        Property::Delivery => certificate.claims_delivery(),
+        _ => property.fault().is_some_and(|fault| certificate.faults().contains(&fault)),
+    }
 }
 
 fn read(path: &Path, system: &System) -> Result<Certificate, Error> {
@@ -85,19 +107,20 @@ impl fmt::Display for Judgement {
             let (style, word) = if self.finished { (BAD, "rejected") } else { (DOUBTFUL, "unknown") };
             return writeln!(f, "{style}{word}{style:#}: {reason}");
         }
-        writeln!(
-            f,
-            "{GOOD}accepted{GOOD:#}: with {}, its {} states prove",
-            self.network.clone().unwrap_or_else(|| Network::new(self.semantics)),
-            self.states
-        )?;
-        for fault in &self.faults {
-            writeln!(f, "- that {fault} holds")?;
+        let network = self.network.clone().unwrap_or_else(|| Network::new(self.semantics));
+        let invariants = match (self.states, self.nodes) {
+            (states, None) => format!("{states} states prove"),
+            (0, Some(nodes)) => format!("diagram of {nodes} nodes proves"),
+            (states, Some(nodes)) => format!("{states} states and its diagram of {nodes} nodes prove"),
+        };
+        writeln!(f, "{GOOD}accepted{GOOD:#}: with {network}, its {invariants}")?;
+        for property in self.faults.iter().chain(&self.possible) {
+            writeln!(f, "- that {property} holds")?;
         }
         for target in &self.unreachable {
             writeln!(f, "- that no execution gets to {}", Printable(target))?;
         }
-        if self.faults.is_empty() && self.unreachable.is_empty() {
+        if self.faults.is_empty() && self.possible.is_empty() && self.unreachable.is_empty() {
             writeln!(f, "- nothing, since it makes no claim")?;
         }
         Ok(())
@@ -109,12 +132,12 @@ impl fmt::Display for Judgement {
 pub fn write(
     path: &Path,
     system: &System,
-    faults: &[Fault],
+    proved: &[Property],
     never: &[Target],
     searches: &Searches,
     exit: Exit,
 ) -> Result<(), Error> {
-    if faults.is_empty() && never.is_empty() {
+    if never.is_empty() && !proved.iter().copied().any(is_certifiable) {
         output::warning("no certificate was written, since no fault and no state was ruled out");
         return Ok(());
     }
@@ -127,7 +150,7 @@ pub fn write(
         give_up(&reason);
         exit
     });
-    let certificate = match searches.run(|checker| checker.certificate(system, faults, never)) {
+    let certificate = match searches.run(|checker| checker.certificate_of(system, proved, never)) {
         Ok(certificate) => certificate,
         Err(error) => {
             give_up(&error);
@@ -135,6 +158,13 @@ pub fn write(
         }
     };
 
+    let unclaimed = proved.iter().filter(|&&property| match property {
+        Property::BadStates => certificate.unreachable().len() < never.len(),
+        _ => is_certifiable(property) && !claims(&certificate, property),
+    });
+    for property in unclaimed {
+        output::warning(format!("the certificate does not prove {}, though the verdict stands", property.name()));
+    }
     let time_left = searches.watchdog.time_left();
     let written = output::write_within(path, time_left, |out| {
         let mut out = std::io::BufWriter::new(out);

@@ -124,13 +124,12 @@ fn present(args: &Deciding, report: &Report, model: &Model, searches: &Searches,
     if let Some(path) = &args.certificate {
         let proved: Vec<Property> =
             report.verdicts().filter(|(_, verdict)| verdict.holds()).map(|(property, _)| property).collect();
-        let faults: Vec<_> = proved.iter().filter_map(|property| property.fault()).collect();
         let never = if proved.contains(&Property::BadStates) {
             searches.checker().bad_targets(&model.system)
         } else {
             Vec::new()
         };
-        super::certify::write(path, &model.system, &faults, &never, searches, exit)?;
+        super::certify::write(path, &model.system, &proved, &never, searches, exit)?;
     }
     Ok(exit)
 }

@@ -16,8 +16,19 @@ fn a_closed_pipe_is_no_error() {
 #[test]
 fn ctrl_c_prints_what_is_known() {
     let endless = "A: rec x . {B!a; x, B!stop; rec y . {B?a; y, B?stop; end}}  B: rec x . {A!a; x, A!stop; rec y . {A?a; y, A?stop; end}}";
-    let mut child =
-        command(&["check", "-", "--json", "--without", "summaries", "--max-states", "1000000000"]).spawn().unwrap();
+    let mut child = command(&[
+        "check",
+        "-",
+        "--json",
+        "--without",
+        "summaries",
+        "--without",
+        "diagrams",
+        "--max-states",
+        "1000000000",
+    ])
+    .spawn()
+    .unwrap();
     child.stdin.take().unwrap().write_all(endless.as_bytes()).unwrap();
     // After a fifth of a second of processor time, the search is under way.
     let ticks = || {

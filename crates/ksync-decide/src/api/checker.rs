@@ -7,8 +7,9 @@ use std::time::Duration;
 
 use ksync_automata::{Fault, QueueContents, StateId, System};
 
-use crate::api::certification::{self, CertificateError};
+use crate::api::certification::{self, CertificateError, Claim};
 use crate::api::control_states::ControlStates;
+use crate::api::invariants::Kinds;
 use crate::api::queue_bounds::QueueBounds;
 use crate::api::reach::ReachReport;
 use crate::api::report::Report;
@@ -335,7 +336,7 @@ impl Checker {
     /// A proof, which can be stored and [checked](Certificate::check) without a search, that none of these faults can
     /// happen and none of these targets be reached.
     ///
-    /// It is found without any reduction, so that its checker need trust none. It may therefore not fit the limits even
+    /// It is a list of states, found without any reduction, so that its checker need trust none. It may therefore not fit the limits even
     /// where [`Checker::check`] is quick.
     ///
     /// # Errors
@@ -358,7 +359,40 @@ impl Checker {
         faults: &[Fault],
         never: &[Target],
     ) -> Result<Certificate, CertificateError> {
-        certification::certify(system, faults, never, &mut Budget::new(&self.limits))
+        let claims: Vec<_> = faults.iter().copied().map(Claim::Fault).chain(never.iter().map(Claim::Never)).collect();
+        certification::certify(system, &claims, Kinds::List, &mut Budget::new(&self.limits))
+    }
+
+    /// A [certificate](Checker::certificate) of properties, which may include [progress](Property::Progress) and
+    /// [delivery](Property::Delivery). Any but those two and the [faults](Property::SAFETY) are left out.
+    ///
+    /// It may have a decision diagram, and so is found for far larger systems. If no invariant for all of them is found within the limits, it is the one that proves the most. So look at what
+    /// it claims.
+    ///
+    /// # Errors
+    /// If a claim turns out to be false, or a limit is hit before anything is proved.
+    ///
+    /// ```
+    /// use ksync::{Automaton, Checker, Property, System};
+    ///
+    /// let system = System::builder()
+    ///     .process(Automaton::new("source", "on").send("on", "sink", "data", "on"))
+    ///     .process(Automaton::new("sink", "on").receive("on", "source", "data", "on"))
+    ///     .build()?;
+    /// let certificate = Checker::new().certificate_of(&system, Property::VERIFY, &[])?;
+    /// assert!(certificate.claims_progress() && certificate.claims_delivery());
+    /// certificate.check(&system)?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn certificate_of(
+        &self,
+        system: &System,
+        properties: &[Property],
+        never: &[Target],
+    ) -> Result<Certificate, CertificateError> {
+        let claims: Vec<_> =
+            properties.iter().copied().filter_map(Claim::of).chain(never.iter().map(Claim::Never)).collect();
+        certification::certify(system, &claims, Kinds::Any, &mut Budget::new(&self.limits))
     }
 
     /// [Checks](Certificate::check) a certificate within this checker's limits on time and memory.

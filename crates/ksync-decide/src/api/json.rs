@@ -118,6 +118,7 @@ fn proved<S: Serializer>(serializer: S, proof: &Proof) -> Result<S::Ok, S::Error
         Basis::Exchanges(_) => "exchanges",
         Basis::Summaries => "summaries",
         Basis::Coverability => "coverability",
+        Basis::Diagram => "diagram",
         Basis::WithinBoundary => "within_boundary",
         Basis::RealQueues => "real_queues",
         Basis::BoundedQueues => "bounded_queues",

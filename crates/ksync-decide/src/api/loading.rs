@@ -197,6 +197,7 @@ fn bases_named(name: &str, explanation: &str) -> Option<Vec<Basis>> {
         "real_queues" => vec![Basis::RealQueues],
         "bounded_queues" => vec![Basis::BoundedQueues],
         "coverability" => vec![Basis::Coverability],
+        "diagram" => vec![Basis::Diagram],
         "within_boundary" => vec![Basis::WithinBoundary],
         "summaries" => vec![Basis::Summaries],
         "exchanges" => {

@@ -5,6 +5,7 @@ pub(crate) mod checker;
 pub(crate) mod control_states;
 mod deciding;
 pub mod embedding;
+mod invariants;
 #[cfg(feature = "serde")]
 pub(crate) mod json;
 mod liveness;

@@ -28,6 +28,13 @@ pub(super) fn check(contents: &Contents, system: &System, budget: &mut Budget<'_
     if !Support::CERTIFICATES.covers(Needs(Features::of(system), GoalKinds::empty())) {
         return Err(Rejection::Unfinished(Reason::NotChecked));
     }
+    if !contents.states.is_empty() || contents.diagram.is_none() {
+        check_list(contents, system, budget)?;
+    }
+    contents.diagram.iter().try_for_each(|diagram| super::diagram::check(contents, diagram, system, budget))
+}
+
+fn check_list(contents: &Contents, system: &System, budget: &mut Budget<'_>) -> Result<(), Rejection> {
     let invariant = Invariant::resolve(contents, system, budget)?;
     let by_key: HashMap<Key<'_>, &State> = invariant.states.iter().map(|state| (key(state), state)).collect();
     let is_covered = |state: &State| {

@@ -7,6 +7,8 @@ use std::sync::Arc;
 use ksync_automata::msc::Name;
 use ksync_automata::{Fault, Feature, System};
 
+use super::diagram::contents::Diagram;
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
 pub(crate) struct Contents {
@@ -19,6 +21,9 @@ pub(crate) struct Contents {
     pub(crate) queues: Vec<Queue>,
     #[cfg_attr(feature = "serde", serde(deserialize_with = "shared_states"))]
     pub(crate) states: Vec<State>,
+    /// A second invariant. With it, there need be no `queues` and `states`.
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Option::is_none"))]
+    pub(crate) diagram: Option<Diagram>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,12 +31,13 @@ pub(crate) struct Contents {
 pub(crate) struct Version(u32);
 
 impl Version {
-    const LATEST: Self = Self(2);
+    pub(crate) const WITH_DIAGRAM: Self = Self(3);
+    const LATEST: Self = Self::WITH_DIAGRAM;
 
     /// Version 2 gives the same fields a meaning on the networks that version 1 does not know.
     pub(crate) fn needed_for(system: &System) -> Self {
         let is_earlier = system.features().iter().all(|feature| matches!(feature, Feature::Capacity | Feature::Loss));
-        if is_earlier { Self(1) } else { Self::LATEST }
+        if is_earlier { Self(1) } else { Self(2) }
     }
 }
 

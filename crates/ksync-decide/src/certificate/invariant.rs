@@ -75,14 +75,17 @@ pub(super) struct Invariant {
     pub(super) never: Vec<Target>,
 }
 
-fn malformed(cause: impl ToString) -> Rejection {
+pub(super) fn malformed(cause: impl ToString) -> Rejection {
     Rejection::Malformed(cause.to_string())
+}
+
+fn misfit() -> Rejection {
+    malformed("a summary does not keep what its queue is said to keep")
 }
 
 impl Invariant {
     pub(super) fn resolve(contents: &Contents, system: &System, budget: &mut Budget<'_>) -> Result<Self, Rejection> {
-        let mut names = Names::new(system);
-        names.symbols = contents.symbols.iter().map(|symbol| names.new_symbol(symbol)).collect::<Result<_, _>>()?;
+        let mut names = Names::of(contents, system)?;
 
         let first_channel = contents.queues.len().checked_sub(system.network().channels.len());
         let first_channel = first_channel.ok_or_else(|| malformed("a channel is not described"))?;
@@ -98,7 +101,7 @@ impl Invariant {
     }
 }
 
-struct Names<'a> {
+pub(super) struct Names<'a> {
     system: &'a System,
     labels: HashMap<&'a Name, LabelId>,
     /// By process.
@@ -110,23 +113,25 @@ struct Names<'a> {
 }
 
 impl<'a> Names<'a> {
-    fn new(system: &'a System) -> Self {
+    pub(super) fn of(contents: &Contents, system: &'a System) -> Result<Self, Rejection> {
         let states = |id| system.process(id).states().map(move |state| (system.process(id).state_name(state), state));
-        Self {
+        let mut names = Self {
             system,
             labels: system.labels().map(|label| (system.label(label), label)).collect(),
             states: system.processes().map(|id| states(id).collect()).collect(),
             symbols: Vec::new(),
             summaries: HashMap::new(),
             bytes: 0,
-        }
+        };
+        names.symbols = contents.symbols.iter().map(|symbol| names.new_symbol(symbol)).collect::<Result<_, _>>()?;
+        Ok(names)
     }
 
-    fn process(&self, name: &str) -> Result<ProcessId, Rejection> {
+    pub(super) fn process(&self, name: &str) -> Result<ProcessId, Rejection> {
         self.system.find_process(name).map_err(malformed)
     }
 
-    fn local_state(&self, process: ProcessId, name: &Name) -> Result<StateId, Rejection> {
+    pub(super) fn local_state(&self, process: ProcessId, name: &Name) -> Result<StateId, Rejection> {
         self.states[process.index()].get(name).copied().ok_or_else(|| malformed(format!("there is no state `{name}`")))
     }
 
@@ -141,7 +146,7 @@ impl<'a> Names<'a> {
         Ok((Envelope { sender, receiver, label }, tag))
     }
 
-    fn symbol(&self, number: usize) -> Result<Symbol, Rejection> {
+    pub(super) fn symbol(&self, number: usize) -> Result<Symbol, Rejection> {
         self.symbols.get(number).copied().ok_or_else(|| malformed(format!("there is no symbol {number}")))
     }
 
@@ -171,7 +176,7 @@ impl<'a> Names<'a> {
         ))
     }
 
-    fn target(&self, conditions: &BTreeMap<Name, Vec<Name>>) -> Result<Target, Rejection> {
+    pub(super) fn target(&self, conditions: &BTreeMap<Name, Vec<Name>>) -> Result<Target, Rejection> {
         conditions.iter().try_fold(Target::new(), |target, (process, states)| {
             let process = self.process(process)?;
             let states: Vec<StateId> =
@@ -196,7 +201,9 @@ impl<'a> Names<'a> {
         let mut queues = BTreeMap::new();
         for stored in &state.queues {
             if !self.summaries.contains_key(&**stored) {
-                let (name, summary) = self.summary(stored, details)?;
+                let &head = stored.prefix.first().ok_or_else(|| malformed("a summary has no head"))?;
+                let name = lane_of(self.system, self.symbol(head)?.0);
+                let summary = self.summary(stored, details.get(&name.0).ok_or_else(misfit)?)?;
                 self.bytes += BYTES_PER_STATE + BYTES_PER_ITEM * (stored.prefix.len() + stored.pairs.len());
                 self.summaries.insert(stored, (name, Rc::new(summary)));
             }
@@ -206,11 +213,7 @@ impl<'a> Names<'a> {
         Ok(State { control: control.collect::<Result<_, _>>()?, queues, crashes })
     }
 
-    fn summary(
-        &self,
-        summary: &contents::Summary,
-        details: &BTreeMap<Queue, Detail>,
-    ) -> Result<(Lane, (Shape, Pairs)), Rejection> {
+    pub(super) fn summary(&self, summary: &contents::Summary, detail: &Detail) -> Result<(Shape, Pairs), Rejection> {
         let mut shape = Shape {
             firsts: Vec::new(),
             prefix: summary.prefix.iter().map(|&symbol| self.symbol(symbol)).collect::<Result<_, _>>()?,
@@ -223,10 +226,6 @@ impl<'a> Names<'a> {
         };
         let pairs = summary.pairs.iter().map(|&(earlier, later)| Ok((self.symbol(earlier)?, self.symbol(later)?)));
 
-        let (head, _) = shape.prefix.first().ok_or_else(|| malformed("a summary has no head"))?;
-        let lane = lane_of(self.system, *head);
-        let misfit = || malformed("a summary does not keep what its queue is said to keep");
-        let detail = details.get(&lane.0).ok_or_else(misfit)?;
         if detail.is_read_selectively {
             shape.firsts = summary.counts.iter().map(|&(symbol, _)| self.symbol(symbol)).collect::<Result<_, _>>()?;
             shape.counts.retain(|symbol, _| detail.counted.contains(symbol));
@@ -236,6 +235,6 @@ impl<'a> Names<'a> {
         if !has_right_prefix || shape.counts.values().any(|count| !(1..=detail.many).contains(count)) {
             return Err(misfit());
         }
-        Ok((lane, (shape, pairs.collect::<Result<_, _>>()?)))
+        Ok((shape, pairs.collect::<Result<_, _>>()?))
     }
 }

@@ -4,6 +4,7 @@
 
 mod check;
 pub(crate) mod contents;
+pub(crate) mod diagram;
 mod invariant;
 mod queue;
 #[cfg(feature = "formats")]
@@ -18,7 +19,7 @@ pub use self::reading::ReadCertificateError;
 pub use self::rejection::Rejection;
 use crate::support::budget::{Budget, Limits};
 
-/// An inductive invariant of a system that excludes some faults and control states.
+/// An inductive invariant of a system that excludes some faults and control states, and may prove progress and delivery.
 ///
 /// [`Checker::certificate`](crate::Checker::certificate) makes one. With the `serde` feature it serialises as the JSON
 /// that `--certificate` writes. Having one proves nothing until it is [checked](Certificate::check).
@@ -57,8 +58,23 @@ impl Certificate {
         self.0.never.iter().map(|target| target.iter().map(condition).collect::<Vec<_>>().join(" ")).collect()
     }
 
-    /// How many summarised states the invariant has.
+    /// Whether it claims that each process which is not final can always still take a step.
+    pub fn claims_progress(&self) -> bool {
+        self.0.diagram.as_ref().is_some_and(|diagram| diagram.progress)
+    }
+
+    /// Whether it claims that the head of each queue can always still be received.
+    pub fn claims_delivery(&self) -> bool {
+        self.0.diagram.as_ref().is_some_and(|diagram| diagram.delivery)
+    }
+
+    /// How many summarised states it lists. It may list none if it has a diagram.
     pub fn state_count(&self) -> usize {
         self.0.states.len()
+    }
+
+    /// How many nodes its decision diagram has, if it has one.
+    pub fn node_count(&self) -> Option<usize> {
+        self.0.diagram.as_ref().map(|diagram| diagram.nodes.len())
     }
 }

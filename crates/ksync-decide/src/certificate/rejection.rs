@@ -42,6 +42,10 @@ pub enum Rejection {
     },
     /// The check hit a limit, so the certificate may yet be right.
     Unfinished(Reason),
+    /// The invariant is a diagram, and this step leads out of it.
+    LeavesDiagram(Record),
+    /// The invariant is a diagram, and does not rule out what is described here, though it claims to.
+    NotExcluded(String),
 }
 
 impl fmt::Display for Rejection {
@@ -54,6 +58,8 @@ impl fmt::Display for Rejection {
             Self::OtherNetwork(network) => write!(f, "it is about this system with {network}"),
             Self::Malformed(cause) => write!(f, "it is malformed: {}", Printable(cause)),
             Self::Unfinished(reason) => write!(f, "it was not checked to the end: {reason}"),
+            Self::LeavesDiagram(step) => write!(f, "it leaves out what may follow when {step}"),
+            Self::NotExcluded(what) => write!(f, "its diagram has what it claims to exclude: {what}"),
             Self::NotInitial => f.write_str("it leaves out the initial configuration"),
             Self::NotInductive { state, step } => {
                 write!(f, "it leaves out what may follow its state {state} when {step}")

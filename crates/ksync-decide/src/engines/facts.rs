@@ -43,6 +43,7 @@ pub(crate) enum Excess {
     Pumped(Pump),
 }
 
+#[derive(Clone)]
 pub(crate) struct Facts {
     pub(crate) sync_question: SyncQuestion,
     pub(crate) k_at_least: usize,
@@ -130,6 +131,33 @@ impl Facts {
                 _ => {}
             }
         }
+    }
+
+    /// Adds what was learnt in a copy of the facts, which stood as at the `start` when it was made. It lists no states.
+    pub(crate) fn absorb(&mut self, copy: Self, start: &Self) {
+        for (goal, status) in copy.goals.into_iter().enumerate().filter(|(_, status)| !matches!(status, Status::Open)) {
+            self.settle(GoalId::new(goal), status);
+        }
+        self.k_at_least = self.k_at_least.max(copy.k_at_least);
+        match (copy.least_k, copy.excess) {
+            (LeastK::None, Some(excess)) if self.least_k != LeastK::None => self.note_no_k(excess),
+            (_, excess) if self.leaves_sync_open() => self.excess = excess,
+            _ => {}
+        }
+        if let LeastK::Proved(basis) = copy.least_k {
+            self.note_least_k(basis);
+        }
+        copy.k_at_most.into_iter().chain(self.k_at_most).for_each(|k| self.note_upper_bound(k));
+
+        self.growing_pairs.extend(copy.growing_pairs);
+        self.needs_summaries |= copy.needs_summaries;
+        self.symmetry_is_in_use = match start.symmetry_is_in_use {
+            true => self.symmetry_is_in_use && copy.symmetry_is_in_use,
+            false => self.symmetry_is_in_use || copy.symmetry_is_in_use,
+        };
+        self.monitored_work += copy.monitored_work - start.monitored_work;
+        self.larger_ks += copy.larger_ks - start.larger_ks;
+        self.larger_caps += copy.larger_caps - start.larger_caps;
     }
 
     pub(crate) fn leaves_sync_open(&self) -> bool {

@@ -10,6 +10,7 @@
 
 mod atomic_steps;
 mod coverability;
+mod diagrams;
 mod exchanges;
 pub(crate) mod facts;
 mod liveness;
@@ -19,6 +20,7 @@ mod real_queues;
 mod recording;
 pub(crate) mod registry;
 pub(crate) mod relaxation;
+mod round;
 mod single_chart;
 mod spare_capacity;
 mod summaries;
@@ -27,7 +29,7 @@ mod task;
 mod variants;
 
 use self::facts::Facts;
-use self::portfolio::Share;
+use self::portfolio::{Share, Standing};
 pub(crate) use self::task::Task;
 use crate::model::goal::Goals;
 use crate::support::budget::Budget;
@@ -35,9 +37,13 @@ use crate::support::tuning::Work;
 use crate::support::unknown::Reason;
 
 /// A search that can be paused. `goals` are the open goals that it supports.
-trait Engine<'a> {
+trait Engine<'a>: Send {
     /// How much of the work it asks for, as the facts stand. `None` if it is of no use now.
     fn share(&self, goals: &Goals<'a>, facts: &Facts) -> Option<Share>;
+
+    fn standing(&self) -> Standing {
+        Standing::Ordinary
+    }
 
     /// Does about `slice` work, and adds what it learns to the facts.
     fn take_turn(

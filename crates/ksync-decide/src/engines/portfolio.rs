@@ -2,17 +2,24 @@
 //! after Huberman, Lukose and Hogg, *An economics approach to hard computational problems* (1997).
 //!
 //! The task that has had the least work goes next, and within it the engine that has used the least of its share. Work
-//! is counted in steps and not in time, so every run is the same.
+//! is counted in steps and not in time, so every run is the same. Once a task has taken a while, its engines take their
+//! turns in [rounds](super::round), which can use several threads.
 
+use super::round::{self, Turn};
 use crate::engines::facts::Facts;
 use crate::support::budget::Budget;
-use crate::support::tuning::{TURN_FRACTION, Work};
+use crate::support::tuning::{ROUND_FRACTION, TURN_FRACTION, WORK_BEFORE_ROUNDS, Work};
 use crate::support::unknown::Reason;
 
 /// An engine as the portfolio sees it.
-pub(crate) trait Member {
+pub(crate) trait Member: Send {
     /// What it asks for, as the facts stand. `None` if there is nothing that it could settle now.
     fn share(&self, facts: &Facts) -> Option<Share>;
+
+    fn standing(&self) -> Standing;
+
+    /// Whether it meets the others only in the facts, and so can run at the same time as any of them.
+    fn is_independent(&self) -> bool;
 
     /// Does about `slice` work, adds what it learns to the facts, and returns the work done. It starts, and starts
     /// again, by itself.
@@ -32,6 +39,30 @@ pub(crate) struct Share {
     pub(crate) least_turn: Work,
     /// An engine that can only find violations never ends, so it runs only beside one that can prove.
     pub(crate) can_prove: bool,
+}
+
+/// What the weight of an engine is measured against.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Standing {
+    /// With the same weight as another, it gets as much work as that.
+    Ordinary,
+    /// With the weight 1 it gets as much as all ordinary ones together. They are all variations on a search state by
+    /// state, and where one of them is hopeless, so are most.
+    Counterweight,
+}
+
+/// An engine that wants a turn.
+struct Bid {
+    member: usize,
+    share: Share,
+    /// In fractions of a [unit](Bid::UNIT).
+    weight: Work,
+    /// Its weight times its work and its delay.
+    used: Work,
+}
+
+impl Bid {
+    const UNIT: Work = 256;
 }
 
 struct Entry<'a> {
@@ -91,38 +122,41 @@ impl<'a> Portfolio<'a> {
 
     /// Fails only on a limit that stops all tasks.
     fn take_turn(&mut self, task: usize, facts: &mut Facts, budget: &mut Budget<'_>) -> Result<(), Reason> {
-        let Some((member, share)) = self.teams[task].next_member(facts) else {
+        let bids = self.teams[task].bids(facts);
+        if !bids.iter().any(|bid| bid.share.can_prove) {
             let is_for_memory = self.teams[task].has_lost_member_to_memory;
             facts.stop = Some(if is_for_memory { Reason::MemoryLimit } else { Reason::NoEngineLeft });
             return Ok(());
-        };
+        }
 
         let held = self.bytes();
         let team = &mut self.teams[task];
-        let Entry { engine, work } = &mut team.members[member];
         let was_unlikely = facts.reason_to_give_up().is_some();
         let longest = if was_unlikely { budget.longest_unlikely_turn() } else { Work::MAX };
-        let slice = share.least_turn.max(*work / TURN_FRACTION).min(longest);
+        let is_round = team.work >= WORK_BEFORE_ROUNDS && budget.can_be_forked(held);
+        let outcomes = round::play(team.turns(&bids, is_round, longest), held, facts, budget);
 
-        budget.held_elsewhere = held - engine.bytes();
-        let outcome = engine.take_turn(slice, facts, budget);
-        // Only for the peak: the next turn will hit the limit by itself.
-        let _ = budget.hold(engine.bytes());
-        budget.k_at_least = budget.k_at_least.max(facts.k_at_least);
-
-        let done = outcome.unwrap_or(0);
-        *work += done;
+        let mut done = 0;
+        for &(member, outcome) in &outcomes {
+            team.members[member].work += outcome.unwrap_or(0);
+            done += outcome.unwrap_or(0);
+        }
         team.work += done;
         team.count_bytes();
         if was_unlikely && !budget.spend_on_unlikely(done) {
             facts.stop = facts.reason_to_give_up();
         }
+        budget.k_at_least = budget.k_at_least.max(facts.k_at_least);
+        budget.held_elsewhere = 0;
+        // Only for the peak: the next turn will hit the limit by itself.
+        let _ = budget.hold(self.bytes());
 
-        if outcome == Err(Reason::MemoryLimit) {
-            self.make_room(task, member, budget);
-            return Ok(());
+        match outcomes.into_iter().find_map(|(member, outcome)| Some((member, outcome.err()?))) {
+            Some((member, Reason::MemoryLimit)) => self.make_room(task, member, budget),
+            Some((_, limit)) => return Err(limit),
+            None => {}
         }
-        outcome.map(drop)
+        Ok(())
     }
 
     fn bytes(&self) -> usize {
@@ -131,7 +165,6 @@ impl<'a> Portfolio<'a> {
 
     /// Drops the largest engine, or the running one if it ran out while building a single state's successors.
     fn make_room(&mut self, task: usize, member: usize, budget: &mut Budget<'_>) {
-        budget.held_elsewhere = 0;
         let is_crowded = budget.hold(self.bytes()).map_or(true, |room| room < self.bytes());
 
         let sizes = self.teams.iter().enumerate().flat_map(|(task, team)| {
@@ -147,25 +180,44 @@ impl<'a> Portfolio<'a> {
     }
 }
 
-impl Team<'_> {
-    /// Also frees the memory of those that have nothing to do.
-    fn next_member(&mut self, facts: &Facts) -> Option<(usize, Share)> {
-        let mut next: Option<(Work, usize, Share)> = None;
-        let mut can_prove = false;
-        for (at, member) in self.members.iter_mut().enumerate() {
-            let Some(share) = member.engine.share(facts) else {
-                member.engine.release();
-                continue;
-            };
-
-            can_prove |= share.can_prove;
-            let used = share.weight.saturating_mul(member.work + share.delay);
-            if next.is_none_or(|(least, ..)| used < least) {
-                next = Some((used, at, share));
+impl<'a> Team<'a> {
+    /// In order. Also frees the memory of those that have nothing to do.
+    fn bids(&mut self, facts: &Facts) -> Vec<Bid> {
+        let mut bids = Vec::new();
+        for (member, Entry { engine, .. }) in self.members.iter_mut().enumerate() {
+            match engine.share(facts) {
+                Some(share) => bids.push(Bid { member, share, weight: share.weight * Bid::UNIT, used: 0 }),
+                None => engine.release(),
             }
         }
         self.count_bytes();
-        next.filter(|_| can_prove).map(|(_, at, share)| (at, share))
+
+        let is_ordinary = |bid: &Bid| self.members[bid.member].engine.standing() == Standing::Ordinary;
+        let ordinary: Work = bids.iter().filter(|bid| is_ordinary(bid)).map(|bid| Bid::UNIT / bid.share.weight).sum();
+        for bid in &mut bids {
+            if !is_ordinary(bid) {
+                bid.weight = (bid.weight * Bid::UNIT).div_ceil(ordinary.max(1));
+            }
+            bid.used = bid.weight.saturating_mul(self.members[bid.member].work + bid.share.delay);
+        }
+        bids
+    }
+
+    /// That of the lowest bid. In a round, those of all that are nearly as low, each long enough to draw level.
+    fn turns<'t>(&'t mut self, bids: &[Bid], is_round: bool, longest: Work) -> Vec<Turn<'t, 'a>> {
+        let Some(lowest) = bids.iter().min_by_key(|bid| bid.used) else { return Vec::new() };
+        let is_ordinary = |bid: &&Bid| self.members[bid.member].engine.standing() == Standing::Ordinary;
+        let least_rise = bids.iter().filter(is_ordinary).map(|bid| bid.weight * bid.share.least_turn).min();
+        let level = lowest.used.saturating_add(least_rise.unwrap_or(0).max(lowest.used / ROUND_FRACTION));
+        let turn = |(member, entry): (usize, &'t mut Entry<'a>)| {
+            let bid = bids.iter().find(|bid| bid.member == member)?;
+            let wanted =
+                if is_round { level.saturating_sub(bid.used) / bid.weight } else { entry.work / TURN_FRACTION };
+            let has_turn = member == lowest.member || is_round && 2 * wanted >= bid.share.least_turn;
+            let slice = wanted.max(bid.share.least_turn).min(longest);
+            has_turn.then_some(Turn { member, engine: &mut *entry.engine, slice })
+        };
+        self.members.iter_mut().enumerate().filter_map(turn).collect()
     }
 
     fn count_bytes(&mut self) {
@@ -175,7 +227,7 @@ impl Team<'_> {
 
 #[cfg(test)]
 mod tests {
-    use std::cell::Cell;
+    use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
     use super::*;
     use crate::engines::facts::{Excess, Status, SyncQuestion};
@@ -192,7 +244,7 @@ mod tests {
     struct Fake<'a> {
         share: Option<Share>,
         needs: Work,
-        work: &'a Cell<Work>,
+        work: &'a AtomicU64,
     }
 
     impl Member for Fake<'_> {
@@ -200,18 +252,26 @@ mod tests {
             self.share
         }
 
+        fn standing(&self) -> Standing {
+            Standing::Ordinary
+        }
+
+        fn is_independent(&self) -> bool {
+            true
+        }
+
         fn take_turn(&mut self, slice: Work, facts: &mut Facts, budget: &mut Budget<'_>) -> Result<Work, Reason> {
             budget.admit(0)?;
-            self.work.set(self.work.get() + slice);
+            self.work.fetch_add(slice, Relaxed);
             budget.hold(self.bytes())?;
-            if self.work.get() >= self.needs {
+            if self.work.load(Relaxed) >= self.needs {
                 facts.settle(GOAL, Status::Unreachable(Basis::Structure));
             }
             Ok(slice)
         }
 
         fn bytes(&self) -> usize {
-            self.work.get() as usize
+            self.work.load(Relaxed) as usize
         }
 
         fn release(&mut self) {}
@@ -223,7 +283,7 @@ mod tests {
         limits: Limits,
         prepare: fn(&mut Facts),
     ) -> Vec<(Option<Reason>, Vec<Work>)> {
-        let works: Vec<Vec<Cell<Work>>> = tasks.iter().map(|task| vec![Cell::new(0); task.len()]).collect();
+        let works: Vec<Vec<AtomicU64>> = tasks.iter().map(|task| task.iter().map(|_| 0.into()).collect()).collect();
         let mut portfolio = Portfolio::default();
         for (task, works) in tasks.iter().zip(&works) {
             let fakes = task.iter().zip(works).map(|(&(share, needs), work)| Fake { share, needs, work });
@@ -233,7 +293,11 @@ mod tests {
         let mut facts: Vec<Facts> = tasks.iter().map(|_| Facts::new(1, SyncQuestion::NotAsked)).collect();
         facts.iter_mut().for_each(prepare);
         portfolio.run(&mut facts, &mut Budget::new(&limits), |_| {});
-        facts.iter().zip(&works).map(|(facts, works)| (facts.stop, works.iter().map(Cell::get).collect())).collect()
+        facts
+            .iter()
+            .zip(&works)
+            .map(|(facts, works)| (facts.stop, works.iter().map(|work| work.load(Relaxed)).collect()))
+            .collect()
     }
 
     #[test]

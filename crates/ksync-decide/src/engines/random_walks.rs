@@ -34,7 +34,7 @@ pub(super) fn in_order<'a>(task: &'a Task<'a>) -> MaybeEngine<'a> {
     (!task.keeps_pairs_apart()).then(|| Box::new(WalkEngine { task, space, walks: None }) as _)
 }
 
-impl<'a, S: Space> Engine<'a> for WalkEngine<'a, S> {
+impl<'a, S: Space + Send> Engine<'a> for WalkEngine<'a, S> {
     fn share(&self, goals: &Goals<'a>, _: &Facts) -> Option<Share> {
         if goals.has(GoalKinds::LISTING) {
             return None;

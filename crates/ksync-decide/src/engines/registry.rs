@@ -1,12 +1,12 @@
 //! Every engine, with what it declares that it is sound for.
 
 use super::facts::Facts;
-use super::portfolio::{Member, Share};
+use super::portfolio::{Member, Share, Standing};
 use super::real_queues::Role;
 use super::task::Task;
 use super::{
-    MaybeEngine, atomic_steps, coverability, exchanges, liveness, random_walks, real_queues, relaxation, single_chart,
-    summaries, symmetric_liveness, variants,
+    MaybeEngine, atomic_steps, coverability, diagrams, exchanges, liveness, random_walks, real_queues, relaxation,
+    single_chart, summaries, symmetric_liveness, variants,
 };
 use crate::model::static_reductions::variants::Variant;
 use crate::soundness::reduction::Reduction;
@@ -54,7 +54,8 @@ const VICTIMS_OF_PAIRS: Support = Support(F::LOSS.union(F::FREE_LAYOUT), G::VICT
 /// Of engines with equal shares, the earlier goes first.
 pub(crate) const ENGINES: &[Declaration] = {
     use Reduction::{
-        AtomicSteps, Coverability, FewProcesses, Localisation, PairBound, Races, SingleChart, Symmetry, UnlabelledBound,
+        AtomicSteps, Coverability, Diagrams, FewProcesses, Localisation, PairBound, Races, SingleChart, Symmetry,
+        UnlabelledBound,
     };
     &[
         declare("atomic steps", &[FAULTS, BAD_STATES, VICTIMS_OF_PAIRS], &[AtomicSteps], |task| {
@@ -103,6 +104,13 @@ pub(crate) const ENGINES: &[Declaration] = {
         declare("liveness, symmetric summaries", &[SYMMETRIC_LIVENESS], &[Symmetry], |task| {
             symmetric_liveness::engine(task, Queueing::Summarised)
         }),
+        declare(
+            "diagrams",
+            &[Support(F::STEPS, G::BLOCKING.union(G::BAD_CONTROL).union(G::CAN_REACH))],
+            &[Diagrams],
+            diagrams::engine,
+        ),
+        declare("diagrams, for fair cycles", &[Support(F::STEPS, G::EVENTUALLY)], &[Diagrams], diagrams::engine),
     ]
 };
 
@@ -144,6 +152,15 @@ impl Member for Assigned<'_> {
         let goals = self.task.open_goals(facts).of(self.kinds);
         let may_run = self.declaration.name == EXCHANGES || self.task.has_fast_path(facts);
         (may_run && (!goals.is_empty() || self.kinds.contains(G::SYNC))).then(|| engine.share(&goals, facts))?
+    }
+
+    fn standing(&self) -> Standing {
+        self.engine.as_ref().map_or(Standing::Ordinary, |engine| engine.standing())
+    }
+
+    /// The engines that list control states all add to one list.
+    fn is_independent(&self) -> bool {
+        !self.kinds.contains(G::LISTING)
     }
 
     fn take_turn(&mut self, slice: Work, facts: &mut Facts, budget: &mut Budget<'_>) -> Result<Work, Reason> {

@@ -4,30 +4,29 @@
 //! They are the ordinary engines, but they write into facts of their own. A violation that they find may be impossible
 //! on the real network, so only what they rule out is passed on to the real task.
 
-use std::cell::RefCell;
-use std::rc::Rc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::registry;
 use super::spare_capacity::{Capacities, CapacityProver};
 use super::task::Task;
 use crate::engines::facts::{Facts, Status, SyncQuestion};
-use crate::engines::portfolio::{Member, Share};
+use crate::engines::portfolio::{Member, Share, Standing};
 use crate::model::goal::GoalId;
-use crate::soundness::reduction::Reduction;
 use crate::support::budget::Budget;
 use crate::support::tuning::{ATOMIC_WEIGHT_AFTER_GROWTH, MOST_UNLIKELY_RELAXED_WORK, Work};
 use crate::support::unknown::Reason;
 
 /// What is known about the relaxed group.
-struct Knowledge<'a> {
-    task: &'a Task<'a>,
+struct Knowledge {
+    /// By goal.
+    is_kept: Vec<bool>,
     facts: Facts,
     capacities: Capacities,
 }
 
-impl Knowledge<'_> {
+impl Knowledge {
     fn is_kept(&self, goal: GoalId) -> bool {
-        self.task.reductions_for(self.task.goals[goal.index()].kind()).has(Reduction::Relaxation)
+        self.is_kept[goal.index()]
     }
 
     /// Withdraws the goals of which nothing more could be passed on.
@@ -49,12 +48,18 @@ impl Knowledge<'_> {
     }
 }
 
+/// Those that share it never run at the same time, so this never waits.
+fn lock(knowledge: &Mutex<Knowledge>) -> MutexGuard<'_, Knowledge> {
+    knowledge.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 /// None, if the task is not relaxed.
 pub(crate) fn members<'a>(task: &'a Task<'a>) -> Vec<Box<dyn Member + 'a>> {
     let Some(relaxed) = &task.relaxed else { return Vec::new() };
     let capacities = if task.overflows.is_empty() { Capacities::MayMatter } else { Capacities::Open };
     let facts = relaxed.new_facts(SyncQuestion::NotAsked);
-    let knowledge = Rc::new(RefCell::new(Knowledge { task, facts, capacities }));
+    let is_kept = task.goals.iter().map(|goal| task.is_kept_by_relaxation(goal)).collect();
+    let knowledge = Arc::new(Mutex::new(Knowledge { is_kept, facts, capacities }));
 
     let wrap = |engine| Box::new(Relaxed { engine, knowledge: knowledge.clone(), unlikely_work: 0 }) as Box<dyn Member>;
     let mut engines: Vec<_> = registry::members(relaxed).into_iter().map(wrap).collect();
@@ -65,13 +70,13 @@ pub(crate) fn members<'a>(task: &'a Task<'a>) -> Vec<Box<dyn Member + 'a>> {
 
 struct Relaxed<'a> {
     engine: Box<dyn Member + 'a>,
-    knowledge: Rc<RefCell<Knowledge<'a>>>,
+    knowledge: Arc<Mutex<Knowledge>>,
     unlikely_work: Work,
 }
 
 impl Member for Relaxed<'_> {
     fn share(&self, real: &Facts) -> Option<Share> {
-        let own = &mut *self.knowledge.borrow_mut();
+        let own = &mut *lock(&self.knowledge);
         own.withdraw_needless(real);
         let is_of_use = own.facts.has_open_goal() && self.unlikely_work < MOST_UNLIKELY_RELAXED_WORK;
         let share = is_of_use.then(|| self.engine.share(&own.facts))??;
@@ -79,8 +84,16 @@ impl Member for Relaxed<'_> {
         Some(Share { delay: share.delay + 1, ..share })
     }
 
+    fn standing(&self) -> Standing {
+        self.engine.standing()
+    }
+
+    fn is_independent(&self) -> bool {
+        false
+    }
+
     fn take_turn(&mut self, slice: Work, real: &mut Facts, budget: &mut Budget<'_>) -> Result<Work, Reason> {
-        let own = &mut *self.knowledge.borrow_mut();
+        let own = &mut *lock(&self.knowledge);
         let work = self.engine.take_turn(slice, &mut own.facts, budget);
         own.pass_on(real);
         if own.facts.reason_to_give_up().is_some() {
@@ -100,21 +113,29 @@ impl Member for Relaxed<'_> {
 
 struct CapacityEngine<'a> {
     prover: CapacityProver<'a>,
-    knowledge: Rc<RefCell<Knowledge<'a>>>,
+    knowledge: Arc<Mutex<Knowledge>>,
     first_turn: Work,
 }
 
 impl Member for CapacityEngine<'_> {
     fn share(&self, real: &Facts) -> Option<Share> {
-        let own = self.knowledge.borrow();
+        let own = lock(&self.knowledge);
         let may_be_helped = |goal| !own.is_kept(goal) && !matches!(own.facts.status(goal), Status::Reached(_));
         let is_of_use = own.capacities == Capacities::Open && real.open_goals().any(may_be_helped);
         let weight = if self.prover.has_seen_growth { ATOMIC_WEIGHT_AFTER_GROWTH } else { 1 };
         is_of_use.then_some(Share { weight, delay: self.first_turn, least_turn: self.first_turn, can_prove: true })
     }
 
+    fn standing(&self) -> Standing {
+        Standing::Ordinary
+    }
+
+    fn is_independent(&self) -> bool {
+        false
+    }
+
     fn take_turn(&mut self, slice: Work, real: &mut Facts, budget: &mut Budget<'_>) -> Result<Work, Reason> {
-        let own = &mut *self.knowledge.borrow_mut();
+        let own = &mut *lock(&self.knowledge);
         let work;
         (own.capacities, work) = self.prover.run(slice, budget)?;
         own.pass_on(real);

@@ -1,7 +1,6 @@
 //! One group, with goals that have one subject.
 
-use std::cell::OnceCell;
-use std::rc::Rc;
+use std::sync::{Arc, OnceLock};
 
 use bitvec::vec::BitVec;
 
@@ -20,21 +19,21 @@ use crate::support::unknown::Reason;
 
 pub(crate) struct Task<'a> {
     pub(crate) group: Group,
-    pub(crate) goals: Rc<[Goal<'a>]>,
+    pub(crate) goals: Arc<[Goal<'a>]>,
     /// The same goals on a network that allows more.
     pub(super) relaxed: Option<Box<Self>>,
     /// By queue, for the relaxed group: that it holds more than its capacity. Empty if that is not asked. These live
     /// here so that a search can borrow them.
-    pub(super) overflows: Vec<OnceCell<Goal<'static>>>,
+    pub(super) overflows: Vec<OnceLock<Goal<'static>>>,
     /// The pairs whose messages may close a cycle.
     pub(crate) cyclic_pairs: BitVec,
     pub(crate) switches: Switches,
-    variants: [OnceCell<Group>; Variant::ALL.len()],
-    has_flooding_send: OnceCell<bool>,
+    variants: [OnceLock<Group>; Variant::ALL.len()],
+    has_flooding_send: OnceLock<bool>,
 }
 
 impl<'a> Task<'a> {
-    pub(crate) fn new(group: Group, goals: Rc<[Goal<'a>]>, switches: Switches) -> Self {
+    pub(crate) fn new(group: Group, goals: Arc<[Goal<'a>]>, switches: Switches) -> Self {
         let cyclic_pairs = if switches.given(Needs(group.layout.features(), GoalKinds::SYNC)).has(Reduction::Bridges) {
             bridges::cyclic_pairs(&group)
         } else {
@@ -48,7 +47,7 @@ impl<'a> Task<'a> {
             cyclic_pairs,
             switches,
             variants: Default::default(),
-            has_flooding_send: OnceCell::new(),
+            has_flooding_send: OnceLock::new(),
         }
     }
 
@@ -73,14 +72,20 @@ impl<'a> Task<'a> {
 
     /// Adds the relaxed task, if there is one. The group and the goals must be final by now.
     pub(crate) fn relax(&mut self) {
-        let is_relaxed = |kinds| self.reductions_for(kinds).has(Reduction::Relaxation);
-        let may_be_spare = is_relaxed(GoalKinds::empty()) && self.reductions().has(Reduction::SpareCapacity);
-        let is_of_use = may_be_spare || self.goals.iter().any(|goal| is_relaxed(goal.kind()));
+        let may_relax = self.reductions_for(GoalKinds::empty()).has(Reduction::Relaxation);
+        let may_be_spare = may_relax && self.reductions().has(Reduction::SpareCapacity);
+        let is_of_use = may_be_spare || self.goals.iter().any(|goal| self.is_kept_by_relaxation(goal));
         let Some(group) = is_of_use.then(|| relaxation::relax(&self.group, self.kinds())).flatten() else { return };
         if may_be_spare {
-            self.overflows.resize_with(group.layout.queues().len(), OnceCell::new);
+            self.overflows.resize_with(group.layout.queues().len(), OnceLock::new);
         }
         self.relaxed = Some(Box::new(Self::new(group, self.goals.clone(), self.switches)));
+    }
+
+    /// Whether the relaxed task reaches the goal if this one does.
+    pub(super) fn is_kept_by_relaxation(&self, goal: &Goal<'_>) -> bool {
+        let kinds = if relaxation::is_blind_to_room(&self.group, goal) { GoalKinds::empty() } else { goal.kind() };
+        self.reductions_for(kinds).has(Reduction::Relaxation)
     }
 
     /// Whether the searches that keep the messages of each pair apart can be used.

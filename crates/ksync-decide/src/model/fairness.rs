@@ -96,7 +96,7 @@ impl<'a> Duties<'a> {
 
     /// Those that a step raises by being possible, and meets by being taken.
     #[inline]
-    fn of_movers(&self, step: Move) -> impl Iterator<Item = Duty> {
+    pub(crate) fn of_movers(&self, step: Move) -> impl Iterator<Item = Duty> {
         let taken = match step {
             Move::Receive(edge) => Some(self.to_take(self.group.owner(edge.to), edge.message)),
             Move::Rendezvous { message, receiver, .. } => Some(self.to_take(self.group.owner(receiver), message)),

@@ -23,7 +23,7 @@ pub(crate) enum Ending {
     Orphan,
 }
 
-type ControlPredicate<'a> = dyn Fn(&[LocalState]) -> bool + Sync + 'a;
+type ControlPredicate<'a> = dyn Fn(&[LocalState]) -> bool + Send + Sync + 'a;
 
 /// A test of control states that only the user understands.
 pub(crate) struct ControlTest<'a> {

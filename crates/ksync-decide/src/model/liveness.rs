@@ -18,7 +18,7 @@ pub(crate) enum Trigger<'a> {
 /// After each configuration that is a trigger, or in it, comes one in the target.
 pub(crate) struct Claim<'a> {
     trigger: Trigger<'a>,
-    target: ControlTest<'a>,
+    pub(crate) target: ControlTest<'a>,
     /// Those that the trigger or the target depends on, in order.
     pub(crate) watched: Vec<Process>,
     /// By local state: a number that is the same for those of a process which it cannot tell apart.
@@ -55,6 +55,11 @@ impl<'a> Claim<'a> {
         let classes = vec![0; group.local_state_count()];
         let nowhere = ControlTest { passes: Box::new(|_| false), classes, watched: Vec::new() };
         Self { is_impossible: true, ..Self::new(group, Trigger::Start, nowhere) }
+    }
+
+    /// The test that a trigger passes, unless every configuration is one, or only the first.
+    pub(crate) fn trigger_test(&self) -> Option<&ControlTest<'a>> {
+        if let Trigger::When(test) = &self.trigger { Some(test) } else { None }
     }
 
     pub(crate) fn is_triggered_at_start(&self) -> bool {

@@ -1,7 +1,7 @@
 //! Running one engine with no other beside it, and holding what it says against the oracle.
 
 use std::collections::BTreeSet;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::question::{Case, Question};
 use crate::engines::facts::{Excess, Facts, LeastK, Status, SyncQuestion};
@@ -17,6 +17,9 @@ use crate::support::budget::{Budget, Limits};
 use crate::support::collections::Unpacker;
 
 const MOST_TURNS: usize = 300;
+
+/// On small models, diagrams have more nodes than other searches have states.
+const NODES_PER_STATE: usize = 5;
 
 /// How an engine is run.
 #[derive(Clone, Copy, Debug)]
@@ -45,7 +48,7 @@ pub(super) struct Score {
 pub(super) const RELAXED: &str = "relaxed";
 
 fn task(case: &Case, questions: &[Question], switches: Switches) -> Task<'static> {
-    let goals: Rc<[Goal<'_>]> = questions.iter().map(|question| case.goal(question)).collect();
+    let goals: Arc<[Goal<'_>]> = questions.iter().map(|question| case.goal(question)).collect();
     let needs = Goals::new(&goals, (0..goals.len()).map(GoalId::new)).needs(&case.group);
     let sets = MessageSets::choose(needs.1, switches.given(needs));
     let mut task =
@@ -76,7 +79,9 @@ impl Trial<'_> {
         let mut facts = task.new_facts(self.sync);
         // Some engines wait for a sign that a queue grows.
         facts.growing_pairs.extend((!task.group.pairs().is_empty()).then_some(PairId::new(0)));
-        let limits = Limits { states: Some(self.max_states), ..Limits::default() };
+        let states =
+            if self.engine.starts_with("diagrams") { NODES_PER_STATE * self.max_states } else { self.max_states };
+        let limits = Limits { states: Some(states), ..Limits::default() };
         let mut budget = Budget::new(&limits);
         let mut work = vec![0; team.len()];
         let mut has_run = false;
@@ -95,7 +100,13 @@ impl Trial<'_> {
         }
 
         let context = |case: &Case| format!("seed {seed}, {self:?}: {:?}", case.system);
-        let mut score = Score { has_run, states: budget.finish().states, ..Score::default() };
+        // Diagrams store no states, so their work tells whether a reduction has changed them.
+        let states = if self.engine.starts_with("diagrams") {
+            work[..].iter().sum::<u64>() as usize
+        } else {
+            budget.finish().states
+        };
+        let mut score = Score { has_run, states, ..Score::default() };
         for (at, question) in self.questions.iter().enumerate() {
             let is_reached = match facts.status(GoalId::new(at)) {
                 Status::Open | Status::Needless => continue,

@@ -4,6 +4,7 @@
 //! whole checker therefore says nothing about them, however many models it tries.
 
 mod alone;
+mod diagrams;
 mod liveness;
 mod question;
 mod support;
@@ -40,6 +41,7 @@ fn users(reduction: Reduction) -> (&'static [&'static str], &'static [Reduction]
         AtomicSteps | Slicing | IgnoredMessages | AtomicStubbornSets | Symmetry => {
             (&["atomic", "exact"], &[AtomicSteps, Localisation, Races])
         }
+        Diagrams | UnorderedSenders => (&["diagrams"], &[Diagrams]),
         Races => (&["atomic steps, with races"], &[AtomicSteps]),
         SingleChart => (&["single chart"], &[]),
         Coverability => (&["coverability"], &[]),

@@ -4,7 +4,7 @@
 //! as deadlock and orphan messages, form a [batch](GoalKinds::batch). Each batch gets one task for each group.
 
 use std::ops::Range;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use ksync_automata::System;
 
@@ -127,7 +127,7 @@ impl<'a> Plan<'a> {
                     part.goal_of_others.zip(specification.goal_of_others(&smaller)),
                 ];
                 for (id, goal) in renewed.into_iter().flatten() {
-                    Rc::get_mut(&mut task.goals).expect("no task is relaxed yet")[id.index()] = goal;
+                    Arc::get_mut(&mut task.goals).expect("no task is relaxed yet")[id.index()] = goal;
                 }
             }
             task.group = smaller;

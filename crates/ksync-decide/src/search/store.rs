@@ -16,6 +16,7 @@ id_type! {
 const FIRST_SLOTS: usize = 256;
 const MOST_SLOTS: usize = 1 << 31;
 
+#[derive(Clone)]
 pub(crate) struct Store {
     arena: Vec<u32>,
     /// Where each state starts in the arena, and where the last one ends.

@@ -139,7 +139,7 @@ impl Support {
     pub(crate) const NOTHING: Self = Self(Features::empty(), GoalKinds::empty());
 
     /// Making a certificate, and checking one.
-    pub(crate) const CERTIFICATES: Self = Self(Features::STEPS, GoalKinds::FAULTS.union(GoalKinds::TARGET));
+    pub(crate) const CERTIFICATES: Self = Self(Features::STEPS, GoalKinds::BLOCKING.union(GoalKinds::TARGET));
 
     /// Settling one goal by [another that implies it](crate::model::goal::Goal::implies).
     pub(crate) const IMPLICATIONS: Self =

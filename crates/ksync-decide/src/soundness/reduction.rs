@@ -76,6 +76,10 @@ pub enum Reduction {
     MessageSets,
     /// If every queue without a capacity is lossy or unordered, also search backwards from the bad states.
     Coverability,
+    /// Also search sets of configurations, which are stored as decision diagrams.
+    Diagrams,
+    /// Diagrams: keep the senders of a mailbox apart, and prove what holds in whichever order they come.
+    UnorderedSenders,
 }
 
 impl Reduction {
@@ -114,6 +118,8 @@ impl Reduction {
         Self::SpareCapacity,
         Self::MessageSets,
         Self::Coverability,
+        Self::Diagrams,
+        Self::UnorderedSenders,
     ];
 
     /// Its name on the command line.
@@ -182,6 +188,13 @@ impl Reduction {
             Self::SpareCapacity => ("spare-capacity", Support(F::SEPARABLE | F::CAPACITY, G::BLOCKING)),
             Self::MessageSets => ("message-sets", Support(F::STEPS, G::BLOCKING | G::CONTROL)),
             Self::Coverability => ("coverability", Support(F::STEPS, G::BAD_CONTROL)),
+            Self::Diagrams => {
+                ("diagrams", Support(F::STEPS, G::BLOCKING | G::BAD_CONTROL | G::QUEUE_LENGTH | G::LIVENESS))
+            }
+            Self::UnorderedSenders => (
+                "unordered-senders",
+                Support(F::STEPS.difference(F::DEFERRAL), G::BLOCKING | G::BAD_CONTROL | G::CAN_REACH),
+            ),
         }
     }
 }

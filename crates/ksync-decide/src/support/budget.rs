@@ -54,14 +54,17 @@ pub(crate) struct Limits {
 }
 
 /// The limits that any thread can check.
+#[derive(Clone, Default)]
 pub(crate) struct Alarm {
     deadline: Option<Instant>,
     cancel: Option<Cancel>,
+    /// Raised when the answer of one engine makes the turn of another needless.
+    withdrawal: Option<Cancel>,
 }
 
 impl Alarm {
     pub(crate) fn check(&self) -> Result<(), Reason> {
-        if self.cancel.as_ref().is_some_and(Cancel::is_cancelled) {
+        if self.cancel.iter().chain(&self.withdrawal).any(Cancel::is_cancelled) {
             Err(Reason::Cancelled)
         } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             Err(Reason::Timeout)
@@ -74,8 +77,10 @@ impl Alarm {
 pub(crate) const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 
 /// The running account of one check.
+#[derive(Clone)]
 pub(crate) struct Budget<'a> {
     limits: &'a Limits,
+    observer: Option<&'a Observer>,
     pub(crate) alarm: Alarm,
     started: Instant,
     last_progress: Duration,
@@ -86,7 +91,7 @@ pub(crate) struct Budget<'a> {
     unlikely_work_left: Work,
     unlikely_since: Option<Instant>,
     #[cfg(feature = "threads")]
-    pool: std::cell::OnceCell<Option<rayon::ThreadPool>>,
+    pool: Arc<std::sync::OnceLock<Option<rayon::ThreadPool>>>,
 }
 
 impl<'a> Budget<'a> {
@@ -94,9 +99,11 @@ impl<'a> Budget<'a> {
         let started = Instant::now();
         Self {
             limits,
+            observer: limits.observer.as_ref(),
             alarm: Alarm {
                 deadline: limits.time.and_then(|time| started.checked_add(time)),
                 cancel: limits.cancel.clone(),
+                withdrawal: None,
             },
             started,
             last_progress: Duration::ZERO,
@@ -106,8 +113,27 @@ impl<'a> Budget<'a> {
             unlikely_work_left: tuning::UNLIKELY_WORK,
             unlikely_since: None,
             #[cfg(feature = "threads")]
-            pool: std::cell::OnceCell::new(),
+            pool: Arc::default(),
         }
+    }
+
+    /// Whether engines that hold this much can each be given an account of their own, and still keep to the limits.
+    pub(crate) fn can_be_forked(&self, bytes: usize) -> bool {
+        self.limits.states.is_none() && self.limits.bytes.is_none_or(|limit| bytes < limit / tuning::GROWTH_IN_A_ROUND)
+    }
+
+    /// An account for a search that runs beside others. Only the first of those tells the observer of its progress.
+    pub(crate) fn fork(&self, is_first: bool, withdrawal: Cancel) -> Self {
+        let alarm = Alarm { withdrawal: Some(withdrawal), ..self.alarm.clone() };
+        Self { alarm, observer: self.observer.filter(|_| is_first), ..self.clone() }
+    }
+
+    /// Adds what a fork has spent since the account stood at `start`.
+    pub(crate) fn join(&mut self, fork: &Self, start: Statistics) {
+        self.statistics.states += fork.statistics.states - start.states;
+        self.statistics.packed_bytes += fork.statistics.packed_bytes - start.packed_bytes;
+        self.statistics.peak_bytes = self.statistics.peak_bytes.max(fork.statistics.peak_bytes);
+        self.last_progress = self.last_progress.max(fork.last_progress);
     }
 
     /// Accounts for one more stored state.
@@ -120,6 +146,12 @@ impl<'a> Budget<'a> {
         Ok(())
     }
 
+    /// Whether a search on diagrams may have stored this many nodes. The limit on states bounds those too, but apart, so
+    /// that they take nothing from the other searches.
+    pub(crate) fn allows_nodes(&self, count: usize) -> bool {
+        self.limits.states.is_none_or(|limit| count <= limit)
+    }
+
     /// Notes that the running search holds `bytes`, and returns how many more it may take.
     pub(crate) fn hold(&mut self, bytes: usize) -> Result<usize, Reason> {
         let total = self.held_elsewhere + bytes;
@@ -129,7 +161,7 @@ impl<'a> Budget<'a> {
 
     /// Checks the clock and the flag, and tells the observer how things stand.
     pub(crate) fn poll(&mut self) -> Result<(), Reason> {
-        if let Some(observer) = &self.limits.observer {
+        if let Some(observer) = self.observer {
             let statistics = self.finish();
             if statistics.elapsed >= self.last_progress + PROGRESS_INTERVAL {
                 self.last_progress = statistics.elapsed;
@@ -137,6 +169,12 @@ impl<'a> Budget<'a> {
             }
         }
         self.alarm.check()
+    }
+
+    /// Brings the deadline forward, so that this fraction of the time that is left remains for what comes after.
+    pub(crate) fn reserve_time(&mut self, fraction: u32) {
+        let earlier = |deadline: Instant| deadline - deadline.saturating_duration_since(Instant::now()) / fraction;
+        self.alarm.deadline = self.alarm.deadline.map(earlier);
     }
 
     /// Spends work on a search that is unlikely to end, and says whether to go on with it.
@@ -170,7 +208,8 @@ impl<'a> Budget<'a> {
             if threads == 1 {
                 return None;
             }
-            rayon::ThreadPoolBuilder::new().num_threads(threads.min(tuning::threads::MOST_THREADS)).build().ok()
+            let builder = rayon::ThreadPoolBuilder::new().stack_size(tuning::threads::STACK_BYTES);
+            builder.num_threads(threads.min(tuning::threads::MOST_THREADS)).build().ok()
         };
         self.pool.get_or_init(start).as_ref()
     }

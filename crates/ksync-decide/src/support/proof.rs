@@ -21,6 +21,8 @@ pub enum Basis {
     /// It comes with another basis, and limits it: a boundary on the states of message handlers has cut executions off,
     /// and nothing is proved about what lies beyond.
     WithinBoundary,
+    /// A decision diagram, which covers every reachable configuration, has no violation in it.
+    Diagram,
 }
 
 impl fmt::Display for Basis {
@@ -33,6 +35,9 @@ impl fmt::Display for Basis {
             }
             Self::BoundedQueues => f.write_str("a search of the real queues, within their capacities, ran to its end"),
             Self::Coverability => f.write_str("a search backwards, over queues of any length, never got to the start"),
+            Self::Diagram => {
+                f.write_str("a decision diagram, which covers every reachable configuration, rules a violation out")
+            }
             Self::WithinBoundary => f.write_str("only within the boundary"),
             Self::RealQueues => f.write_str("a search of the real queues, with no bound on them, ran to its end"),
         }
@@ -46,7 +51,7 @@ pub struct Proof(Vec<Basis>);
 impl Proof {
     pub(crate) fn new(bases: impl IntoIterator<Item = Basis>) -> Self {
         let mut bases: Vec<Basis> = bases.into_iter().collect();
-        bases.sort_unstable();
+        bases.sort_unstable_by_key(|&basis| (basis == Basis::WithinBoundary, basis));
         bases.dedup();
         Self(if bases.is_empty() { vec![Basis::Structure] } else { bases })
     }

@@ -20,6 +20,14 @@ pub(crate) const LATE_START: Work = 160_000;
 /// A later turn is this fraction of what the engine has had, so the number of turns is logarithmic.
 pub(crate) const TURN_FRACTION: Work = 4;
 
+/// Once a task has had this much work, some tens of milliseconds, its engines take their turns in rounds. Each round
+/// adds this fraction of what they have had.
+pub(crate) const WORK_BEFORE_ROUNDS: Work = 2_000_000;
+pub(crate) const ROUND_FRACTION: Work = 8;
+
+/// There are rounds only while the engines could all grow this many times over, within the limit on memory.
+pub(crate) const GROWTH_IN_A_ROUND: usize = 4;
+
 /// How much work goes into searches that are unlikely to end, in the hope of a violation or a late end: 4 to 8 s.
 pub(crate) const UNLIKELY_WORK: Work = 400_000_000;
 
@@ -155,6 +163,53 @@ pub(crate) mod atomic_step_costs {
     pub(crate) const SEEN_RECEIVE: usize = 8;
 }
 
+// Decision diagrams.
+
+/// The search gets as much work as all others together. But until it has done this much, it has this weight, so that it
+/// adds little where another engine soon ends.
+pub(crate) const DIAGRAM_TRIAL_WORK: Work = 3_000_000;
+pub(crate) const DIAGRAM_TRIAL_WEIGHT: Work = 4;
+
+/// The operations on diagrams take up to a kilobyte of stack for each level.
+pub(crate) const MOST_LEVELS: usize = 800;
+
+/// A hub has at least so many neighbours, and more than most processes have.
+pub(crate) const FEWEST_LINKS_OF_A_HUB: usize = 4;
+
+/// One event has at most so many steps. That ends a cycle of internal ones.
+pub(crate) const MOST_JOINED_STEPS: usize = 256;
+
+/// The summaries in a diagram keep at most so many messages exactly.
+pub(crate) const LONGEST_DIAGRAM_PREFIX: usize = 64;
+
+/// Once one queue has had so many summaries, an attempt with widened ones starts beside the other.
+pub(crate) const MANY_SUMMARIES: usize = 500;
+
+/// The sizes of the cache, which are powers of two. An entry has 16 bytes.
+pub(crate) const FEWEST_CACHED_RESULTS: usize = 1 << 10;
+pub(crate) const MOST_CACHED_RESULTS: usize = 1 << 23;
+
+/// So many things that must stay possible are first tried in one game.
+pub(crate) const FEWEST_CASES_FOR_ONE_GAME: usize = 4;
+
+/// The walk that finds a home for that game may be this many times as long as there are events.
+pub(crate) const HOME_WALK_FACTOR: usize = 16;
+
+/// When the search with split mailboxes has done this much work, one with whole ones starts beside it, if none has
+/// more than a few senders.
+pub(crate) const WHOLE_MAILBOX_DELAY: Work = 4_000_000;
+pub(crate) const FEW_SENDERS: usize = 4;
+
+/// A descent may take so many events for each process and each place in a queue, and at most so many in all.
+pub(crate) const DESCENT_STEPS_PER_PLACE: usize = 4;
+pub(crate) const MOST_DESCENT_STEPS: usize = 1_000_000;
+
+/// The work of making one node, and of following one branch.
+pub(crate) mod diagram_costs {
+    pub(crate) const NODE: usize = 12;
+    pub(crate) const BRANCH: usize = 3;
+}
+
 // Bounds on k.
 
 /// In a run without choices, a process makes at most this many moves for each process and for each local state of the
@@ -190,6 +245,9 @@ pub(crate) mod threads {
     pub(crate) const BATCH_WORK: Work = 2_000_000;
     pub(crate) const MOST_CHUNKS: usize = 128;
 
+    /// A worker that waits for its chunks may take the turn of another engine meanwhile.
+    pub(crate) const STACK_BYTES: usize = 16 << 20;
+
     /// One batch has no work for more.
     pub(crate) const MOST_THREADS: usize = 64;
 }
@@ -208,11 +266,19 @@ pub(crate) const MOST_STEPS_REPLAYED_IN_VAIN: usize = 400_000;
 /// An invariant is tried on up to this many combinations of states, to learn which steps it sees.
 pub(crate) const MOST_INVARIANT_COMBINATIONS: usize = 250_000;
 
+/// Once there is an invariant for some claims of a certificate, this fraction of the time is kept for writing it.
+pub(crate) const WRITING_FRACTION: u32 = 4;
+
 // Bounds on queues.
 
 /// A queue that is seen to get longer than this, and than the system has transitions, is given up unless a loop
 /// explains it.
 pub(crate) const LONGEST_UNEXPLAINED_QUEUE: usize = 1024;
+/// After each question about a bound, a diagram of all queues gets this much work for each state that the question took.
+/// It starts when the questions have taken so many states, and keeps this many messages of each queue exactly.
+pub(crate) const SURVEY_WORK_PER_STATE: Work = 20;
+pub(crate) const STATES_BEFORE_SURVEY: usize = 3000;
+pub(crate) const SURVEY_PREFIX: usize = 4;
 /// A loop is looked for between a control state and this many of its earlier visits.
 pub(crate) const MOST_LOOP_STARTS: usize = 16;
 

@@ -12,7 +12,7 @@ use crate::{mailbox, p2p};
 const STATES: usize = 12_000;
 
 fn needs(reduction: Reduction, system: &System, properties: &[Property]) -> Report {
-    let checker = Checker::new().max_states(STATES).only(properties);
+    let checker = Checker::new().max_states(STATES).without(Reduction::Diagrams).only(properties);
     let is_definite =
         |report: &Report| report.verdicts().all(|(_, verdict)| verdict.holds() || verdict.witness().is_some());
     assert!(!is_definite(&checker.clone().without(reduction).check(system)), "{reduction:?} is not needed");
@@ -90,7 +90,7 @@ fn the_queues_of_symmetric_voters_are_sized_by_atomic_steps() {
 #[test]
 fn a_capacity_that_is_never_in_the_way_changes_nothing() {
     let system = commit(9, "abort").with_capacity(NonZeroUsize::new(2));
-    let checker = Checker::new().max_states(10 * STATES);
+    let checker = Checker::new().max_states(10 * STATES).without(Reduction::Diagrams);
     assert!(checker.verify(&system).all_hold());
     assert!(!checker.without(Reduction::SpareCapacity).verify(&system).all_hold());
 }
@@ -112,7 +112,7 @@ fn a_witness_among_symmetric_voters_is_real() {
 fn what_unbounded_queues_never_reach_bounded_ones_do_not() {
     let system = commit(14, "abort").with_semantics(Semantics::Mailbox).with_capacity(std::num::NonZeroUsize::new(20));
     let target = Target::named(&system, [("leader", "y14"), ("v5", "unwilling")]).unwrap();
-    let checker = Checker::new().max_states(20 * STATES);
+    let checker = Checker::new().max_states(20 * STATES).without(Reduction::Diagrams);
     assert!(matches!(checker.reach(&system, &target).outcome, Reach::Unreachable(_)));
     assert!(matches!(checker.without(Reduction::Relaxation).reach(&system, &target).outcome, Reach::Unknown(_)));
 }

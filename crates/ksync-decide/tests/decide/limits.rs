@@ -15,9 +15,9 @@ use crate::p2p;
 const ENDLESS: &str = "A: rec x . {B!a; x, B!stop; rec y . {B?a; y, B?stop; end}}
                        B: rec x . {A!a; x, A!stop; rec y . {A?a; y, A?stop; end}}";
 
-/// Summaries would prove [`ENDLESS`] at once.
+/// Summaries, by themselves or in a diagram, would prove [`ENDLESS`] at once.
 fn without_summaries() -> Checker {
-    Checker::new().without(Reduction::Summaries)
+    Checker::new().without(Reduction::Summaries).without(Reduction::Diagrams)
 }
 
 fn reason(report: &Report, property: Property) -> Option<Reason> {

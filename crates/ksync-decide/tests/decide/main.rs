@@ -1,6 +1,8 @@
 //! The decision procedures, through their public interface.
 
 mod certificates;
+mod diagram_certificates;
+mod diagrams;
 mod judge;
 mod large;
 mod layers;

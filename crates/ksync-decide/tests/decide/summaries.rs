@@ -10,7 +10,7 @@ use crate::judge::system;
 use crate::p2p;
 
 pub fn protocol(name: &str, size: usize) -> (System, Target) {
-    let Protocol { model, bad } = protocols::ALL.iter().find(|(known, _)| *known == name).unwrap().1(size);
+    let Protocol { model, bad } = protocols::named(name, size);
     let system = system(&model);
     let target = bad.iter().fold(Target::new(), |target, &(process, state)| {
         let process = ProcessId::new(process);
@@ -21,7 +21,11 @@ pub fn protocol(name: &str, size: usize) -> (System, Target) {
 
 #[test]
 fn textbook_protocols_are_proved_in_both_semantics() {
-    let checker = Checker::new().max_states(400_000).without(Reduction::Slicing).only(Property::SAFETY);
+    let checker = Checker::new()
+        .max_states(400_000)
+        .without(Reduction::Slicing)
+        .without(Reduction::Diagrams)
+        .only(Property::SAFETY);
     for (name, size) in [
         ("alternating-bit", 15),
         ("go-back", 5),
@@ -56,7 +60,7 @@ fn each_reduction_of_summaries_saves_states() {
         (SplitMailboxes, "commit-retry", 3, Semantics::Mailbox),
     ] {
         let (system, bad) = protocol(name, size);
-        let checker = Checker::new().max_states(200_000).without(Reduction::AtomicSteps);
+        let checker = Checker::new().max_states(200_000).without(Reduction::AtomicSteps).without(Reduction::Diagrams);
         let [with, without] = [checker.clone(), checker.without(reduction)]
             .map(|checker| checker.reach(&system.with_semantics(semantics), &bad).statistics.states);
         assert!(2 * with < without, "{reduction:?}: {with} states with it, {without} without");

@@ -3,9 +3,12 @@
 //! The searches can answer "can this queue hold more than n messages?". That question is asked for ever larger n, until
 //! the answer is no, and then the exact bound is found by bisection. Each yes comes with an execution, in which a
 //! [loop](loops) may show that there is no bound at all.
+//!
+//! With many queues, that is many searches. So a [survey](Survey) of all at once runs between the questions.
 
 mod loops;
 
+use std::cell::OnceCell;
 use std::fmt;
 
 use ksync_automata::msc::{Name, Printable};
@@ -14,13 +17,16 @@ use ksync_automata::{Network, Queue, QueueContents, System};
 use crate::evidence::properties::ForbiddenContents;
 use crate::evidence::verdict::Verdict;
 use crate::evidence::witness::Witness;
+use crate::model::compiled::Group;
 use crate::plan::{Questions, Solution};
-use crate::soundness::reduction::Switches;
+use crate::soundness::reduction::{Reduction, Reductions, Switches};
+use crate::soundness::{Features, GoalKinds, Needs};
+use crate::spaces::diagrams::{self, Longest, Survey};
 use crate::support::budget::Budget;
-use crate::support::proof::Proof;
+use crate::support::proof::{Basis, Proof};
 use crate::support::statistics::Statistics;
 use crate::support::target::Target;
-use crate::support::tuning::LONGEST_UNEXPLAINED_QUEUE;
+use crate::support::tuning::{LONGEST_UNEXPLAINED_QUEUE, STATES_BEFORE_SURVEY, SURVEY_WORK_PER_STATE, Work};
 use crate::support::unknown::{Reason, Unknown};
 
 /// What is known about how long one queue can get.
@@ -81,11 +87,18 @@ impl QueueBounds {
     pub(crate) fn find(system: &System, switches: Switches, budget: &mut Budget<'_>) -> Self {
         let open = |queue| Estimate { queue, at_least: 0, at_most: None, result: None };
         let mut estimates: Vec<Estimate> = system.queues().into_iter().map(open).collect();
+        let group = OnceCell::new();
+        let mut surveyor = Surveyor::new(system, &group, switches);
         while estimates.iter().any(|estimate| estimate.result.is_none()) {
             for at in 0..estimates.len() {
-                let Some(witness) = estimates[at].narrow(system, switches, budget) else { continue };
-                for estimate in &mut estimates {
-                    estimate.at_least = estimate.at_least.max(witness.execution().end().length(estimate.queue));
+                let before = budget.statistics.states;
+                if let Some(witness) = estimates[at].narrow(system, switches, budget) {
+                    for estimate in &mut estimates {
+                        estimate.at_least = estimate.at_least.max(witness.execution().end().length(estimate.queue));
+                    }
+                }
+                if let Some(longest) = surveyor.take_turn(budget.statistics.states - before, budget) {
+                    estimates.iter_mut().for_each(|estimate| estimate.learn(&longest));
                 }
             }
         }
@@ -101,7 +114,46 @@ impl QueueBounds {
     }
 }
 
+/// Gives the survey its turns.
+struct Surveyor<'a> {
+    system: &'a System,
+    group: &'a OnceCell<Group>,
+    reductions: Reductions,
+    survey: Option<Survey<'a>>,
+    is_of_use: bool,
+}
+
+impl<'a> Surveyor<'a> {
+    fn new(system: &'a System, group: &'a OnceCell<Group>, switches: Switches) -> Self {
+        let reductions = switches.given(Needs(Features::of(system), GoalKinds::QUEUE_LENGTH));
+        let is_of_use = reductions.has(Reduction::Diagrams) && system.is_known_to_be_explored();
+        Self { system, group, reductions, survey: None, is_of_use }
+    }
+
+    /// After a question that took so many states. Returns the result, once.
+    fn take_turn(&mut self, states: usize, budget: &mut Budget<'_>) -> Option<Longest> {
+        if !self.is_of_use || states == 0 || budget.statistics.states < STATES_BEFORE_SURVEY {
+            return None;
+        }
+        let group = self.group.get_or_init(|| Group::compile(self.system, self.system.processes().collect()));
+        self.is_of_use = diagrams::has_room_on_the_stack(group);
+        let mut survey = self.survey.take().or_else(|| self.is_of_use.then(|| Survey::new(group, self.reductions)))?;
+        let outcome = survey.run(SURVEY_WORK_PER_STATE * states as Work, budget);
+        self.is_of_use = matches!(outcome, Ok(None));
+        self.survey = self.is_of_use.then_some(survey);
+        outcome.ok()?
+    }
+}
+
 impl Estimate {
+    fn learn(&mut self, longest: &Longest) {
+        let Some(&(_, most)) = longest.lengths.iter().find(|&&(queue, _)| queue == self.queue) else { return };
+        if self.at_most.as_ref().is_none_or(|&(known, _)| most < known) {
+            self.at_most = Some((most, Proof::new([Basis::Diagram])));
+        }
+        self.at_least = if longest.are_reached { most } else { self.at_least };
+    }
+
     /// Asks one more question, and returns the execution that answers it, if there is one.
     fn narrow(&mut self, system: &System, switches: Switches, budget: &mut Budget<'_>) -> Option<Witness> {
         let length = match (&self.result, &self.at_most) {

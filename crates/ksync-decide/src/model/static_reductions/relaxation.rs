@@ -8,11 +8,12 @@
 //!
 //! This works in one direction only. What the relaxed system reaches may be impossible in the real one. It says nothing
 //! about deadlock either, since a full queue can cause one, unless the capacities are
-//! [spare](crate::Reduction::SpareCapacity).
+//! [spare](crate::Reduction::SpareCapacity), or the processes that are stuck [do not want to send](is_blind_to_room).
 
 use ksync_automata::msc::Kind;
 
 use crate::model::compiled::Group;
+use crate::model::goal::{Ending, Goal};
 use crate::soundness::{Features, GoalKinds};
 
 /// The group on such a network, with the same local states and messages, unless it is on one already.
@@ -33,4 +34,11 @@ pub(crate) fn relax(group: &Group, goals: GoalKinds) -> Option<Group> {
         action.take_if(|&mut (kind, message)| kind == Kind::Send && group.kind(message).is_lost);
     }
     Some(Group::assemble(parts))
+}
+
+/// Whether the goal wants every process stuck in a final state, and none of those has a send. A full queue then plays no
+/// part in it.
+pub(crate) fn is_blind_to_room(group: &Group, goal: &Goal<'_>) -> bool {
+    matches!(goal, Goal::Stuck(Ending::AllFinal | Ending::Orphan))
+        && group.local_states().all(|local| !group.is_final(local) || group.sends(local).is_empty())
 }

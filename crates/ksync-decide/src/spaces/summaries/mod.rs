@@ -17,12 +17,14 @@
 
 mod case;
 mod deferring;
+mod export;
 mod fixpoint;
 mod flooding;
 mod game;
 mod key;
 mod listing;
 mod liveness;
+mod naming;
 mod precision;
 mod prover;
 mod queue;
@@ -34,9 +36,10 @@ mod table;
 mod transitions;
 mod victims;
 
-pub(crate) use self::fixpoint::Fixpoint;
 pub(crate) use self::flooding::Flooding;
 pub(crate) use self::liveness::{LivenessProver, Queueing, SymmetricProver};
+pub(crate) use self::naming::Naming;
 pub(crate) use self::prover::Prover;
-pub(crate) use self::queue::Symbol;
+pub(crate) use self::queue::{Adjacent, Detail, Shape, Symbol};
 pub(crate) use self::refinement::{Conclusion, Strategy};
+pub(crate) use self::table::{Summary, Table};

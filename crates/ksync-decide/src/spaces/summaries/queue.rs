@@ -43,11 +43,11 @@ pub(crate) struct Detail {
 
 impl Detail {
     /// The whole queue, however long it gets.
-    pub(super) fn exact(is_read_selectively: bool) -> Self {
+    pub(crate) fn exact(is_read_selectively: bool) -> Self {
         Self { prefix: usize::MAX, is_tagged: false, counted: Vec::new(), many: 1, is_read_selectively }
     }
 
-    pub(super) fn symbol(&self, send: Edge) -> Symbol {
+    pub(crate) fn symbol(&self, send: Edge) -> Symbol {
         Symbol { message: send.message, tag: self.is_tagged.then_some(send.to) }
     }
 
@@ -75,13 +75,13 @@ pub(crate) struct Shape {
 
 impl Shape {
     #[inline]
-    pub(super) fn has_tail(&self) -> bool {
+    pub(crate) fn has_tail(&self) -> bool {
         self.last.is_some() || !self.firsts.is_empty()
     }
 
     /// The messages in which the head of any reader is, oldest first.
     #[inline]
-    pub(super) fn front(&self) -> impl Iterator<Item = Message> {
+    pub(crate) fn front(&self) -> impl Iterator<Item = Message> {
         self.prefix.iter().chain(&self.firsts).map(|symbol| symbol.message)
     }
 }
@@ -186,7 +186,7 @@ pub(super) fn counts_without(detail: &Detail, counts: &Counts, symbol: Symbol) -
 
 /// The pairs that a tail with these counts can have, if it follows `start` and ends in `last`. `None` if there is no
 /// such tail.
-fn remaining_tail(
+pub(super) fn remaining_tail(
     detail: &Detail,
     adjacent: &Adjacent,
     [start, last]: [Symbol; 2],

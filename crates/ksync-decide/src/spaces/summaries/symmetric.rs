@@ -2,7 +2,7 @@
 //!
 //! No symbol may have a tag, and all queues that a swap maps to each other must be equally sharp.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::key::State;
 use super::table::{Summary, Table};
@@ -13,7 +13,7 @@ use crate::support::collections::HashMap;
 use crate::support::tuning::Work;
 
 pub(super) struct Sorter<'a> {
-    pub(super) claims: Rc<SymmetricClaims<'a>>,
+    pub(super) claims: Arc<SymmetricClaims<'a>>,
     /// A swap goes by its second process.
     images: HashMap<(Process, Summary), Summary>,
     keys: Keys,
@@ -29,7 +29,7 @@ struct Sorting<'s, 'a> {
 }
 
 impl<'a> Sorter<'a> {
-    pub(super) fn new(claims: Rc<SymmetricClaims<'a>>) -> Self {
+    pub(super) fn new(claims: Arc<SymmetricClaims<'a>>) -> Self {
         Self { claims, images: HashMap::default(), keys: Keys::default(), queues: Vec::new() }
     }
 

@@ -2,7 +2,7 @@
 
 use std::hash::Hash;
 use std::ops::Range;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use ksync_automata::msc::id_type;
 
@@ -39,14 +39,14 @@ impl Summary {
 }
 
 struct Numbered<T> {
-    values: Vec<Rc<T>>,
-    numbers: HashMap<Rc<T>, usize>,
+    values: Vec<Arc<T>>,
+    numbers: HashMap<Arc<T>, usize>,
 }
 
 impl<T: Default + Eq + Hash> Numbered<T> {
     /// The first `reserved` numbers all stand for the default value, which goes by 0.
     fn new(reserved: usize) -> Self {
-        let default = Rc::new(T::default());
+        let default = Arc::new(T::default());
         Self { values: vec![default.clone(); reserved], numbers: HashMap::from_iter([(default, 0)]) }
     }
 
@@ -56,7 +56,7 @@ impl<T: Default + Eq + Hash> Numbered<T> {
             return known;
         }
         *bytes += size + size_of::<T>() + ENTRY_BYTES;
-        let value = Rc::new(value);
+        let value = Arc::new(value);
         self.numbers.insert(value.clone(), self.values.len());
         self.values.push(value);
         self.values.len() - 1
@@ -75,11 +75,11 @@ pub(crate) struct Table {
     outcomes: Vec<Summary>,
     unions: HashMap<(AdjacentId, AdjacentId), AdjacentId>,
     value_bytes: usize,
-    pub(super) work: Work,
+    pub(crate) work: Work,
 }
 
 impl Table {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self {
             shapes: Numbered::new(2),
             sets: Numbered::new(1),
@@ -92,7 +92,7 @@ impl Table {
         }
     }
 
-    pub(super) fn bytes(&self) -> usize {
+    pub(crate) fn bytes(&self) -> usize {
         self.value_bytes
             + size_of_val(&*self.outcomes)
             + ENTRY_BYTES * (self.sends.len() + self.receives.len() + self.unions.len())
@@ -124,7 +124,7 @@ impl Table {
         AdjacentId::new(self.sets.number(adjacent, size, &mut self.value_bytes))
     }
 
-    pub(super) fn send(&mut self, detail: &Detail, summary: Summary, symbol: Symbol) -> Summary {
+    pub(crate) fn send(&mut self, detail: &Detail, summary: Summary, symbol: Symbol) -> Summary {
         if let Some(&known) = self.sends.get(&(summary, symbol)) {
             return known;
         }
@@ -133,7 +133,7 @@ impl Table {
         longer
     }
 
-    pub(super) fn receive(&mut self, detail: &Detail, summary: Summary, message: Message) -> &[Summary] {
+    pub(crate) fn receive(&mut self, detail: &Detail, summary: Summary, message: Message) -> &[Summary] {
         if !self.receives.contains_key(&(summary, message)) {
             let first = self.outcomes.len();
             let outcomes = if detail.is_read_selectively {
@@ -150,6 +150,18 @@ impl Table {
             self.receives.insert((summary, message), first..self.outcomes.len());
         }
         &self.outcomes[self.receives[&(summary, message)].clone()]
+    }
+
+    /// The same shape, with all of these pairs that its tail could have. They must include its own.
+    pub(crate) fn widened(&mut self, detail: &Detail, summary: Summary, pairs: &Adjacent) -> Summary {
+        let Shape { prefix, last, counts, .. } = self.shape(summary);
+        let ends = prefix.last().zip(last.as_ref());
+        let Some(wider) = ends.and_then(|(&start, &last)| queue::remaining_tail(detail, pairs, [start, last], counts))
+        else {
+            return summary;
+        };
+        self.work += 10 * pairs.len() as Work;
+        Summary { adjacent: self.number_set(wider), ..summary }
     }
 
     /// The same summary, of other messages. It must have no tags or counts, and not be read selectively.

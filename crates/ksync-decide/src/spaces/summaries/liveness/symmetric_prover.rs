@@ -9,7 +9,7 @@
 //! fair in that sense too, so a proof stands. A cycle that is left may be unfair to one client, so nothing is concluded
 //! from it: that is left to the search without symmetry.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::super::fixpoint::{Fixpoint, Pause};
 use super::super::queue::Detail;
@@ -28,7 +28,7 @@ use crate::support::unknown::Reason;
 
 pub(crate) struct SymmetricProver<'a> {
     group: &'a Group,
-    claims: Rc<SymmetricClaims<'a>>,
+    claims: Arc<SymmetricClaims<'a>>,
     switches: Switches,
     /// The representatives that are not proved.
     goals: Goals<'a>,
@@ -41,7 +41,7 @@ pub(crate) struct SymmetricProver<'a> {
 impl<'a> SymmetricProver<'a> {
     /// `None` if there is no symmetry.
     pub(crate) fn new(group: &'a Group, goals: &Goals<'a>, queueing: Queueing, switches: Switches) -> Option<Self> {
-        let claims = Rc::new(SymmetricClaims::find(group, goals, switches.given(goals.needs(group)))?);
+        let claims = Arc::new(SymmetricClaims::find(group, goals, switches.given(goals.needs(group)))?);
         let prefixes = match queueing {
             Queueing::Exact => vec![usize::MAX],
             Queueing::Summarised => SYMMETRIC_PREFIXES.into_iter().rev().collect(),

@@ -1,0 +1,264 @@
+//! Judging the goals with one precision.
+
+use super::descent::Descent;
+use super::fair_cycles::FairCycles;
+use super::forest::{Level, Node, Pausable};
+use super::game::{Game, Score};
+use super::home;
+use super::saturation::Exploration;
+use super::space::Space;
+use super::starts::Play;
+use super::variables::{Precision, Purpose};
+use crate::model::compiled::{Group, Move, Victim};
+use crate::model::configuration::{Configuration, ExactQueues};
+use crate::model::goal::{Goal, GoalId, Goals};
+use crate::model::liveness::Claim;
+use crate::model::queues::Queues;
+use crate::model::scope::{Mailboxes, Scope};
+use crate::soundness::GoalKinds;
+use crate::soundness::reduction::Reductions;
+use crate::spaces::summaries::Conclusion;
+use crate::support::tuning::{FEWEST_CASES_FOR_ONE_GAME, Work};
+
+/// One thing that has to be ruled out for a goal.
+#[derive(Clone, Copy)]
+struct Case<'a> {
+    id: GoalId,
+    goal: &'a Goal<'a>,
+    /// For a goal about victims.
+    victim: Option<Victim>,
+}
+
+/// How far the work on a case has got.
+enum Stage {
+    New,
+    Playing(Game),
+    /// With the configurations that are not in the target of the claim.
+    Cycling(FairCycles, Node),
+    Descending(Box<Descent>),
+}
+
+/// One game for all cases about what stays possible. Its target is small, which may make it quicker than their own games
+/// together, or much slower. So the two take turns.
+#[derive(Default)]
+struct Common {
+    game: Option<Game>,
+    work: Work,
+    /// Once it has ended: some configurations from which the target of every case can be reached.
+    won: Option<Node>,
+}
+
+pub(super) struct Attempt<'a> {
+    pub(super) precision: Precision,
+    pub(super) space: Space<'a>,
+    exploration: Exploration,
+    /// The last is being judged.
+    cases: Vec<Case<'a>>,
+    stage: Stage,
+    common: Common,
+    /// That of the cases about what stays possible, each by itself.
+    work_on_games: Work,
+    /// The goals with a case that it could neither rule out nor show to be real.
+    pub(super) doubtful: Vec<GoalId>,
+}
+
+impl<'a> Attempt<'a> {
+    pub(super) fn new(group: &'a Group, goals: &Goals<'a>, precision: Precision, reductions: Reductions) -> Self {
+        let mut cases = Vec::new();
+        for (id, goal) in goals.iter() {
+            let victims: Vec<_> = goal.suspects(group).map(Some).collect();
+            let victims = if victims.is_empty() { vec![None] } else { victims };
+            cases.extend(victims.into_iter().map(|victim| Case { id, goal, victim }));
+        }
+        // A fault is cheap to find, and often settles the goals about victims too.
+        cases.sort_by_key(|case| !case.goal.is(GoalKinds::REACHABILITY));
+        cases.reverse();
+
+        let space = Space::new(group, goals, precision, reductions);
+        Self {
+            precision,
+            exploration: Exploration::new(&space),
+            space,
+            cases,
+            stage: Stage::New,
+            common: Common::default(),
+            work_on_games: 0,
+            doubtful: Vec::new(),
+        }
+    }
+
+    pub(super) fn retain(&mut self, is_open: impl Fn(GoalId) -> bool) {
+        if self.cases.last().is_some_and(|case| !is_open(case.id)) {
+            self.stage = Stage::New;
+        }
+        self.cases.retain(|case| is_open(case.id));
+        self.doubtful.retain(|&id| is_open(id));
+    }
+
+    pub(super) fn reachable(&mut self) -> Pausable<Node> {
+        self.exploration.finish(&mut self.space)
+    }
+
+    /// `None` once every case has been judged.
+    pub(super) fn next_conclusion(&mut self) -> Pausable<Option<Conclusion>> {
+        self.reachable()?;
+        while let Some(&case) = self.cases.last() {
+            let judgement = if case.goal.is(GoalKinds::VICTIMS | GoalKinds::CAN_REACH) {
+                self.judge_by_games(case)?
+            } else {
+                self.judge(case)?
+            };
+            self.cases.pop();
+            self.stage = Stage::New;
+            match judgement {
+                Judgement::Real(moves) => return Ok(Some(Conclusion::Reached(case.id, moves))),
+                Judgement::Doubtful => {
+                    self.doubtful.push(case.id);
+                    // A later case of the goal might be real, but a certificate has no use for that.
+                    self.cases.retain(|other| other.id != case.id || self.precision.purpose == Purpose::Verdicts);
+                }
+                Judgement::RuledOut => {}
+            }
+            if !self.doubtful.contains(&case.id) && self.cases.last().is_none_or(|next| next.id != case.id) {
+                return Ok(Some(Conclusion::Unreachable(case.id)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Its target is [home], and to be in all targets at once with empty queues.
+    fn play_common_game(&mut self, reachable: Node) -> Pausable<Node> {
+        let (space, cases) = (&mut self.space, &self.cases);
+        let game = match &mut self.common.game {
+            Some(game) => game,
+            None if cases.len() < FEWEST_CASES_FOR_ONE_GAME => return Ok(Node::EMPTY),
+            None => {
+                let quiet = space.without_messages(reachable)?;
+                let mut target = cases.iter().try_fold(quiet, |set, case| case.target(space, set))?;
+                // A walk is no part of a certificate.
+                if self.precision.purpose == Purpose::Verdicts {
+                    let home = home::find(space, cases.clone(), |case, queues| case.is_at_target(queues))?;
+                    let home = space.forest.intersection(home, reachable)?;
+                    target = space.forest.union(target, home)?;
+                }
+                self.common.game.insert(Game::new(space, target, reachable))
+            }
+        };
+        Ok(game.finish(space)?.won)
+    }
+
+    fn judge_by_games(&mut self, case: Case<'_>) -> Pausable<Judgement> {
+        let reachable = self.reachable()?;
+        if self.common.won.is_none() && self.common.work < self.work_on_games {
+            let (before, won) = (self.space.work(), self.play_common_game(reachable));
+            self.common.work += self.space.work() - before;
+            self.common.won = Some(won?);
+        }
+        if self.common.won == Some(reachable) {
+            return Ok(Judgement::RuledOut);
+        }
+        let (before, judgement) = (self.space.work(), self.judge(case));
+        self.work_on_games += self.space.work() - before;
+        judgement
+    }
+
+    fn judge(&mut self, case: Case<'_>) -> Pausable<Judgement> {
+        let reachable = self.reachable()?;
+        let space = &mut self.space;
+        loop {
+            let bad = match &mut self.stage {
+                Stage::New if case.goal.is(GoalKinds::REACHABILITY) => space.reaching(reachable, case.goal)?,
+                Stage::New if case.goal.is(GoalKinds::EVENTUALLY) => {
+                    let target = case.target(space, reachable)?;
+                    let missing = space.forest.difference(reachable, target)?;
+                    let stuck = space.stuck(missing)?;
+                    let moving = space.forest.difference(missing, stuck)?;
+                    self.stage = Stage::Cycling(FairCycles::new(space, moving), missing);
+                    continue;
+                }
+                Stage::Cycling(cycles, missing) => {
+                    let (cycling, stuck) = (cycles.finish(space)?, space.stuck(*missing)?);
+                    let ends = space.forest.union(cycling, stuck)?;
+                    let avoiding = space.attractor(Play::Anything, Level::ROOT, ends, *missing)?;
+                    return Ok(if case.has_trigger(space, avoiding)? {
+                        Judgement::Doubtful
+                    } else {
+                        Judgement::RuledOut
+                    });
+                }
+                Stage::New => {
+                    let target = case.target(space, reachable)?;
+                    let target = space.forest.union(target, self.common.won.unwrap_or(Node::EMPTY))?;
+                    self.stage = Stage::Playing(Game::new(space, target, reachable));
+                    continue;
+                }
+                Stage::Playing(game) => {
+                    let Score { won, hopeless } = game.finish(space)?;
+                    // With a split mailbox, some of those that may be waiting are not.
+                    let may_be_real = case.victim.is_none() || self.precision.mailboxes == Mailboxes::Exact;
+                    if won != reachable && (hopeless == Node::EMPTY || !may_be_real) {
+                        return Ok(Judgement::Doubtful);
+                    }
+                    hopeless
+                }
+                Stage::Descending(descent) => {
+                    let moves = descent.finish(space)?.and_then(|moves| case.witness(space, moves));
+                    return Ok(moves.map_or(Judgement::Doubtful, Judgement::Real));
+                }
+            };
+            if bad == Node::EMPTY {
+                return Ok(Judgement::RuledOut);
+            }
+            self.stage = Stage::Descending(Box::new(Descent::new(space, bad, reachable)));
+        }
+    }
+}
+
+enum Judgement {
+    RuledOut,
+    Real(Vec<Move>),
+    Doubtful,
+}
+
+impl Case<'_> {
+    /// The part of a set that is in what must stay within reach.
+    fn target(self, space: &mut Space<'_>, set: Node) -> Pausable<Node> {
+        match (self.victim, self.goal.claim()) {
+            (Some(victim), _) => {
+                let waiting = space.waiting(set, victim)?;
+                space.forest.difference(set, waiting)
+            }
+            (None, Some(claim)) => space.passing_test(set, &claim.target),
+            (None, None) => Ok(set),
+        }
+    }
+
+    /// Whether the claim's target is owed in some configuration of the set.
+    fn has_trigger(self, space: &mut Space<'_>, set: Node) -> Pausable<bool> {
+        if self.goal.claim().is_some_and(Claim::is_triggered_at_start) {
+            return Ok(space.forest.contains(set, &space.variables.initial_values()));
+        }
+        let test = self.goal.claim().and_then(Claim::trigger_test).filter(|_| set != Node::EMPTY);
+        Ok(test.map_or(Ok(set), |test| space.passing_test(set, test))? != Node::EMPTY)
+    }
+
+    fn is_at_target(self, queues: ExactQueues<'_>) -> bool {
+        self.victim.is_none_or(|victim| !queues.is_waiting(victim))
+            && self.goal.claim().is_none_or(|claim| claim.is_target(&queues.1.control))
+    }
+
+    /// The moves of a descent, with what else a witness needs, if the group's own queues allow them.
+    fn witness(self, space: &Space<'_>, mut moves: Vec<Move>) -> Option<Vec<Move>> {
+        let (group, scope) = (space.group, &space.variables.scope);
+        let end = Configuration::after(scope, &moves)?;
+        let queues = ExactQueues(scope, &end);
+        if self.goal.claim().is_some() {
+            let real = Scope::whole(group, Mailboxes::Exact);
+            return Configuration::after(&real, &moves).map(|_| moves);
+        }
+        moves.extend(queues.heads(self.goal));
+        moves.extend(self.victim.map(Move::Never));
+        let is_in_order = scope.mailboxes == Mailboxes::Exact || group.layout.is_separable() && group.allows(&moves);
+        (is_in_order && (self.victim.is_some() || queues.reaches(self.goal, queues.is_stuck()))).then_some(moves)
+    }
+}
