@@ -13,8 +13,8 @@ use ksync::testing::proptest::strategy::{Strategy, ValueTree};
 use ksync::testing::proptest::test_runner::TestRunner;
 use ksync::testing::{Shape, systems};
 use ksync::{Bound, Checker, Network, ProcessId, Property, Reach, Reduction, Report, System, Target, Verdict};
-use ksync_benches::{Family, median};
-use ksync_oracle::protocols::{self, Protocol};
+use ksync_benches::{Family, median, protocol};
+use ksync_oracle::{coordination, protocols};
 
 const MOST_STATES: usize = 300_000;
 
@@ -24,8 +24,14 @@ fn states(report: &Report) -> String {
     format!("{}{}", if is_cut { "over " } else { "" }, report.statistics().states)
 }
 
+/// The time and the states of `verify`.
+fn verified(system: &System) -> String {
+    let (time, report) = median(3, || Checker::new().timeout(Duration::from_secs(5)).verify(system));
+    format!("{time:.1?}; {}", states(&report))
+}
+
 fn growth() {
-    println!("| System | Least k | Time | States | Memory |\n|---|--:|--:|--:|--:|");
+    println!("| System | Least k | Time | States | Memory | `verify` |\n|---|--:|--:|--:|--:|--:|");
     let sizes = |family| [(family, 20, P2p), (family, 200, P2p)];
     let rows = [
         "clients",
@@ -49,9 +55,10 @@ fn growth() {
             .least_k()
             .map_or(if report.witness(Property::Sync).is_some() { "none" } else { "?" }.into(), |k| k.to_string());
         println!(
-            "| {family} {n} {semantics} | {k} | {time:.1?} | {} | {} KiB |",
+            "| {family} {n} {semantics} | {k} | {time:.1?} | {} | {} KiB | {} |",
             states(&report),
-            report.statistics().peak_bytes >> 10
+            report.statistics().peak_bytes >> 10,
+            verified(&system)
         );
     }
 }
@@ -88,7 +95,7 @@ fn reductions() {
     println!("| Reduction | System | States with | States without |\n|---|---|--:|--:|");
     for (reduction, also_off, (name, system)) in rows {
         // The engines that start late would hide what these do.
-        let later = [Summaries, AtomicSteps, SingleChart, PairBound, UnlabelledBound, FewProcesses, Calls];
+        let later = [Summaries, AtomicSteps, SingleChart, PairBound, UnlabelledBound, FewProcesses, Calls, Diagrams];
         let checker = also_off.into_iter().chain(later).fold(Checker::new().max_states(MOST_STATES), Checker::without);
         let (with, without) = (states(&checker.check(&system)), states(&checker.without(reduction).check(&system)));
         println!(
@@ -99,20 +106,10 @@ fn reductions() {
     }
 }
 
-/// A textbook protocol, and its bad state if it has one.
-fn protocol(name: &str, n: usize, semantics: Semantics) -> (System, Option<Target>) {
-    let (_, family) = protocols::ALL.iter().find(|(known, _)| *known == name).expect("a protocol's name");
-    let Protocol { model, bad } = family(n);
-    let system = model.to_fsa().parse::<System>().expect("a system").with_semantics(semantics);
-    let target = bad.iter().fold(Target::new(), |target, &(process, state)| {
-        let process = ProcessId::new(process);
-        target.and(process, system.process(process).find_state(&format!("s{state}")))
-    });
-    (system, (!bad.is_empty()).then_some(target))
-}
-
 fn growing_queues() {
-    println!("| Protocol | Queues | Three faults | States | Bad state | States |\n|---|---|--:|--:|--:|--:|");
+    println!(
+        "| Protocol | Queues | Three faults | States | Bad state | States | `verify` |\n|---|---|--:|--:|--:|--:|--:|"
+    );
     let sizes = [15, 5, 8, 5, 12, 8, 1];
     for (((name, _), n), semantics) in
         protocols::ALL.into_iter().zip(sizes).flat_map(|row| [(row, P2p), (row, Mailbox)])
@@ -125,7 +122,7 @@ fn growing_queues() {
             format!("{time:.1?} | {}", report.statistics.states)
         });
         assert!(report.all_hold());
-        println!("| {name} {n} | {semantics} | {time:.1?} | {} | {reach} |", states(&report));
+        println!("| {name} {n} | {semantics} | {time:.1?} | {} | {reach} | {} |", states(&report), verified(&system));
     }
 
     println!("\n| Reduction | Bad state of | States with | States without |\n|---|---|--:|--:|");
@@ -137,7 +134,8 @@ fn growing_queues() {
     ];
     for (reduction, name, n, semantics) in rows {
         let (system, bad) = protocol(name, n, semantics);
-        let checker = Checker::new().max_states(MOST_STATES).without(Reduction::AtomicSteps);
+        let checker =
+            Checker::new().max_states(MOST_STATES).without(Reduction::AtomicSteps).without(Reduction::Diagrams);
         let [with, without] = [checker.clone(), checker.without(reduction)]
             .map(|checker| checker.reach(&system, bad.as_ref().expect("a bad state")).statistics.states);
         println!("| `{}` | {name} {n} {semantics} | {with} | {without} |", reduction.name());
@@ -187,21 +185,135 @@ fn late_reductions() {
         (UnlabelledBound, family("commit", 16, P2p, &[Property::Sync])),
         (FewProcesses, family("logging", 60, P2p, &[Property::Sync])),
     ];
-    println!("| Reduction | System | States with | States without |\n|---|---|--:|--:|");
+    println!("| Reduction | System | States with | States without | Diagrams instead |\n|---|---|--:|--:|--:|");
     for (reduction, (name, system, checker)) in rows {
-        let [with, without] =
-            [checker.clone(), checker.without(reduction)].map(|checker| states(&checker.check(&system)));
-        println!("| `{}` | {name} | {with} | {without} |", reduction.name());
+        let by_states = checker.clone().without(Diagrams);
+        let [with, without, instead] = [by_states.clone(), by_states.without(reduction), checker.without(reduction)]
+            .map(|checker| states(&checker.check(&system)));
+        println!("| `{}` | {name} | {with} | {without} | {instead} |", reduction.name());
     }
 }
 
+/// A protocol or a family, on a network that is written as `p2p`, `mailbox`, `lossy` and a capacity.
+fn on_network(name: &str, n: usize, network: &str) -> System {
+    let semantics = if network.contains("mailbox") { Mailbox } else { P2p };
+    let is_family = Family::ALL.iter().any(|family| family.name == name);
+    let system = if is_family { Family::system(name, n, semantics) } else { protocol(name, n, semantics).0 };
+    let capacity = network.split(' ').find_map(|word| word.parse().ok());
+    system.with_loss(network.contains("lossy")).with_capacity(capacity)
+}
+
+/// `verify` with and without diagrams, and on one thread and on two.
+fn at_scale(rows: &[(&str, usize, &str)]) {
+    println!(
+        "| System | Verdicts | Without diagrams | 1 thread | 2 threads | Ratio | States |\n|---|---|--:|--:|--:|--:|--:|"
+    );
+    let checker = Checker::new().timeout(Duration::from_secs(5));
+    for &(name, n, network) in rows {
+        let system = on_network(name, n, network);
+        let run = |checker: Checker| {
+            let (time, report) = median(1, || checker.verify(&system));
+            let is_open = report.verdicts().any(|(_, verdict)| matches!(verdict, Verdict::Unknown(_)));
+            (time, if is_open { "unknown".to_owned() } else { format!("{time:.2?}") }, report)
+        };
+        let without = run(checker.clone().without(Reduction::Diagrams).timeout(Duration::from_secs(3))).1;
+        // Pair by pair, since the speed of a shared machine drifts.
+        let mut pairs = vec![[1, 2].map(|threads| run(checker.clone().threads(threads)))];
+        while pairs.len() < 3 && pairs[0][0].0 < Duration::from_secs(4) {
+            pairs.push([1, 2].map(|threads| run(checker.clone().threads(threads))));
+        }
+        let ratio = |[one, two]: &[(Duration, String, Report); 2]| one.0.div_duration_f64(two.0);
+        pairs.sort_by(|first, second| ratio(first).total_cmp(&ratio(second)));
+        let pair @ [(_, one, _), (_, two, report)] = &pairs[pairs.len() / 2];
+        let mark = |(_, verdict): (Property, &Verdict)| {
+            if verdict.holds() {
+                '+'
+            } else if verdict.witness().is_some() {
+                '-'
+            } else {
+                '?'
+            }
+        };
+        let verdicts: String = report.verdicts().map(mark).collect();
+        println!(
+            "| {name} {n}, {network} | `{verdicts}` | {without} | {one} | {two} | {:.1} | {} |",
+            ratio(pair),
+            report.statistics().states
+        );
+    }
+}
+
+fn scale() {
+    at_scale(&[
+        ("token-tree", 31, "p2p"),
+        ("token-tree", 15, "mailbox"),
+        ("paxos", 5, "mailbox"),
+        ("lease", 12, "mailbox"),
+        ("commit", 20, "mailbox"),
+        ("commit-retry", 6, "p2p"),
+        ("commit", 12, "p2p, lossy"),
+        ("election", 16, "p2p, lossy"),
+        ("chain", 8, "p2p, capacity 64"),
+        ("heartbeat", 8, "p2p, capacity 16"),
+    ]);
+}
+
+/// Protocols that were written after the search on diagrams.
+fn services() {
+    at_scale(&[
+        ("coherence", 10, "mailbox"),
+        ("hygiene", 6, "p2p"),
+        ("broker", 6, "mailbox, capacity 64"),
+        ("saga", 12, "p2p, lossy"),
+        ("stealing", 12, "p2p, capacity 32"),
+    ]);
+}
+
+/// How many of the properties that hold get a certificate, which is then accepted.
+fn certificates() {
+    println!("| Protocol | Certified of proved, at sizes 2, 4 and 8 | Slowest to make | to check |\n|---|---|--:|--:|");
+    let checker = Checker::new().timeout(Duration::from_secs(5));
+    let mut totals = [0, 0];
+    for (name, _) in protocols::ALL[..6].iter().chain(&coordination::ALL) {
+        let (mut cells, mut slowest) = (Vec::new(), [Duration::ZERO; 2]);
+        // The bad states of these two need more processes.
+        let least = if ["token-tree", "election"].contains(name) { 7 } else { 2 };
+        for n in [2, 4, 8].into_iter().filter(|&n| n >= least) {
+            let (system, bad) = protocol(name, n, P2p);
+            let report = bad.iter().cloned().fold(checker.clone(), Checker::never).verify(&system);
+            let proved: Vec<Property> =
+                report.verdicts().filter(|(_, verdict)| verdict.holds()).map(|(property, _)| property).collect();
+            let never = Vec::from_iter(bad.filter(|_| proved.contains(&Property::BadStates)));
+            let (making, certificate) = median(1, || checker.certificate_of(&system, &proved, &never).ok());
+            let (checking, accepted) =
+                median(1, || certificate.as_ref().filter(|made| checker.certify(made, &system).is_ok()));
+            let claims = accepted.map_or(0, |made| {
+                made.faults().len()
+                    + made.unreachable().len()
+                    + usize::from(made.claims_progress())
+                    + usize::from(made.claims_delivery())
+            });
+            slowest = if claims == proved.len() { [slowest[0].max(making), slowest[1].max(checking)] } else { slowest };
+            totals = [totals[0] + claims, totals[1] + proved.len()];
+            cells.push(format!("{claims} of {}", proved.len()));
+        }
+        println!("| {name} | {} | {:.1?} | {:.1?} |", cells.join(", "), slowest[0], slowest[1]);
+    }
+    println!("in all: {} of {}", totals[0], totals[1]);
+}
+
 fn mailboxes() {
-    println!("| System | Least k | Time | States |\n|---|--:|--:|--:|");
+    println!("| System | Least k | Time | States | `verify` |\n|---|--:|--:|--:|--:|");
     for (family, n) in [("philosophers", 16), ("tree", 63), ("neighbours", 20), ("gossip", 8), ("logging", 20)] {
         let checker = Checker::new().only([Property::Sync]).timeout(Duration::from_secs(1));
         let system = Family::system(family, n, Mailbox);
         let (time, report) = median(3, || checker.check(&system));
-        println!("| {family} {n} | {:?} | {time:.1?} | {} |", report.least_k(), states(&report));
+        println!(
+            "| {family} {n} | {:?} | {time:.1?} | {} | {} |",
+            report.least_k(),
+            states(&report),
+            verified(&system)
+        );
     }
 }
 
@@ -360,7 +472,10 @@ fn small() {
 
 fn main() {
     let words: Vec<String> = std::env::args().skip(1).collect();
-    let tables: [(&str, fn()); 11] = [
+    let tables: [(&str, fn()); 14] = [
+        ("scale", scale),
+        ("services", services),
+        ("certificates", certificates),
         ("protocols", growing_queues),
         ("growth", growth),
         ("exchanges", exchanges),

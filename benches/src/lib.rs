@@ -2,7 +2,9 @@
 
 mod families;
 mod machine;
+mod textbook;
 mod versus;
 
 pub use families::Family;
-pub use versus::{LIVENESS_VERSUS_SPIN, Row, VERSUS_SPIN, median};
+pub use textbook::protocol;
+pub use versus::{INVARIANTS_VERSUS_SPIN, LIVENESS_VERSUS_SPIN, Row, VERSUS_SPIN, median};

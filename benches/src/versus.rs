@@ -34,6 +34,17 @@ pub const VERSUS_SPIN: &[Row] = &[
     row("ring", 48, P2p, 2),
 ];
 
+/// The rows for invariants, each of a [protocol](crate::protocol) with a bad state.
+pub const INVARIANTS_VERSUS_SPIN: &[Row] = &[
+    row("paxos", 4, P2p, 2),
+    row("paxos", 4, Mailbox, 8),
+    row("raft", 4, P2p, 8),
+    row("lease", 6, P2p, 2),
+    row("lease", 5, Mailbox, 10),
+    row("token-tree", 9, P2p, 2),
+    row("election", 18, P2p, 18),
+];
+
 /// The rows for liveness, each with the process that is to come back to its first state.
 pub const LIVENESS_VERSUS_SPIN: &[(Row, usize)] = &[
     (row("clients", 7, Mailbox, 7), 1),
