@@ -2,7 +2,7 @@
 
 use super::task::Task;
 use super::{Done, Engine, MaybeEngine};
-use crate::engines::facts::{Facts, Status};
+use crate::engines::facts::{Facts, LeastK, Status, SyncQuestion};
 use crate::engines::portfolio::{Share, Standing};
 use crate::model::goal::Goals;
 use crate::soundness::GoalKinds;
@@ -31,6 +31,10 @@ impl<'a> Engine<'a> for DiagramEngine<'a> {
         let weight = match goals.has(GoalKinds::LIVENESS) {
             // A search for the least k has to run anyway, and settles the faults too.
             _ if facts.leaves_sync_open() => UNMONITORED_WEIGHT,
+            // With a k, the other searches are sure to end.
+            _ if matches!(facts.least_k, LeastK::Proved(_)) && facts.sync_question != SyncQuestion::NotAsked => {
+                DIAGRAM_TRIAL_WEIGHT
+            }
             // The two kinds of claim have an engine each.
             true => AUXILIARY_WEIGHT,
             false => 1,

@@ -167,7 +167,7 @@ pub(crate) mod atomic_step_costs {
 
 /// The search gets as much work as all others together. But until it has done this much, it has this weight, so that it
 /// adds little where another engine soon ends.
-pub(crate) const DIAGRAM_TRIAL_WORK: Work = 3_000_000;
+pub(crate) const DIAGRAM_TRIAL_WORK: Work = 4_000_000;
 pub(crate) const DIAGRAM_TRIAL_WEIGHT: Work = 4;
 
 /// The operations on diagrams take up to a kilobyte of stack for each level.
@@ -204,10 +204,11 @@ pub(crate) const FEW_SENDERS: usize = 4;
 pub(crate) const DESCENT_STEPS_PER_PLACE: usize = 4;
 pub(crate) const MOST_DESCENT_STEPS: usize = 1_000_000;
 
-/// The work of making one node, and of following one branch.
+/// The work of making one node, and of following one branch. Most of that is waiting for memory. With two thirds of these,
+/// the diagrams took most of the time of a round, and the second thread stood idle.
 pub(crate) mod diagram_costs {
-    pub(crate) const NODE: usize = 12;
-    pub(crate) const BRANCH: usize = 3;
+    pub(crate) const NODE: usize = 18;
+    pub(crate) const BRANCH: usize = 5;
 }
 
 // Bounds on k.
