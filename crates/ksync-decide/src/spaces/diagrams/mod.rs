@@ -1,8 +1,8 @@
 //! Sets of configurations as decision diagrams.
 //!
 //! Thirty nodes of a tree, each with a few states and short queues, have 10²³ configurations. Most of them differ only in
-//! how the states of distant parts are combined. A *decision diagram* stores each part once, and so has some thousands
-//! of nodes. It has a level for each [variable](variables), which is a process or a queue, and each path from its root
+//! how the states of distant parts are combined. A *decision diagram* stores each part once, and so stays small.
+//! It has a level for each [variable](variables), which is a process or a queue, and each path from its root
 //! to the bottom is one configuration.
 //!
 //! 1. The variables are put in an [order] that keeps those close which work together.
