@@ -12,7 +12,7 @@
 //!    [backwards](attractor). What must happen in the end is proved by ruling out [fair cycles](fair_cycles).
 //! 5. If some configuration is bad, a [descent] finds real moves to it.
 //!
-//! The value of a queue is its [summary](crate::spaces::summaries), with its [length](length) if it has a capacity. So
+//! The value of a queue is its [summary](crate::spaces::summaries), with its [length] if it has a capacity. So
 //! there are finitely many, and each real configuration is covered by a path. A summary is exact while no message occurs
 //! twice in it. Where that is too coarse, the [prover] starts again with sharper ones.
 //!
