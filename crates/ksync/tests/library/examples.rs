@@ -44,6 +44,7 @@ fn each_has_its_verdicts() {
     let expected: &[(_, _, _, &[Property])] = &[
         ("alternating-bit.fsa", P2p, None, &[Sync]),
         ("batches.txt", P2p, None, &[Sync]),
+        ("echo.fsa", P2p, None, &[Sync]),
         ("keepalive.txt", P2p, Some(1), &[]),
         ("payment.fsa", P2p, None, &[Sync, Orphan]),
         ("payment-fixed.fsa", P2p, None, &[Sync]),
