@@ -11,6 +11,7 @@ use super::layout::Layout;
 use super::moves::{Move, OwnMove};
 use super::origin::Origin;
 use crate::support::collections::{Lists, Packer, Unpacker};
+use crate::support::tuning::LONGEST_WAY_TO_A_RECEIVE;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Pair {
@@ -165,10 +166,35 @@ impl Group {
         self.is_quiet(local) && !self.receives(local).is_empty()
     }
 
+    /// Whether the step is possible whatever the queues hold, and is no crash.
+    #[inline]
+    pub(crate) fn never_waits(&self, step: Move) -> bool {
+        match step {
+            Move::Send(edge) => self.layout.carrier(edge.pair).capacity.is_none(),
+            other => matches!(other, Move::Internal(_)),
+        }
+    }
+
     /// Whether the queues could leave the local state without a step.
     pub(crate) fn may_wait(&self, local: LocalState) -> bool {
-        let may_be_full = |edge: &Edge| self.layout.carrier(edge.pair).capacity.is_some();
-        self.internals(local).is_empty() && self.sends(local).iter().all(may_be_full)
+        !self.own_moves(local).any(|own| self.never_waits(own.into()))
+    }
+
+    /// Whether steps that never wait lead from each of these local states to one that takes the message. No such step
+    /// may lead to a state that is not among them.
+    pub(crate) fn can_get_to_take(&self, locals: impl Iterator<Item = LocalState>, message: Message) -> bool {
+        let mut unable: Vec<LocalState> = locals.filter(|&local| !self.takes(local, message)).collect();
+        unable.sort_unstable();
+        while !unable.is_empty() {
+            let leads_on = |own: OwnMove| self.never_waits(own.into()) && unable.binary_search(&own.target()).is_err();
+            let left: Vec<_> = unable.iter().copied().filter(|&local| !self.own_moves(local).any(leads_on)).collect();
+            // Giving up on a long way keeps this from being quadratic.
+            if (unable.len() - left.len()) * LONGEST_WAY_TO_A_RECEIVE < unable.len() {
+                return false;
+            }
+            unable = left;
+        }
+        true
     }
 
     /// The receives of a local state, queue by queue.

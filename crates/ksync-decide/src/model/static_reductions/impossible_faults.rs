@@ -4,9 +4,9 @@
 //! Each test here is a necessary condition that is read off the definition of the goal, so it holds whatever the queues
 //! do.
 
-use crate::model::compiled::{Group, LocalState, Message, OwnMove, Process};
+use crate::model::compiled::{Group, LocalState, Message};
 use crate::model::goal::{Ending, Goal};
-use crate::support::tuning::{LONGEST_WAY_TO_A_RECEIVE, MOST_WORK_ON_HEADS};
+use crate::support::tuning::MOST_WORK_ON_HEADS;
 
 /// Whether the goal is possible, for all that the automata show one by one.
 pub(crate) fn may_reach(group: &Group, goal: &Goal<'_>) -> bool {
@@ -35,26 +35,6 @@ fn takes_every_head(group: &Group) -> bool {
     group.size().saturating_mul(group.message_count()) <= MOST_WORK_ON_HEADS
         && messages.all(|message| {
             let readers = &group.layout.carrier(group.pair_of(message)).readers;
-            readers.iter().any(|&reader| can_always_take(group, reader, message))
+            readers.iter().any(|&reader| group.can_get_to_take(group.local_states_of(reader), message))
         })
-}
-
-fn can_always_take(group: &Group, reader: Process, message: Message) -> bool {
-    let never_waits = |own: &OwnMove| match own {
-        OwnMove::Send(edge) => group.layout.carrier(edge.pair).capacity.is_none(),
-        OwnMove::Internal(_) => true,
-    };
-    let mut unable: Vec<LocalState> =
-        group.local_states_of(reader).filter(|&local| !group.takes(local, message)).collect();
-    while !unable.is_empty() {
-        let leads_on =
-            |local| group.own_moves(local).filter(never_waits).any(|own| unable.binary_search(&own.target()).is_err());
-        let left: Vec<LocalState> = unable.iter().copied().filter(|&local| !leads_on(local)).collect();
-        // Giving up on a long way of own steps keeps this from being quadratic.
-        if (unable.len() - left.len()) * LONGEST_WAY_TO_A_RECEIVE < unable.len() {
-            return false;
-        }
-        unable = left;
-    }
-    true
 }

@@ -239,17 +239,13 @@ impl Builder<'_> {
         let (first, second) = (moves.next()?, moves.next());
         let to = first.target().filter(|&to| to != local && moves.next().is_none())?;
 
-        let never_waits = |step: Move| match step {
-            Move::Send(edge) => group.layout.carrier(edge.pair).capacity.is_none(),
-            other => matches!(other, Move::Internal(_)),
-        };
         let may_be_early = |step: Move| match scope.access(step) {
             Access::Writes(slot) => scope.pairs(slot).len() == 1 && scope.storage(slot) != Storage::Set,
             _ => true,
         };
         let is_unseen = |step| !self.goals.any(|goal| !goal.survives(group, local, step, to));
         let passes =
-            |step: Move| step.target() == Some(to) && never_waits(step) && may_be_early(step) && is_unseen(step);
+            |step: Move| step.target() == Some(to) && group.never_waits(step) && may_be_early(step) && is_unseen(step);
         let writes = |step: &Move| scope.access(*step) != Access::None;
         let (taken, instead) = match second {
             Some(second) if writes(&second) => (second, Some(first)),
