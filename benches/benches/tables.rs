@@ -197,10 +197,8 @@ fn late_reductions() {
 /// A protocol or a family, on a network that is written as `p2p`, `mailbox`, `lossy` and a capacity.
 fn on_network(name: &str, n: usize, network: &str) -> System {
     let semantics = if network.contains("mailbox") { Mailbox } else { P2p };
-    let is_family = Family::ALL.iter().any(|family| family.name == name);
-    let system = if is_family { Family::system(name, n, semantics) } else { protocol(name, n, semantics).0 };
     let capacity = network.split(' ').find_map(|word| word.parse().ok());
-    system.with_loss(network.contains("lossy")).with_capacity(capacity)
+    ksync_benches::system(name, n, semantics).with_loss(network.contains("lossy")).with_capacity(capacity)
 }
 
 /// `verify` with and without diagrams, and on one thread and on two.

@@ -6,5 +6,5 @@ mod textbook;
 mod versus;
 
 pub use families::Family;
-pub use textbook::protocol;
+pub use textbook::{protocol, system};
 pub use versus::{INVARIANTS_VERSUS_SPIN, LIVENESS_VERSUS_SPIN, Row, VERSUS_SPIN, median};

@@ -3,6 +3,8 @@
 use ksync::{ProcessId, Semantics, System, Target};
 use ksync_oracle::protocols::{self, Protocol};
 
+use crate::Family;
+
 /// A protocol of some size, and its bad state if it has one.
 ///
 /// # Panics
@@ -15,4 +17,13 @@ pub fn protocol(name: &str, n: usize, semantics: Semantics) -> (System, Option<T
         target.and(process, system.process(process).find_state(&format!("s{state}")))
     });
     (system, (!bad.is_empty()).then_some(target))
+}
+
+/// The member of a family, or else the protocol, that has this name.
+///
+/// # Panics
+/// If there is neither.
+pub fn system(name: &str, n: usize, semantics: Semantics) -> System {
+    let is_family = Family::ALL.iter().any(|family| family.name == name);
+    if is_family { Family::system(name, n, semantics) } else { protocol(name, n, semantics).0 }
 }

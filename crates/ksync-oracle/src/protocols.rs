@@ -34,8 +34,16 @@ pub const ALL: [(&str, Family); 7] = [
 /// # Panics
 /// If there is no such family.
 pub fn named(name: &str, size: usize) -> Protocol {
-    let mut families = ALL.iter().chain(&coordination::ALL).chain(&services::ALL);
-    families.find(|(known, _)| *known == name).expect("a protocol's name").1(size)
+    families().find(|(known, _)| *known == name).expect("a protocol's name").1(size)
+}
+
+/// Those that [`named`] knows.
+pub fn names() -> impl Iterator<Item = &'static str> {
+    families().map(|(name, _)| name)
+}
+
+fn families() -> impl Iterator<Item = (&'static str, Family)> {
+    ALL.into_iter().chain(coordination::ALL).chain(services::ALL)
 }
 
 /// Some actions in a row, and the state after them.
