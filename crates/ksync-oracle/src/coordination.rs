@@ -198,7 +198,8 @@ fn token_tree(n: usize) -> Protocol {
         unfold(Node { towards: me.saturating_sub(1) / 2, is_using: false, waiting: Vec::new() }, |_| false, steps)
     };
     let nodes: Vec<_> = (0..n).map(node).collect();
-    let bad = [3, 6].map(|me| (me, nodes[me].1[&Node { towards: me, is_using: true, waiting: Vec::new() }])).to_vec();
+    let using = |me: usize| (me, nodes[me].1[&Node { towards: me, is_using: true, waiting: Vec::new() }]);
+    let bad = if n > 6 { vec![using(3), using(6)] } else { Vec::new() };
     protocol(nodes.into_iter().map(|(machine, _)| machine), bad)
 }
 
@@ -226,6 +227,6 @@ fn election(n: usize) -> Protocol {
         unfold("asleep", |_| false, steps)
     };
     let nodes: Vec<_> = (0..n).map(node).collect();
-    let bad = vec![(3, nodes[3].1["won"])];
+    let bad = if n > 4 { vec![(3, nodes[3].1["won"])] } else { Vec::new() };
     protocol(nodes.into_iter().map(|(machine, _)| machine), bad)
 }
