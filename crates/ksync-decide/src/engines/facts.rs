@@ -133,31 +133,56 @@ impl Facts {
         }
     }
 
-    /// Adds what was learnt in a copy of the facts, which stood as at the `start` when it was made. It lists no states.
+    /// Adds what was learnt in a copy of the facts, which stood as at the `start` when it was made.
+    ///
+    /// # Panics
+    /// If the copy has listed control states.
     pub(crate) fn absorb(&mut self, copy: Self, start: &Self) {
-        for (goal, status) in copy.goals.into_iter().enumerate().filter(|(_, status)| !matches!(status, Status::Open)) {
+        // Every field is named, so that a new one cannot be dropped unnoticed. No engine changes the last five.
+        let Self {
+            k_at_least,
+            k_at_most,
+            least_k,
+            excess,
+            goals,
+            control_states,
+            growing_pairs,
+            needs_summaries,
+            symmetry_is_in_use,
+            monitored_work,
+            larger_ks,
+            larger_caps,
+            sync_question: _,
+            is_bound_enough: _,
+            implications: _,
+            beyond_exchanges: _,
+            stop: _,
+        } = copy;
+        assert_eq!(control_states.len(), 0, "the engines of a listing work on the facts themselves");
+
+        for (goal, status) in goals.into_iter().enumerate().filter(|(_, status)| !matches!(status, Status::Open)) {
             self.settle(GoalId::new(goal), status);
         }
-        self.k_at_least = self.k_at_least.max(copy.k_at_least);
-        match (copy.least_k, copy.excess) {
+        self.k_at_least = self.k_at_least.max(k_at_least);
+        match (least_k, excess) {
             (LeastK::None, Some(excess)) if self.least_k != LeastK::None => self.note_no_k(excess),
             (_, excess) if self.leaves_sync_open() => self.excess = excess,
             _ => {}
         }
-        if let LeastK::Proved(basis) = copy.least_k {
+        if let LeastK::Proved(basis) = least_k {
             self.note_least_k(basis);
         }
-        copy.k_at_most.into_iter().chain(self.k_at_most).for_each(|k| self.note_upper_bound(k));
+        k_at_most.into_iter().chain(self.k_at_most).for_each(|k| self.note_upper_bound(k));
 
-        self.growing_pairs.extend(copy.growing_pairs);
-        self.needs_summaries |= copy.needs_summaries;
+        self.growing_pairs.extend(growing_pairs);
+        self.needs_summaries |= needs_summaries;
         self.symmetry_is_in_use = match start.symmetry_is_in_use {
-            true => self.symmetry_is_in_use && copy.symmetry_is_in_use,
-            false => self.symmetry_is_in_use || copy.symmetry_is_in_use,
+            true => self.symmetry_is_in_use && symmetry_is_in_use,
+            false => self.symmetry_is_in_use || symmetry_is_in_use,
         };
-        self.monitored_work += copy.monitored_work - start.monitored_work;
-        self.larger_ks += copy.larger_ks - start.larger_ks;
-        self.larger_caps += copy.larger_caps - start.larger_caps;
+        self.monitored_work += monitored_work - start.monitored_work;
+        self.larger_ks += larger_ks - start.larger_ks;
+        self.larger_caps += larger_caps - start.larger_caps;
     }
 
     pub(crate) fn leaves_sync_open(&self) -> bool {

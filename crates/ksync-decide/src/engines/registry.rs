@@ -158,9 +158,9 @@ impl Member for Assigned<'_> {
         self.engine.as_ref().map_or(Standing::Ordinary, |engine| engine.standing())
     }
 
-    /// The engines that list control states all add to one list.
+    /// A list of control states is not copied with the facts, so no engine of its task may work on a copy.
     fn is_independent(&self) -> bool {
-        !self.kinds.contains(G::LISTING)
+        !self.task.kinds().contains(G::LISTING)
     }
 
     fn take_turn(&mut self, slice: Work, facts: &mut Facts, budget: &mut Budget<'_>) -> Result<Work, Reason> {

@@ -89,6 +89,18 @@ fn rounds_give_the_same_verdicts_witnesses_and_counts_on_any_number_of_threads()
 }
 
 #[test]
+fn a_list_of_control_states_stays_whole_while_the_search_for_k_runs_beside_it() {
+    let cell = |at: usize| {
+        let [left, right] = [4, 1].map(|step| format!("C{}", (at + step) % 5));
+        format!("C{at}: rec x . {left}!e; {right}!e; {{{left}?e; {right}?e; x, {right}?e; {left}?e; x}} ")
+    };
+    let ring = crate::mailbox(&(0..5).map(cell).collect::<String>());
+    for checker in [Checker::new().threads(1), Checker::new().threads(2), Checker::new().max_states(usize::MAX)] {
+        assert_eq!(checker.control_states(&ring).count(), Some(3124));
+    }
+}
+
+#[test]
 fn a_reader_that_can_always_get_to_take_each_message_needs_no_search() {
     let (raft, _) = protocol("raft", 4);
     let report = Checker::new().only([Property::Delivery]).verify(&raft.with_semantics(Semantics::Mailbox));
