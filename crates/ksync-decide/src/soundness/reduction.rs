@@ -151,7 +151,7 @@ impl Reduction {
             Self::FastPath => ("fast-path", Support(F::STEPS, G::SYNC | safety | G::LIVENESS)),
             Self::StubbornSets => ("stubborn-sets", Support(F::SEPARABLE, G::SYNC | G::BLOCKING)),
             Self::Gathers => ("gathers", Support(F::SEPARABLE, G::SYNC | G::BLOCKING)),
-            Self::Confluence => ("confluence", Support(F::SEPARABLE, G::FAULTS)),
+            Self::Confluence => ("confluence", Support(F::SEPARABLE, G::BLOCKING)),
             Self::DeadQueues => ("dead-queues", Support(F::STEPS, G::SYNC | safety | G::LIVENESS)),
             Self::Drains => ("drains", Support(F::SEPARABLE, G::BLOCKING | G::CONTROL)),
             Self::Upstream => ("upstream", Support::NOTHING),

@@ -45,6 +45,25 @@ fn each_reduction_saves_states() {
     }
 }
 
+#[test]
+fn an_early_receive_also_serves_progress_and_delivery() {
+    let checker = Checker::new().only([Property::Progress, Property::Delivery]);
+    let [with, without] =
+        [checker.clone(), checker.without(Reduction::Confluence)].map(|checker| checker.verify(&p2p(CREDIT)));
+    assert!(with.all_hold() && with.statistics().states < without.statistics().states, "{with}");
+}
+
+#[test]
+fn an_early_receive_does_not_hide_that_its_message_may_never_be_taken() {
+    // If R first goes to `busy`, it never takes m. Had it taken m, it could still do all that it does there.
+    let system = p2p(".outputs R\n.state graph\nidle S ? m busy\nidle T ! n busy\nbusy T ! n busy\n.marking idle\n.end
+                      .outputs S\n.state graph\n0 R ! m 1\n.marking 0\n.end
+                      .outputs T\n.state graph\n0 R ? n 0\n.marking 0\n.end");
+    for (setting, checker) in checkers(20_000) {
+        assert!(!checker.only([Property::Delivery]).verify(&system).all_hold(), "{setting}");
+    }
+}
+
 fn always(system: &System, expected: impl Fn(&ksync_decide::Report) -> bool) {
     for (setting, checker) in checkers(20_000) {
         let report = checker.check(system);

@@ -10,12 +10,13 @@
 //!
 //! - the early copy can match each step of the late one, other than a receive from that queue;
 //! - if the late copy takes the message, it arrives exactly where the early one is;
-//! - the late copy can take the message whenever it can do nothing by itself.
+//! - by its own steps, the late copy can get to take the message.
 //!
 //! Then every run can be matched by one that starts with that receive, and in which all other processes do the same. A
 //! run cannot end stuck, or with this process blocked, before the message is taken, and after that the two runs agree.
-//! So no fault is lost. The [ignoring proviso](crate::search::partial_order) does not count the process as chosen in
-//! such a state.
+//! So no fault is lost. Nor is a victim, since the run can go on until they agree, and a victim stays one. None is
+//! invented either: whoever gets a turn in the run gets one in its match. The
+//! [ignoring proviso](crate::search::partial_order) does not count the process as chosen in such a state.
 //!
 //! The chart does change, so a search that measures components does not use this. For the same reason, the message must
 //! not be known to follow one in a shared mailbox that has rivals. Taking it early would put the process's sends behind
@@ -64,10 +65,7 @@ fn is_confluent(group: &Group, local: LocalState, receive: Edge) -> bool {
     let mut visited = 0;
     while let Some(&(late, early)) = pairs.get(visited) {
         let catches_up = group.receives_of(late, receive.message).all(|edge| edge.to == early);
-        if visited == MOST_CONFLUENCE_PAIRS
-            || !catches_up
-            || group.is_quiet(late) && !group.takes(late, receive.message)
-        {
+        if visited == MOST_CONFLUENCE_PAIRS || !catches_up {
             return false;
         }
 
@@ -86,5 +84,5 @@ fn is_confluent(group: &Group, local: LocalState, receive: Edge) -> bool {
         }
         visited += 1;
     }
-    true
+    group.can_get_to_take(pairs.iter().map(|&(late, _)| late), receive.message)
 }
