@@ -49,7 +49,6 @@ struct Common {
 }
 
 pub(super) struct Attempt<'a> {
-    pub(super) precision: Precision,
     pub(super) space: Space<'a>,
     exploration: Exploration,
     /// The last is being judged.
@@ -76,7 +75,6 @@ impl<'a> Attempt<'a> {
 
         let space = Space::new(group, goals, precision, reductions);
         Self {
-            precision,
             exploration: Exploration::new(&space),
             space,
             cases,
@@ -85,6 +83,10 @@ impl<'a> Attempt<'a> {
             work_on_games: 0,
             doubtful: Vec::new(),
         }
+    }
+
+    pub(super) fn precision(&self) -> Precision {
+        self.space.variables.precision
     }
 
     pub(super) fn retain(&mut self, is_open: impl Fn(GoalId) -> bool) {
@@ -115,7 +117,8 @@ impl<'a> Attempt<'a> {
                 Judgement::Doubtful => {
                     self.doubtful.push(case.id);
                     // A later case of the goal might be real, but a certificate has no use for that.
-                    self.cases.retain(|other| other.id != case.id || self.precision.purpose == Purpose::Verdicts);
+                    let goes_on = self.precision().purpose == Purpose::Verdicts;
+                    self.cases.retain(|other| other.id != case.id || goes_on);
                 }
                 Judgement::RuledOut => {}
             }
@@ -136,7 +139,7 @@ impl<'a> Attempt<'a> {
                 let quiet = space.without_messages(reachable)?;
                 let mut target = cases.iter().try_fold(quiet, |set, case| case.target(space, set))?;
                 // A walk is no part of a certificate.
-                if self.precision.purpose == Purpose::Verdicts {
+                if space.variables.precision.purpose == Purpose::Verdicts {
                     let home = home::find(space, cases.clone(), |case, queues| case.is_at_target(queues))?;
                     let home = space.forest.intersection(home, reachable)?;
                     target = space.forest.union(target, home)?;
@@ -195,7 +198,7 @@ impl<'a> Attempt<'a> {
                 Stage::Playing(game) => {
                     let Score { won, hopeless } = game.finish(space)?;
                     // With a split mailbox, some of those that may be waiting are not.
-                    let may_be_real = case.victim.is_none() || self.precision.mailboxes == Mailboxes::Exact;
+                    let may_be_real = case.victim.is_none() || space.variables.precision.mailboxes == Mailboxes::Exact;
                     if won != reachable && (hopeless == Node::EMPTY || !may_be_real) {
                         return Ok(Judgement::Doubtful);
                     }

@@ -6,9 +6,10 @@
 use super::cache::{Call, Operation};
 use super::effects::EffectId;
 use super::events::{Event, Opening};
-use super::forest::{Branch, Branches, Level, Node, Pausable, push_unless_empty};
+use super::forest::{Branch, Branches, Level, Node, Pausable, Value, push_unless_empty};
+use super::selection::Reader;
 use super::space::Space;
-use super::variables::{Change, Head, Variable};
+use super::variables::{Change, Head, Variable, Variables};
 use crate::model::compiled::{LocalState, Message, Process, QueueId, Victim};
 use crate::model::goal::{ControlTest, Ending, Goal};
 use crate::support::collections::HashMap;
@@ -241,58 +242,32 @@ impl Space<'_> {
 
     /// The test is called once for each combination of classes that the set has.
     pub(super) fn passing_test(&mut self, set: Node, test: &ControlTest<'_>) -> Pausable<Node> {
-        let levels = test.watched.iter().map(|&process| self.variables.level(Variable::Process(process)).below());
-        let mut selection = Selection {
-            test,
-            end: levels.max().unwrap_or(Level::ROOT),
-            control: self.group.processes().map(|process| self.group.initial(process)).collect(),
-            paths: HashMap::default(),
-            verdicts: HashMap::default(),
-            parts: HashMap::default(),
-        };
-        selection.part(self, Level::ROOT, set, 0)
+        let levels = test.watched.iter().map(|&process| self.variables.level(Variable::Process(process)));
+        let control = self.group.processes().map(|process| self.group.initial(process)).collect();
+        let reader = TestReader { test, control, lists: HashMap::default(), verdicts: HashMap::default() };
+        self.selection(set, levels.collect(), reader)
     }
 }
 
-/// The application of a user's test. A *path* is the number of a list of classes, one for each watched process so far.
-struct Selection<'t> {
+/// Applies a user's test. Its state is the number of a list of classes, one for each watched process so far.
+struct TestReader<'t> {
     test: &'t ControlTest<'t>,
-    /// Below the last watched process.
-    end: Level,
     control: Vec<LocalState>,
-    /// What a path becomes with one more class.
-    paths: HashMap<(usize, u32), usize>,
+    /// What a list becomes with one more class.
+    lists: HashMap<(usize, u32), usize>,
     verdicts: HashMap<usize, bool>,
-    parts: HashMap<(Node, usize), Node>,
 }
 
-impl Selection<'_> {
-    fn part(&mut self, space: &mut Space<'_>, level: Level, set: Node, path: usize) -> Pausable<Node> {
-        if level == self.end {
-            let passes = *self.verdicts.entry(path).or_insert_with(|| (self.test.passes)(&self.control));
-            return Ok(if passes { set } else { Node::EMPTY });
-        }
-        if let Some(&known) = self.parts.get(&(set, path)) {
-            return Ok(known);
-        }
-        space.forest.spend(2 * (diagram_costs::NODE + diagram_costs::BRANCH * space.forest.positions(set).len()))?;
+impl Reader for TestReader<'_> {
+    type State = usize;
 
-        let watched = match space.variables.domain(level).variable {
-            Variable::Process(process) => self.test.watched.contains(&process).then_some(process),
-            _ => None,
-        };
-        let mut branches = Branches::new();
-        for position in space.forest.positions(set) {
-            let Branch { value, child } = space.forest.branch(position);
-            let longer = watched.map_or(path, |process| {
-                self.control[process.index()] = value.local_state();
-                let fresh = self.paths.len() + 1;
-                *self.paths.entry((path, self.test.classes[value.index()])).or_insert(fresh)
-            });
-            push_unless_empty(&mut branches, value, self.part(space, level.below(), child, longer)?);
-        }
-        let part = space.forest.node(&branches);
-        self.parts.insert((set, path), part);
-        Ok(part)
+    fn read(&mut self, list: usize, variables: &Variables<'_>, _: Level, value: Value) -> usize {
+        self.control[variables.scope.group.owner(value.local_state()).index()] = value.local_state();
+        let fresh = self.lists.len() + 1;
+        *self.lists.entry((list, self.test.classes[value.index()])).or_insert(fresh)
+    }
+
+    fn accepts(&mut self, list: usize) -> bool {
+        *self.verdicts.entry(list).or_insert_with(|| (self.test.passes)(&self.control))
     }
 }

@@ -14,7 +14,7 @@ use super::forest::{Level, Node, Pausable, Value};
 use super::space::Space;
 use super::starts::Play;
 use super::variables::{Change, Contents, Domain, Variable};
-use crate::model::compiled::{Move, Storage};
+use crate::model::compiled::Move;
 use crate::model::scope::Access;
 use crate::spaces::summaries::{Shape, Symbol};
 use crate::support::tuning::{DESCENT_STEPS_PER_PLACE, MOST_DESCENT_STEPS};
@@ -112,8 +112,7 @@ impl Descent {
                 continue;
             }
             let (variables, real) = (&mut space.variables, &mut self.real[at]);
-            let is_set = matches!(variables.domains[at].variable, Variable::Slot(slot) if variables.scope.storage(slot) != Storage::Exact);
-            real.apply(change, is_set);
+            real.apply(change, variables.domains[at].is_set(&variables.scope));
 
             let choice = space.effects.choices(part, self.values[at], variables).start;
             let domain = variables.domain(part.level);

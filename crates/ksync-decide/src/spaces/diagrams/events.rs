@@ -152,7 +152,7 @@ impl Builder<'_> {
         if !variables.is_split(queue) {
             return vec![event];
         }
-        let others = variables.slots_of(queue).into_iter().filter(|&other| other != slot);
+        let others = variables.slots_of(queue).filter(|&other| other != slot);
         changes.extend(others.map(|other| (variables.level(Variable::Slot(other)), Change::IsEmpty)));
         let alone = (!event.writes.contains(&queue)).then(|| Event {
             effect: effects.of(changes),
@@ -251,7 +251,7 @@ impl Builder<'_> {
             Some(second) if writes(&second) => (second, Some(first)),
             _ => (first, second),
         };
-        let is_loss = |step| self.variables.purpose == Purpose::Verdicts && passes(step) && !writes(&step);
+        let is_loss = |step| self.variables.precision.purpose == Purpose::Verdicts && passes(step) && !writes(&step);
         (passes(taken) && instead.is_none_or(is_loss)).then_some(Step { taken, instead })
     }
 }

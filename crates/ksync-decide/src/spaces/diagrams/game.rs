@@ -44,7 +44,7 @@ impl Game {
     pub(super) fn new(space: &Space<'_>, target: Node, reachable: Node) -> Self {
         let variables = &space.variables;
         let is_doubtful = |&queue: &QueueId| {
-            let slots = variables.slots_of(queue).into_iter().map(|slot| variables.level(Variable::Slot(slot)));
+            let slots = variables.slots_of(queue).map(|slot| variables.level(Variable::Slot(slot)));
             let mut levels = slots.chain(variables.level_of_length(queue));
             variables.is_split(queue) || levels.any(|level| variables.domain(level).is_doubtful)
         };

@@ -39,6 +39,7 @@ mod length;
 mod order;
 mod prover;
 mod saturation;
+mod selection;
 mod space;
 mod starts;
 mod succession;

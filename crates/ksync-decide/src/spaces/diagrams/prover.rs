@@ -5,7 +5,7 @@
 
 use super::attempt::Attempt;
 use super::export;
-use super::forest::{Allowance, Pause};
+use super::forest::Pause;
 use super::variables::{Precision, Purpose};
 use crate::certificate::diagram::contents::Diagram;
 use crate::model::compiled::Group;
@@ -96,14 +96,12 @@ impl<'a> Prover<'a> {
             self.start(Precision { mailboxes: Mailboxes::Exact, ..self.precisions[0] });
         }
         let room = budget.hold(self.bytes())?;
-        let used = |attempt: &Attempt<'_>| attempt.space.work() * attempt.precision.prefix as Work;
+        let used = |attempt: &Attempt<'_>| attempt.space.work() * attempt.precision().prefix as Work;
         let Some(at) = (0..self.attempts.len()).min_by_key(|&at| used(&self.attempts[at])) else { return Ok(None) };
         let attempt = &mut self.attempts[at];
         // With short turns, the attempts and their games get even shares.
         let slice = slice.min(attempt.space.work() / TURN_FRACTION + POLL_INTERVAL);
-        let forest = &mut attempt.space.forest;
-        let (work, bytes) = (forest.work.saturating_add(slice), forest.bytes().saturating_add(room));
-        forest.allow(Allowance { work, bytes, alarm: budget.alarm.clone() });
+        attempt.space.allow(slice, room, budget);
 
         let (size, work) = (attempt.space.size(), attempt.space.work());
         let outcome = attempt.next_conclusion();
@@ -114,10 +112,10 @@ impl<'a> Prover<'a> {
             Ok(None) => {
                 let attempt = self.attempts.remove(at);
                 self.sharpen(&attempt);
-                self.ended = (attempt.precision.purpose == Purpose::Certificate).then_some(attempt);
+                self.ended = (attempt.precision().purpose == Purpose::Certificate).then_some(attempt);
             }
             Err(Pause) if attempt.space.variables.domains.iter().any(|domain| domain.values.len() > MANY_SUMMARIES) => {
-                let precision = attempt.precision;
+                let precision = attempt.precision();
                 self.start(Precision { is_widened: true, ..precision });
             }
             Err(Pause) => {}
@@ -134,11 +132,11 @@ impl<'a> Prover<'a> {
     }
 
     /// Starts the successors of an attempt that has ended.
-    fn sharpen(&mut self, Attempt { precision, space, doubtful, .. }: &Attempt<'_>) {
+    fn sharpen(&mut self, Attempt { space, doubtful, .. }: &Attempt<'_>) {
         if doubtful.is_empty() {
             return self.attempts.clear();
         }
-        let precision = *precision;
+        let precision = space.variables.precision;
         if precision.mailboxes == Mailboxes::Split
             && precision.prefix == 1
             && !precision.is_tagged

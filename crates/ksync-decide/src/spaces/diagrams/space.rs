@@ -5,12 +5,13 @@ use std::ops::Range;
 use super::cache::Call;
 use super::effects::Effects;
 use super::events::{self, Event, EventId, Opening, Turn};
-use super::forest::{Forest, Level, Node, Value};
+use super::forest::{Allowance, Forest, Level, Node, Value};
 use super::starts::{Play, Start};
 use super::variables::{Precision, Variables};
 use crate::model::compiled::Group;
 use crate::model::goal::Goals;
 use crate::soundness::reduction::Reductions;
+use crate::support::budget::Budget;
 use crate::support::collections::HashMap;
 use crate::support::tuning::Work;
 
@@ -64,6 +65,12 @@ impl<'a> Space<'a> {
             restrictions: 0,
             paused,
         }
+    }
+
+    /// Lets the operations do about `slice` more work, and take `room` more bytes.
+    pub(super) fn allow(&mut self, slice: Work, room: usize, budget: &Budget<'_>) {
+        let (work, bytes) = (self.forest.work.saturating_add(slice), self.forest.bytes().saturating_add(room));
+        self.forest.allow(Allowance { work, bytes, alarm: budget.alarm.clone() });
     }
 
     pub(super) fn work(&self) -> Work {

@@ -2,7 +2,7 @@
 //!
 //! Joined steps only make queues longer sooner, so they keep the greatest lengths.
 
-use super::forest::{Allowance, Node};
+use super::forest::Node;
 use super::length::Length;
 use super::saturation::Exploration;
 use super::space::Space;
@@ -37,9 +37,8 @@ impl<'a> Survey<'a> {
 
     /// Does about `slice` work, and returns the result once there is one.
     pub(crate) fn run(&mut self, slice: Work, budget: &mut Budget<'_>) -> Result<Option<Longest>, Reason> {
-        let (room, forest) = (budget.hold(self.space.bytes())?, &mut self.space.forest);
-        let (work, bytes) = (forest.work.saturating_add(slice), forest.bytes().saturating_add(room));
-        forest.allow(Allowance { work, bytes, alarm: budget.alarm.clone() });
+        let room = budget.hold(self.space.bytes())?;
+        self.space.allow(slice, room, budget);
         let reachable = self.exploration.finish(&mut self.space);
         if reachable.is_err() && !budget.allows_nodes(self.space.size()) {
             return Err(Reason::StateLimit);

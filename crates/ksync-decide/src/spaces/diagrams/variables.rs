@@ -6,7 +6,7 @@ use smallvec::{SmallVec, smallvec};
 use super::forest::{Level, Value};
 use super::length::{Length, Lengths};
 use super::{order, succession};
-use crate::model::compiled::{Edge, Group, LocalState, Message, Process, QueueId, Storage};
+use crate::model::compiled::{Edge, Group, LocalState, Message, PairId, Process, QueueId, Storage};
 use crate::model::scope::{Mailboxes, Scope, Slot};
 use crate::spaces::summaries::{Adjacent, Detail, Shape, Summary, Symbol, Table};
 use crate::support::collections::HashMap;
@@ -14,7 +14,7 @@ use crate::support::collections::HashMap;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Purpose {
     Verdicts,
-    /// One attempt has to rule out every goal, and only by what the checker of certificates knows.
+    /// An attempt may use only what the checker of certificates knows, and looks for no witness that it can do without.
     Certificate,
 }
 
@@ -102,7 +102,7 @@ pub(super) struct Variables<'a> {
     levels: HashMap<Variable, Level>,
     pub(super) table: Table,
     pub(super) value_count: usize,
-    pub(super) purpose: Purpose,
+    pub(super) precision: Precision,
 }
 
 impl Contents {
@@ -128,7 +128,7 @@ impl<'a> Variables<'a> {
         let domains: Vec<Domain> =
             in_order(&scope).into_iter().map(|variable| Domain::new(variable, &scope, precision)).collect();
         let levels = domains.iter().map(|domain| domain.variable).zip((0..).map(Level::new)).collect();
-        Self { scope, domains, levels, table: Table::new(), value_count: 0, purpose: precision.purpose }
+        Self { scope, domains, levels, table: Table::new(), value_count: 0, precision }
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -159,7 +159,7 @@ impl<'a> Variables<'a> {
     }
 
     /// There are none if its capacity is 0.
-    pub(super) fn slots_of(&self, queue: QueueId) -> Vec<Slot> {
+    pub(super) fn slots_of(&self, queue: QueueId) -> impl ExactSizeIterator<Item = Slot> + use<> {
         slots_of(&self.scope, queue)
     }
 
@@ -234,7 +234,7 @@ impl Domain {
                     is_tagged: is_tagged && whole.is_none() && !is_set,
                     ..Detail::exact(is_read_selectively)
                 };
-                (Some(detail), lengths.filter(|_| slots_of_all_parts(scope, queue).len() == 1))
+                (Some(detail), lengths.filter(|_| slots_of_all_parts(scope, queue).nth(1).is_none()))
             }
             Variable::Length(queue) => (None, lengths_of(queue)),
             Variable::Crashes => (None, group.max_crashes.map(Lengths::exact)),
@@ -245,6 +245,11 @@ impl Domain {
         };
         let numbers = HashMap::from_iter([(Contents::EMPTY, Value::EMPTY)]);
         Self { variable, detail, all_pairs, lengths, values: vec![Contents::EMPTY], numbers, is_doubtful: false }
+    }
+
+    /// Whether a send adds nothing if its message is there.
+    pub(super) fn is_set(&self, scope: &Scope<'_>) -> bool {
+        matches!(self.variable, Variable::Slot(slot) if scope.storage(slot) != Storage::Exact)
     }
 
     fn number(&mut self, contents: Contents) -> Value {
@@ -270,7 +275,7 @@ impl Domain {
 
     fn after(&self, change: &Change, before: Contents, scope: &Scope<'_>, table: &mut Table) -> Vec<Contents> {
         let Contents { summary, length } = before;
-        let is_set = matches!(self.variable, Variable::Slot(slot) if scope.storage(slot) != Storage::Exact);
+        let is_set = self.is_set(scope);
         let summaries = match (change, &self.detail) {
             (Change::Put(symbol) | Change::PutOrNot(symbol), Some(detail)) if summary.is_empty() || !is_set => {
                 let longer = table.send(detail, summary, *symbol);
@@ -299,16 +304,15 @@ impl Domain {
     }
 }
 
-fn slots_of(scope: &Scope<'_>, queue: QueueId) -> Vec<Slot> {
+fn slots_of(scope: &Scope<'_>, queue: QueueId) -> impl ExactSizeIterator<Item = Slot> + use<> {
     let queue = scope.group.layout.queue(queue);
-    let mut slots: Vec<Slot> = queue.pairs.iter().filter_map(|&pair| scope.slot(pair)).collect();
-    slots.dedup();
-    slots.retain(|_| !queue.is_rendezvous());
-    slots
+    let slot = |pair: Option<&PairId>| scope.slot(*pair?).filter(|_| !queue.is_rendezvous());
+    let ends = slot(queue.pairs.first()).zip(slot(queue.pairs.last()));
+    ends.map_or(0..0, |(first, last)| first.index()..last.index() + 1).map(Slot::new)
 }
 
-fn slots_of_all_parts(scope: &Scope<'_>, queue: QueueId) -> Vec<Slot> {
-    scope.group.layout.parts(queue).flat_map(|part| slots_of(scope, part)).collect()
+fn slots_of_all_parts<'s>(scope: &'s Scope<'_>, queue: QueueId) -> impl Iterator<Item = Slot> + 's {
+    scope.group.layout.parts(queue).flat_map(|part| slots_of(scope, part))
 }
 
 /// A slot goes just above the later of its two ends or, if it has several senders, above its first reader.
@@ -323,7 +327,7 @@ fn in_order(scope: &Scope<'_>) -> Vec<Variable> {
         let queue = group.layout.queue(id);
         let reader = ranks[queue.addressee.index()];
         let is_first_part = group.layout.parts(id).next() == Some(id);
-        if is_first_part && queue.capacity.is_some() && slots_of_all_parts(scope, id).len() > 1 {
+        if is_first_part && queue.capacity.is_some() && slots_of_all_parts(scope, id).nth(1).is_some() {
             above[reader].push(Variable::Length(id));
         }
         for slot in slots_of(scope, id) {
