@@ -22,7 +22,6 @@ pub(crate) mod registry;
 pub(crate) mod relaxation;
 mod round;
 mod single_chart;
-mod spare_capacity;
 mod summaries;
 mod symmetric_liveness;
 mod task;

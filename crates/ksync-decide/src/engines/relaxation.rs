@@ -7,13 +7,12 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::registry;
-use super::spare_capacity::{Capacities, CapacityProver};
 use super::task::Task;
 use crate::engines::facts::{Facts, Status, SyncQuestion};
 use crate::engines::portfolio::{Member, Share, Standing};
 use crate::model::goal::GoalId;
 use crate::support::budget::Budget;
-use crate::support::tuning::{ATOMIC_WEIGHT_AFTER_GROWTH, MOST_UNLIKELY_RELAXED_WORK, Work};
+use crate::support::tuning::{MOST_UNLIKELY_RELAXED_WORK, Work};
 use crate::support::unknown::Reason;
 
 /// What is known about the relaxed group.
@@ -21,7 +20,6 @@ struct Knowledge {
     /// By goal.
     is_kept: Vec<bool>,
     facts: Facts,
-    capacities: Capacities,
 }
 
 impl Knowledge {
@@ -32,14 +30,14 @@ impl Knowledge {
     /// Withdraws the goals of which nothing more could be passed on.
     fn withdraw_needless(&mut self, real: &Facts) {
         for goal in self.facts.open_goals().collect::<Vec<_>>() {
-            if !real.is_open(goal) || self.capacities == Capacities::MayMatter && !self.is_kept(goal) {
+            if !real.is_open(goal) || !self.is_kept(goal) {
                 self.facts.settle(goal, Status::Needless);
             }
         }
     }
 
     fn pass_on(&self, real: &mut Facts) {
-        let carries_over = |&goal: &GoalId| self.capacities == Capacities::Spare || self.is_kept(goal);
+        let carries_over = |&goal: &GoalId| self.is_kept(goal);
         for goal in real.open_goals().filter(carries_over).collect::<Vec<_>>() {
             if let Status::Unreachable(basis) = self.facts.status(goal) {
                 real.settle(goal, Status::Unreachable(*basis));
@@ -56,16 +54,12 @@ fn lock(knowledge: &Mutex<Knowledge>) -> MutexGuard<'_, Knowledge> {
 /// None, if the task is not relaxed.
 pub(crate) fn members<'a>(task: &'a Task<'a>) -> Vec<Box<dyn Member + 'a>> {
     let Some(relaxed) = &task.relaxed else { return Vec::new() };
-    let capacities = if task.overflows.is_empty() { Capacities::MayMatter } else { Capacities::Open };
     let facts = relaxed.new_facts(SyncQuestion::NotAsked);
     let is_kept = task.goals.iter().map(|goal| task.is_kept_by_relaxation(goal)).collect();
-    let knowledge = Arc::new(Mutex::new(Knowledge { is_kept, facts, capacities }));
+    let knowledge = Arc::new(Mutex::new(Knowledge { is_kept, facts }));
 
     let wrap = |engine| Box::new(Relaxed { engine, knowledge: knowledge.clone(), unlikely_work: 0 }) as Box<dyn Member>;
-    let mut engines: Vec<_> = registry::members(relaxed).into_iter().map(wrap).collect();
-    let (prover, first_turn) = (CapacityProver::new(task, relaxed), task.first_turn());
-    engines.push(Box::new(CapacityEngine { prover, knowledge, first_turn }));
-    engines
+    registry::members(relaxed).into_iter().map(wrap).collect()
 }
 
 struct Relaxed<'a> {
@@ -108,45 +102,5 @@ impl Member for Relaxed<'_> {
 
     fn release(&mut self) {
         self.engine.release();
-    }
-}
-
-struct CapacityEngine<'a> {
-    prover: CapacityProver<'a>,
-    knowledge: Arc<Mutex<Knowledge>>,
-    first_turn: Work,
-}
-
-impl Member for CapacityEngine<'_> {
-    fn share(&self, real: &Facts) -> Option<Share> {
-        let own = lock(&self.knowledge);
-        let may_be_helped = |goal| !own.is_kept(goal) && !matches!(own.facts.status(goal), Status::Reached(_));
-        let is_of_use = own.capacities == Capacities::Open && real.open_goals().any(may_be_helped);
-        let weight = if self.prover.has_seen_growth { ATOMIC_WEIGHT_AFTER_GROWTH } else { 1 };
-        is_of_use.then_some(Share { weight, delay: self.first_turn, least_turn: self.first_turn, can_prove: true })
-    }
-
-    fn standing(&self) -> Standing {
-        Standing::Ordinary
-    }
-
-    fn is_independent(&self) -> bool {
-        false
-    }
-
-    fn take_turn(&mut self, slice: Work, real: &mut Facts, budget: &mut Budget<'_>) -> Result<Work, Reason> {
-        let own = &mut *lock(&self.knowledge);
-        let work;
-        (own.capacities, work) = self.prover.run(slice, budget)?;
-        own.pass_on(real);
-        Ok(work)
-    }
-
-    fn bytes(&self) -> usize {
-        self.prover.bytes()
-    }
-
-    fn release(&mut self) {
-        self.prover.release();
     }
 }

@@ -22,9 +22,6 @@ pub(crate) struct Task<'a> {
     pub(crate) goals: Arc<[Goal<'a>]>,
     /// The same goals on a network that allows more.
     pub(super) relaxed: Option<Box<Self>>,
-    /// By queue, for the relaxed group: that it holds more than its capacity. Empty if that is not asked. These live
-    /// here so that a search can borrow them.
-    pub(super) overflows: Vec<OnceLock<Goal<'static>>>,
     /// The pairs whose messages may close a cycle.
     pub(crate) cyclic_pairs: BitVec,
     pub(crate) switches: Switches,
@@ -43,7 +40,6 @@ impl<'a> Task<'a> {
             group,
             goals,
             relaxed: None,
-            overflows: Vec::new(),
             cyclic_pairs,
             switches,
             variants: Default::default(),
@@ -72,13 +68,8 @@ impl<'a> Task<'a> {
 
     /// Adds the relaxed task, if there is one. The group and the goals must be final by now.
     pub(crate) fn relax(&mut self) {
-        let may_relax = self.reductions_for(GoalKinds::empty()).has(Reduction::Relaxation);
-        let may_be_spare = may_relax && self.reductions().has(Reduction::SpareCapacity);
-        let is_of_use = may_be_spare || self.goals.iter().any(|goal| self.is_kept_by_relaxation(goal));
+        let is_of_use = self.goals.iter().any(|goal| self.is_kept_by_relaxation(goal));
         let Some(group) = is_of_use.then(|| relaxation::relax(&self.group, self.kinds())).flatten() else { return };
-        if may_be_spare {
-            self.overflows.resize_with(group.layout.queues().len(), OnceLock::new);
-        }
         self.relaxed = Some(Box::new(Self::new(group, self.goals.clone(), self.switches)));
     }
 

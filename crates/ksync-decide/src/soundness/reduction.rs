@@ -70,7 +70,7 @@ pub enum Reduction {
     Calls,
     /// With capacities or named channels: also try to prove a property on unbounded queues, one for each pair.
     Relaxation,
-    /// Relaxation: try to prove that no queue is ever full at a send, in which case the capacities change nothing.
+    /// Diagrams: leave out the capacity of each queue that proves never to be full at a send.
     SpareCapacity,
     /// Of an unordered queue, keep only which messages it has, where their number and their loss make no difference.
     MessageSets,
@@ -185,7 +185,7 @@ impl Reduction {
             Self::Relaxation => {
                 ("relaxation", Support(F::FIFO | F::SHARED_CAPACITY, G::UNSPECIFIED | G::BAD_CONTROL | G::CONTENTS))
             }
-            Self::SpareCapacity => ("spare-capacity", Support(F::SEPARABLE | F::CAPACITY, G::BLOCKING)),
+            Self::SpareCapacity => ("spare-capacity", Support(F::STEPS, G::BLOCKING | G::BAD_CONTROL | G::LIVENESS)),
             Self::MessageSets => ("message-sets", Support(F::STEPS, G::BLOCKING | G::CONTROL)),
             Self::Coverability => ("coverability", Support(F::STEPS, G::BAD_CONTROL)),
             Self::Diagrams => {

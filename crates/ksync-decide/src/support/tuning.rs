@@ -182,6 +182,12 @@ pub(crate) const MOST_JOINED_STEPS: usize = 256;
 /// The summaries in a diagram keep at most so many messages exactly.
 pub(crate) const LONGEST_DIAGRAM_PREFIX: usize = 64;
 
+/// A diagram that is to show how long a queue gets keeps at least so many of its messages exactly.
+pub(crate) const PREFIX_FOR_LENGTHS: usize = 4;
+
+/// After so many searches in which a queue has overflowed, no capacity is taken to be spare.
+pub(crate) const MOST_GUESSES_OF_SPARE_CAPACITIES: usize = 4;
+
 /// Once one queue has had so many summaries, an attempt with widened ones starts beside the other.
 pub(crate) const MANY_SUMMARIES: usize = 500;
 
@@ -276,10 +282,9 @@ pub(crate) const WRITING_FRACTION: u32 = 4;
 /// explains it.
 pub(crate) const LONGEST_UNEXPLAINED_QUEUE: usize = 1024;
 /// After each question about a bound, a diagram of all queues gets this much work for each state that the question took.
-/// It starts when the questions have taken so many states, and keeps this many messages of each queue exactly.
+/// It starts when the questions have taken so many states.
 pub(crate) const SURVEY_WORK_PER_STATE: Work = 20;
 pub(crate) const STATES_BEFORE_SURVEY: usize = 3000;
-pub(crate) const SURVEY_PREFIX: usize = 4;
 /// A loop is looked for between a control state and this many of its earlier visits.
 pub(crate) const MOST_LOOP_STARTS: usize = 16;
 

@@ -2,14 +2,14 @@
 
 use super::descent::Descent;
 use super::fair_cycles::FairCycles;
-use super::forest::{Level, Node, Pausable};
+use super::forest::{Level, Node, Pausable, Pause};
 use super::game::{Game, Score};
 use super::home;
 use super::saturation::Exploration;
 use super::space::Space;
 use super::starts::Play;
-use super::variables::{Precision, Purpose};
-use crate::model::compiled::{Group, Move, Victim};
+use super::variables::{Precision, Purpose, Variables};
+use crate::model::compiled::{Move, QueueId, Victim};
 use crate::model::configuration::{Configuration, ExactQueues};
 use crate::model::goal::{Goal, GoalId, Goals};
 use crate::model::liveness::Claim;
@@ -48,9 +48,20 @@ struct Common {
     won: Option<Node>,
 }
 
+/// What an attempt has come to.
+pub(super) enum News {
+    Concluded(Conclusion),
+    /// These queues were taken to have [spare](super::spare) capacities, and may not. The attempt is of no use.
+    Overflow(Vec<QueueId>),
+    /// Every case has been judged.
+    Ended,
+}
+
 pub(super) struct Attempt<'a> {
     pub(super) space: Space<'a>,
     exploration: Exploration,
+    /// Whether the exploration has ended, with no overflow.
+    is_explored: bool,
     /// The last is being judged.
     cases: Vec<Case<'a>>,
     stage: Stage,
@@ -62,8 +73,8 @@ pub(super) struct Attempt<'a> {
 }
 
 impl<'a> Attempt<'a> {
-    pub(super) fn new(group: &'a Group, goals: &Goals<'a>, precision: Precision, reductions: Reductions) -> Self {
-        let mut cases = Vec::new();
+    pub(super) fn new(variables: Variables<'a>, goals: &Goals<'a>, reductions: Reductions) -> Self {
+        let (group, mut cases) = (variables.scope.group, Vec::new());
         for (id, goal) in goals.iter() {
             let victims: Vec<_> = goal.suspects(group).map(Some).collect();
             let victims = if victims.is_empty() { vec![None] } else { victims };
@@ -73,9 +84,10 @@ impl<'a> Attempt<'a> {
         cases.sort_by_key(|case| !case.goal.is(GoalKinds::REACHABILITY));
         cases.reverse();
 
-        let space = Space::new(group, goals, precision, reductions);
+        let space = Space::new(variables, goals, reductions);
         Self {
             exploration: Exploration::new(&space),
+            is_explored: false,
             space,
             cases,
             stage: Stage::New,
@@ -101,9 +113,18 @@ impl<'a> Attempt<'a> {
         self.exploration.finish(&mut self.space)
     }
 
-    /// `None` once every case has been judged.
-    pub(super) fn next_conclusion(&mut self) -> Pausable<Option<Conclusion>> {
-        self.reachable()?;
+    pub(super) fn advance(&mut self) -> Pausable<News> {
+        if !self.is_explored {
+            let reachable = self.reachable();
+            let queues = match reachable {
+                Ok(reachable) => self.space.overflowing(reachable),
+                Err(Pause) => self.space.unlikely_to_be_spare(),
+            };
+            if !queues.is_empty() {
+                return Ok(News::Overflow(queues));
+            }
+            self.is_explored = reachable.map(|_| true)?;
+        }
         while let Some(&case) = self.cases.last() {
             let judgement = if case.goal.is(GoalKinds::VICTIMS | GoalKinds::CAN_REACH) {
                 self.judge_by_games(case)?
@@ -113,7 +134,7 @@ impl<'a> Attempt<'a> {
             self.cases.pop();
             self.stage = Stage::New;
             match judgement {
-                Judgement::Real(moves) => return Ok(Some(Conclusion::Reached(case.id, moves))),
+                Judgement::Real(moves) => return Ok(News::Concluded(Conclusion::Reached(case.id, moves))),
                 Judgement::Doubtful => {
                     self.doubtful.push(case.id);
                     // A later case of the goal might be real, but a certificate has no use for that.
@@ -123,10 +144,10 @@ impl<'a> Attempt<'a> {
                 Judgement::RuledOut => {}
             }
             if !self.doubtful.contains(&case.id) && self.cases.last().is_none_or(|next| next.id != case.id) {
-                return Ok(Some(Conclusion::Unreachable(case.id)));
+                return Ok(News::Concluded(Conclusion::Unreachable(case.id)));
             }
         }
-        Ok(None)
+        Ok(News::Ended)
     }
 
     /// Its target is [home], and to be in all targets at once with empty queues.

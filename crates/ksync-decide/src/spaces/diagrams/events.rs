@@ -244,8 +244,9 @@ impl Builder<'_> {
             _ => true,
         };
         let is_unseen = |step| !self.goals.any(|goal| !goal.survives(group, local, step, to));
-        let passes =
-            |step: Move| step.target() == Some(to) && group.never_waits(step) && may_be_early(step) && is_unseen(step);
+        let passes = |step: Move| {
+            step.target() == Some(to) && self.variables.never_waits(step) && may_be_early(step) && is_unseen(step)
+        };
         let writes = |step: &Move| scope.access(*step) != Access::None;
         let (taken, instead) = match second {
             Some(second) if writes(&second) => (second, Some(first)),

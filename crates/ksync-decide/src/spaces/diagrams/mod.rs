@@ -12,8 +12,8 @@
 //!    [backwards](attractor). What must happen in the end is proved by ruling out [fair cycles](fair_cycles).
 //! 5. If some configuration is bad, a [descent] finds real moves to it.
 //!
-//! The value of a queue is its [summary](crate::spaces::summaries), with its [length] if it has a capacity. So
-//! there are finitely many, and each real configuration is covered by a path. A summary is exact while no message occurs
+//! The value of a queue is its [summary](crate::spaces::summaries), with its [length] if it has a capacity that
+//! is not [spare]. So there are finitely many, and each real configuration is covered by a path. A summary is exact while no message occurs
 //! twice in it. Where that is too coarse, the [prover] starts again with sharper ones.
 //!
 //! # Why not a library
@@ -41,6 +41,7 @@ mod prover;
 mod saturation;
 mod selection;
 mod space;
+mod spare;
 mod starts;
 mod succession;
 mod survey;

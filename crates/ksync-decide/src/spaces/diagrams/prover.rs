@@ -3,10 +3,11 @@
 //! An attempt that leaves a goal in doubt is followed by one for each way of sharpening it. There is no telling which
 //! will help, and one that does not may be far larger, so they take turns.
 
-use super::attempt::Attempt;
+use super::attempt::{Attempt, News};
 use super::export;
 use super::forest::Pause;
-use super::variables::{Precision, Purpose};
+use super::spare::Spare;
+use super::variables::{Precision, Purpose, Variables};
 use crate::certificate::diagram::contents::Diagram;
 use crate::model::compiled::Group;
 use crate::model::goal::{GoalId, Goals};
@@ -29,6 +30,8 @@ pub(crate) struct Prover<'a> {
     group: &'a Group,
     goals: Goals<'a>,
     reductions: Reductions,
+    /// The guess that the next attempt starts with.
+    spare: Spare,
     attempts: Vec<Attempt<'a>>,
     /// Those of all attempts so far.
     precisions: Vec<Precision>,
@@ -52,6 +55,7 @@ impl<'a> Prover<'a> {
             group,
             goals,
             reductions,
+            spare: Spare::first_guess(group, purpose, reductions),
             attempts: Vec::new(),
             precisions: Vec::new(),
             work: 0,
@@ -65,10 +69,15 @@ impl<'a> Prover<'a> {
     fn start(&mut self, precision: Precision) {
         if precision.prefix <= LONGEST_DIAGRAM_PREFIX && !self.precisions.contains(&precision) {
             self.precisions.push(precision);
-            let attempt = Attempt::new(self.group, &self.goals, precision, self.reductions);
-            self.work += attempt.space.work();
-            self.attempts.push(attempt);
+            self.add_attempt(precision);
         }
+    }
+
+    fn add_attempt(&mut self, precision: Precision) {
+        let variables = Variables::new(self.group, precision, self.spare.clone());
+        let attempt = Attempt::new(variables, &self.goals, self.reductions);
+        self.work += attempt.space.work();
+        self.attempts.push(attempt);
     }
 
     pub(crate) fn retain(&mut self, is_open: impl Fn(GoalId) -> bool) {
@@ -104,12 +113,17 @@ impl<'a> Prover<'a> {
         attempt.space.allow(slice, room, budget);
 
         let (size, work) = (attempt.space.size(), attempt.space.work());
-        let outcome = attempt.next_conclusion();
+        let outcome = attempt.advance();
         self.work += attempt.space.work() - work;
         self.size += attempt.space.size() - size;
         match outcome {
-            Ok(Some(conclusion)) => return Ok(Some(conclusion)),
-            Ok(None) => {
+            Ok(News::Concluded(conclusion)) => return Ok(Some(conclusion)),
+            Ok(News::Overflow(queues)) => {
+                let precision = self.attempts.remove(at).precision();
+                self.spare.rule_out(self.group, queues);
+                self.add_attempt(precision);
+            }
+            Ok(News::Ended) => {
                 let attempt = self.attempts.remove(at);
                 self.sharpen(&attempt);
                 self.ended = (attempt.precision().purpose == Purpose::Certificate).then_some(attempt);

@@ -7,7 +7,7 @@ use super::effects::Effects;
 use super::events::{self, Event, EventId, Opening, Turn};
 use super::forest::{Allowance, Forest, Level, Node, Value};
 use super::starts::{Play, Start};
-use super::variables::{Precision, Variables};
+use super::variables::Variables;
 use crate::model::compiled::Group;
 use crate::model::goal::Goals;
 use crate::soundness::reduction::Reductions;
@@ -36,8 +36,8 @@ pub(super) struct Space<'a> {
 }
 
 impl<'a> Space<'a> {
-    pub(super) fn new(group: &'a Group, goals: &Goals<'_>, precision: Precision, reductions: Reductions) -> Self {
-        let (variables, mut effects) = (Variables::new(group, precision), Effects::new());
+    pub(super) fn new(variables: Variables<'a>, goals: &Goals<'_>, reductions: Reductions) -> Self {
+        let (group, mut effects) = (variables.scope.group, Effects::new());
         let (events, is_resting) = events::of(&variables, goals, reductions, &mut effects);
 
         let mut events_by_level = vec![Vec::new(); variables.domains.len()];

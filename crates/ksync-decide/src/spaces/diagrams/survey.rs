@@ -6,13 +6,14 @@ use super::forest::Node;
 use super::length::Length;
 use super::saturation::Exploration;
 use super::space::Space;
-use super::variables::{Contents, Domain, Precision, Purpose, Variable};
+use super::spare::Spare;
+use super::variables::{Contents, Domain, Precision, Purpose, Variable, Variables};
 use crate::model::compiled::Group;
 use crate::model::goal::Goals;
 use crate::model::scope::Mailboxes;
 use crate::soundness::reduction::Reductions;
 use crate::support::budget::Budget;
-use crate::support::tuning::{SURVEY_PREFIX, Work};
+use crate::support::tuning::{PREFIX_FOR_LENGTHS, Work};
 use crate::support::unknown::Reason;
 
 /// Upper bounds on the lengths of some FIFO queues.
@@ -30,8 +31,9 @@ pub(crate) struct Survey<'a> {
 impl<'a> Survey<'a> {
     pub(crate) fn new(group: &'a Group, reductions: Reductions) -> Self {
         let (mailboxes, purpose) = (Mailboxes::Exact, Purpose::Verdicts);
-        let precision = Precision { prefix: SURVEY_PREFIX, is_tagged: false, is_widened: false, mailboxes, purpose };
-        let space = Space::new(group, &Goals::default(), precision, reductions);
+        let precision =
+            Precision { prefix: PREFIX_FOR_LENGTHS, is_tagged: false, is_widened: false, mailboxes, purpose };
+        let space = Space::new(Variables::new(group, precision, Spare::default()), &Goals::default(), reductions);
         Self { exploration: Exploration::new(&space), space }
     }
 
@@ -68,11 +70,6 @@ impl<'a> Survey<'a> {
     /// If the value stands for just one real queue, or one count.
     fn length(&self, domain: &Domain, Contents { summary, length }: Contents) -> Option<usize> {
         let Length::Exactly(count) = length else { return None };
-        let (shape, pairs) = (self.space.variables.table.shape(summary), self.space.variables.table.adjacent(summary));
-        // Each symbol has one successor, but for the last, which has none.
-        let is_one_word = shape.firsts.is_empty()
-            && pairs.windows(2).all(|next| next[0].0 != next[1].0)
-            && pairs.iter().all(|&(earlier, _)| Some(earlier) != shape.last);
-        is_one_word.then(|| if domain.detail.is_some() { shape.prefix.len() + pairs.len() } else { count })
+        if domain.detail.is_some() { self.space.variables.table.sole_length(summary) } else { Some(count) }
     }
 }

@@ -5,11 +5,13 @@ use smallvec::{SmallVec, smallvec};
 
 use super::forest::{Level, Value};
 use super::length::{Length, Lengths};
+use super::spare::Spare;
 use super::{order, succession};
-use crate::model::compiled::{Edge, Group, LocalState, Message, PairId, Process, QueueId, Storage};
+use crate::model::compiled::{Edge, Group, LocalState, Message, Move, PairId, Process, QueueId, Storage};
 use crate::model::scope::{Mailboxes, Scope, Slot};
 use crate::spaces::summaries::{Adjacent, Detail, Shape, Summary, Symbol, Table};
 use crate::support::collections::HashMap;
+use crate::support::tuning::PREFIX_FOR_LENGTHS;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Purpose {
@@ -93,6 +95,10 @@ pub(super) struct Domain {
     numbers: HashMap<Contents, Value>,
     /// Whether some change has had several outcomes.
     pub(super) is_doubtful: bool,
+    /// For a slot: the capacity of its queue, if that is taken to be spare.
+    pub(super) spare_capacity: Option<usize>,
+    /// Whether the search has got to a value that may have more messages than that.
+    pub(super) has_overflowed: bool,
 }
 
 pub(super) struct Variables<'a> {
@@ -103,6 +109,7 @@ pub(super) struct Variables<'a> {
     pub(super) table: Table,
     pub(super) value_count: usize,
     pub(super) precision: Precision,
+    pub(super) spare: Spare,
 }
 
 impl Contents {
@@ -123,12 +130,14 @@ impl Value {
 }
 
 impl<'a> Variables<'a> {
-    pub(super) fn new(group: &'a Group, precision: Precision) -> Self {
+    pub(super) fn new(group: &'a Group, precision: Precision, spare: Spare) -> Self {
         let scope = Scope::whole(group, precision.mailboxes);
-        let domains: Vec<Domain> =
-            in_order(&scope).into_iter().map(|variable| Domain::new(variable, &scope, precision)).collect();
+        let domains: Vec<Domain> = in_order(&scope, &spare)
+            .into_iter()
+            .map(|variable| Domain::new(variable, &scope, precision, &spare))
+            .collect();
         let levels = domains.iter().map(|domain| domain.variable).zip((0..).map(Level::new)).collect();
-        Self { scope, domains, levels, table: Table::new(), value_count: 0, precision }
+        Self { scope, domains, levels, table: Table::new(), value_count: 0, precision, spare }
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -143,10 +152,10 @@ impl<'a> Variables<'a> {
         &self.domains[level.index()]
     }
 
-    /// The level that keeps the length of a queue, if it has a capacity.
+    /// The level that keeps the length of a queue, if it has a capacity that is not spare.
     pub(super) fn level_of_length(&self, queue: QueueId) -> Option<Level> {
         let layout = &self.scope.group.layout;
-        layout.queue(queue).capacity?;
+        layout.queue(queue).capacity.filter(|_| !self.spare.has(queue))?;
         let own = self.levels.get(&Variable::Length(layout.parts(queue).next()?));
         own.or_else(|| self.levels.get(&Variable::Slot(self.scope.slot(layout.queue(queue).pairs[0])?))).copied()
     }
@@ -161,6 +170,22 @@ impl<'a> Variables<'a> {
     /// There are none if its capacity is 0.
     pub(super) fn slots_of(&self, queue: QueueId) -> impl ExactSizeIterator<Item = Slot> + use<> {
         slots_of(&self.scope, queue)
+    }
+
+    /// Those of its slots and, if it is a part of an unordered queue, of the other parts.
+    pub(super) fn levels_of_messages(&self, queue: QueueId) -> Vec<Level> {
+        slots_of_all_parts(&self.scope, queue).map(|slot| self.level(Variable::Slot(slot))).collect()
+    }
+
+    /// For a value of a slot that stands for just one real queue.
+    pub(super) fn message_count(&self, level: Level, value: Value) -> Option<usize> {
+        self.table.sole_length(self.domain(level).values[value.index()].summary)
+    }
+
+    /// Whether the step is possible whatever the queues hold, and is no crash.
+    pub(super) fn never_waits(&self, step: Move) -> bool {
+        let group = self.scope.group;
+        group.never_waits(step) || matches!(step, Move::Send(edge) if self.spare.has(group.layout.queue_of(edge.pair)))
     }
 
     pub(super) fn is_split(&self, queue: QueueId) -> bool {
@@ -198,6 +223,8 @@ impl<'a> Variables<'a> {
 
         let domain = &mut self.domains[level.index()];
         let contents = domain.values[value.index()];
+        domain.has_overflowed |= (domain.spare_capacity)
+            .is_some_and(|room| self.table.sole_length(contents.summary).is_none_or(|count| count > room));
         if !domain.enables(change, contents, self.table.shape(contents.summary)) {
             return SmallVec::new();
         }
@@ -215,15 +242,18 @@ impl Domain {
         variable: Variable,
         scope: &Scope<'_>,
         Precision { prefix, is_tagged, is_widened, purpose, .. }: Precision,
+        spare: &Spare,
     ) -> Self {
         let group = scope.group;
-        let lengths_of =
-            |queue| group.layout.queue(queue).capacity.map(|capacity| Lengths::with_margin(capacity, prefix));
+        let capacity = |queue, is_spare| group.layout.queue(queue).capacity.filter(|_| spare.has(queue) == is_spare);
+        let lengths_of = |queue| capacity(queue, false).map(|capacity| Lengths::with_margin(capacity, prefix));
+        let spare_capacity = if let Variable::Slot(slot) = variable { capacity(scope.queue(slot), true) } else { None };
         let (detail, lengths) = match variable {
             Variable::Process(_) => (None, None),
             Variable::Slot(slot) => {
                 let (queue, lengths) = (scope.queue(slot), lengths_of(scope.queue(slot)));
                 let whole = lengths.filter(|lengths| lengths.is_exact()).map(|lengths| lengths.capacity);
+                let whole = whole.or(spare_capacity.map(|_| prefix.max(PREFIX_FOR_LENGTHS)));
                 let is_set = scope.storage(slot) != Storage::Exact;
                 let is_read_selectively = match purpose {
                     Purpose::Verdicts => group.has_skipped_message(queue),
@@ -244,7 +274,8 @@ impl Domain {
             _ => None,
         };
         let numbers = HashMap::from_iter([(Contents::EMPTY, Value::EMPTY)]);
-        Self { variable, detail, all_pairs, lengths, values: vec![Contents::EMPTY], numbers, is_doubtful: false }
+        let (values, is_doubtful, has_overflowed) = (vec![Contents::EMPTY], false, false);
+        Self { variable, detail, all_pairs, lengths, values, numbers, is_doubtful, spare_capacity, has_overflowed }
     }
 
     /// Whether a send adds nothing if its message is there.
@@ -316,7 +347,7 @@ fn slots_of_all_parts<'s>(scope: &'s Scope<'_>, queue: QueueId) -> impl Iterator
 }
 
 /// A slot goes just above the later of its two ends or, if it has several senders, above its first reader.
-fn in_order(scope: &Scope<'_>) -> Vec<Variable> {
+fn in_order(scope: &Scope<'_>, spare: &Spare) -> Vec<Variable> {
     let group = scope.group;
     let processes = order::of_processes(group);
     let mut ranks = vec![0; processes.len()];
@@ -327,7 +358,8 @@ fn in_order(scope: &Scope<'_>) -> Vec<Variable> {
         let queue = group.layout.queue(id);
         let reader = ranks[queue.addressee.index()];
         let is_first_part = group.layout.parts(id).next() == Some(id);
-        if is_first_part && queue.capacity.is_some() && slots_of_all_parts(scope, id).nth(1).is_some() {
+        let has_length = queue.capacity.is_some() && !spare.has(id);
+        if is_first_part && has_length && slots_of_all_parts(scope, id).nth(1).is_some() {
             above[reader].push(Variable::Length(id));
         }
         for slot in slots_of(scope, id) {

@@ -106,6 +106,16 @@ impl Table {
         &self.sets.values[summary.adjacent.index()]
     }
 
+    /// If the summary stands for just one real queue: how long that is.
+    pub(crate) fn sole_length(&self, summary: Summary) -> Option<usize> {
+        let (shape, pairs) = (self.shape(summary), self.adjacent(summary));
+        // Each symbol has one successor, but for the last, which has none.
+        let is_one_word = shape.firsts.is_empty()
+            && pairs.windows(2).all(|next| next[0].0 != next[1].0)
+            && pairs.iter().all(|&(earlier, _)| Some(earlier) != shape.last);
+        is_one_word.then(|| shape.prefix.len() + pairs.len())
+    }
+
     #[inline]
     pub(super) fn head(&self, summary: Summary) -> Option<Message> {
         self.shape(summary).prefix.first().map(|symbol| symbol.message)
