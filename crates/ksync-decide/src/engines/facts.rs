@@ -58,7 +58,9 @@ pub(crate) struct Facts {
     pub(crate) implications: Vec<(GoalId, GoalId)>,
     /// The goals that the search by exchanges cannot rule out, even if there is a k.
     pub(crate) beyond_exchanges: Vec<GoalId>,
-    /// The packed control states that were seen, if a goal is to list them.
+    /// Whether a goal is to list the control states. The facts cannot be [absorbed](Facts::absorb) then.
+    pub(crate) is_listing: bool,
+    /// Those that were seen, packed.
     pub(crate) control_states: Store,
     /// The pairs on which a queue was seen that may grow without end.
     pub(crate) growing_pairs: BTreeSet<PairId>,
@@ -71,6 +73,8 @@ pub(crate) struct Facts {
     /// How often a search has had to start again with a larger k, or with a larger cap for its monitor.
     pub(crate) larger_ks: usize,
     pub(crate) larger_caps: usize,
+    /// Those of the [relaxed](super::relaxation) task, which has the same goals.
+    pub(crate) relaxed: Option<Box<Self>>,
     /// Why the rest is still open.
     pub(crate) stop: Option<Reason>,
 }
@@ -87,6 +91,7 @@ impl Facts {
             goals: vec![Status::Open; goal_count],
             implications: Vec::new(),
             beyond_exchanges: Vec::new(),
+            is_listing: false,
             control_states: Store::new(),
             growing_pairs: BTreeSet::new(),
             needs_summaries: false,
@@ -94,6 +99,7 @@ impl Facts {
             monitored_work: 0,
             larger_ks: 0,
             larger_caps: 0,
+            relaxed: None,
             stop: None,
         }
     }
@@ -124,6 +130,7 @@ impl Facts {
             return;
         }
         self.goals[goal.index()] = status.clone();
+        self.relaxed.iter_mut().for_each(|relaxed| relaxed.settle(goal, Status::Needless));
         for (cause, effect) in self.implications.clone() {
             match status {
                 Status::Reached(_) if goal == cause => self.settle(effect, status.clone()),
@@ -138,7 +145,7 @@ impl Facts {
     /// # Panics
     /// If the copy has listed control states.
     pub(crate) fn absorb(&mut self, copy: Self, start: &Self) {
-        // Every field is named, so that a new one cannot be dropped unnoticed. No engine changes the last five.
+        // Every field is named, so that a new one cannot be dropped unnoticed. No engine changes the last six.
         let Self {
             k_at_least,
             k_at_most,
@@ -152,6 +159,8 @@ impl Facts {
             monitored_work,
             larger_ks,
             larger_caps,
+            relaxed,
+            is_listing: _,
             sync_question: _,
             is_bound_enough: _,
             implications: _,
@@ -183,6 +192,9 @@ impl Facts {
         self.monitored_work += monitored_work - start.monitored_work;
         self.larger_ks += larger_ks - start.larger_ks;
         self.larger_caps += larger_caps - start.larger_caps;
+        if let (Some(own), Some(copy), Some(start)) = (&mut self.relaxed, relaxed, &start.relaxed) {
+            own.absorb(*copy, start);
+        }
     }
 
     pub(crate) fn leaves_sync_open(&self) -> bool {

@@ -18,9 +18,6 @@ pub(crate) trait Member: Send {
 
     fn standing(&self) -> Standing;
 
-    /// Whether it meets the others only in the facts, and so can run at the same time as any of them.
-    fn is_independent(&self) -> bool;
-
     /// Does about `slice` work, adds what it learns to the facts, and returns the work done. It starts, and starts
     /// again, by itself.
     fn take_turn(&mut self, slice: Work, facts: &mut Facts, budget: &mut Budget<'_>) -> Result<Work, Reason>;
@@ -133,7 +130,7 @@ impl<'a> Portfolio<'a> {
         let team = &mut self.teams[task];
         let was_unlikely = facts.reason_to_give_up().is_some();
         let longest = if was_unlikely { budget.longest_unlikely_turn() } else { Work::MAX };
-        let is_round = team.work >= WORK_BEFORE_ROUNDS && budget.can_be_forked(held);
+        let is_round = team.work >= WORK_BEFORE_ROUNDS && !facts.is_listing && budget.can_be_forked(held);
         let outcomes = round::play(team.turns(&bids, is_round, longest), held, facts, budget);
 
         let mut done = 0;
@@ -254,10 +251,6 @@ mod tests {
 
         fn standing(&self) -> Standing {
             Standing::Ordinary
-        }
-
-        fn is_independent(&self) -> bool {
-            true
         }
 
         fn take_turn(&mut self, slice: Work, facts: &mut Facts, budget: &mut Budget<'_>) -> Result<Work, Reason> {

@@ -158,11 +158,6 @@ impl Member for Assigned<'_> {
         self.engine.as_ref().map_or(Standing::Ordinary, |engine| engine.standing())
     }
 
-    /// A list of control states is not copied with the facts, so no engine of its task may work on a copy.
-    fn is_independent(&self) -> bool {
-        !self.task.kinds().contains(G::LISTING)
-    }
-
     fn take_turn(&mut self, slice: Work, facts: &mut Facts, budget: &mut Budget<'_>) -> Result<Work, Reason> {
         let Some(engine) = &mut self.engine else { return Ok(0) };
         self.has_started = true;

@@ -20,37 +20,39 @@ pub(super) struct Turn<'t, 'a> {
 /// The member, and the work that it has done.
 pub(super) type Outcome = (usize, Result<Work, Reason>);
 
-/// Turns that one thread takes, one after the other.
+/// A turn, with its own copy of what it changes.
 struct Job<'t, 'a, 'b> {
-    turns: Vec<Turn<'t, 'a>>,
+    turn: Turn<'t, 'a>,
     facts: Facts,
     budget: Budget<'b>,
     /// `None` until it has run.
-    outcomes: Option<Vec<Outcome>>,
+    outcome: Option<Outcome>,
     /// Those of the later jobs.
     withdrawals: Vec<Cancel>,
 }
 
 /// All engines together hold `bytes`.
-pub(super) fn play(turns: Vec<Turn<'_, '_>>, bytes: usize, facts: &mut Facts, budget: &mut Budget<'_>) -> Vec<Outcome> {
-    if turns.len() == 1 || turns.iter().all(|turn| !turn.engine.is_independent()) {
-        return one_by_one(turns, bytes, facts, budget);
+pub(super) fn play(
+    mut turns: Vec<Turn<'_, '_>>,
+    bytes: usize,
+    facts: &mut Facts,
+    budget: &mut Budget<'_>,
+) -> Vec<Outcome> {
+    if let [only] = &mut turns[..] {
+        return vec![only.take(bytes, facts, budget)];
     }
-    let (independent, dependent): (Vec<_>, Vec<_>) = turns.into_iter().partition(|turn| turn.engine.is_independent());
-    let mut lists: Vec<Vec<Turn<'_, '_>>> = independent.into_iter().map(|turn| vec![turn]).chain([dependent]).collect();
-    lists.retain(|turns| !turns.is_empty());
     // With the longest first, the threads end at about the same time.
-    lists.sort_by_key(|turns| std::cmp::Reverse(turns.iter().map(|turn| turn.slice).sum::<Work>()));
+    turns.sort_by_key(|turn| std::cmp::Reverse(turn.slice));
 
-    let withdrawals: Vec<Cancel> = lists.iter().map(|_| Cancel::new()).collect();
-    let job = |(at, turns)| Job {
-        turns,
+    let withdrawals: Vec<Cancel> = turns.iter().map(|_| Cancel::new()).collect();
+    let job = |(at, turn)| Job {
+        turn,
         facts: facts.clone(),
         budget: budget.fork(at == 0, Cancel::clone(&withdrawals[at])),
-        outcomes: None,
+        outcome: None,
         withdrawals: withdrawals[at + 1..].to_vec(),
     };
-    let mut jobs: Vec<Job<'_, '_, '_>> = lists.into_iter().enumerate().map(job).collect();
+    let mut jobs: Vec<Job<'_, '_, '_>> = turns.into_iter().enumerate().map(job).collect();
     #[cfg(feature = "threads")]
     if let Some(pool) = budget.pool() {
         use rayon::iter::{ParallelBridge, ParallelIterator};
@@ -65,29 +67,24 @@ pub(super) fn play(turns: Vec<Turn<'_, '_>>, bytes: usize, facts: &mut Facts, bu
         job.run(bytes);
         facts.absorb(job.facts, &start);
         budget.join(&job.budget, spent);
-        outcomes.extend(job.outcomes.into_iter().flatten());
+        outcomes.extend(job.outcome);
     }
     outcomes
 }
 
 impl Job<'_, '_, '_> {
     fn run(&mut self, bytes: usize) {
-        let Self { turns, facts, budget, .. } = self;
-        self.outcomes.get_or_insert_with(|| one_by_one(std::mem::take(turns), bytes, facts, budget));
+        let Self { turn, facts, budget, .. } = self;
+        self.outcome.get_or_insert_with(|| turn.take(bytes, facts, budget));
         if self.facts.is_answered() {
             self.withdrawals.iter().for_each(Cancel::cancel);
         }
     }
 }
 
-fn one_by_one(turns: Vec<Turn<'_, '_>>, bytes: usize, facts: &mut Facts, budget: &mut Budget<'_>) -> Vec<Outcome> {
-    let mut outcomes = Vec::new();
-    for Turn { member, engine, slice } in turns {
-        // An earlier turn may have left it nothing to do.
-        if outcomes.is_empty() || !facts.is_answered() && engine.share(facts).is_some() {
-            budget.held_elsewhere = bytes - engine.bytes();
-            outcomes.push((member, engine.take_turn(slice, facts, budget)));
-        }
+impl Turn<'_, '_> {
+    fn take(&mut self, bytes: usize, facts: &mut Facts, budget: &mut Budget<'_>) -> Outcome {
+        budget.held_elsewhere = bytes - self.engine.bytes();
+        (self.member, self.engine.take_turn(self.slice, facts, budget))
     }
-    outcomes
 }

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use bitvec::vec::BitVec;
 
 use super::registry::{BY_PAIRS, PROVED_BY_EXCHANGES};
-use crate::engines::facts::{Facts, SyncQuestion};
+use crate::engines::facts::{Facts, Status, SyncQuestion};
 use crate::model::compiled::Group;
 use crate::model::goal::{Goal, GoalId, Goals};
 use crate::model::static_reductions::variants::Variant;
@@ -66,17 +66,26 @@ impl<'a> Task<'a> {
         self.reductions_for(self.kinds())
     }
 
-    /// Adds the relaxed task, if there is one. The group and the goals must be final by now.
-    pub(crate) fn relax(&mut self) {
-        let is_of_use = self.goals.iter().any(|goal| self.is_kept_by_relaxation(goal));
-        let Some(group) = is_of_use.then(|| relaxation::relax(&self.group, self.kinds())).flatten() else { return };
-        self.relaxed = Some(Box::new(Self::new(group, self.goals.clone(), self.switches)));
+    /// Adds the relaxed task and its facts, if there is one. The group and the goals must be final by now.
+    pub(crate) fn relax(&mut self, facts: &mut Facts) {
+        let is_wanted = |goal: GoalId| facts.is_open(goal) && self.is_kept_by_relaxation(&self.goals[goal.index()]);
+        let (wanted, needless): (Vec<_>, Vec<_>) =
+            (0..self.goals.len()).map(GoalId::new).partition(|&goal| is_wanted(goal));
+        let Some(group) = wanted.first().and_then(|_| relaxation::relax(&self.group, self.kinds())) else { return };
+
+        let relaxed = Self::new(group, self.goals.clone(), self.switches);
+        let mut own = relaxed.new_facts(SyncQuestion::NotAsked);
+        needless.into_iter().for_each(|goal| own.settle(goal, Status::Needless));
+        (self.relaxed, facts.relaxed) = (Some(Box::new(relaxed)), Some(Box::new(own)));
     }
 
     /// Whether the relaxed task reaches the goal if this one does.
-    pub(super) fn is_kept_by_relaxation(&self, goal: &Goal<'_>) -> bool {
-        let kinds = if relaxation::is_blind_to_room(&self.group, goal) { GoalKinds::empty() } else { goal.kind() };
-        self.reductions_for(kinds).has(Reduction::Relaxation)
+    fn is_kept_by_relaxation(&self, goal: &Goal<'_>) -> bool {
+        let needs = self.needs(goal.kind());
+        self.switches.given(needs).has(Reduction::Relaxation)
+            || self.switches.is_on(Reduction::Relaxation)
+                && Support::RELAXED_ORPHANS.covers(needs)
+                && relaxation::is_blind_to_room(&self.group, goal)
     }
 
     /// Whether the searches that keep the messages of each pair apart can be used.
@@ -93,6 +102,7 @@ impl<'a> Task<'a> {
     /// With nothing known yet.
     pub(crate) fn new_facts(&self, sync: SyncQuestion) -> Facts {
         let mut facts = Facts::new(self.goals.len(), sync);
+        facts.is_listing = self.kinds().contains(GoalKinds::LISTING);
         let goals = || self.goals.iter().zip((0..).map(GoalId::new));
         let beyond = goals().filter(|(goal, _)| !PROVED_BY_EXCHANGES.covers(self.needs(goal.kind())));
         facts.beyond_exchanges = beyond.map(|(_, id)| id).collect();

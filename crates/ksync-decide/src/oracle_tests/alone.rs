@@ -47,14 +47,15 @@ pub(super) struct Score {
 /// The engines of a relaxed task work together, and count as one.
 pub(super) const RELAXED: &str = "relaxed";
 
-fn task(case: &Case, questions: &[Question], switches: Switches) -> Task<'static> {
+fn task(case: &Case, questions: &[Question], sync: SyncQuestion, switches: Switches) -> (Task<'static>, Facts) {
     let goals: Arc<[Goal<'_>]> = questions.iter().map(|question| case.goal(question)).collect();
     let needs = Goals::new(&goals, (0..goals.len()).map(GoalId::new)).needs(&case.group);
     let sets = MessageSets::choose(needs.1, switches.given(needs));
     let mut task =
         Task::new(Group::compile_with(&case.system, case.system.processes().collect(), sets), goals, switches);
-    task.relax();
-    task
+    let mut facts = task.new_facts(sync);
+    task.relax(&mut facts);
+    (task, facts)
 }
 
 fn team<'a>(task: &'a Task<'a>, name: &str) -> Vec<Box<dyn Member + 'a>> {
@@ -66,17 +67,16 @@ fn team<'a>(task: &'a Task<'a>, name: &str) -> Vec<Box<dyn Member + 'a>> {
 
 /// The engines that a task with these questions gets.
 pub(super) fn engines_for(case: &Case, questions: &[Question]) -> Vec<&'static str> {
-    let task = task(case, questions, Switches::ALL_ON);
+    let (task, _) = task(case, questions, SyncQuestion::NotAsked, Switches::ALL_ON);
     ENGINES.iter().map(|engine| engine.name).chain([RELAXED]).filter(|name| !team(&task, name).is_empty()).collect()
 }
 
 impl Trial<'_> {
     /// Panics if the engine says anything wrong.
     pub(super) fn run(self, case: &mut Case, seed: u64) -> Score {
-        let task = task(case, self.questions, self.switches);
+        let (task, mut facts) = task(case, self.questions, self.sync, self.switches);
         let mut team = team(&task, self.engine);
 
-        let mut facts = task.new_facts(self.sync);
         // Some engines wait for a sign that a queue grows.
         facts.growing_pairs.extend((!task.group.pairs().is_empty()).then_some(PairId::new(0)));
         let states =

@@ -19,8 +19,8 @@ use crate::support::unknown::Reason;
 fn solve(group: Group, goals: Vec<Goal<'static>>, sync: SyncQuestion) -> (Facts, bool) {
     let mut task = Task::new(group, goals.into(), Switches::ALL_ON);
     let is_reduced = Reduction::ALL.iter().any(|&reduction| task.reductions().has(reduction));
-    task.relax();
     let (mut portfolio, mut facts) = (Portfolio::default(), [structural_facts(&task, sync, true)]);
+    task.relax(&mut facts[0]);
     portfolio.add_task(registry::members(&task));
     portfolio.run(&mut facts, &mut Budget::new(&Limits { states: Some(300), ..Limits::default() }), |_| {});
     let [facts] = facts;
@@ -88,7 +88,12 @@ fn the_manual_has_the_declarations() {
     let engines =
         ENGINES.iter().flat_map(|engine| engine.supports.iter().map(|&support| (engine.name.to_owned(), support)));
     let reductions = Reduction::ALL.iter().map(|reduction| (format!("`{}`", reduction.name()), reduction.support()));
-    let others = [("certificates", Support::CERTIFICATES), ("one fault settles another", Support::IMPLICATIONS)];
+    let others = [
+        ("certificates", Support::CERTIFICATES),
+        ("one fault settles another", Support::IMPLICATIONS),
+        ("`relaxation`, where no final state has a send", Support::RELAXED_ORPHANS),
+        ("`atomic-steps`, in diagrams", Support::JOINED_EVENTS),
+    ];
     let tables = table("Engine", engines)
         + &table("Reduction", reductions.filter(|(_, support)| !support.1.is_empty()))
         + &table("Other", others.into_iter().map(|(name, support)| (name.to_owned(), support)));

@@ -9,7 +9,7 @@ use super::tasks::{Part, Plan, Questions};
 use super::unexplored;
 use crate::engines::facts::{Facts, LeastK, Status, SyncQuestion};
 use crate::engines::portfolio::Portfolio;
-use crate::engines::{Task, registry};
+use crate::engines::registry;
 use crate::evidence::properties::{Specification, sync};
 use crate::evidence::verdict::Verdict;
 use crate::evidence::witness::{Run, Witness};
@@ -62,7 +62,7 @@ impl<'a> Solution<'a> {
                 facts.stop = Some(reason);
             }
         } else if !facts.iter().all(Facts::is_answered) {
-            plan.tasks.iter_mut().for_each(Task::relax);
+            plan.tasks.iter_mut().zip(&mut facts).for_each(|(task, facts)| task.relax(facts));
             let mut portfolio = Portfolio::default();
             for task in &plan.tasks {
                 portfolio.add_task(registry::members(task));

@@ -145,6 +145,15 @@ impl Support {
     pub(crate) const IMPLICATIONS: Self =
         Self(Features::QUEUES.union(Features::CRASHES).union(Features::CRASH_BUDGET), GoalKinds::BLOCKING);
 
+    /// Relaxation, for an ending in which [nobody wants to send](crate::model::static_reductions::relaxation).
+    pub(crate) const RELAXED_ORPHANS: Self = Self(Features::FIFO.union(Features::SHARED_CAPACITY), GoalKinds::STUCK);
+
+    /// Atomic steps, as the events of a diagram.
+    pub(crate) const JOINED_EVENTS: Self = Self(
+        Features::STEPS,
+        GoalKinds::BLOCKING.union(GoalKinds::BAD_CONTROL).union(GoalKinds::QUEUE_LENGTH).union(GoalKinds::CAN_REACH),
+    );
+
     #[inline]
     pub(crate) fn covers(self, Needs(features, goals): Needs) -> bool {
         self.0.contains(features) && self.1.contains(goals)

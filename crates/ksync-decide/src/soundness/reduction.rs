@@ -212,6 +212,11 @@ impl Switches {
         self
     }
 
+    /// For a part of a reduction that has a [`Support`] of its own.
+    pub(crate) fn is_on(self, reduction: Reduction) -> bool {
+        self.0[reduction as usize]
+    }
+
     pub(crate) fn given(self, needs: Needs) -> Reductions {
         Reductions { switches: self, needs }
     }
@@ -227,6 +232,6 @@ pub(crate) struct Reductions {
 impl Reductions {
     #[inline]
     pub(crate) fn has(self, reduction: Reduction) -> bool {
-        self.switches.0[reduction as usize] && reduction.support().covers(self.needs)
+        self.switches.is_on(reduction) && reduction.support().covers(self.needs)
     }
 }

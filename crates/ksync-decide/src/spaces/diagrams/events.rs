@@ -19,7 +19,7 @@ use super::variables::{Change, Purpose, Variable, Variables};
 use crate::model::compiled::{Edge, LocalState, Message, Move, Process, QueueId, Storage};
 use crate::model::goal::Goals;
 use crate::model::scope::{Access, Slot};
-use crate::soundness::GoalKinds;
+use crate::soundness::Support;
 use crate::soundness::reduction::{Reduction, Reductions};
 use crate::support::collections::HashMap;
 use crate::support::tuning::MOST_JOINED_STEPS;
@@ -90,8 +90,8 @@ pub(super) fn of(
     reductions: Reductions,
     effects: &mut Effects,
 ) -> (Vec<Event>, Vec<bool>) {
-    let (group, joins_steps) =
-        (variables.scope.group, reductions.has(Reduction::AtomicSteps) && !goals.has(GoalKinds::EVENTUALLY));
+    let group = variables.scope.group;
+    let joins_steps = reductions.has(Reduction::AtomicSteps) && Support::JOINED_EVENTS.covers(goals.needs(group));
     let mut builder = Builder { variables, goals, joins_steps, is_resting: vec![false; group.local_state_count()] };
     let mut unvisited: Vec<LocalState> = group.processes().map(|process| group.initial(process)).collect();
     while let Some(from) = unvisited.pop() {
