@@ -4,7 +4,7 @@ use super::recording::Lister;
 use super::task::Task;
 use super::{Done, Engine, MaybeEngine};
 use crate::engines::facts::{Facts, Status};
-use crate::engines::portfolio::Share;
+use crate::engines::shares::Share;
 use crate::model::goal::Goals;
 use crate::soundness::{Features, GoalKinds};
 use crate::spaces::atomic_steps::{Extent, Outcome, Prover};

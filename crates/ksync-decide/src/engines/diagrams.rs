@@ -3,16 +3,14 @@
 use super::task::Task;
 use super::{Done, Engine, MaybeEngine};
 use crate::engines::facts::{Facts, LeastK, Status, SyncQuestion};
-use crate::engines::portfolio::{Share, Standing};
+use crate::engines::shares::{Share, Standing};
 use crate::model::goal::Goals;
 use crate::soundness::GoalKinds;
 use crate::spaces::diagrams::{self, Prover, Purpose};
 use crate::spaces::summaries::Conclusion;
 use crate::support::budget::Budget;
 use crate::support::proof::Basis;
-use crate::support::tuning::{
-    AUXILIARY_WEIGHT, DIAGRAM_TRIAL_WEIGHT, DIAGRAM_TRIAL_WORK, LATE_START, UNMONITORED_WEIGHT, Work,
-};
+use crate::support::tuning::{AUXILIARY_WEIGHT, DIAGRAM_WEIGHT_BESIDE_FAVOURITE, LATE_START, UNMONITORED_WEIGHT, Work};
 use crate::support::unknown::Reason;
 
 struct DiagramEngine<'a> {
@@ -26,20 +24,20 @@ pub(super) fn engine<'a>(task: &'a Task<'a>) -> MaybeEngine<'a> {
 
 impl<'a> Engine<'a> for DiagramEngine<'a> {
     fn share(&self, goals: &Goals<'a>, facts: &Facts) -> Option<Share> {
-        let (first_turn, work) = (self.task.first_turn(), self.prover.as_ref().map_or(0, Prover::work));
-        let delay = first_turn + LATE_START + (DIAGRAM_TRIAL_WEIGHT - 1) * work.min(DIAGRAM_TRIAL_WORK);
-        let weight = match goals.has(GoalKinds::LIVENESS) {
+        let has_k = matches!(facts.least_k, LeastK::Proved(_)) && facts.sync_question != SyncQuestion::NotAsked;
+        let weight = if facts.leaves_sync_open() {
             // A search for the least k has to run anyway, and settles the faults too.
-            _ if facts.leaves_sync_open() => UNMONITORED_WEIGHT,
-            // With a k, the other searches are sure to end.
-            _ if matches!(facts.least_k, LeastK::Proved(_)) && facts.sync_question != SyncQuestion::NotAsked => {
-                DIAGRAM_TRIAL_WEIGHT
-            }
+            UNMONITORED_WEIGHT
+        } else if has_k || facts.symmetry_is_in_use {
+            DIAGRAM_WEIGHT_BESIDE_FAVOURITE
+        } else if goals.has(GoalKinds::LIVENESS) {
             // The two kinds of claim have an engine each.
-            true => AUXILIARY_WEIGHT,
-            false => 1,
+            AUXILIARY_WEIGHT
+        } else {
+            1
         };
-        Some(Share { weight, delay, least_turn: first_turn, can_prove: true })
+        let first_turn = self.task.first_turn();
+        Some(Share { weight, delay: first_turn + LATE_START, least_turn: first_turn, can_prove: true })
     }
 
     fn standing(&self) -> Standing {

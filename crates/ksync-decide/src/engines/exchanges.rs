@@ -4,7 +4,7 @@ use super::recording::{self, Lister};
 use super::task::Task;
 use super::{Done, Engine, MaybeEngine};
 use crate::engines::facts::{Excess, Facts, LeastK};
-use crate::engines::portfolio::Share;
+use crate::engines::shares::Share;
 use crate::model::goal::Goals;
 use crate::search::{Search, Turn};
 use crate::soundness::GoalKinds;

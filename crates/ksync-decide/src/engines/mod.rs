@@ -21,6 +21,7 @@ mod recording;
 pub(crate) mod registry;
 pub(crate) mod relaxation;
 mod round;
+mod shares;
 mod single_chart;
 mod summaries;
 mod symmetric_liveness;
@@ -28,7 +29,7 @@ mod task;
 mod variants;
 
 use self::facts::Facts;
-use self::portfolio::{Share, Standing};
+use self::shares::{Share, Standing};
 pub(crate) use self::task::Task;
 use crate::model::goal::Goals;
 use crate::support::budget::Budget;

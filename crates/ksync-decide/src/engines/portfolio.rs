@@ -1,14 +1,15 @@
 //! Sharing the work between engines, since there is no telling which will end first. This is an algorithm portfolio,
 //! after Huberman, Lukose and Hogg, *An economics approach to hard computational problems* (1997).
 //!
-//! The task that has had the least work goes next, and within it the engine that has used the least of its share. Work
+//! The task that has had the least work goes next, and within it the engine that has used the least of its [share](super::shares). Work
 //! is counted in steps and not in time, so every run is the same. Once a task has taken a while, its engines take their
 //! turns in [rounds](super::round), which can use several threads.
 
-use super::round::{self, Turn};
+use super::round::{self, Outcome, Turn};
+use super::shares::{Account, Bid, Bids, Share, Standing};
 use crate::engines::facts::Facts;
 use crate::support::budget::Budget;
-use crate::support::tuning::{ROUND_FRACTION, TURN_FRACTION, WORK_BEFORE_ROUNDS, Work};
+use crate::support::tuning::{WORK_BEFORE_ROUNDS, Work};
 use crate::support::unknown::Reason;
 
 /// An engine as the portfolio sees it.
@@ -28,43 +29,9 @@ pub(crate) trait Member: Send {
     fn release(&mut self);
 }
 
-/// An engine is next when `weight * (work done + delay)` is the lowest.
-#[derive(Clone, Copy)]
-pub(crate) struct Share {
-    pub(crate) weight: Work,
-    pub(crate) delay: Work,
-    pub(crate) least_turn: Work,
-    /// An engine that can only find violations never ends, so it runs only beside one that can prove.
-    pub(crate) can_prove: bool,
-}
-
-/// What the weight of an engine is measured against.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Standing {
-    /// With the same weight as another, it gets as much work as that.
-    Ordinary,
-    /// With the weight 1 it gets as much as all ordinary ones together. They are all variations on a search state by
-    /// state, and where one of them is hopeless, so are most.
-    Counterweight,
-}
-
-/// An engine that wants a turn.
-struct Bid {
-    member: usize,
-    share: Share,
-    /// In fractions of a [unit](Bid::UNIT).
-    weight: Work,
-    /// Its weight times its work and its delay.
-    used: Work,
-}
-
-impl Bid {
-    const UNIT: Work = 256;
-}
-
 struct Entry<'a> {
     engine: Box<dyn Member + 'a>,
-    work: Work,
+    account: Account,
 }
 
 /// The engines of one task.
@@ -84,7 +51,7 @@ pub(crate) struct Portfolio<'a> {
 impl<'a> Portfolio<'a> {
     /// Of engines with equal shares, the earlier goes first.
     pub(crate) fn add_task(&mut self, engines: Vec<Box<dyn Member + 'a>>) {
-        let members = engines.into_iter().map(|engine| Entry { engine, work: 0 }).collect();
+        let members = engines.into_iter().map(|engine| Entry { engine, account: Account::default() }).collect();
         self.teams.push(Team { members, work: 0, bytes: 0, has_lost_member_to_memory: false });
     }
 
@@ -119,26 +86,21 @@ impl<'a> Portfolio<'a> {
 
     /// Fails only on a limit that stops all tasks.
     fn take_turn(&mut self, task: usize, facts: &mut Facts, budget: &mut Budget<'_>) -> Result<(), Reason> {
-        let bids = self.teams[task].bids(facts);
-        if !bids.iter().any(|bid| bid.share.can_prove) {
+        let Some(bids) = self.teams[task].bids(facts) else {
             let is_for_memory = self.teams[task].has_lost_member_to_memory;
             facts.stop = Some(if is_for_memory { Reason::MemoryLimit } else { Reason::NoEngineLeft });
             return Ok(());
-        }
+        };
 
         let held = self.bytes();
         let team = &mut self.teams[task];
         let was_unlikely = facts.reason_to_give_up().is_some();
         let longest = if was_unlikely { budget.longest_unlikely_turn() } else { Work::MAX };
         let is_round = team.work >= WORK_BEFORE_ROUNDS && !facts.is_listing && budget.can_be_forked(held);
-        let outcomes = round::play(team.turns(&bids, is_round, longest), held, facts, budget);
+        let slices = if is_round { bids.round() } else { vec![bids.single_turn()] };
+        let outcomes = round::play(team.turns(&slices, longest), held, facts, budget);
 
-        let mut done = 0;
-        for &(member, outcome) in &outcomes {
-            team.members[member].work += outcome.unwrap_or(0);
-            done += outcome.unwrap_or(0);
-        }
-        team.work += done;
+        let done = team.charge(&bids, &outcomes);
         team.count_bytes();
         if was_unlikely && !budget.spend_on_unlikely(done) {
             facts.stop = facts.reason_to_give_up();
@@ -178,43 +140,35 @@ impl<'a> Portfolio<'a> {
 }
 
 impl<'a> Team<'a> {
-    /// In order. Also frees the memory of those that have nothing to do.
-    fn bids(&mut self, facts: &Facts) -> Vec<Bid> {
-        let mut bids = Vec::new();
-        for (member, Entry { engine, .. }) in self.members.iter_mut().enumerate() {
+    /// Also frees the memory of those that have nothing to do.
+    fn bids(&mut self, facts: &Facts) -> Option<Bids> {
+        let mut bids = Vec::with_capacity(self.members.len());
+        for (member, Entry { engine, account }) in self.members.iter_mut().enumerate() {
             match engine.share(facts) {
-                Some(share) => bids.push(Bid { member, share, weight: share.weight * Bid::UNIT, used: 0 }),
+                Some(share) => bids.push(Bid { member, share, standing: engine.standing(), account: *account }),
                 None => engine.release(),
             }
         }
         self.count_bytes();
-
-        let is_ordinary = |bid: &Bid| self.members[bid.member].engine.standing() == Standing::Ordinary;
-        let ordinary: Work = bids.iter().filter(|bid| is_ordinary(bid)).map(|bid| Bid::UNIT / bid.share.weight).sum();
-        for bid in &mut bids {
-            if !is_ordinary(bid) {
-                bid.weight = (bid.weight * Bid::UNIT).div_ceil(ordinary.max(1));
-            }
-            bid.used = bid.weight.saturating_mul(self.members[bid.member].work + bid.share.delay);
-        }
-        bids
+        Bids::new(bids, self.work)
     }
 
-    /// That of the lowest bid. In a round, those of all that are nearly as low, each long enough to draw level.
-    fn turns<'t>(&'t mut self, bids: &[Bid], is_round: bool, longest: Work) -> Vec<Turn<'t, 'a>> {
-        let Some(lowest) = bids.iter().min_by_key(|bid| bid.used) else { return Vec::new() };
-        let is_ordinary = |bid: &&Bid| self.members[bid.member].engine.standing() == Standing::Ordinary;
-        let least_rise = bids.iter().filter(is_ordinary).map(|bid| bid.weight * bid.share.least_turn).min();
-        let level = lowest.used.saturating_add(least_rise.unwrap_or(0).max(lowest.used / ROUND_FRACTION));
+    fn turns<'t>(&'t mut self, slices: &[(usize, Work)], longest: Work) -> Vec<Turn<'t, 'a>> {
         let turn = |(member, entry): (usize, &'t mut Entry<'a>)| {
-            let bid = bids.iter().find(|bid| bid.member == member)?;
-            let wanted =
-                if is_round { level.saturating_sub(bid.used) / bid.weight } else { entry.work / TURN_FRACTION };
-            let has_turn = member == lowest.member || is_round && 2 * wanted >= bid.share.least_turn;
-            let slice = wanted.max(bid.share.least_turn).min(longest);
-            has_turn.then_some(Turn { member, engine: &mut *entry.engine, slice })
+            let &(_, slice) = slices.iter().find(|&&(other, _)| other == member)?;
+            Some(Turn { member, engine: &mut *entry.engine, slice: slice.min(longest) })
         };
         self.members.iter_mut().enumerate().filter_map(turn).collect()
+    }
+
+    /// Enters the work of some turns in the accounts, and returns its sum.
+    fn charge(&mut self, bids: &Bids, outcomes: &[Outcome]) -> Work {
+        let done = || outcomes.iter().map(|&(member, outcome)| (member, outcome.unwrap_or(0)));
+        done().for_each(|(member, work)| self.members[member].account.work += work);
+        bids.earned_by(done()).for_each(|(member, earned)| self.members[member].account.earned += earned);
+        let sum = done().map(|(_, work)| work).sum();
+        self.work += sum;
+        sum
     }
 
     fn count_bytes(&mut self) {

@@ -3,7 +3,7 @@
 use super::task::Task;
 use super::{Done, Engine, MaybeEngine};
 use crate::engines::facts::{Excess, Facts, LeastK, Status};
-use crate::engines::portfolio::Share;
+use crate::engines::shares::Share;
 use crate::model::goal::Goals;
 use crate::search::{Finding, RandomWalks, Space};
 use crate::soundness::GoalKinds;

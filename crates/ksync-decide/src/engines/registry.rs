@@ -1,8 +1,9 @@
 //! Every engine, with what it declares that it is sound for.
 
 use super::facts::Facts;
-use super::portfolio::{Member, Share, Standing};
+use super::portfolio::Member;
 use super::real_queues::Role;
+use super::shares::{Share, Standing};
 use super::task::Task;
 use super::{
     MaybeEngine, atomic_steps, coverability, diagrams, exchanges, liveness, random_walks, real_queues, relaxation,

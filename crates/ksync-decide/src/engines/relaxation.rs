@@ -7,7 +7,8 @@
 use super::registry;
 use super::task::Task;
 use crate::engines::facts::{Facts, Status};
-use crate::engines::portfolio::{Member, Share, Standing};
+use crate::engines::portfolio::Member;
+use crate::engines::shares::{Share, Standing};
 use crate::support::budget::Budget;
 use crate::support::tuning::{MOST_UNLIKELY_RELAXED_WORK, Work};
 use crate::support::unknown::Reason;

@@ -3,7 +3,7 @@
 use super::task::Task;
 use super::{Done, Engine, MaybeEngine};
 use crate::engines::facts::{Facts, Status};
-use crate::engines::portfolio::Share;
+use crate::engines::shares::Share;
 use crate::model::goal::Goals;
 use crate::soundness::reduction::Reduction;
 use crate::spaces::summaries::{Conclusion, Prover, Strategy};

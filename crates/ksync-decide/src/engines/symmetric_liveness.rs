@@ -3,7 +3,7 @@
 use super::task::Task;
 use super::{Done, Engine, MaybeEngine, liveness};
 use crate::engines::facts::{Facts, Status};
-use crate::engines::portfolio::Share;
+use crate::engines::shares::Share;
 use crate::model::goal::Goals;
 use crate::spaces::summaries::{Queueing, SymmetricProver};
 use crate::support::budget::Budget;

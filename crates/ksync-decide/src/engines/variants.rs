@@ -4,7 +4,7 @@ use super::recording;
 use super::task::Task;
 use super::{Done, Engine, MaybeEngine};
 use crate::engines::facts::Facts;
-use crate::engines::portfolio::Share;
+use crate::engines::shares::Share;
 use crate::model::goal::Goals;
 use crate::model::static_reductions::variants::Variant;
 use crate::search::{Finding, Findings, Search, Turn};

@@ -20,10 +20,13 @@ pub(crate) const LATE_START: Work = 160_000;
 /// A later turn is this fraction of what the engine has had, so the number of turns is logarithmic.
 pub(crate) const TURN_FRACTION: Work = 4;
 
-/// Once a task has had this much work, some tens of milliseconds, its engines take their turns in rounds. Each round
+/// Once a task has had this much work, some 15 milliseconds, its engines take their turns in rounds. Each round
 /// adds this fraction of what they have had.
-pub(crate) const WORK_BEFORE_ROUNDS: Work = 2_000_000;
+pub(crate) const WORK_BEFORE_ROUNDS: Work = 1_000_000;
 pub(crate) const ROUND_FRACTION: Work = 8;
+
+/// Until then, a counterweight gets this many times less, so that it adds little where another engine soon ends.
+pub(crate) const EARLY_COUNTERWEIGHT: Work = 4;
 
 /// There are rounds only while the engines could all grow this many times over, within the limit on memory.
 pub(crate) const GROWTH_IN_A_ROUND: usize = 4;
@@ -165,10 +168,9 @@ pub(crate) mod atomic_step_costs {
 
 // Decision diagrams.
 
-/// The search gets as much work as all others together. But until it has done this much, it has this weight, so that it
-/// adds little where another engine soon ends.
-pub(crate) const DIAGRAM_TRIAL_WORK: Work = 4_000_000;
-pub(crate) const DIAGRAM_TRIAL_WEIGHT: Work = 4;
+/// The search gets as much work as all others together. It has this weight where one of them is likely to be quicker, since
+/// there is a k or much symmetry.
+pub(crate) const DIAGRAM_WEIGHT_BESIDE_FAVOURITE: Work = 4;
 
 /// The operations on diagrams take up to a kilobyte of stack for each level.
 pub(crate) const MOST_LEVELS: usize = 800;
