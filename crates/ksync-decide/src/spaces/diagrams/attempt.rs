@@ -3,7 +3,7 @@
 use super::descent::Descent;
 use super::fair_cycles::FairCycles;
 use super::forest::{Level, Node, Pausable, Pause};
-use super::game::{Game, Score};
+use super::game::{Game, Reachable, Score};
 use super::home;
 use super::saturation::Exploration;
 use super::space::Space;
@@ -60,8 +60,8 @@ pub(super) enum News {
 pub(super) struct Attempt<'a> {
     pub(super) space: Space<'a>,
     exploration: Exploration,
-    /// Whether the exploration has ended, with no overflow.
-    is_explored: bool,
+    /// Once the exploration has ended, with no overflow.
+    reachable: Option<Reachable>,
     /// The last is being judged.
     cases: Vec<Case<'a>>,
     stage: Stage,
@@ -87,7 +87,7 @@ impl<'a> Attempt<'a> {
         let space = Space::new(variables, goals, reductions);
         Self {
             exploration: Exploration::new(&space),
-            is_explored: false,
+            reachable: None,
             space,
             cases,
             stage: Stage::New,
@@ -109,27 +109,40 @@ impl<'a> Attempt<'a> {
         self.doubtful.retain(|&id| is_open(id));
     }
 
-    pub(super) fn reachable(&mut self) -> Pausable<Node> {
-        self.exploration.finish(&mut self.space)
+    /// A set that has the start, and that no step leaves.
+    pub(super) fn invariant(&self) -> Option<Node> {
+        self.reachable.map(|reachable| reachable.all)
     }
 
     pub(super) fn advance(&mut self) -> Pausable<News> {
-        if !self.is_explored {
-            let reachable = self.reachable();
-            let queues = match reachable {
-                Ok(reachable) => self.space.overflowing(reachable),
-                Err(Pause) => self.space.unlikely_to_be_spare(),
-            };
-            if !queues.is_empty() {
-                return Ok(News::Overflow(queues));
-            }
-            self.is_explored = reachable.map(|_| true)?;
+        match self.reachable {
+            Some(reachable) => self.judge_cases(reachable),
+            None => self.explore(),
         }
+    }
+
+    fn explore(&mut self) -> Pausable<News> {
+        let all = self.exploration.finish(&mut self.space);
+        let queues = match all {
+            Ok(all) => self.space.overflowing(all),
+            Err(Pause) => self.space.unlikely_to_be_spare(),
+        };
+        if !queues.is_empty() {
+            return Ok(News::Overflow(queues));
+        }
+        let all = all?;
+        let real =
+            if self.precision().purpose == Purpose::Verdicts { self.space.with_fitting_lengths(all)? } else { all };
+        self.reachable = Some(Reachable { all, real });
+        self.advance()
+    }
+
+    fn judge_cases(&mut self, reachable: Reachable) -> Pausable<News> {
         while let Some(&case) = self.cases.last() {
             let judgement = if case.goal.is(GoalKinds::VICTIMS | GoalKinds::CAN_REACH) {
-                self.judge_by_games(case)?
+                self.judge_by_games(case, reachable)?
             } else {
-                self.judge(case)?
+                self.judge(case, reachable)?
             };
             self.cases.pop();
             self.stage = Stage::New;
@@ -151,50 +164,48 @@ impl<'a> Attempt<'a> {
     }
 
     /// Its target is [home], and to be in all targets at once with empty queues.
-    fn play_common_game(&mut self, reachable: Node) -> Pausable<Node> {
+    fn play_common_game(&mut self, reachable: Reachable) -> Pausable<Node> {
         let (space, cases) = (&mut self.space, &self.cases);
         let game = match &mut self.common.game {
             Some(game) => game,
             None if cases.len() < FEWEST_CASES_FOR_ONE_GAME => return Ok(Node::EMPTY),
             None => {
-                let quiet = space.without_messages(reachable)?;
+                let quiet = space.without_messages(reachable.real)?;
                 let mut target = cases.iter().try_fold(quiet, |set, case| case.target(space, set))?;
                 // A walk is no part of a certificate.
                 if space.variables.precision.purpose == Purpose::Verdicts {
                     let home = home::find(space, cases.clone(), |case, queues| case.is_at_target(queues))?;
-                    let home = space.forest.intersection(home, reachable)?;
+                    let home = space.forest.intersection(home, reachable.real)?;
                     target = space.forest.union(target, home)?;
                 }
-                self.common.game.insert(Game::new(space, target, reachable))
+                self.common.game.insert(Game::new(space, target, reachable)?)
             }
         };
         Ok(game.finish(space)?.won)
     }
 
-    fn judge_by_games(&mut self, case: Case<'_>) -> Pausable<Judgement> {
-        let reachable = self.reachable()?;
+    fn judge_by_games(&mut self, case: Case<'_>, reachable: Reachable) -> Pausable<Judgement> {
         if self.common.won.is_none() && self.common.work < self.work_on_games {
             let (before, won) = (self.space.work(), self.play_common_game(reachable));
             self.common.work += self.space.work() - before;
             self.common.won = Some(won?);
         }
-        if self.common.won == Some(reachable) {
+        if self.common.won == Some(reachable.all) {
             return Ok(Judgement::RuledOut);
         }
-        let (before, judgement) = (self.space.work(), self.judge(case));
+        let (before, judgement) = (self.space.work(), self.judge(case, reachable));
         self.work_on_games += self.space.work() - before;
         judgement
     }
 
-    fn judge(&mut self, case: Case<'_>) -> Pausable<Judgement> {
-        let reachable = self.reachable()?;
-        let space = &mut self.space;
+    fn judge(&mut self, case: Case<'_>, reachable: Reachable) -> Pausable<Judgement> {
+        let (space, Reachable { all, real }) = (&mut self.space, reachable);
         loop {
             let bad = match &mut self.stage {
-                Stage::New if case.goal.is(GoalKinds::REACHABILITY) => space.reaching(reachable, case.goal)?,
+                Stage::New if case.goal.is(GoalKinds::REACHABILITY) => space.reaching(real, case.goal)?,
                 Stage::New if case.goal.is(GoalKinds::EVENTUALLY) => {
-                    let target = case.target(space, reachable)?;
-                    let missing = space.forest.difference(reachable, target)?;
+                    let target = case.target(space, real)?;
+                    let missing = space.forest.difference(real, target)?;
                     let stuck = space.stuck(missing)?;
                     let moving = space.forest.difference(missing, stuck)?;
                     self.stage = Stage::Cycling(FairCycles::new(space, moving), missing);
@@ -211,16 +222,16 @@ impl<'a> Attempt<'a> {
                     });
                 }
                 Stage::New => {
-                    let target = case.target(space, reachable)?;
+                    let target = case.target(space, real)?;
                     let target = space.forest.union(target, self.common.won.unwrap_or(Node::EMPTY))?;
-                    self.stage = Stage::Playing(Game::new(space, target, reachable));
+                    self.stage = Stage::Playing(Game::new(space, target, reachable)?);
                     continue;
                 }
                 Stage::Playing(game) => {
                     let Score { won, hopeless } = game.finish(space)?;
                     // With a split mailbox, some of those that may be waiting are not.
                     let may_be_real = case.victim.is_none() || space.variables.precision.mailboxes == Mailboxes::Exact;
-                    if won != reachable && (hopeless == Node::EMPTY || !may_be_real) {
+                    if won != all && (hopeless == Node::EMPTY || !may_be_real) {
                         return Ok(Judgement::Doubtful);
                     }
                     hopeless
@@ -233,7 +244,7 @@ impl<'a> Attempt<'a> {
             if bad == Node::EMPTY {
                 return Ok(Judgement::RuledOut);
             }
-            self.stage = Stage::Descending(Box::new(Descent::new(space, bad, reachable)));
+            self.stage = Stage::Descending(Box::new(Descent::new(space, bad, real)));
         }
     }
 }

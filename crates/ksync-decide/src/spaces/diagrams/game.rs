@@ -19,8 +19,17 @@ use super::starts::Play;
 use super::variables::Variable;
 use crate::model::compiled::QueueId;
 
+/// What an exploration has found.
+#[derive(Clone, Copy)]
+pub(super) struct Reachable {
+    /// No step leads out of these.
+    pub(super) all: Node,
+    /// The part of them that [may be real](super::counts). The rest count as won.
+    pub(super) real: Node,
+}
+
 pub(super) struct Game {
-    reachable: Node,
+    reachable: Reachable,
     won: Node,
     /// Those on which the opponent has a choice. The last is drained next.
     doubtful: Vec<QueueId>,
@@ -41,7 +50,9 @@ pub(super) struct Score {
 }
 
 impl Game {
-    pub(super) fn new(space: &Space<'_>, target: Node, reachable: Node) -> Self {
+    pub(super) fn new(space: &mut Space<'_>, target: Node, reachable: Reachable) -> Pausable<Self> {
+        let unreal = space.forest.difference(reachable.all, reachable.real)?;
+        let won = space.forest.union(target, unreal)?;
         let variables = &space.variables;
         let is_doubtful = |&queue: &QueueId| {
             let slots = variables.slots_of(queue).map(|slot| variables.level(Variable::Slot(slot)));
@@ -49,19 +60,22 @@ impl Game {
             variables.is_split(queue) || levels.any(|level| variables.domain(level).is_doubtful)
         };
         let doubtful = (0..space.group.layout.queues().len()).map(QueueId::new).filter(is_doubtful).collect();
-        Self { reachable, won: target, doubtful, tried: 0, staying: None, hopeless: None }
+        Ok(Self { reachable, won, doubtful, tried: 0, staying: None, hopeless: None })
     }
 
     pub(super) fn finish(&mut self, space: &mut Space<'_>) -> Pausable<Score> {
         loop {
             if self.staying.is_none() {
-                self.won = space.attractor(Play::Certain, Level::ROOT, self.won, self.reachable)?;
+                self.won = space.attractor(Play::Certain, Level::ROOT, self.won, self.reachable.all)?;
             }
             // Draining is slow where it fails. So once it has, we see whether any play could still win everything.
-            let is_over = self.won == self.reachable || self.won == Node::EMPTY || self.tried == self.doubtful.len();
+            let is_over =
+                self.won == self.reachable.all || self.won == Node::EMPTY || self.tried == self.doubtful.len();
             if self.hopeless.is_none() && (is_over || self.tried > 0) {
-                let possible = space.attractor(Play::Possible, Level::ROOT, self.won, self.reachable)?;
-                self.hopeless = Some(space.forest.difference(self.reachable, possible)?);
+                let real = self.reachable.real;
+                let won = space.forest.intersection(self.won, real)?;
+                let possible = space.attractor(Play::Possible, Level::ROOT, won, real)?;
+                self.hopeless = Some(space.forest.difference(real, possible)?);
             }
             if let Some(hopeless) = self.hopeless.filter(|&hopeless| is_over || hopeless != Node::EMPTY) {
                 return Ok(Score { won: self.won, hopeless });
@@ -77,7 +91,7 @@ impl Game {
     /// it that stays in the set.
     fn by_draining(&mut self, space: &mut Space<'_>, queue: QueueId) -> Pausable<Node> {
         loop {
-            let (play, staying) = (Play::Sparing(queue), *self.staying.get_or_insert(self.reachable));
+            let (play, staying) = (Play::Sparing(queue), *self.staying.get_or_insert(self.reachable.all));
             let reading = space.before_reading(queue, staying)?;
             let target = space.forest.union(self.won, reading)?;
             let smaller = space.attractor(play, Level::ROOT, target, staying)?;

@@ -27,6 +27,7 @@ mod attempt;
 mod attractor;
 mod cache;
 mod conditions;
+mod counts;
 mod descent;
 mod effects;
 mod events;

@@ -140,8 +140,8 @@ impl<'a> Prover<'a> {
 
     /// For a certificate: the invariant of the attempt that has just ended, with the goals that it does not rule out.
     pub(crate) fn take_invariant(&mut self, naming: &mut Naming<'_>) -> Option<(Diagram, Vec<GoalId>)> {
-        let mut attempt = self.ended.take()?;
-        let root = attempt.reachable().ok()?;
+        let attempt = self.ended.take()?;
+        let root = attempt.invariant()?;
         Some((export::diagram(&attempt.space, root, naming), attempt.doubtful))
     }
 
