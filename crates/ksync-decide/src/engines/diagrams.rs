@@ -28,7 +28,7 @@ impl<'a> Engine<'a> for DiagramEngine<'a> {
         let weight = if facts.leaves_sync_open() {
             // A search for the least k has to run anyway, and settles the faults too.
             UNMONITORED_WEIGHT
-        } else if has_k || facts.symmetry_is_in_use {
+        } else if has_k || facts.symmetry_is_in_use && !facts.queues_grow() {
             DIAGRAM_WEIGHT_BESIDE_FAVOURITE
         } else if goals.has(GoalKinds::LIVENESS) {
             // The two kinds of claim have an engine each.

@@ -54,10 +54,7 @@ pub(super) fn play(
     };
     let mut jobs: Vec<Job<'_, '_, '_>> = turns.into_iter().enumerate().map(job).collect();
     #[cfg(feature = "threads")]
-    if let Some(pool) = budget.pool() {
-        use rayon::iter::{ParallelBridge, ParallelIterator};
-        pool.install(|| jobs.iter_mut().par_bridge().for_each(|job| job.run(bytes)));
-    }
+    run_on_threads(&mut jobs, bytes, budget);
 
     let (start, spent, mut outcomes) = (facts.clone(), budget.statistics, Vec::new());
     for mut job in jobs.drain(..) {
@@ -70,6 +67,25 @@ pub(super) fn play(
         outcomes.extend(job.outcome);
     }
     outcomes
+}
+
+/// Runs them all, unless there is only one thread.
+#[cfg(feature = "threads")]
+fn run_on_threads(jobs: &mut [Job<'_, '_, '_>], bytes: usize, budget: &Budget<'_>) {
+    use std::sync::{Mutex, PoisonError};
+
+    let Some(pool) = budget.pool() else { return };
+    let mut jobs: Vec<_> = jobs.iter_mut().map(|job| (budget.claim_thread(), job)).collect();
+    // The longest turns are mostly of the same engines. If each stays on its thread, its memory stays in that core's cache.
+    let later = Mutex::new(jobs.split_off(pool.current_num_threads().min(jobs.len())).into_iter());
+    jobs.sort_by_key(|(_, job)| job.turn.member);
+    let firsts: Vec<_> = jobs.into_iter().map(|job| Mutex::new(Some(job))).collect();
+    pool.broadcast(|thread| {
+        let first =
+            firsts.get(thread.index()).and_then(|job| job.lock().unwrap_or_else(PoisonError::into_inner).take());
+        let next = || later.lock().unwrap_or_else(PoisonError::into_inner).next();
+        first.into_iter().chain(std::iter::from_fn(next)).for_each(|(_claim, job)| job.run(bytes));
+    });
 }
 
 impl Job<'_, '_, '_> {

@@ -147,7 +147,7 @@ impl<S: Space> Search<S> {
 
         let bytes = budget.hold(self.bytes())? / chunks;
         let allowance = Allowance { work: slice, bytes, alarm: &budget.alarm };
-        let Some(pool) = budget.pool() else { return Ok(None) };
+        let Some(pool) = budget.pool_with_idle_thread() else { return Ok(None) };
         let Self { space, store, forced, cursor, chunks: batch, worker_scratches, .. } = self;
         batch.resize_with(chunks.max(batch.len()), Chunk::default);
         worker_scratches.resize_with(pool.current_num_threads(), Mutex::default);

@@ -254,8 +254,8 @@ pub(crate) mod threads {
     pub(crate) const BATCH_WORK: Work = 2_000_000;
     pub(crate) const MOST_CHUNKS: usize = 128;
 
-    /// A worker that waits for its chunks may take the turn of another engine meanwhile.
-    pub(crate) const STACK_BYTES: usize = 16 << 20;
+    /// As much as a main thread mostly has.
+    pub(crate) const STACK_BYTES: usize = 8 << 20;
 
     /// One batch has no work for more.
     pub(crate) const MOST_THREADS: usize = 64;
