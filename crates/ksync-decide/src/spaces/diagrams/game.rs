@@ -29,7 +29,7 @@ pub(super) struct Reachable {
 }
 
 pub(super) struct Game {
-    reachable: Reachable,
+    reachable: Node,
     won: Node,
     /// Those on which the opponent has a choice. The last is drained next.
     doubtful: Vec<QueueId>,
@@ -60,22 +60,19 @@ impl Game {
             variables.is_split(queue) || levels.any(|level| variables.domain(level).is_doubtful)
         };
         let doubtful = (0..space.group.layout.queues().len()).map(QueueId::new).filter(is_doubtful).collect();
-        Ok(Self { reachable, won, doubtful, tried: 0, staying: None, hopeless: None })
+        Ok(Self { reachable: reachable.all, won, doubtful, tried: 0, staying: None, hopeless: None })
     }
 
     pub(super) fn finish(&mut self, space: &mut Space<'_>) -> Pausable<Score> {
         loop {
             if self.staying.is_none() {
-                self.won = space.attractor(Play::Certain, Level::ROOT, self.won, self.reachable.all)?;
+                self.won = space.attractor(Play::Certain, Level::ROOT, self.won, self.reachable)?;
             }
             // Draining is slow where it fails. So once it has, we see whether any play could still win everything.
-            let is_over =
-                self.won == self.reachable.all || self.won == Node::EMPTY || self.tried == self.doubtful.len();
+            let is_over = self.won == self.reachable || self.won == Node::EMPTY || self.tried == self.doubtful.len();
             if self.hopeless.is_none() && (is_over || self.tried > 0) {
-                let real = self.reachable.real;
-                let won = space.forest.intersection(self.won, real)?;
-                let possible = space.attractor(Play::Possible, Level::ROOT, won, real)?;
-                self.hopeless = Some(space.forest.difference(real, possible)?);
+                let possible = space.attractor(Play::Possible, Level::ROOT, self.won, self.reachable)?;
+                self.hopeless = Some(space.forest.difference(self.reachable, possible)?);
             }
             if let Some(hopeless) = self.hopeless.filter(|&hopeless| is_over || hopeless != Node::EMPTY) {
                 return Ok(Score { won: self.won, hopeless });
@@ -91,7 +88,7 @@ impl Game {
     /// it that stays in the set.
     fn by_draining(&mut self, space: &mut Space<'_>, queue: QueueId) -> Pausable<Node> {
         loop {
-            let (play, staying) = (Play::Sparing(queue), *self.staying.get_or_insert(self.reachable.all));
+            let (play, staying) = (Play::Sparing(queue), *self.staying.get_or_insert(self.reachable));
             let reading = space.before_reading(queue, staying)?;
             let target = space.forest.union(self.won, reading)?;
             let smaller = space.attractor(play, Level::ROOT, target, staying)?;
