@@ -5,7 +5,7 @@
 //! configuration has those values, so nothing needs to be shown of them.
 
 use super::forest::{Level, Node, Pausable, Value};
-use super::length::Length;
+use super::length::{Length, Lengths};
 use super::selection::Reader;
 use super::space::Space;
 use super::variables::{Variable, Variables};
@@ -18,28 +18,30 @@ struct Tally {
     length: Option<Length>,
 }
 
-/// It counts no further than this, which is above the exact short lengths.
-struct Counter(usize);
+struct Counter {
+    lengths: Lengths,
+    /// It counts no further than this.
+    most: usize,
+}
 
 impl Reader for Counter {
     type State = Tally;
 
     fn read(&mut self, tally: Tally, variables: &Variables<'_>, level: Level, value: Value) -> Tally {
-        let (domain, most) = (variables.domain(level), self.0);
+        let domain = variables.domain(level);
         let contents = domain.values[value.index()];
         if let Variable::Length(_) = domain.variable {
             return Tally { length: Some(contents.length), ..tally };
         }
-        let shape = variables.table.shape(contents.summary);
-        let least = tally.least + shape.prefix.len() + usize::from(shape.has_tail());
-        Tally { least: least.min(most), may_be_more: tally.may_be_more || shape.has_tail() || least >= most, ..tally }
+        let count = variables.message_count(level, value);
+        let least = tally.least + count.unwrap_or(variables.table.shape(contents.summary).prefix.len() + 1);
+        let may_be_more = tally.may_be_more || count.is_none() || least >= self.most;
+        Tally { least: least.min(self.most), may_be_more, ..tally }
     }
 
     fn accepts(&mut self, Tally { least, may_be_more, length }: Tally) -> bool {
-        match length {
-            Some(Length::Exactly(count)) => count == least || may_be_more && count > least,
-            _ => may_be_more,
-        }
+        let may_be_longer = !matches!(length, Some(Length::Exactly(count)) if count < least);
+        length == Some(self.lengths.of(least)) || may_be_more && may_be_longer
     }
 }
 
@@ -50,7 +52,8 @@ impl Space<'_> {
             let domain = self.variables.domain(level);
             if let (Variable::Length(queue), Some(lengths)) = (domain.variable, domain.lengths) {
                 let levels = [self.variables.levels_of_messages(queue), vec![level]].concat();
-                set = self.selection(set, levels, Counter(lengths.few + 1))?;
+                let most = lengths.few.max(self.variables.precision.prefix + 1) + 1;
+                set = self.selection(set, levels, Counter { lengths, most })?;
             }
         }
         Ok(set)

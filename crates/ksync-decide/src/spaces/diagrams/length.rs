@@ -30,6 +30,11 @@ impl Lengths {
         Self { capacity, few, many: capacity - margin + 1 }
     }
 
+    /// The same, but with no short length told apart except 0.
+    pub(super) fn near_full(self) -> Self {
+        if self.is_exact() { self } else { Self { few: 0, ..self } }
+    }
+
     pub(super) fn exact(capacity: usize) -> Self {
         Self { capacity, few: capacity, many: capacity }
     }
@@ -69,6 +74,7 @@ mod tests {
     fn a_send_and_a_receive_keep_the_real_length() {
         for (capacity, margin) in (1..12).flat_map(|capacity| (1..5).map(move |margin| (capacity, margin))) {
             let lengths = Lengths::with_margin(capacity, margin);
+            let lengths = if margin % 2 == 0 { lengths.near_full() } else { lengths };
             assert!(!lengths.has_room(lengths.of(capacity)));
             for count in 0..capacity {
                 assert!(lengths.has_room(lengths.of(count)));

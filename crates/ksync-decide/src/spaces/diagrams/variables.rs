@@ -266,6 +266,10 @@ impl Domain {
                 };
                 (Some(detail), lengths.filter(|_| slots_of_all_parts(scope, queue).nth(1).is_none()))
             }
+            // The slots say how short it is, and to count that here too would tie them all together.
+            Variable::Length(queue) if purpose == Purpose::Verdicts => {
+                (None, lengths_of(queue).map(Lengths::near_full))
+            }
             Variable::Length(queue) => (None, lengths_of(queue)),
             Variable::Crashes => (None, group.max_crashes.map(Lengths::exact)),
         };
@@ -346,7 +350,8 @@ fn slots_of_all_parts<'s>(scope: &'s Scope<'_>, queue: QueueId) -> impl Iterator
     scope.group.layout.parts(queue).flat_map(|part| slots_of(scope, part))
 }
 
-/// A slot goes just above the later of its two ends or, if it has several senders, above its first reader.
+/// A slot goes just above the later of its two ends or, if it has several senders, above its first reader. A length
+/// goes above the last process of its queue: saturation gains nothing from an event that changes a high level.
 fn in_order(scope: &Scope<'_>, spare: &Spare) -> Vec<Variable> {
     let group = scope.group;
     let processes = order::of_processes(group);
@@ -360,7 +365,9 @@ fn in_order(scope: &Scope<'_>, spare: &Spare) -> Vec<Variable> {
         let is_first_part = group.layout.parts(id).next() == Some(id);
         let has_length = queue.capacity.is_some() && !spare.has(id);
         if is_first_part && has_length && slots_of_all_parts(scope, id).nth(1).is_some() {
-            above[reader].push(Variable::Length(id));
+            let senders = slots_of_all_parts(scope, id).flat_map(|slot| scope.pairs(slot));
+            let last = senders.map(|&pair| ranks[group.pair(pair).sender.index()]).fold(reader, usize::max);
+            above[last].push(Variable::Length(id));
         }
         for slot in slots_of(scope, id) {
             let sender = if let [only] = scope.pairs(slot) { ranks[group.pair(*only).sender.index()] } else { 0 };

@@ -113,7 +113,9 @@ impl Table {
         let is_one_word = shape.firsts.is_empty()
             && pairs.windows(2).all(|next| next[0].0 != next[1].0)
             && pairs.iter().all(|&(earlier, _)| Some(earlier) != shape.last);
-        is_one_word.then(|| shape.prefix.len() + pairs.len())
+        let next = |symbol: &Symbol| pairs.iter().find(|(earlier, _)| earlier == symbol).map(|&(_, later)| later);
+        let tail = std::iter::successors(shape.prefix.last().and_then(next), next).take(pairs.len());
+        is_one_word.then(|| shape.prefix.len() + tail.count())
     }
 
     #[inline]
