@@ -72,19 +72,24 @@ pub(super) fn play(
 /// Runs them all, unless there is only one thread.
 #[cfg(feature = "threads")]
 fn run_on_threads(jobs: &mut [Job<'_, '_, '_>], bytes: usize, budget: &Budget<'_>) {
+    use std::sync::atomic::Ordering::Relaxed;
     use std::sync::{Mutex, PoisonError};
 
     let Some(pool) = budget.pool() else { return };
-    let mut jobs: Vec<_> = jobs.iter_mut().map(|job| (budget.claim_thread(), job)).collect();
+    budget.unfinished_turns.store(jobs.len(), Relaxed);
+    let mut jobs: Vec<_> = jobs.iter_mut().collect();
     // The longest turns are mostly of the same engines. If each stays on its thread, its memory stays in that core's cache.
     let later = Mutex::new(jobs.split_off(pool.current_num_threads().min(jobs.len())).into_iter());
-    jobs.sort_by_key(|(_, job)| job.turn.member);
+    jobs.sort_by_key(|job| job.turn.member);
     let firsts: Vec<_> = jobs.into_iter().map(|job| Mutex::new(Some(job))).collect();
     pool.broadcast(|thread| {
         let first =
             firsts.get(thread.index()).and_then(|job| job.lock().unwrap_or_else(PoisonError::into_inner).take());
         let next = || later.lock().unwrap_or_else(PoisonError::into_inner).next();
-        first.into_iter().chain(std::iter::from_fn(next)).for_each(|(_claim, job)| job.run(bytes));
+        for job in first.into_iter().chain(std::iter::from_fn(next)) {
+            job.run(bytes);
+            budget.unfinished_turns.fetch_sub(1, Relaxed);
+        }
     });
 }
 

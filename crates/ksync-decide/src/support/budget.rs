@@ -92,9 +92,9 @@ pub(crate) struct Budget<'a> {
     unlikely_since: Option<Instant>,
     #[cfg(feature = "threads")]
     pool: Arc<std::sync::OnceLock<Option<rayon::ThreadPool>>>,
-    /// Its strong count, less one, is the number of turns that are running or waiting in a round.
+    /// How many turns of a round are running or waiting.
     #[cfg(feature = "threads")]
-    claims: Arc<Arc<()>>,
+    pub(crate) unfinished_turns: Arc<std::sync::atomic::AtomicUsize>,
 }
 
 impl<'a> Budget<'a> {
@@ -118,7 +118,7 @@ impl<'a> Budget<'a> {
             #[cfg(feature = "threads")]
             pool: Arc::default(),
             #[cfg(feature = "threads")]
-            claims: Arc::default(),
+            unfinished_turns: Arc::default(),
         }
     }
 
@@ -205,17 +205,11 @@ impl<'a> Budget<'a> {
         Statistics { elapsed: self.started.elapsed(), ..self.statistics }
     }
 
-    /// Notes that a turn needs a thread, until the result is dropped.
-    #[cfg(feature = "threads")]
-    pub(crate) fn claim_thread(&self) -> Arc<()> {
-        Arc::clone(&self.claims)
-    }
-
     /// The worker threads, if the turns of the round leave any idle. Sharing out one search has a cost, and gains nothing
     /// otherwise.
     #[cfg(feature = "threads")]
     pub(crate) fn pool_with_idle_thread(&self) -> Option<&rayon::ThreadPool> {
-        self.pool().filter(|pool| Arc::strong_count(&*self.claims) <= pool.current_num_threads())
+        self.pool().filter(|pool| self.unfinished_turns.load(Ordering::Relaxed) < pool.current_num_threads())
     }
 
     /// The worker threads, started on first use. `None` if there is to be only one, or they cannot be started.
