@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::relaxation::RelaxedFacts;
 use crate::model::compiled::{Move, PairId};
 use crate::model::goal::GoalId;
 use crate::search::Store;
@@ -73,8 +74,7 @@ pub(crate) struct Facts {
     /// How often a search has had to start again with a larger k, or with a larger cap for its monitor.
     pub(crate) larger_ks: usize,
     pub(crate) larger_caps: usize,
-    /// Those of the [relaxed](super::relaxation) task, which has the same goals.
-    pub(crate) relaxed: Option<Box<Self>>,
+    pub(super) relaxed: Option<Box<RelaxedFacts>>,
     /// Why the rest is still open.
     pub(crate) stop: Option<Reason>,
 }
@@ -130,7 +130,7 @@ impl Facts {
             return;
         }
         self.goals[goal.index()] = status.clone();
-        self.relaxed.iter_mut().for_each(|relaxed| relaxed.settle(goal, Status::Needless));
+        self.relaxed.iter_mut().for_each(|relaxed| relaxed.withdraw(goal));
         for (cause, effect) in self.implications.clone() {
             match status {
                 Status::Reached(_) if goal == cause => self.settle(effect, status.clone()),
@@ -194,6 +194,7 @@ impl Facts {
         self.larger_caps += larger_caps - start.larger_caps;
         if let (Some(own), Some(copy), Some(start)) = (&mut self.relaxed, relaxed, &start.relaxed) {
             own.absorb(*copy, start);
+            RelaxedFacts::pass_on(self);
         }
     }
 

@@ -23,6 +23,7 @@ pub(crate) mod relaxation;
 mod round;
 mod shares;
 mod single_chart;
+mod spare_capacity;
 mod summaries;
 mod symmetric_liveness;
 mod task;

@@ -5,7 +5,8 @@ use std::sync::{Arc, OnceLock};
 use bitvec::vec::BitVec;
 
 use super::registry::{BY_PAIRS, PROVED_BY_EXCHANGES};
-use crate::engines::facts::{Facts, Status, SyncQuestion};
+use super::relaxation::RelaxedFacts;
+use crate::engines::facts::{Facts, SyncQuestion};
 use crate::model::compiled::Group;
 use crate::model::goal::{Goal, GoalId, Goals};
 use crate::model::static_reductions::variants::Variant;
@@ -22,6 +23,9 @@ pub(crate) struct Task<'a> {
     pub(crate) goals: Arc<[Goal<'a>]>,
     /// The same goals on a network that allows more.
     pub(super) relaxed: Option<Box<Self>>,
+    /// By queue, for the relaxed group: that it holds more than its capacity. Empty if that is not asked. These live
+    /// here so that a search can borrow them.
+    pub(super) overflows: Vec<OnceLock<Goal<'static>>>,
     /// The pairs whose messages may close a cycle.
     pub(crate) cyclic_pairs: BitVec,
     pub(crate) switches: Switches,
@@ -40,6 +44,7 @@ impl<'a> Task<'a> {
             group,
             goals,
             relaxed: None,
+            overflows: Vec::new(),
             cyclic_pairs,
             switches,
             variants: Default::default(),
@@ -68,15 +73,18 @@ impl<'a> Task<'a> {
 
     /// Adds the relaxed task and its facts, if there is one. The group and the goals must be final by now.
     pub(crate) fn relax(&mut self, facts: &mut Facts) {
-        let is_wanted = |goal: GoalId| facts.is_open(goal) && self.is_kept_by_relaxation(&self.goals[goal.index()]);
-        let (wanted, needless): (Vec<_>, Vec<_>) =
-            (0..self.goals.len()).map(GoalId::new).partition(|&goal| is_wanted(goal));
-        let Some(group) = wanted.first().and_then(|_| relaxation::relax(&self.group, self.kinds())) else { return };
-
+        let is_kept: Vec<bool> = self.goals.iter().map(|goal| self.is_kept_by_relaxation(goal)).collect();
+        let may_be_spare =
+            [Reduction::Relaxation, Reduction::SpareCapacity].iter().all(|&switch| self.switches.is_on(switch))
+                && Support::SPARE_FOR_RELAXATION.covers(self.needs(self.kinds()));
+        let is_of_use = facts.open_goals().any(|goal| may_be_spare || is_kept[goal.index()]);
+        let Some(group) = is_of_use.then(|| relaxation::relax(&self.group, self.kinds())).flatten() else { return };
+        if may_be_spare {
+            self.overflows.resize_with(group.layout.queues().len(), OnceLock::new);
+        }
         let relaxed = Self::new(group, self.goals.clone(), self.switches);
-        let mut own = relaxed.new_facts(SyncQuestion::NotAsked);
-        needless.into_iter().for_each(|goal| own.settle(goal, Status::Needless));
-        (self.relaxed, facts.relaxed) = (Some(Box::new(relaxed)), Some(Box::new(own)));
+        facts.relaxed = Some(Box::new(RelaxedFacts::new(&relaxed, facts, is_kept, may_be_spare)));
+        self.relaxed = Some(Box::new(relaxed));
     }
 
     /// Whether the relaxed task reaches the goal if this one does.

@@ -48,6 +48,12 @@ impl QueueTest {
         Self::with_condition(group, is_allowed, queues, condition)
     }
 
+    /// That a queue is longer than this, in any control state.
+    pub(crate) fn longer_than(group: &Group, queue: QueueId, length: usize) -> Self {
+        let is_allowed = vec![true; group.local_state_count()];
+        Self::with_condition(group, is_allowed, vec![vec![queue]], Condition::LongerThan(length))
+    }
+
     fn with_condition(group: &Group, is_allowed: Vec<bool>, queues: Vec<Vec<QueueId>>, condition: Condition) -> Self {
         let mut is_watched = vec![false; group.layout.queues().len()];
         let is_named = |process| group.local_states_of(process).any(|local| !is_allowed[local.index()]);

@@ -13,13 +13,16 @@ mod traps;
 use std::collections::BTreeMap;
 
 use ksync_oracle::model::Model;
-use ksync_oracle::{generate, mishaps, networks, replies};
+use ksync_oracle::{generate, mishaps, networks, replies, stars};
 
 use self::alone::{Score, Trial};
 use self::question::Case;
 use crate::engines::facts::SyncQuestion;
 use crate::engines::registry::ENGINES;
+use crate::model::compiled::QueueId;
+use crate::model::goal::Goals;
 use crate::soundness::reduction::{Reduction, Switches};
+use crate::spaces::atomic_steps::earlier_symmetric_queues;
 
 /// How the names of the engines start that a reduction changes, and the reductions that it needs. The others change
 /// the task or the schedule, and are tested through the public interface.
@@ -38,7 +41,7 @@ fn users(reduction: Reduction) -> (&'static [&'static str], &'static [Reduction]
         AtomicSteps | Slicing | IgnoredMessages | AtomicStubbornSets | Symmetry => {
             (&["atomic", "exact"], &[AtomicSteps, Localisation, Races])
         }
-        Diagrams | UnorderedSenders | SpareCapacity => (&["diagrams"], &[Diagrams]),
+        Diagrams | UnorderedSenders => (&["diagrams"], &[Diagrams]),
         Races => (&["atomic steps, with races"], &[AtomicSteps]),
         SingleChart => (&["single chart"], &[]),
         Coverability => (&["coverability"], &[]),
@@ -47,6 +50,7 @@ fn users(reduction: Reduction) -> (&'static [&'static str], &'static [Reduction]
         UnlabelledBound => (&["variant without labels"], &[]),
         FewProcesses => (&["variant with few processes"], &[]),
         Relaxation => (&["relaxed"], &[Relaxation]),
+        SpareCapacity => (&["relaxed", "diagrams"], &[Relaxation, Diagrams]),
     }
 }
 
@@ -127,4 +131,21 @@ fn every_engine_alone_agrees_with_the_oracle() {
     for reduction in Reduction::ALL.iter().filter(|&&reduction| !users(reduction).0.is_empty()) {
         assert!(tally.effects[reduction.name()] >= 1, "{reduction:?} seldom did anything");
     }
+}
+
+#[test]
+fn symmetric_queues_get_equally_long() {
+    let (seeds, limit) = ksync_oracle::extent(700, 500);
+    let mut compared = 0;
+    for seed in seeds {
+        let case = Case::new(&Model { mailbox: false, ..stars::star(&generate::bytes(seed)) }, limit);
+        let reductions = Switches::ALL_ON.given(Goals::default().needs(&case.group));
+        let longest = |queue| case.seen.worlds.iter().map(|world| world.queue(case.key(queue)).len()).max();
+        for (queue, other) in earlier_symmetric_queues(&case.group, reductions).into_iter().enumerate() {
+            let Some(other) = other.filter(|_| case.seen.complete) else { continue };
+            assert_eq!(longest(QueueId::new(queue)), longest(other), "seed {seed}, queue {queue}");
+            compared += 1;
+        }
+    }
+    assert!(compared >= 15, "{compared}");
 }

@@ -92,6 +92,7 @@ fn the_manual_has_the_declarations() {
         ("certificates", Support::CERTIFICATES),
         ("one fault settles another", Support::IMPLICATIONS),
         ("`relaxation`, where no final state has a send", Support::RELAXED_ORPHANS),
+        ("`spare-capacity`, for `relaxation`", Support::SPARE_FOR_RELAXATION),
         ("`atomic-steps`, in diagrams", Support::JOINED_EVENTS),
     ];
     let tables = table("Engine", engines)

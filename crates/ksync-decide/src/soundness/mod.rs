@@ -148,6 +148,10 @@ impl Support {
     /// Relaxation, for an ending in which [nobody wants to send](crate::model::static_reductions::relaxation).
     pub(crate) const RELAXED_ORPHANS: Self = Self(Features::FIFO.union(Features::SHARED_CAPACITY), GoalKinds::STUCK);
 
+    /// Spare capacities, as a search by atomic steps shows them for the relaxed group.
+    pub(crate) const SPARE_FOR_RELAXATION: Self =
+        Self(Features::SEPARABLE.union(Features::CAPACITY), GoalKinds::BLOCKING);
+
     /// Atomic steps, as the events of a diagram.
     pub(crate) const JOINED_EVENTS: Self = Self(
         Features::STEPS,

@@ -70,7 +70,7 @@ pub enum Reduction {
     Calls,
     /// With capacities or named channels: also try to prove a property on unbounded queues, one for each pair.
     Relaxation,
-    /// Diagrams: leave out the capacity of each queue that proves never to be full at a send.
+    /// Diagrams and relaxation: try to prove that a queue is never full at a send, so that its capacity changes nothing.
     SpareCapacity,
     /// Of an unordered queue, keep only which messages it has, where their number and their loss make no difference.
     MessageSets,

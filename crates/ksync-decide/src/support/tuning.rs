@@ -55,6 +55,10 @@ pub(crate) const AUXILIARY_WEIGHT: Work = 2;
 /// That of the exact search for control states, while a relaxed group, with all its reductions, is searched beside it.
 pub(crate) const WEIGHT_BESIDE_RELAXATION: Work = 8;
 
+/// The engines of a relaxed group have this many times their weight while all that they could prove needs spare capacities,
+/// and those are not yet shown.
+pub(crate) const WEIGHT_UNTIL_SPARE: Work = 4;
+
 /// The growth of components is analysed again when the search by exchanges has done this many times as much work.
 pub(crate) const GROWTH_ANALYSIS_FACTOR: Work = 4;
 

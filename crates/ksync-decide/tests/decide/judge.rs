@@ -51,7 +51,7 @@ pub fn checkers(max_states: usize) -> Vec<(String, Checker)> {
         | Reduction::AtomicStubbornSets
         | Reduction::Symmetry
         | Reduction::Races => only(&[reduction, Reduction::FastPath, Reduction::AtomicSteps]),
-        Reduction::SpareCapacity => only(&[reduction, Reduction::FastPath, Reduction::Diagrams]),
+        Reduction::SpareCapacity => only(&[reduction, Reduction::FastPath, Reduction::Relaxation, Reduction::Diagrams]),
         _ => only(&[reduction]),
     };
     let no_fast_path: Vec<_> =

@@ -89,8 +89,16 @@ fn the_queues_of_symmetric_voters_are_sized_by_atomic_steps() {
 
 #[test]
 fn a_capacity_that_is_never_in_the_way_changes_nothing() {
+    let system = commit(9, "abort").with_capacity(NonZeroUsize::new(2));
+    let checker = Checker::new().max_states(10 * STATES).without(Reduction::Diagrams);
+    assert!(checker.verify(&system).all_hold());
+    assert!(!checker.without(Reduction::SpareCapacity).verify(&system).all_hold());
+}
+
+#[test]
+fn diagrams_see_that_a_mailbox_has_just_enough_room() {
     let system = commit(9, "abort").with_semantics(Semantics::Mailbox).with_capacity(NonZeroUsize::new(9));
-    let checker = Checker::new().max_states(4 * STATES);
+    let checker = Checker::new().max_states(6 * STATES).without(Reduction::Relaxation);
     assert!(checker.verify(&system).all_hold());
     assert!(!checker.without(Reduction::SpareCapacity).verify(&system).all_hold());
 }

@@ -7,8 +7,8 @@
 //! one with a queue for each pair, and ends in the same control state.
 //!
 //! This works in one direction only. What the relaxed system reaches may be impossible in the real one. It says nothing
-//! about deadlock either, since a full queue can cause one, unless the processes that are stuck
-//! [do not want to send](is_blind_to_room).
+//! about deadlock either, since a full queue can cause one, unless the capacities are
+//! [spare](crate::Reduction::SpareCapacity), or the processes that are stuck [do not want to send](is_blind_to_room).
 
 use ksync_automata::msc::Kind;
 

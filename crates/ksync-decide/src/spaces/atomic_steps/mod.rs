@@ -22,6 +22,7 @@ mod space;
 mod steps;
 mod stubborn_sets;
 mod symmetric_claims;
+mod symmetric_queues;
 mod symmetry;
 mod victims;
 
@@ -30,4 +31,5 @@ pub(crate) use self::passing::Losses;
 pub(crate) use self::prover::{Extent, Outcome, Prover};
 pub(crate) use self::space::AtomicSteps;
 pub(crate) use self::symmetric_claims::SymmetricClaims;
+pub(crate) use self::symmetric_queues::earlier_symmetric_queues;
 pub(crate) use self::symmetry::Swap;
