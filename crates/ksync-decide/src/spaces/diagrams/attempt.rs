@@ -1,10 +1,10 @@
 //! Judging the goals with one precision.
 
-use super::descent::Descent;
 use super::fair_cycles::FairCycles;
 use super::forest::{Level, Node, Pausable, Pause};
 use super::game::{Game, Reachable, Score};
 use super::home;
+use super::narrowing::Narrowing;
 use super::saturation::Exploration;
 use super::space::Space;
 use super::starts::Play;
@@ -35,7 +35,7 @@ enum Stage {
     Playing(Game),
     /// With the configurations that are not in the target of the claim.
     Cycling(FairCycles, Node),
-    Descending(Box<Descent>),
+    Descending(Box<Narrowing>),
 }
 
 /// One game for all cases about what stays possible. Its target is small, which may make it quicker than their own games
@@ -236,15 +236,16 @@ impl<'a> Attempt<'a> {
                     }
                     hopeless
                 }
-                Stage::Descending(descent) => {
-                    let moves = descent.finish(space)?.and_then(|moves| case.witness(space, moves));
-                    return Ok(moves.map_or(Judgement::Doubtful, Judgement::Real));
+                Stage::Descending(narrowing) => {
+                    let Some(moves) = narrowing.next_way(space)? else { return Ok(Judgement::Doubtful) };
+                    let Some(moves) = case.witness(space, moves) else { continue };
+                    return Ok(Judgement::Real(moves));
                 }
             };
             if bad == Node::EMPTY {
                 return Ok(Judgement::RuledOut);
             }
-            self.stage = Stage::Descending(Box::new(Descent::new(space, bad, real)));
+            self.stage = Stage::Descending(Box::new(Narrowing::new(bad, real)));
         }
     }
 }
