@@ -59,6 +59,12 @@ fn with_single_steps() {
 }
 
 #[test]
+fn on_diagrams() {
+    let scores = scores(250, busy::seeded_model, ["liveness, exact", "diagrams, for fair cycles"]);
+    assert!(scores.as_flattened().iter().all(|&count| count >= 60), "{scores:?}");
+}
+
+#[test]
 fn with_symmetry() {
     let engines = ["liveness, exact", "liveness, symmetric and exact", "liveness, symmetric summaries"];
     let scores = scores(700, busy::symmetric_model, engines);

@@ -119,9 +119,7 @@ fn every_engine_alone_agrees_with_the_oracle() {
             continue;
         }
         let finds_only = ["random walks", "random walks, exact", "variant with few processes"].contains(&engine);
-        let proves_only =
-            ["atomic steps, with races", "diagrams, for fair cycles", "relaxed", "variant without labels"]
-                .contains(&engine);
+        let proves_only = ["atomic steps, with races", "relaxed", "variant without labels"].contains(&engine);
         assert!(finds_only || proofs >= 6, "{engine} gave only {proofs} proofs");
         assert!(proves_only || violations >= 6, "{engine} found only {violations} violations");
         let is_partial = finds_only || proves_only || engine.ends_with("localised") || engine == "single chart";

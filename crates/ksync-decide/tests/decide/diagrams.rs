@@ -61,6 +61,22 @@ fn a_deadlock_of_full_queues_is_drawn_as_loops_with_counts() {
 }
 
 #[test]
+fn a_fair_loop_in_which_every_process_takes_part_is_found() {
+    let (tree, both_use_it) = protocol("token-tree", 7);
+    let checker = Checker::new().max_states(60_000).only([Property::Eventually]).eventually(both_use_it);
+    let report = checker.verify(&tree);
+    assert!(report.witness(Property::Eventually).is_some(), "{report}");
+    assert!(!is_definite(&checker.without(Reduction::Diagrams).verify(&tree)));
+}
+
+#[test]
+fn a_mailbox_that_many_senders_fill_is_still_read() {
+    let system = with_places(&protocol("broker", 3).0.with_semantics(Semantics::Mailbox), 64);
+    let report = Checker::new().max_states(200_000).verify(&system);
+    assert!(report.all_hold(), "{report}");
+}
+
+#[test]
 fn a_search_on_diagrams_keeps_to_the_limit_on_memory() {
     let (system, _) = protocol("token-tree", 31);
     let report = Checker::new().max_memory(1 << 20).only([Property::Progress]).verify(&system);

@@ -1,9 +1,11 @@
 //! Judging the goals with one precision.
 
+use super::descent::Descent;
 use super::fair_cycles::FairCycles;
 use super::forest::{Level, Node, Pausable, Pause};
 use super::game::{Game, Reachable, Score};
 use super::home;
+use super::lasso::Lasso;
 use super::narrowing::Narrowing;
 use super::saturation::Exploration;
 use super::space::Space;
@@ -33,8 +35,13 @@ struct Case<'a> {
 enum Stage {
     New,
     Playing(Game),
-    /// With the configurations that are not in the target of the claim.
-    Cycling(FairCycles, Node),
+    Cycling {
+        cycles: FairCycles,
+        /// The configurations that are not in the target of the claim, and those of them that are stuck.
+        missing: Node,
+        stuck: Node,
+    },
+    Looping(Box<Lasso>),
     Descending(Box<Narrowing>),
 }
 
@@ -208,19 +215,22 @@ impl<'a> Attempt<'a> {
                     let missing = space.forest.difference(real, target)?;
                     let stuck = space.stuck(missing)?;
                     let moving = space.forest.difference(missing, stuck)?;
-                    self.stage = Stage::Cycling(FairCycles::new(space, moving), missing);
+                    self.stage = Stage::Cycling { cycles: FairCycles::new(space, moving), missing, stuck };
                     continue;
                 }
-                Stage::Cycling(cycles, missing) => {
-                    let (cycling, stuck) = (cycles.finish(space)?, space.stuck(*missing)?);
+                &mut Stage::Cycling { ref mut cycles, missing, stuck } => {
+                    let cycling = cycles.finish(space)?;
                     let ends = space.forest.union(cycling, stuck)?;
-                    let avoiding = space.attractor(Play::Anything, Level::ROOT, ends, *missing)?;
-                    return Ok(if case.has_trigger(space, avoiding)? {
-                        Judgement::Doubtful
-                    } else {
-                        Judgement::RuledOut
-                    });
+                    let avoiding = space.attractor(Play::Anything, Level::ROOT, ends, missing)?;
+                    let triggers = case.triggers(space, avoiding)?;
+                    if triggers == Node::EMPTY {
+                        return Ok(Judgement::RuledOut);
+                    }
+                    let stem = vec![Descent::within(space, triggers, real), Descent::within(space, ends, avoiding)];
+                    self.stage = Stage::Looping(Box::new(Lasso::new(space, cycles.clone(), stuck, stem)));
+                    continue;
                 }
+                Stage::Looping(lasso) => return Ok(lasso.finish(space)?.map_or(Judgement::Doubtful, Judgement::Real)),
                 Stage::New => {
                     let target = case.target(space, real)?;
                     let target = space.forest.union(target, self.common.won.unwrap_or(Node::EMPTY))?;
@@ -269,13 +279,14 @@ impl Case<'_> {
         }
     }
 
-    /// Whether the claim's target is owed in some configuration of the set.
-    fn has_trigger(self, space: &mut Space<'_>, set: Node) -> Pausable<bool> {
+    /// The part of a set in which the claim's target comes to be owed.
+    fn triggers(self, space: &mut Space<'_>, set: Node) -> Pausable<Node> {
         if self.goal.claim().is_some_and(Claim::is_triggered_at_start) {
-            return Ok(space.forest.contains(set, &space.variables.initial_values()));
+            let start = space.forest.singleton(&space.variables.initial_values());
+            return space.forest.intersection(set, start);
         }
         let test = self.goal.claim().and_then(Claim::trigger_test).filter(|_| set != Node::EMPTY);
-        Ok(test.map_or(Ok(set), |test| space.passing_test(set, test))? != Node::EMPTY)
+        test.map_or(Ok(set), |test| space.passing_test(set, test))
     }
 
     fn is_at_target(self, queues: ExactQueues<'_>) -> bool {

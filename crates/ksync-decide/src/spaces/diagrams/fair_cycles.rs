@@ -18,18 +18,19 @@ use crate::model::fairness::Duties;
 
 /// The events that have to do with one duty.
 #[derive(Clone, Default)]
-struct Parties {
-    raising_if_enabled: Vec<EventId>,
-    raising_if_taken: Vec<EventId>,
-    meeting: Vec<EventId>,
+pub(super) struct Parties {
+    pub(super) raising_if_enabled: Vec<EventId>,
+    pub(super) raising_if_taken: Vec<EventId>,
+    pub(super) meeting: Vec<EventId>,
 }
 
+#[derive(Clone)]
 pub(super) struct FairCycles {
-    left: Node,
+    pub(super) left: Node,
     /// By event: the configurations that it may be taken from, unless it may from all.
     sources: Vec<Option<Node>>,
     /// The last is looked at next.
-    duties: Vec<Parties>,
+    pub(super) duties: Vec<Parties>,
     /// How many have been looked at since anything was dropped.
     tried: usize,
 }
@@ -94,7 +95,7 @@ impl FairCycles {
     }
 
     /// What is left of the configurations from which one of the events may be taken into the target.
-    fn before_any(&self, space: &mut Space<'_>, events: &[EventId], target: Node) -> Pausable<Node> {
+    pub(super) fn before_any(&self, space: &mut Space<'_>, events: &[EventId], target: Node) -> Pausable<Node> {
         events.iter().try_fold(Node::EMPTY, |found, event| {
             let sources = space.forest.intersection(self.sources[event.index()].unwrap_or(self.left), self.left)?;
             let more =
@@ -103,7 +104,17 @@ impl FairCycles {
         })
     }
 
-    fn leading_to(&self, space: &mut Space<'_>, mut target: Node) -> Pausable<Node> {
+    /// By event: the part of a set that a fair cycle may take it from.
+    pub(super) fn sources_within(&self, space: &mut Space<'_>, set: Node) -> Pausable<Vec<Node>> {
+        let of_event = |(at, sources): (usize, &Option<Node>)| match Play::Possible.counts(&space.events[at]) {
+            true => space.forest.intersection(sources.unwrap_or(set), set),
+            false => Ok(Node::EMPTY),
+        };
+        self.sources.iter().enumerate().map(of_event).collect()
+    }
+
+    /// What is left of the configurations from which a fair cycle may get to the target.
+    pub(super) fn leading_to(&self, space: &mut Space<'_>, mut target: Node) -> Pausable<Node> {
         let restricted: Vec<EventId> =
             (0..self.sources.len()).filter(|&at| self.sources[at].is_some()).map(EventId::new).collect();
         loop {

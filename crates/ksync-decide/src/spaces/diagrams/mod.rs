@@ -10,7 +10,7 @@
 //! 3. [Saturation](saturation) finds all reachable configurations.
 //! 4. The faults are [conditions] on those. What must stay possible is a [game], played by the same saturation
 //!    [backwards](attractor). What must happen in the end is proved by ruling out [fair cycles](fair_cycles).
-//! 5. If some configuration is bad, a [descent] finds real moves to it.
+//! 5. If some configuration is bad, a [descent] finds real moves to it, and a [lasso] a loop.
 //!
 //! The value of a queue is its [summary](crate::spaces::summaries), with its [length] if it has a capacity that
 //! is not [spare]. So there are finitely many, and each real configuration is covered by a path. A summary is exact while no message occurs
@@ -36,6 +36,7 @@ mod fair_cycles;
 mod forest;
 mod game;
 mod home;
+mod lasso;
 mod length;
 mod narrowing;
 mod order;

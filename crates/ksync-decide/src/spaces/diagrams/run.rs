@@ -35,6 +35,13 @@ impl Run {
         space.forest.contains(set, &self.values)
     }
 
+    pub(super) fn enables(&self, space: &mut Space<'_>, event: EventId) -> bool {
+        let parts: Vec<_> = space.effects.parts(space.events[event.index()].effect).collect();
+        parts
+            .into_iter()
+            .all(|part| !space.effects.choices(part, self.values[part.level.index()], &mut space.variables).is_empty())
+    }
+
     /// Takes the event in a way that may lead to the `nearer` set. Returns false if the real queues have no such step.
     pub(super) fn take(&mut self, space: &mut Space<'_>, event: EventId, nearer: Node) -> Pausable<bool> {
         let (effect, here) = (space.events[event.index()].effect, space.forest.singleton(&self.values));

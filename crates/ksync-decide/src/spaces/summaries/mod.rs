@@ -37,7 +37,7 @@ mod transitions;
 mod victims;
 
 pub(crate) use self::flooding::Flooding;
-pub(crate) use self::liveness::{LivenessProver, Queueing, SymmetricProver};
+pub(crate) use self::liveness::{LivenessProver, Queueing, SymmetricProver, is_fair_for_ever};
 pub(crate) use self::naming::Naming;
 pub(crate) use self::prover::Prover;
 pub(crate) use self::queue::{Adjacent, Detail, Shape, Symbol};

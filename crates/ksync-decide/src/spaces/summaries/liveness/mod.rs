@@ -50,4 +50,5 @@ mod symmetric_prover;
 mod turns;
 
 pub(crate) use self::prover::{LivenessProver, Queueing};
+pub(crate) use self::replay::is_fair_for_ever;
 pub(crate) use self::symmetric_prover::SymmetricProver;

@@ -13,7 +13,7 @@ use crate::support::tuning::Work;
 ///
 /// A turn that changes the queues is repeated until what the stem left has been read and each growing queue is longer
 /// than a turn, since until then the next turn may differ.
-pub(super) fn is_fair_for_ever(
+pub(crate) fn is_fair_for_ever(
     scope: &Scope<'_>,
     duties: &Duties<'_>,
     [stem, turn]: [&[Move]; 2],
