@@ -17,7 +17,7 @@ use crate::search::Searches;
 use crate::watchdog::Watchdog;
 use crate::{input, output};
 
-/// The properties that only a diagram proves.
+/// The properties that no list of states proves.
 const POSSIBLE: [Property; 2] = [Property::Progress, Property::Delivery];
 
 #[derive(Serialize)]
@@ -38,6 +38,8 @@ struct Judgement {
     /// Those of progress and delivery that it claims.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     possible: Vec<&'static str>,
+    #[serde(skip)]
+    has_evident_claims: bool,
 }
 
 pub fn certify(args: &CertifyArgs) -> Result<Exit, Error> {
@@ -74,6 +76,7 @@ pub fn certify(args: &CertifyArgs) -> Result<Exit, Error> {
         states: certificate.state_count(),
         nodes: certificate.node_count(),
         possible: claimed(&POSSIBLE),
+        has_evident_claims: certificate.has_evident_claims(),
     };
     Showing { json: args.json, draw: None, output: None }.show(&judgement, &judgement, || None)?;
     Ok(match (judgement.accepted, finished) {
@@ -108,12 +111,15 @@ impl fmt::Display for Judgement {
             return writeln!(f, "{style}{word}{style:#}: {reason}");
         }
         let network = self.network.clone().unwrap_or_else(|| Network::new(self.semantics));
-        let invariants = match (self.states, self.nodes) {
-            (states, None) => format!("{states} states prove"),
-            (0, Some(nodes)) => format!("diagram of {nodes} nodes proves"),
-            (states, Some(nodes)) => format!("{states} states and its diagram of {nodes} nodes prove"),
-        };
-        writeln!(f, "{GOOD}accepted{GOOD:#}: with {network}, its {invariants}")?;
+        let has_list = self.states > 0 || self.nodes.is_none() && !self.has_evident_claims;
+        let grounds = [
+            has_list.then(|| format!("its {} states", self.states)),
+            self.nodes.map(|nodes| format!("its diagram of {nodes} nodes")),
+            self.has_evident_claims.then(|| "the automata themselves".to_owned()),
+        ];
+        let verb = if has_list || self.has_evident_claims { "prove" } else { "proves" };
+        let grounds = grounds.into_iter().flatten().collect::<Vec<_>>().join(" and ");
+        writeln!(f, "{GOOD}accepted{GOOD:#}: with {network}, {grounds} {verb}")?;
         for property in self.faults.iter().chain(&self.possible) {
             writeln!(f, "- that {property} holds")?;
         }

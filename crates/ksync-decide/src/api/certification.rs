@@ -4,9 +4,10 @@ use std::fmt;
 
 use ksync_automata::{Fault, System};
 
-use super::invariants::{self, Failure, Kinds};
+use super::invariants::{self, Failure, Kinds, Leeway};
 use crate::certificate::Certificate;
-use crate::certificate::contents::FaultName;
+use crate::certificate::contents::{ClaimName, Version};
+use crate::certificate::evident::is_evident;
 use crate::evidence::properties::{Property, Specification};
 use crate::model::compiled::Group;
 use crate::model::goal::{Ending, Goal, GoalId, Goals};
@@ -65,7 +66,9 @@ pub(crate) fn certify(
     }
 
     let optional = if kinds == Kinds::Any { claims.len() } else { 0 };
-    let proof = match invariants::find(system, &group, goals, kinds, optional, budget) {
+    let is_shown = |&at: &usize| claims[at].name().is_some_and(|name| is_evident(name, system, budget) == Ok(true));
+    let evident: Vec<GoalId> = (0..optional).filter(is_shown).map(GoalId::new).collect();
+    let proof = match invariants::find(system, &group, goals, kinds, Leeway { optional, evident: &evident }, budget) {
         Ok(proof) => proof,
         Err(Failure::Violated) if system.is_known_to_be_explored() => return Err(CertificateError::Violated),
         Err(Failure::Violated) => return Err(unknown(Reason::NotExplored, budget)),
@@ -74,12 +77,17 @@ pub(crate) fn certify(
     let mut contents = proof.contents;
     for (claim, _) in claims.iter().zip((0..).map(GoalId::new)).filter(|(_, id)| !proof.open.contains(id)) {
         match (claim, &mut contents.diagram) {
-            (Claim::Fault(fault), _) => contents.faults.push(name_of(*fault)),
+            (Claim::Fault(_), _) => contents.faults.extend(claim.name().and_then(ClaimName::fault)),
             (Claim::Never(target), _) => contents.never.push(target.by_name(system)),
             (Claim::Progress, Some(diagram)) => diagram.progress = true,
             (Claim::Delivery, Some(diagram)) => diagram.delivery = true,
             (Claim::Progress | Claim::Delivery, None) => {}
         }
+    }
+    let unproved = evident.iter().filter(|id| proof.open.contains(id));
+    contents.evident = unproved.filter_map(|id| claims[id.index()].name()).collect();
+    if !contents.evident.is_empty() {
+        contents.version = Version::WITH_EVIDENT_CLAIMS;
     }
     Ok(Certificate(contents))
 }
@@ -93,6 +101,17 @@ impl<'a> Claim<'a> {
         }
     }
 
+    fn name(self) -> Option<ClaimName> {
+        match self {
+            Self::Fault(Fault::Deadlock) => Some(ClaimName::Deadlock),
+            Self::Fault(Fault::Orphan) => Some(ClaimName::Orphan),
+            Self::Fault(_) => Some(ClaimName::Unspecified),
+            Self::Progress => Some(ClaimName::Progress),
+            Self::Delivery => Some(ClaimName::Delivery),
+            Self::Never(_) => None,
+        }
+    }
+
     fn goal(self, group: &Group) -> Option<Goal<'a>> {
         match self {
             Self::Fault(Fault::Deadlock) => Some(Goal::Stuck(Ending::Deadlock)),
@@ -102,14 +121,6 @@ impl<'a> Claim<'a> {
             Self::Delivery => Some(Goal::Undeliverable),
             Self::Never(target) => target.goal(group),
         }
-    }
-}
-
-fn name_of(fault: Fault) -> FaultName {
-    match fault {
-        Fault::Deadlock => FaultName::Deadlock,
-        Fault::Orphan => FaultName::Orphan,
-        _ => FaultName::Unspecified,
     }
 }
 

@@ -15,7 +15,9 @@ use crate::soundness::reduction::Switches;
 use crate::spaces::diagrams::{self, Purpose};
 use crate::spaces::summaries::{self, Conclusion, Naming, Strategy};
 use crate::support::budget::Budget;
-use crate::support::tuning::{self, LATE_START, TURN_FRACTION, WRITING_FRACTION, Work};
+use crate::support::tuning::{
+    self, LATE_START, MOST_WORK_ON_EVIDENT_CLAIMS, SHORT_WRITING_FRACTION, TURN_FRACTION, WRITING_FRACTION, Work,
+};
 use crate::support::unknown::Reason;
 
 /// Which kinds of invariant will do.
@@ -43,29 +45,57 @@ impl From<Reason> for Failure {
     }
 }
 
-/// If the search is stopped, an invariant will do that leaves some of the first goals open, which are `optional`.
+/// What an invariant need not rule out.
+#[derive(Clone, Copy)]
+pub(super) struct Leeway<'a> {
+    /// If the search is stopped, one will do that leaves some of so many first goals open.
+    pub(super) optional: usize,
+    /// The checker rules these out without it, so they are worth only a short search.
+    pub(super) evident: &'a [GoalId],
+}
+
+impl Leeway<'_> {
+    fn unproved(self, proof: &Proof) -> usize {
+        proof.open.iter().filter(|goal| !self.evident.contains(goal)).count()
+    }
+}
+
 pub(super) fn find<'a>(
     system: &'a System,
     group: &'a Group,
     goals: Goals<'a>,
     kinds: Kinds,
-    optional: usize,
+    leeway: Leeway<'_>,
     budget: &mut Budget<'_>,
 ) -> Result<Proof, Failure> {
     let mut search = Search::new(system, group, goals, kinds);
-    let mut best: Option<Proof> = None;
+    let mut best = search.proof(None, search.goals.ids().collect());
+    let mut has_invariant = false;
+    if !leeway.evident.is_empty() {
+        budget.reserve_time(SHORT_WRITING_FRACTION);
+    }
     loop {
+        let is_of_use = has_invariant || !leeway.evident.is_empty();
+        if is_of_use && leeway.unproved(&best) == 0 && search.work_on_diagram() > MOST_WORK_ON_EVIDENT_CLAIMS {
+            return Ok(best);
+        }
         match search.take_turn(budget) {
             Ok(Some(proof)) if proof.open.is_empty() => return Ok(proof),
             Ok(Some(proof)) => {
-                let is_better = proof.open.len() < best.as_ref().map_or(optional, |best| best.open.len());
-                if is_better && proof.open.iter().all(|goal| goal.index() < optional) && best.replace(proof).is_none() {
-                    budget.reserve_time(WRITING_FRACTION);
+                let rank = |proof: &Proof| (leeway.unproved(proof), proof.open.len());
+                if rank(&proof) < rank(&best)
+                    && proof.open.len() < leeway.optional
+                    && proof.open.iter().all(|goal| goal.index() < leeway.optional)
+                {
+                    best = proof;
+                    if !std::mem::replace(&mut has_invariant, true) {
+                        budget.reserve_time(WRITING_FRACTION);
+                    }
                 }
             }
             Ok(None) => {}
             Err(Failure::Violated) => return Err(Failure::Violated),
-            Err(stopped) => return best.ok_or(stopped),
+            Err(stopped) => return if is_of_use { Ok(best) } else { Err(stopped) },
         }
     }
 }
@@ -95,12 +125,16 @@ impl<'a> Search<'a> {
         Self { system, group, goals, for_list, for_diagram: None, may_be_diagram, naming, list }
     }
 
+    fn work_on_diagram(&self) -> Work {
+        self.for_diagram.as_ref().map_or(0, diagrams::Prover::work)
+    }
+
     fn take_turn(&mut self, budget: &mut Budget<'_>) -> Result<Option<Proof>, Failure> {
         let has_diagram_ended =
             !self.may_be_diagram || self.for_diagram.as_ref().is_some_and(diagrams::Prover::is_finished);
         // A small list comes first, since it is easier to read.
         let head_start = tuning::first_turn(self.group.size()) + LATE_START;
-        let diagram_work = self.for_diagram.as_ref().map_or(0, diagrams::Prover::work);
+        let diagram_work = self.work_on_diagram();
         match self.for_list.take_if(|prover| has_diagram_ended || prover.work() < diagram_work + head_start) {
             Some(prover) => self.look_for_list(prover, budget),
             None if has_diagram_ended => Err(Reason::NoEngineLeft.into()),
@@ -149,7 +183,20 @@ impl<'a> Search<'a> {
         let (queues, states) = if open.is_empty() { std::mem::take(&mut self.list) } else { self.list.clone() };
         let (system, symbols, faults, never) =
             (self.system.clone(), self.naming.symbols.clone(), Vec::new(), Vec::new());
-        Proof { contents: Contents { version, system, faults, never, symbols, queues, states, diagram }, open }
+        Proof {
+            contents: Contents {
+                version,
+                system,
+                faults,
+                never,
+                symbols,
+                queues,
+                states,
+                diagram,
+                evident: Vec::new(),
+            },
+            open,
+        }
     }
 }
 

@@ -7,6 +7,7 @@ use ksync_automata::msc::{Kind, ProcessId};
 use ksync_automata::{Envelope, Fault, Queue, StateId, Step, System, Transition};
 
 use super::contents::Contents;
+use super::evident::is_evident;
 use super::invariant::{Invariant, Lane, Pairs, Shape, State, lane_of};
 use super::queue::{with_symbol, without_head, without_oldest};
 use super::rejection::Rejection;
@@ -28,7 +29,13 @@ pub(super) fn check(contents: &Contents, system: &System, budget: &mut Budget<'_
     if !Support::CERTIFICATES.covers(Needs(Features::of(system), GoalKinds::empty())) {
         return Err(Rejection::Unfinished(Reason::NotChecked));
     }
-    if !contents.states.is_empty() || contents.diagram.is_none() {
+    for &claim in &contents.evident {
+        if !is_evident(claim, system, budget).map_err(Rejection::Unfinished)? {
+            return Err(Rejection::NotEvident(format!("{claim:?}").to_lowercase()));
+        }
+    }
+    let is_all_evident = !contents.evident.is_empty() && contents.faults.is_empty() && contents.never.is_empty();
+    if !contents.states.is_empty() || contents.diagram.is_none() && !is_all_evident {
         check_list(contents, system, budget)?;
     }
     contents.diagram.iter().try_for_each(|diagram| super::diagram::check(contents, diagram, system, budget))

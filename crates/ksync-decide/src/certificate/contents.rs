@@ -24,6 +24,9 @@ pub(crate) struct Contents {
     /// A second invariant. With it, there need be no `queues` and `states`.
     #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Option::is_none"))]
     pub(crate) diagram: Option<Diagram>,
+    /// Further claims, which need no invariant.
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Vec::is_empty"))]
+    pub(crate) evident: Vec<ClaimName>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +35,8 @@ pub(crate) struct Version(u32);
 
 impl Version {
     pub(crate) const WITH_DIAGRAM: Self = Self(3);
-    const LATEST: Self = Self::WITH_DIAGRAM;
+    pub(crate) const WITH_EVIDENT_CLAIMS: Self = Self(4);
+    const LATEST: Self = Self::WITH_EVIDENT_CLAIMS;
 
     /// Version 2 gives the same fields a meaning on the networks that version 1 does not know.
     pub(crate) fn needed_for(system: &System) -> Self {
@@ -59,6 +63,27 @@ pub(crate) enum FaultName {
     Deadlock,
     Orphan,
     Unspecified,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "lowercase"))]
+pub(crate) enum ClaimName {
+    Deadlock,
+    Orphan,
+    Unspecified,
+    Progress,
+    Delivery,
+}
+
+impl ClaimName {
+    pub(crate) fn fault(self) -> Option<FaultName> {
+        match self {
+            Self::Deadlock => Some(FaultName::Deadlock),
+            Self::Orphan => Some(FaultName::Orphan),
+            Self::Unspecified => Some(FaultName::Unspecified),
+            Self::Progress | Self::Delivery => None,
+        }
+    }
 }
 
 impl From<FaultName> for Fault {

@@ -5,6 +5,7 @@
 mod check;
 pub(crate) mod contents;
 pub(crate) mod diagram;
+pub(crate) mod evident;
 mod invariant;
 mod queue;
 #[cfg(feature = "formats")]
@@ -13,7 +14,7 @@ mod rejection;
 
 use ksync_automata::{Fault, System};
 
-use self::contents::Contents;
+use self::contents::{ClaimName, Contents};
 #[cfg(feature = "formats")]
 pub use self::reading::ReadCertificateError;
 pub use self::rejection::Rejection;
@@ -49,7 +50,8 @@ impl Certificate {
 
     /// The faults that it claims cannot happen.
     pub fn faults(&self) -> Vec<Fault> {
-        self.0.faults.iter().map(|&fault| fault.into()).collect()
+        let evident = self.0.evident.iter().filter_map(|claim| claim.fault());
+        self.0.faults.iter().copied().chain(evident).map(Fault::from).collect()
     }
 
     /// The control states that it claims cannot be reached, each set in the form `p=a|b q=c`.
@@ -60,15 +62,20 @@ impl Certificate {
 
     /// Whether it claims that each process which is not final can always still take a step.
     pub fn claims_progress(&self) -> bool {
-        self.0.diagram.as_ref().is_some_and(|diagram| diagram.progress)
+        self.0.diagram.as_ref().is_some_and(|diagram| diagram.progress) || self.0.evident.contains(&ClaimName::Progress)
     }
 
     /// Whether it claims that the head of each queue can always still be received.
     pub fn claims_delivery(&self) -> bool {
-        self.0.diagram.as_ref().is_some_and(|diagram| diagram.delivery)
+        self.0.diagram.as_ref().is_some_and(|diagram| diagram.delivery) || self.0.evident.contains(&ClaimName::Delivery)
     }
 
-    /// How many summarised states it lists. It may list none if it has a diagram.
+    /// Whether some of its claims rest on no invariant, since each automaton shows them by itself.
+    pub fn has_evident_claims(&self) -> bool {
+        !self.0.evident.is_empty()
+    }
+
+    /// How many summarised states it lists. It may list none if it has a diagram, or only evident claims.
     pub fn state_count(&self) -> usize {
         self.0.states.len()
     }

@@ -46,6 +46,8 @@ pub enum Rejection {
     LeavesDiagram(Record),
     /// The invariant is a diagram, and does not rule out what is described here, though it claims to.
     NotExcluded(String),
+    /// It says that the automata show this property by themselves, and they do not.
+    NotEvident(String),
 }
 
 impl fmt::Display for Rejection {
@@ -60,6 +62,7 @@ impl fmt::Display for Rejection {
             Self::Unfinished(reason) => write!(f, "it was not checked to the end: {reason}"),
             Self::LeavesDiagram(step) => write!(f, "it leaves out what may follow when {step}"),
             Self::NotExcluded(what) => write!(f, "its diagram has what it claims to exclude: {what}"),
+            Self::NotEvident(property) => write!(f, "the automata alone do not show that {property} holds"),
             Self::NotInitial => f.write_str("it leaves out the initial configuration"),
             Self::NotInductive { state, step } => {
                 write!(f, "it leaves out what may follow its state {state} when {step}")

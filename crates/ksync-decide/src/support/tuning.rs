@@ -281,6 +281,12 @@ pub(crate) const MOST_INVARIANT_COMBINATIONS: usize = 250_000;
 
 /// Once there is an invariant for some claims of a certificate, this fraction of the time is kept for writing it.
 pub(crate) const WRITING_FRACTION: u32 = 4;
+/// Until then this is kept, if some claims are evident from the automata.
+pub(crate) const SHORT_WRITING_FRACTION: u32 = 20;
+
+/// An invariant for those claims is looked for only with this much work, so that small systems get a certificate of the
+/// earliest version that will do.
+pub(crate) const MOST_WORK_ON_EVIDENT_CLAIMS: Work = 4_000_000;
 
 // Bounds on queues.
 

@@ -129,10 +129,10 @@ fn version_1_opens() {
     let certificate: Certificate = serde_json::from_str(stored).unwrap();
     assert_eq!(certificate.check(certificate.system()), Ok(()));
     assert!(
-        serde_json::from_str::<Certificate>(&stored.replacen('1', "4", 1))
+        serde_json::from_str::<Certificate>(&stored.replacen('1', "5", 1))
             .unwrap_err()
             .to_string()
-            .contains("version 4")
+            .contains("version 5")
     );
 }
 

@@ -35,6 +35,7 @@ fn truths(model: &Model, limit: usize) -> [Option<bool>; 5] {
 fn diagram_alone(certificate: &Certificate) -> Value {
     let mut json = json!(certificate);
     json["states"] = json!([]);
+    json["evident"] = json!([]);
     json
 }
 
@@ -83,6 +84,59 @@ fn what_is_written_is_accepted_and_no_false_claim_can_be_added() {
         refused[5] += 1;
     }
     assert!(diagrams > 150 && refused.iter().all(|&count| count >= 5), "{diagrams}, {refused:?}");
+}
+
+#[test]
+fn only_what_holds_is_accepted_as_evident() {
+    let (seeds, limit) = ksync_oracle::extent(2000, 200);
+    let mut accepted = [0; 5];
+    for seed in seeds {
+        let model = if seed % 2 == 0 { mishaps::seeded_model(seed) } else { ksync_oracle::any_model(seed) };
+        let (system, truths) = (system(&model), truths(&model, limit));
+        let mut json: Value = serde_json::from_str(STORED_EVIDENT).unwrap();
+        json["system"] = json!(system);
+        for (at, property) in PROPERTIES.into_iter().enumerate() {
+            json["evident"] = json!([property.name()]);
+            match check(&json, &system) {
+                Ok(()) => assert_ne!(truths[at], Some(false), "seed {seed}, {property:?}"),
+                Err(rejection) => {
+                    assert_eq!(rejection, Rejection::NotEvident(property.name().into()));
+                    continue;
+                }
+            }
+            accepted[at] += 1;
+        }
+    }
+    assert!(accepted.iter().all(|&count| count >= 30), "{accepted:?}");
+}
+
+#[test]
+fn what_is_evident_is_certified_though_no_invariant_is_found() {
+    let (raft, two_leaders) = protocol("raft", 6);
+    let certificate = Checker::new().max_states(2000).certificate_of(&raft, &PROPERTIES, &[two_leaders]).unwrap();
+    assert!(certificate.faults().len() == 3 && certificate.claims_progress() && certificate.claims_delivery());
+    assert!(certificate.unreachable().is_empty() && json!(certificate)["version"] == 4);
+    assert_eq!(certificate.check(&raft), Ok(()));
+}
+
+/// This text must never change: it is what users have stored.
+const STORED_EVIDENT: &str = r#"{"version": 4, "faults": [], "never": [], "symbols": [], "queues": [], "states": [],
+  "system": {"version": 1, "semantics": "p2p", "processes": [{"name": "A", "initial": "a", "states": ["a"],
+    "transitions": [{"from": "a", "kind": "receive", "peer": "B", "message": "m", "to": "a"}]},
+    {"name": "B", "initial": "a", "states": ["a"],
+    "transitions": [{"from": "a", "kind": "send", "peer": "A", "message": "m", "to": "a"}]}]},
+  "evident": ["deadlock", "delivery"]}"#;
+
+#[test]
+fn version_4_opens_and_its_other_claims_still_need_an_invariant() {
+    let certificate: Certificate = serde_json::from_str(STORED_EVIDENT).unwrap();
+    assert_eq!(certificate.check(certificate.system()), Ok(()));
+    assert!(certificate.claims_delivery() && !certificate.claims_progress() && certificate.faults().len() == 1);
+    for (key, claim) in [("faults", json!(["orphan"])), ("never", json!([{"A": ["a"]}]))] {
+        let mut json = json!(certificate);
+        json[key] = claim;
+        assert!(check(&json, certificate.system()).is_err(), "{key}");
+    }
 }
 
 #[test]

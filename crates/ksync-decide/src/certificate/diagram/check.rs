@@ -11,6 +11,7 @@ use super::sets::{EMPTY, END, Level, Node, Sets, Table};
 use super::steps::{self, Step};
 use super::variables::{Variables, test};
 use crate::certificate::contents::Contents;
+use crate::certificate::evident::takes;
 use crate::certificate::invariant::{Lane, Names, lane_of, malformed};
 use crate::certificate::rejection::Rejection;
 use crate::support::budget::Budget;
@@ -255,11 +256,4 @@ impl Checker<'_, '_, '_> {
         let relation = self.sets.relation(tests);
         self.sets.enabled(relation, 0, set)
     }
-}
-
-fn takes(system: &System, id: ProcessId, state: StateId, head: Envelope) -> bool {
-    system.process(id).outgoing(state).iter().any(|transition| {
-        matches!(transition.effect.envelope(id), Some((Kind::Receive, wanted))
-            if wanted.is_like(head) && system.queue_of(wanted) == system.queue_of(head))
-    })
 }

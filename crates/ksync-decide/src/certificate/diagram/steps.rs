@@ -8,10 +8,11 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use ksync_automata::msc::{Kind, ProcessId};
-use ksync_automata::{Envelope, Process, StateId, System, Transition};
+use ksync_automata::{Envelope, StateId, System, Transition};
 
 use super::sets::{Level, Relation, Sets, Table, Value};
 use super::variables::{Change, Contents, Slot, Variables};
+use crate::certificate::evident::reachable_states;
 use crate::certificate::invariant::{Lane, lane_of, malformed};
 use crate::certificate::rejection::Rejection;
 use crate::support::target::Target;
@@ -68,16 +69,6 @@ pub(super) fn of(
         }
     }
     Maker { system, variables, never, shared }.steps(sets)
-}
-
-/// Those that its own transitions and crashes lead to.
-fn reachable_states(process: &Process) -> BTreeSet<StateId> {
-    let (mut reached, mut unvisited) = (BTreeSet::from([process.initial()]), vec![process.initial()]);
-    while let Some(state) = unvisited.pop() {
-        let transitions = process.outgoing(state).iter().chain(process.crashes_from(state));
-        unvisited.extend(transitions.map(|transition| transition.to).filter(|&to| reached.insert(to)));
-    }
-    reached
 }
 
 struct Maker<'a> {
