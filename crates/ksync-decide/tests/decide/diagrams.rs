@@ -62,11 +62,11 @@ fn a_deadlock_of_full_queues_is_drawn_as_loops_with_counts() {
 
 #[test]
 fn a_fair_loop_in_which_every_process_takes_part_is_found() {
-    let (tree, both_use_it) = protocol("token-tree", 7);
-    let checker = Checker::new().max_states(60_000).only([Property::Eventually]).eventually(both_use_it);
+    let (tree, both_use_it) = protocol("token-tree", 9);
+    let checker = Checker::new().only([Property::Eventually]).eventually(both_use_it);
     let report = checker.verify(&tree);
     assert!(report.witness(Property::Eventually).is_some(), "{report}");
-    assert!(!is_definite(&checker.without(Reduction::Diagrams).verify(&tree)));
+    assert!(!is_definite(&checker.without(Reduction::Diagrams).max_states(50_000).verify(&tree)));
 }
 
 #[test]
