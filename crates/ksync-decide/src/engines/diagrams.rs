@@ -5,12 +5,11 @@ use super::{Done, Engine, MaybeEngine};
 use crate::engines::facts::{Facts, LeastK, Status, SyncQuestion};
 use crate::engines::shares::{Share, Standing};
 use crate::model::goal::Goals;
-use crate::soundness::GoalKinds;
 use crate::spaces::diagrams::{self, Prover, Purpose};
 use crate::spaces::summaries::Conclusion;
 use crate::support::budget::Budget;
 use crate::support::proof::Basis;
-use crate::support::tuning::{AUXILIARY_WEIGHT, DIAGRAM_WEIGHT_BESIDE_FAVOURITE, LATE_START, UNMONITORED_WEIGHT, Work};
+use crate::support::tuning::{DIAGRAM_WEIGHT_BESIDE_FAVOURITE, LATE_START, UNMONITORED_WEIGHT, Work};
 use crate::support::unknown::Reason;
 
 struct DiagramEngine<'a> {
@@ -23,16 +22,13 @@ pub(super) fn engine<'a>(task: &'a Task<'a>) -> MaybeEngine<'a> {
 }
 
 impl<'a> Engine<'a> for DiagramEngine<'a> {
-    fn share(&self, goals: &Goals<'a>, facts: &Facts) -> Option<Share> {
+    fn share(&self, _: &Goals<'a>, facts: &Facts) -> Option<Share> {
         let has_k = matches!(facts.least_k, LeastK::Proved(_)) && facts.sync_question != SyncQuestion::NotAsked;
         let weight = if facts.leaves_sync_open() {
             // A search for the least k has to run anyway, and settles the faults too.
             UNMONITORED_WEIGHT
         } else if has_k || facts.symmetry_is_in_use && !facts.queues_grow() {
             DIAGRAM_WEIGHT_BESIDE_FAVOURITE
-        } else if goals.has(GoalKinds::LIVENESS) {
-            // The two kinds of claim have an engine each.
-            AUXILIARY_WEIGHT
         } else {
             1
         };

@@ -20,6 +20,7 @@ pub(crate) enum Standing {
     Ordinary,
     /// With the weight 1 it gets as much as all ordinary ones together. They are all variations on a search state by
     /// state, and where one of them is hopeless, so are most. So in a round, it keeps one core busy and they another.
+    /// Several counterweights share that work.
     Counterweight,
 }
 
@@ -105,7 +106,8 @@ impl Bids {
     }
 
     fn earnings(&self, bid: &Bid, ordinary_work: Work) -> Work {
-        ordinary_work / bid.share.weight / if self.work < WORK_BEFORE_ROUNDS { EARLY_COUNTERWEIGHT } else { 1 }
+        let early = if self.work < WORK_BEFORE_ROUNDS { EARLY_COUNTERWEIGHT } else { 1 };
+        ordinary_work / (bid.share.weight * early * self.counterweights.len() as Work)
     }
 
     /// The earliest, if there are several.
