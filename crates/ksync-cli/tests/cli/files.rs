@@ -109,7 +109,12 @@ fn a_certificate_is_written_checked_and_tied_to_its_system() {
     fs::write(folder.path().join("cut.json"), "{\"version\": 1,").unwrap();
     assert!(run("certify cut.json -", model).err.contains("cut.json: this is not a certificate"));
 
-    let too_large = run("check - --only unspecified --max-states 3 --certificate none.json", model);
+    assert_eq!(run("check - --only unspecified --max-states 3 --certificate evident.json", model).code, 0);
+    assert!(
+        run("certify evident.json -", model).out.contains("the automata themselves prove\n- that unspecified holds")
+    );
+
+    let too_large = run("reach - A=end B=x --max-states 3 --certificate none.json", model);
     assert!(too_large.code == 0 && too_large.err.contains("no certificate was written, though the verdicts stand"));
     assert!(!folder.path().join("none.json").exists());
 }

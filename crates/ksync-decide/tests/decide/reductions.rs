@@ -59,7 +59,7 @@ fn an_early_receive_does_not_hide_that_its_message_may_never_be_taken() {
     let system = p2p(".outputs R\n.state graph\nidle S ? m busy\nidle T ! n busy\nbusy T ! n busy\n.marking idle\n.end
                       .outputs S\n.state graph\n0 R ! m 1\n.marking 0\n.end
                       .outputs T\n.state graph\n0 R ? n 0\n.marking 0\n.end");
-    for (setting, checker) in checkers(20_000) {
+    for (setting, checker) in checkers(500) {
         assert!(!checker.only([Property::Delivery]).verify(&system).all_hold(), "{setting}");
     }
 }
