@@ -20,9 +20,9 @@ pub(crate) const LATE_START: Work = 160_000;
 /// A later turn is this fraction of what the engine has had, so the number of turns is logarithmic.
 pub(crate) const TURN_FRACTION: Work = 4;
 
-/// Once a task has had this much work, some 15 milliseconds, its engines take their turns in rounds. Each round
+/// Once a task has had this much work, some 30 milliseconds, its engines take their turns in rounds. Each round
 /// adds this fraction of what they have had.
-pub(crate) const WORK_BEFORE_ROUNDS: Work = 1_000_000;
+pub(crate) const WORK_BEFORE_ROUNDS: Work = 2_000_000;
 pub(crate) const ROUND_FRACTION: Work = 8;
 
 /// Until then, a counterweight gets this many times less, so that it adds little where another engine soon ends.
