@@ -253,17 +253,23 @@ fn scale() {
         ("election", 16, "p2p, lossy"),
         ("chain", 8, "p2p, capacity 64"),
         ("heartbeat", 8, "p2p, capacity 16"),
-    ]);
-}
-
-/// Protocols that were written after the search on diagrams.
-fn services() {
-    at_scale(&[
+        ("commit", 20, "mailbox, capacity 64"),
         ("coherence", 10, "mailbox"),
         ("hygiene", 6, "p2p"),
         ("broker", 6, "mailbox, capacity 64"),
         ("saga", 12, "p2p, lossy"),
         ("stealing", 12, "p2p, capacity 32"),
+    ]);
+}
+
+/// Protocols that no engine was tuned on.
+fn clusters() {
+    at_scale(&[
+        ("pool", 8, "mailbox, capacity 32"),
+        ("barrier", 24, "mailbox, capacity 32"),
+        ("permits", 5, "p2p, capacity 16"),
+        ("shards", 10, "mailbox, capacity 128"),
+        ("diffusion", 31, "p2p, lossy"),
     ]);
 }
 
@@ -472,7 +478,7 @@ fn main() {
     let words: Vec<String> = std::env::args().skip(1).collect();
     let tables: [(&str, fn()); 14] = [
         ("scale", scale),
-        ("services", services),
+        ("clusters", clusters),
         ("certificates", certificates),
         ("protocols", growing_queues),
         ("growth", growth),

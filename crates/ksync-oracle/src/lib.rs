@@ -6,6 +6,7 @@
 pub mod busy;
 pub mod calls;
 pub mod chart;
+pub mod clusters;
 pub mod continuations;
 pub mod coordination;
 pub mod explore;

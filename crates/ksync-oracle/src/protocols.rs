@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::model::Act::{self, Receive, Send, Tau};
 use crate::model::{Machine, Model};
-use crate::{coordination, services};
+use crate::{clusters, coordination, services};
 
 /// A model with its bad state.
 #[derive(Clone, Debug)]
@@ -43,7 +43,7 @@ pub fn names() -> impl Iterator<Item = &'static str> {
 }
 
 fn families() -> impl Iterator<Item = (&'static str, Family)> {
-    ALL.into_iter().chain(coordination::ALL).chain(services::ALL)
+    ALL.into_iter().chain(coordination::ALL).chain(services::ALL).chain(clusters::ALL)
 }
 
 /// Some actions in a row, and the state after them.
@@ -74,6 +74,12 @@ pub(crate) fn unfold<S: Clone + Ord>(
     }
     let at_rest = numbers.into_iter().filter(|((pending, _), _)| pending.is_empty());
     (machine, at_rest.map(|((_, state), number)| (state, number)).collect())
+}
+
+/// It starts in the state of the first row.
+pub(crate) fn from_table(rests: &[&str], table: &[(&'static str, Vec<Act>, &'static str)]) -> Machine {
+    let steps = |state: &&str| table.iter().filter(|row| row.0 == *state).map(|row| (row.1.clone(), row.2)).collect();
+    unfold(table[0].0, |state| rests.contains(state), steps).0
 }
 
 pub(crate) fn protocol(machines: impl IntoIterator<Item = Machine>, bad: Vec<(usize, usize)>) -> Protocol {

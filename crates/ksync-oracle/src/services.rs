@@ -1,18 +1,11 @@
 //! Protocols of five more shapes: a directory, a grid, a fan-in with a fan-out, a sequence with retries, and a ring.
 
-use crate::model::Act::{self, Receive, Send, Tau};
-use crate::model::Machine;
-use crate::protocols::{Family, Protocol, Steps, protocol, unfold};
+use crate::model::Act::{Receive, Send, Tau};
+use crate::protocols::{Family, Protocol, Steps, from_table, protocol, unfold};
 
 /// Every family, by name.
 pub const ALL: [(&str, Family); 5] =
     [("coherence", coherence), ("hygiene", hygiene), ("broker", broker), ("saga", saga), ("stealing", stealing)];
-
-/// It starts in the state of the first row.
-fn from_table(rests: &[&str], table: &[(&'static str, Vec<Act>, &'static str)]) -> Machine {
-    let steps = |state: &&str| table.iter().filter(|row| row.0 == *state).map(|row| (row.1.clone(), row.2)).collect();
-    unfold(table[0].0, |state| rests.contains(state), steps).0
-}
 
 /// A directory moves one line between n caches. It refuses requests while it recalls the line, and an owner may evict it.
 fn coherence(n: usize) -> Protocol {
