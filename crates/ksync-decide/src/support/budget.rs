@@ -87,6 +87,8 @@ pub(crate) struct Budget<'a> {
     pub(crate) statistics: Statistics,
     /// The bytes held by searches other than the one that is running.
     pub(crate) held_elsewhere: usize,
+    /// Those held by a search that is paused while whole portfolios run.
+    pub(crate) set_aside: usize,
     pub(crate) k_at_least: usize,
     unlikely_work_left: Work,
     unlikely_since: Option<Instant>,
@@ -112,6 +114,7 @@ impl<'a> Budget<'a> {
             last_progress: Duration::ZERO,
             statistics: Statistics::default(),
             held_elsewhere: 0,
+            set_aside: 0,
             k_at_least: 1,
             unlikely_work_left: tuning::UNLIKELY_WORK,
             unlikely_since: None,
@@ -124,7 +127,8 @@ impl<'a> Budget<'a> {
 
     /// Whether engines that hold this much can each be given an account of their own, and still keep to the limits.
     pub(crate) fn can_be_forked(&self, bytes: usize) -> bool {
-        self.limits.states.is_none() && self.limits.bytes.is_none_or(|limit| bytes < limit / tuning::GROWTH_IN_A_ROUND)
+        let has_room = |limit: usize| bytes < limit.saturating_sub(self.set_aside) / tuning::GROWTH_IN_A_ROUND;
+        self.limits.states.is_none() && self.limits.bytes.is_none_or(has_room)
     }
 
     /// An account for a search that runs beside others. Only the first of those tells the observer of its progress.
@@ -159,7 +163,7 @@ impl<'a> Budget<'a> {
 
     /// Notes that the running search holds `bytes`, and returns how many more it may take.
     pub(crate) fn hold(&mut self, bytes: usize) -> Result<usize, Reason> {
-        let total = self.held_elsewhere + bytes;
+        let total = self.set_aside + self.held_elsewhere + bytes;
         self.statistics.peak_bytes = self.statistics.peak_bytes.max(total);
         self.limits.bytes.unwrap_or(usize::MAX).checked_sub(total).ok_or(Reason::MemoryLimit)
     }

@@ -97,7 +97,8 @@ impl QueueBounds {
                         estimate.at_least = estimate.at_least.max(witness.execution().end().length(estimate.queue));
                     }
                 }
-                if let Some(longest) = surveyor.take_turn(budget.statistics.states - before, budget) {
+                let states = budget.statistics.states - before;
+                if let Some(longest) = surveyor.as_mut().and_then(|surveyor| surveyor.take_turn(states, budget)) {
                     estimates.iter_mut().for_each(|estimate| estimate.learn(&longest));
                 }
             }
@@ -119,29 +120,36 @@ struct Surveyor<'a> {
     system: &'a System,
     group: &'a OnceCell<Group>,
     reductions: Reductions,
+    /// `None` until it starts.
     survey: Option<Survey<'a>>,
-    is_of_use: bool,
+    has_ended: bool,
 }
 
 impl<'a> Surveyor<'a> {
-    fn new(system: &'a System, group: &'a OnceCell<Group>, switches: Switches) -> Self {
+    /// `None` if a survey may not be used.
+    fn new(system: &'a System, group: &'a OnceCell<Group>, switches: Switches) -> Option<Self> {
         let reductions = switches.given(Needs(Features::of(system), GoalKinds::QUEUE_LENGTH));
-        let is_of_use = reductions.has(Reduction::Diagrams) && system.is_known_to_be_explored();
-        Self { system, group, reductions, survey: None, is_of_use }
+        let surveyor = Self { system, group, reductions, survey: None, has_ended: false };
+        (reductions.has(Reduction::Diagrams) && system.is_known_to_be_explored()).then_some(surveyor)
     }
 
     /// After a question that took so many states. Returns the result, once.
     fn take_turn(&mut self, states: usize, budget: &mut Budget<'_>) -> Option<Longest> {
-        if !self.is_of_use || states == 0 || budget.statistics.states < STATES_BEFORE_SURVEY {
+        if self.has_ended || states == 0 || budget.statistics.states < STATES_BEFORE_SURVEY {
             return None;
         }
+        (self.has_ended, budget.set_aside) = (true, 0);
         let group = self.group.get_or_init(|| Group::compile(self.system, self.system.processes().collect()));
-        self.is_of_use = diagrams::has_room_on_the_stack(group);
-        let mut survey = self.survey.take().or_else(|| self.is_of_use.then(|| Survey::new(group, self.reductions)))?;
-        let outcome = survey.run(SURVEY_WORK_PER_STATE * states as Work, budget);
-        self.is_of_use = matches!(outcome, Ok(None));
-        self.survey = self.is_of_use.then_some(survey);
-        outcome.ok()?
+        let start = || diagrams::has_room_on_the_stack(group).then(|| Survey::new(group, self.reductions));
+        let mut survey = self.survey.take().or_else(start)?;
+        let longest = survey.run(SURVEY_WORK_PER_STATE * states as Work, budget).ok()?;
+
+        // The questions keep at least half of the memory.
+        let bytes = survey.bytes();
+        if longest.is_none() && budget.hold(bytes).is_ok_and(|room| room >= bytes) {
+            (self.survey, self.has_ended, budget.set_aside) = (Some(survey), false, bytes);
+        }
+        longest
     }
 }
 

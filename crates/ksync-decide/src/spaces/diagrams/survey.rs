@@ -37,6 +37,10 @@ impl<'a> Survey<'a> {
         Self { exploration: Exploration::new(&space), space }
     }
 
+    pub(crate) fn bytes(&self) -> usize {
+        self.space.bytes()
+    }
+
     /// Does about `slice` work, and returns the result once there is one.
     pub(crate) fn run(&mut self, slice: Work, budget: &mut Budget<'_>) -> Result<Option<Longest>, Reason> {
         let room = budget.hold(self.space.bytes())?;
