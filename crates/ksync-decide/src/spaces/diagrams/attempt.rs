@@ -1,5 +1,6 @@
 //! Judging the goals with one precision.
 
+use super::case::Case;
 use super::descent::Descent;
 use super::fair_cycles::FairCycles;
 use super::forest::{Level, Node, Pausable, Pause};
@@ -11,25 +12,13 @@ use super::saturation::Exploration;
 use super::space::Space;
 use super::starts::Play;
 use super::variables::{Precision, Purpose, Variables};
-use crate::model::compiled::{Move, QueueId, Victim};
-use crate::model::configuration::{Configuration, ExactQueues};
-use crate::model::goal::{Goal, GoalId, Goals};
-use crate::model::liveness::Claim;
-use crate::model::queues::Queues;
-use crate::model::scope::{Mailboxes, Scope};
+use crate::model::compiled::{Move, QueueId};
+use crate::model::goal::{GoalId, Goals};
+use crate::model::scope::Mailboxes;
 use crate::soundness::GoalKinds;
 use crate::soundness::reduction::Reductions;
 use crate::spaces::summaries::Conclusion;
 use crate::support::tuning::{FEWEST_CASES_FOR_ONE_GAME, Work};
-
-/// One thing that has to be ruled out for a goal.
-#[derive(Clone, Copy)]
-struct Case<'a> {
-    id: GoalId,
-    goal: &'a Goal<'a>,
-    /// For a goal about victims.
-    victim: Option<Victim>,
-}
 
 /// How far the work on a case has got.
 enum Stage {
@@ -264,48 +253,4 @@ enum Judgement {
     RuledOut,
     Real(Vec<Move>),
     Doubtful,
-}
-
-impl Case<'_> {
-    /// The part of a set that is in what must stay within reach.
-    fn target(self, space: &mut Space<'_>, set: Node) -> Pausable<Node> {
-        match (self.victim, self.goal.claim()) {
-            (Some(victim), _) => {
-                let waiting = space.waiting(set, victim)?;
-                space.forest.difference(set, waiting)
-            }
-            (None, Some(claim)) => space.passing_test(set, &claim.target),
-            (None, None) => Ok(set),
-        }
-    }
-
-    /// The part of a set in which the claim's target comes to be owed.
-    fn triggers(self, space: &mut Space<'_>, set: Node) -> Pausable<Node> {
-        if self.goal.claim().is_some_and(Claim::is_triggered_at_start) {
-            let start = space.forest.singleton(&space.variables.initial_values());
-            return space.forest.intersection(set, start);
-        }
-        let test = self.goal.claim().and_then(Claim::trigger_test).filter(|_| set != Node::EMPTY);
-        test.map_or(Ok(set), |test| space.passing_test(set, test))
-    }
-
-    fn is_at_target(self, queues: ExactQueues<'_>) -> bool {
-        self.victim.is_none_or(|victim| !queues.is_waiting(victim))
-            && self.goal.claim().is_none_or(|claim| claim.is_target(&queues.1.control))
-    }
-
-    /// The moves of a descent, with what else a witness needs, if the group's own queues allow them.
-    fn witness(self, space: &Space<'_>, mut moves: Vec<Move>) -> Option<Vec<Move>> {
-        let (group, scope) = (space.group, &space.variables.scope);
-        let end = Configuration::after(scope, &moves)?;
-        let queues = ExactQueues(scope, &end);
-        if self.goal.claim().is_some() {
-            let real = Scope::whole(group, Mailboxes::Exact);
-            return Configuration::after(&real, &moves).map(|_| moves);
-        }
-        moves.extend(queues.heads(self.goal));
-        moves.extend(self.victim.map(Move::Never));
-        let is_in_order = scope.mailboxes == Mailboxes::Exact || group.layout.is_separable() && group.allows(&moves);
-        (is_in_order && (self.victim.is_some() || queues.reaches(self.goal, queues.is_stuck()))).then_some(moves)
-    }
 }

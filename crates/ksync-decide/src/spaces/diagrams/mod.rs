@@ -26,6 +26,7 @@
 mod attempt;
 mod attractor;
 mod cache;
+mod case;
 mod conditions;
 mod counts;
 mod descent;
