@@ -204,7 +204,7 @@ fn on_network(name: &str, n: usize, network: &str) -> System {
 /// `verify` with and without diagrams, and on one thread and on two.
 fn at_scale(rows: &[(&str, usize, &str)]) {
     println!(
-        "| System | Verdicts | Without diagrams | 1 thread | 2 threads | Ratio | States |\n|---|---|--:|--:|--:|--:|--:|"
+        "| System | Verdicts | Without diagrams | 1 thread | 2 threads | Ratio | Two at once |\n|---|---|--:|--:|--:|--:|--:|"
     );
     let checker = Checker::new().timeout(Duration::from_secs(5));
     for &(name, n, network) in rows {
@@ -215,14 +215,24 @@ fn at_scale(rows: &[(&str, usize, &str)]) {
             (time, if is_open { "unknown".to_owned() } else { format!("{time:.2?}") }, report)
         };
         let without = run(checker.clone().without(Reduction::Diagrams).timeout(Duration::from_secs(3))).1;
-        // Pair by pair, since the speed of a shared machine drifts.
-        let mut pairs = vec![[1, 2].map(|threads| run(checker.clone().threads(threads)))];
-        while pairs.len() < 3 && pairs[0][0].0 < Duration::from_secs(4) {
-            pairs.push([1, 2].map(|threads| run(checker.clone().threads(threads))));
+        // What the machine gives two checks that share nothing is the most that two threads could gain.
+        let side_by_side = || {
+            std::thread::scope(|scope| {
+                let other = scope.spawn(|| run(checker.clone().threads(1)).0);
+                run(checker.clone().threads(1)).0.max(other.join().expect("a check does not panic"))
+            })
+        };
+        // Run by run, since the speed of a shared machine drifts.
+        let measure = || ([1, 2].map(|threads| run(checker.clone().threads(threads))), side_by_side());
+        let mut runs = vec![measure()];
+        while runs.len() < 5 && runs[0].0[0].0 < Duration::from_secs(4) {
+            runs.push(measure());
         }
         let ratio = |[one, two]: &[(Duration, String, Report); 2]| one.0.div_duration_f64(two.0);
-        pairs.sort_by(|first, second| ratio(first).total_cmp(&ratio(second)));
-        let pair @ [(_, one, _), (_, two, report)] = &pairs[pairs.len() / 2];
+        runs.sort_by(|first, second| ratio(&first.0).total_cmp(&ratio(&second.0)));
+        let mut gains: Vec<f64> = runs.iter().map(|([one, _], both)| 2.0 * one.0.div_duration_f64(*both)).collect();
+        gains.sort_by(f64::total_cmp);
+        let (pair @ [(_, one, _), (_, two, report)], _) = &runs[runs.len() / 2];
         let mark = |(_, verdict): (Property, &Verdict)| {
             if verdict.holds() {
                 '+'
@@ -234,9 +244,9 @@ fn at_scale(rows: &[(&str, usize, &str)]) {
         };
         let verdicts: String = report.verdicts().map(mark).collect();
         println!(
-            "| {name} {n}, {network} | `{verdicts}` | {without} | {one} | {two} | {:.1} | {} |",
+            "| {name} {n}, {network} | `{verdicts}` | {without} | {one} | {two} | {:.1} | {:.1} |",
             ratio(pair),
-            report.statistics().states
+            gains[gains.len() / 2]
         );
     }
 }
