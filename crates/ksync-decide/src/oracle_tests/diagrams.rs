@@ -1,6 +1,6 @@
 //! The parts of the search on diagrams that the usual random models seldom get to.
 
-use ksync_oracle::model::Model;
+use ksync_oracle::model::{Act, Model};
 use ksync_oracle::{generate, mishaps, stars};
 
 use super::alone::Trial;
@@ -47,6 +47,24 @@ fn mailboxes_with_several_senders_agree_with_the_oracle_whether_split_or_joined_
     for reduction in [Reduction::Groups, Reduction::UnorderedSenders, Reduction::AtomicSteps] {
         let [proofs, violations] = judge(star, 60, Switches::ALL_ON.without(reduction));
         assert!(proofs > 40 && violations > 40, "{reduction:?}: {proofs} and {violations}");
+    }
+}
+
+#[test]
+fn crowded_mailboxes_agree_with_the_oracle_whether_their_capacities_are_spare_or_not() {
+    let crowded = |seed| {
+        let mut model = Model { mailbox: true, ..stars::star(&generate::bytes(seed)) };
+        model.all_queues.capacity = Some(1 + seed as usize % 5);
+        model.all_queues.lossy = seed % 7 == 0;
+        // In some, a member does not wait for answers.
+        if let Some(&(from, send, _)) = model.machines[1].edges.iter().find(|edge| matches!(edge.1, Act::Send(..))) {
+            model.machines[1].edges.extend((seed % 2 == 0).then_some((from, send, from)));
+        }
+        model
+    };
+    for reduction in [Reduction::Groups, Reduction::SpareCapacity] {
+        let [proofs, violations] = judge(crowded, 60, Switches::ALL_ON.without(reduction));
+        assert!(proofs > 30 && violations > 30, "{reduction:?}: {proofs} and {violations}");
     }
 }
 
