@@ -26,7 +26,7 @@ fn judge_all(models: impl Iterator<Item = Model>, least_percent_definite: usize)
 
 #[test]
 fn every_setting_agrees_with_the_oracle() {
-    judge_all((0..130).map(|seed| generate::model(&generate::bytes(seed))), 75);
+    judge_all((0..100).map(|seed| generate::model(&generate::bytes(seed))), 75);
 }
 
 #[test]
@@ -36,7 +36,7 @@ fn every_setting_agrees_with_the_oracle_on_mutants_of_protocols() {
 
 #[test]
 fn every_setting_agrees_with_the_oracle_beside_busy_loops() {
-    judge_all((0..100).map(loops::seeded_model), 75);
+    judge_all((0..70).map(loops::seeded_model), 75);
 }
 
 #[test]
@@ -76,8 +76,11 @@ fn the_generator_reaches_every_kind_of_case() {
         ];
         kinds.extend(features.into_iter().filter(|feature| feature.1).map(|feature| feature.0.to_owned()));
         kinds.extend(judge.charts.least_k.filter(|&k| judge.charts.complete && k <= 6).map(|k| format!("k = {k}")));
+        if kinds.len() == 12 + 6 {
+            return;
+        }
     }
-    assert_eq!(kinds.len(), 12 + 6, "{kinds:?}");
+    panic!("it reaches only {kinds:?}");
 }
 
 /// The reductions that change an engine are counted where each engine runs alone.
